@@ -1,0 +1,1 @@
+"""CHAL: a Prolog for problems where not every wish can be met."""

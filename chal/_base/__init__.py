@@ -1,0 +1,1 @@
+"""What every layer shares: terms, the trail, errors, source positions and the monitor."""

@@ -1,0 +1,38 @@
+"""What watches one query: its deadline, counters, progress and warnings."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from time import monotonic
+
+from chal._base.errors import TimeUp
+from chal._base.search_tree import SearchTree
+from chal._base.source import Position
+
+GRACE_SECONDS = 1.0
+
+
+class Monitor:
+    """Every loop that can run long calls `poll`; a native solver is given `remaining` seconds."""
+
+    def __init__(self, timeout: float | None = None) -> None:
+        self.deadline = None if timeout is None else monotonic() + timeout
+        self.overtime = False
+        self.counts: Counter[str] = Counter()  # --stats prints the keys as they are
+        self.best_cost: str | None = None  # for the progress line, which another thread draws
+        self.search_tree: SearchTree | None = None
+        self.warn: Callable[[str, Position | None], None] = lambda message, where: None
+
+    def poll(self) -> None:
+        if self.deadline is not None and monotonic() >= self.deadline:
+            raise TimeUp("time ran out")
+
+    def remaining(self) -> float | None:
+        return None if self.deadline is None else max(0.0, self.deadline - monotonic())
+
+    def grant_overtime(self) -> None:
+        """Allow, once, a moment in which to turn the best found so far into an answer."""
+        if not self.overtime:
+            self.overtime = True
+            self.deadline = monotonic() + GRACE_SECONDS

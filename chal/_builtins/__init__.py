@@ -1,0 +1,1 @@
+"""The Prolog predicates that are written in Python, by topic."""

@@ -1,0 +1,1 @@
+"""The chal command and its REPL."""

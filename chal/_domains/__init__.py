@@ -1,0 +1,1 @@
+"""Constraint domains, each behind the contract in contract.py."""

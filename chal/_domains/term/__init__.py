@@ -1,0 +1,1 @@
+"""Equality and disequality of symbolic terms."""

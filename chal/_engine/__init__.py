@@ -1,0 +1,1 @@
+"""SLD resolution: clauses compiled to Python, and the machine that runs them."""

@@ -1,0 +1,1 @@
+"""Finds the best kept sets of numbered wishes. It knows no Prolog."""

@@ -1,0 +1,1 @@
+"""Local propagation over functional constraints."""

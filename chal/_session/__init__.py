@@ -1,0 +1,1 @@
+"""Loads programs, runs queries, and turns their results into data."""

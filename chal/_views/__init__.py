@@ -1,0 +1,1 @@
+"""Text, JSON, HTML, SVG and SymPy views of results."""
