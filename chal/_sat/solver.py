@@ -1,0 +1,61 @@
+"""An incremental SAT solver that heeds the deadline."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from chal._base.monitor import Monitor
+
+# Native calls are cut into slices of this many propagations, and the monitor is polled between them.
+_SLICE = 2_000_000
+
+
+class Sat:
+    """Variables are numbered from 1, and a literal is a variable or its negative."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        from pysat.solvers import Glucose4
+
+        self.monitor = monitor
+        self.variables = 0
+        self._solver = Glucose4()
+
+    def new_variable(self) -> int:
+        self.variables += 1
+        return self.variables
+
+    def add_clause(self, literals: Iterable[int]) -> None:
+        self._solver.add_clause(list(literals))
+
+    def prefer(self, literals: Iterable[int]) -> None:
+        """Have the next search try these literals before their negations."""
+        self._solver.set_phases(list(literals))
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        import pysolvers
+
+        self.monitor.counts["SAT calls"] += 1
+        while True:
+            self.monitor.poll()
+            self._solver.prop_budget(_SLICE)
+            try:
+                verdict = self._solver.solve_limited(assumptions)
+            except pysolvers.error:  # how PySAT reports Ctrl-C
+                raise KeyboardInterrupt from None
+            if verdict is not None:
+                return verdict
+
+    def model(self) -> list[int]:
+        """After True from `solve`: the true literal of variable v is at index v - 1."""
+        model = self._solver.get_model()
+        # The solver leaves out the last variables if no clause has them.
+        return model + [-variable for variable in range(len(model) + 1, self.variables + 1)]
+
+    def core(self) -> list[int]:
+        """After False from `solve`: assumptions that cannot hold together."""
+        return self._solver.get_core() or []
+
+    def implied(self, assumptions: Sequence[int]) -> list[int] | None:
+        """What unit propagation adds under the assumptions, or None if it meets a conflict."""
+        consistent, literals = self._solver.propagate(list(assumptions))
+        return literals if consistent else None
