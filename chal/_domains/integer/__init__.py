@@ -1,0 +1,1 @@
+"""Integers: constraints as data, a propagating store with complete search, and optimisers."""

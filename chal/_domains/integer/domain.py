@@ -1,0 +1,47 @@
+"""The integer domain. Its parts load on first use, so that importing it costs nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from chal._base.errors import type_error
+from chal._base.monitor import Monitor
+from chal._base.terms import Term
+from chal._base.trail import Trail
+from chal._domains.contract import Domain, Expression, Optimiser, Scope, Store
+from chal._domains.formula import Formula, Unknown
+
+
+class IntegerDomain(Domain):
+    name = "integer"
+    takes_formulas = True
+
+    def read(self, goal: Term, scope: Scope) -> Formula:
+        from chal._domains.integer.reading.goals import read_goal
+
+        return read_goal(goal, lambda unknown: scope.resolve(unknown, self))
+
+    def read_expression(self, term: Term, scope: Scope) -> Expression:
+        from chal._domains.integer.reading.arithmetic import read_objective
+
+        return read_objective(term, lambda unknown: scope.resolve(unknown, self))
+
+    def equation(self, unknown: Unknown, other: Term) -> Term:
+        if not isinstance(other, int | Unknown):
+            raise type_error("integer", other)
+        return ("#=", unknown, other)
+
+    def new_store(self, trail: Trail, monitor: Monitor) -> Store:
+        from chal._domains.integer.store import IntegerStore
+
+        return IntegerStore(trail, monitor)
+
+    def optimiser(
+        self, required: Sequence[Formula], wishes: Sequence[Formula], monitor: Monitor
+    ) -> Optimiser | None:
+        from chal._domains.integer.optimisers.choice import choose_optimiser
+
+        return choose_optimiser(required, wishes, monitor)
+
+
+INTEGER = IntegerDomain()
