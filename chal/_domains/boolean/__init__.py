@@ -1,0 +1,1 @@
+"""Boolean constraints: `bool:` and library(clpb)."""

@@ -1,0 +1,57 @@
+"""The Boolean domain."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from chal._base.errors import type_error
+from chal._base.monitor import Monitor
+from chal._base.terms import Term
+from chal._base.trail import Trail
+from chal._domains.contract import Domain, Expression, Optimiser, Scope
+from chal._domains.formula import Formula, Unknown, atomics
+
+if TYPE_CHECKING:
+    from chal._domains.boolean.store import BooleanStore
+
+
+class BooleanDomain(Domain):
+    name = "bool:"
+    takes_formulas = True
+
+    def read(self, goal: Term, scope: Scope) -> Formula:
+        from chal._domains.boolean.reading import ClpbReader, TagReader
+        from chal._domains.boolean.recursion import unwind
+
+        if type(goal) is tuple and len(goal) == 2 and goal[0] == "sat":
+            reader = ClpbReader(self, scope)
+            return reader.proposition(reader.read(goal[1]))
+        return unwind(TagReader(self, scope).relations(goal))
+
+    def read_expression(self, term: Term, scope: Scope) -> Expression:
+        from chal._domains.boolean.store import NO_OBJECTIVE
+
+        raise type_error("evaluable", term, NO_OBJECTIVE)
+
+    def equation(self, unknown: Unknown, other: Term) -> Term:
+        return (":", "bool", ("=", unknown, other))
+
+    def new_store(self, trail: Trail, monitor: Monitor) -> BooleanStore:
+        from chal._domains.boolean.store import BooleanStore
+
+        return BooleanStore(trail, monitor)
+
+    def optimiser(
+        self, required: Sequence[Formula], wishes: Sequence[Formula], monitor: Monitor
+    ) -> Optimiser | None:
+        from chal._domains.boolean.optimiser import BooleanOptimiser
+        from chal._domains.boolean.proposition import Proposition
+
+        parts = (atomic for formula in (*required, *wishes) for atomic in atomics(formula))
+        if any(isinstance(atomic, Proposition) and atomic.universal for atomic in parts):
+            return None  # "for all" is beyond one SAT problem
+        return BooleanOptimiser(required, wishes, monitor)
+
+
+BOOLEAN = BooleanDomain()
