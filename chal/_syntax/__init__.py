@@ -1,1 +1,1 @@
-"""Text to terms and back."""
+"""Text to terms and back: decoding, the reader, operators, the writer and messages."""
