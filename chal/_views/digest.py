@@ -1,0 +1,50 @@
+"""What a report keeps of a query's answers. Its size is bounded, however many there are."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from chal._session.results import Solution
+from chal._views.explanations import Reason, reasons
+from chal._views.notation import Notation
+from chal._views.outcome import Clashes, Outcome
+from chal._views.tradeoffs import TradeOffs
+
+_MOST_TRADE_OFFS = 60
+_MOST_ANSWERS_EACH = 200
+_MOST_GOALS = 60_000  # past this, a trade-off keeps only its first answer
+_MOST_REASONS = 1_500  # past this, no further trade-off is explained
+
+
+class Digest:
+    def __init__(self, notation: Notation) -> None:
+        self.notation = notation
+        self.trade_offs = TradeOffs(notation, _MOST_TRADE_OFFS)
+        self.answers: dict[int, list[Solution]] = defaultdict(list)  # by the number of their trade-off
+        self.reasons: dict[int, list[Reason]] = {}
+        self.agreed: list[str] = []  # the goals that every answer has
+        self.all_proven = True
+        self.outcome = Outcome("", 0, "error", "the query did not finish")
+        self._goals = 0
+
+    def add(self, solution: Solution, explain: Callable[[Solution], Clashes] | None = None) -> None:
+        """`explain` is called once for each trade-off that will be shown."""
+        if not self.answers:
+            self.agreed = self.notation.goals(solution)
+        elif self.agreed:
+            goals = set(self.notation.goals(solution))
+            self.agreed = [goal for goal in self.agreed if goal in goals]
+        self.all_proven &= solution.optimal
+        number = self.trade_offs.add(solution)
+        if number > _MOST_TRADE_OFFS:
+            return
+        listed = self.answers[number]
+        if not listed or len(listed) < _MOST_ANSWERS_EACH and self._goals < _MOST_GOALS:
+            listed.append(solution)
+            self._goals += len(solution.bindings) + len(solution.constraints)
+        if explain and number not in self.reasons and sum(map(len, self.reasons.values())) < _MOST_REASONS:
+            self.reasons[number] = reasons(solution, explain(solution), self.notation)
+
+    def listed(self) -> list[Solution]:
+        return [solution for group in self.answers.values() for solution in group]

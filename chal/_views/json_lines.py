@@ -1,0 +1,75 @@
+"""The records of --json. Their fields are a promise: add to them, never change them."""
+
+from __future__ import annotations
+
+import json
+
+from chal._base.source import Position
+from chal._base.terms import is_number
+from chal._session.results import Clash, SoftEntry, Solution, Status
+from chal._views.notation import Notation, certified_digits
+from chal._views.outcome import Clashes, Outcome
+
+Record = dict[str, object]
+
+
+def end_line(
+    query: str, answers: int, status: Status, message: str | None = None, conflict: Record | None = None
+) -> str:
+    record = {"query": query, "answers": answers, "status": status, "message": message, "conflict": conflict}
+    present = {field: value for field, value in record.items() if value is not None}
+    return json.dumps({"type": "end", **present}) + "\n"
+
+
+class JsonStream:
+    """Each line is ASCII, so that it means the same in every locale."""
+
+    def __init__(self, notation: Notation) -> None:
+        self._notation = notation
+
+    def answer(self, solution: Solution, clashes: Clashes | None) -> str:
+        notation, clashes = self._notation, clashes or {}
+        record: Record = {
+            "type": "answer",
+            "bindings": {name: notation.value(value) for name, value in solution.bindings.items()},
+            "numeric": [name for name, value in solution.bindings.items() if is_number(value)],
+            "constraints": [notation.constraint(term) for term in solution.constraints],
+            "hidden": [notation.constraint(term) for term in solution.hidden],
+            "soft": [self._soft(entry, clashes.get(index)) for index, entry in enumerate(solution.soft)],
+            "cost": {str(level): notation.cost(cost) for level, cost in solution.cost.items()},
+            "optimal": solution.optimal,
+        }
+        if digits := certified_digits(solution):
+            record["digits"] = digits
+        if solution.remarks:
+            record["remarks"] = solution.remarks
+        return json.dumps(record) + "\n"
+
+    def end(self, outcome: Outcome) -> str:
+        conflict = None if outcome.clash is None else self._conflict(outcome.clash)
+        return end_line(outcome.query, outcome.answers, outcome.status, outcome.message, conflict)
+
+    def _soft(self, entry: SoftEntry, clash: Clash | None) -> Record:
+        record: Record = {
+            "constraint": self._notation.wish(entry),
+            "level": entry.level,
+            "weight": self._notation.value(entry.weight),
+            "kept": entry.kept,
+            "source": _source(entry.where),
+        }
+        if entry.error is not None:
+            record["error"] = self._notation.value(entry.error)
+        if clash is not None:
+            record["conflict"] = self._conflict(clash)
+        return record
+
+    def _conflict(self, clash: Clash) -> Record:
+        required = [
+            {"constraint": self._notation.constraint(entry.constraint), "source": _source(entry.where)}
+            for entry in clash.required
+        ]
+        return {"soft": clash.soft, "required": required}
+
+
+def _source(where: Position | None) -> str:
+    return "<unknown>:0" if where is None else str(where)

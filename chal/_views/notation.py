@@ -1,0 +1,72 @@
+"""How the parts of a solution are written, in every view."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from chal._base.terms import Term
+from chal._session.results import Cost, SoftEntry, Solution
+from chal._session.root import Root
+from chal._syntax.operators import Operators
+from chal._syntax.writer import format_constraint, format_term
+
+_REMEMBERED_WISHES = 100_000
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def is_objective(entry: SoftEntry) -> bool:
+    term = entry.constraint
+    return type(term) is tuple and len(term) == 2 and term[0] in ("minimize", "maximize")
+
+
+class Notation:
+    """Writes terms with one program's operators and level names."""
+
+    def __init__(self, operators: Operators, level_names: Mapping[int, str] | None = None) -> None:
+        self.operators = operators
+        self.level_names = {} if level_names is None else level_names
+        # Answers share their wishes' terms. Holding each term keeps its id from being reused.
+        self._wishes: dict[int, tuple[Term, str]] = {}
+
+    def value(self, term: Term, priority: int = 1200) -> str:
+        """As writeq would, but a value that is itself a rational as `8/3`."""
+        if type(term) is Fraction:
+            return f"{self.value(term.numerator)}/{self.value(term.denominator)}"
+        return format_term(term, self.operators, priority=priority)
+
+    def constraint(self, term: Term) -> str:
+        return format_constraint(term, self.operators)
+
+    def conjunct(self, term: Term) -> str:
+        """A constraint that can stand between commas."""
+        return format_constraint(term, self.operators, priority=1000)
+
+    def wish(self, entry: SoftEntry) -> str:
+        known = self._wishes.get(id(entry.constraint))
+        if known is None:
+            if len(self._wishes) >= _REMEMBERED_WISHES:
+                self._wishes.clear()
+            known = self._wishes[id(entry.constraint)] = entry.constraint, self.constraint(entry.constraint)
+        return known[1]
+
+    def cost(self, cost: Cost) -> str:
+        if isinstance(cost, tuple):
+            return f"[{self.value(cost[0])},{cost[1]}]"
+        return self.value(cost)
+
+    def level(self, level: int) -> str:
+        return f"level {self.level_names.get(level, level)}"
+
+    def goals(self, solution: Solution) -> list[str]:
+        """The answer itself: values first, then what remains."""
+        values = [f"{name} = {self.value(value, 699)}" for name, value in solution.bindings.items()]
+        return values + [self.conjunct(term) for term in solution.constraints]
+
+
+def certified_digits(solution: Solution) -> dict[str, str]:
+    """The decimal form of each irrational value, by name."""
+    return {name: value.digits for name, value in solution.bindings.items() if isinstance(value, Root)}

@@ -1,0 +1,1 @@
+"""Draws the answers' regions when a problem has two real unknowns."""

@@ -1,0 +1,144 @@
+"""An answer as polynomial conditions on the plane, and the points that give its shape away."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations, product
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+
+from chal._base.terms import Named, Term, exact, is_number, operands
+from chal._session.results import Solution
+from chal._session.root import Root
+from chal._views.folding import fold
+from chal._views.notation import Notation
+from chal._views.plane.axes import ARITHMETIC, RELATIONS, functor
+
+Polynomial = Any
+Point = tuple[float, float]
+
+X, Y = fmpq_mpoly_ctx.get(("x", "y"), "lex").gens()
+_HIGHEST_DEGREE = 8
+_MOST_CONDITIONS = 40
+_TOLERANCE = 1e-11
+_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+_SAME_AS = {"=:=": "=", "\\=": "=\\=", "<": ">", "=<": ">="}
+
+
+class NotDrawable(Exception):
+    """The answer is no small set of polynomial conditions over the reals."""
+
+
+class Condition(NamedTuple):
+    """`polynomial relation 0`, where the relation is `=`, `=\\=`, `>` or `>=`."""
+
+    polynomial: Polynomial
+    relation: str
+
+
+class Region:
+    def __init__(self, solution: Solution, axes: tuple[str, str], notation: Notation) -> None:
+        self._symbols = dict(zip(axes, (X, Y), strict=True))
+        self._notation = notation
+        values = [("=", Named(name), solution.bindings[name]) for name in axes if name in solution.bindings]
+        goals = values + [part for goal in solution.constraints for part in operands(",", goal[-1])]
+        if len(goals) > _MOST_CONDITIONS:
+            raise NotDrawable
+        self.conditions = [self._condition(goal) for goal in goals]
+        equations = [polynomial for polynomial, relation in self.conditions if relation == "="]
+        # What the equations have in common is a curve; the rest of their solutions are points.
+        self.curve = reduce(lambda one, other: one.gcd(other), equations) if equations else None
+        self._borders = factors(condition.polynomial for condition in self.conditions)
+        self.corners = self._on_region(_crossings(combinations(self._borders, 2)))
+        tangents = [(border, border.derivative(axis)) for border in self._borders for axis in "xy"]
+        self.turns = self._on_region(_crossings(tangents))
+
+    def intercepts(self) -> list[Point]:
+        """Where its borders meet the axes: all there is to show of a region without corners."""
+        return self._on_region(_crossings(product(self._borders, (X, Y))))
+
+    def includes(self, point: Point) -> bool:
+        """Whether a point of its closure belongs to it."""
+        return all(_sign(p, point) != 0 for p, relation in self.conditions if relation in (">", "=\\="))
+
+    def _on_region(self, points: Iterable[Point]) -> list[Point]:
+        allowed = {"=": (0,), "=\\=": (-1, 0, 1), ">": (0, 1), ">=": (0, 1)}
+        return [
+            point
+            for point in dict.fromkeys(points)
+            if all(_sign(polynomial, point) in allowed[relation] for polynomial, relation in self.conditions)
+        ]
+
+    def _condition(self, goal: Term) -> Condition:
+        if functor(goal) not in RELATIONS:
+            raise NotDrawable
+        sides = goal[:0:-1] if goal[0] in ("<", "=<") else goal[1:]
+        polynomial = fold(("-", *sides), lambda t: t[1:] if functor(t) in ARITHMETIC else None, self._build)
+        if polynomial.total_degree() > _HIGHEST_DEGREE:
+            raise NotDrawable
+        return Condition(polynomial, _SAME_AS.get(goal[0], goal[0]))
+
+    def _build(self, term: Term, parts: list[Polynomial]) -> Polynomial:
+        if not parts:
+            return self._leaf(term)
+        if len(parts) == 1:
+            return -parts[0] if term[0] == "-" else parts[0]
+        if term[0] in _OPERATIONS:
+            return _OPERATIONS[term[0]](*parts)
+        if term[0] == "/" and parts[1].total_degree() == 0:
+            return parts[0] / parts[1]
+        if term[0] != "/" and type(term[2]) is int and 0 <= term[2] <= _HIGHEST_DEGREE:
+            return parts[0] ** term[2]
+        raise NotDrawable
+
+    def _leaf(self, term: Term) -> Polynomial:
+        if isinstance(term, Root) and "I" not in term.digits:
+            term = Fraction(term.digits)
+        if is_number(term):
+            return 0 * X + exactly(term)
+        if (name := self._notation.value(term)) in self._symbols:
+            return self._symbols[name]
+        raise NotDrawable
+
+
+def exactly(number: float | Fraction) -> Any:
+    return fmpq(*exact(number).as_integer_ratio())
+
+
+def factors(polynomials: Iterable[Polynomial]) -> list[Polynomial]:
+    """The distinct irreducible factors, each of which changes sign across its curve."""
+    return list({str(f): f for polynomial in polynomials for f, _ in polynomial.factor()[1]}.values())
+
+
+def _crossings(pairs: Iterable[tuple[Polynomial, Polynomial]]) -> Iterator[Point]:
+    """The common real zeros of each pair. Eliminating one unknown gives the candidates for the other."""
+    for one, other in pairs:
+        if one.total_degree() > 0 and other.total_degree() > 0:
+            xs, ys = _real_roots(one.resultant(other, "y")), _real_roots(one.resultant(other, "x"))
+            yield from (point for point in product(xs, ys) if _sign(one, point) == _sign(other, point) == 0)
+
+
+def _real_roots(univariate: Polynomial) -> list[float]:
+    coefficients = [0] * (int(univariate.total_degree()) + 1)
+    for powers, coefficient in univariate.terms():
+        coefficients[sum(powers)] = coefficient
+    if len(coefficients) < 2:
+        return []
+    roots = [float(root.real) for root, _ in fmpq_poly(coefficients).complex_roots() if root.imag.is_zero()]
+    if not all(abs(root) < 1e30 for root in roots):
+        raise NotDrawable
+    return roots
+
+
+def _sign(polynomial: Polynomial, point: Point) -> int:
+    """The point is known only to a float's precision, so a value that is all but cancelled counts as 0."""
+    x, y = map(exactly, point)
+    terms = [coefficient * x ** int(i) * y ** int(j) for (i, j), coefficient in polynomial.terms()]
+    size = sum(map(abs, terms))
+    share = float(sum(terms) / size) if size else 0.0
+    return 0 if abs(share) <= _TOLERANCE else int(math.copysign(1, share))

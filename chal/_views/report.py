@@ -1,0 +1,146 @@
+"""The page of --report. It has no script, and its security policy lets it fetch nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from chal._views.citations import Citations
+from chal._views.digest import Digest
+from chal._views.explanations import FAILURE, Cited, culprits, score
+from chal._views.markup import Content, Markup, markup, tag
+from chal._views.notation import counted
+from chal._views.overview import overview
+from chal._views.plane.axes import axes_of
+from chal._views.styles import COMPONENTS, PAGE
+from chal._views.tables import Grid, answers_table, code, cut_short, goal_list, notice, quiet
+from chal._views.tradeoffs import TradeOff
+
+_HEAD = Markup(
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
+)
+_OPEN_CARDS = 3
+_MOST_REASONS = 200
+_MOST_CULPRITS = 40
+
+
+def report_page(title: str, digests: Sequence[Digest]) -> str:
+    citations = Citations()
+    sections = [
+        tag("section", _Section(digest, citations, f"q{index}").parts())
+        for index, digest in enumerate(digests)
+    ]
+    head = tag("head", _HEAD, tag("title", f"{title}: best answers"), tag("style", COMPONENTS, PAGE))
+    body = tag("body", tag("main", tag("h1", title), sections, citations.listing()), class_="chal")
+    return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
+
+
+class _Section:
+    """All about one query. `prefix` starts its ids."""
+
+    def __init__(self, digest: Digest, citations: Citations, prefix: str) -> None:
+        self._digest = digest
+        self._notation = digest.notation
+        self._citations = citations
+        self._prefix = prefix
+
+    def parts(self) -> Iterator[Content]:
+        digest, outcome = self._digest, self._digest.outcome
+        yield tag("h2", code(f"?- {outcome.query}."))
+        yield overview(digest)
+        if outcome.clash is not None:
+            yield tag("h3", "Why there is no answer")
+            yield tag("p", FAILURE.capitalize())
+            yield self._culprits(culprits(outcome.clash._replace(soft=[]), [], self._notation))
+        if not digest.answers:
+            return
+        groups = digest.trade_offs.listed
+        if any(group.first.soft or group.first.cost for group in groups):
+            yield tag("h3", "Trade-offs" if len(groups) > 1 else "Wishes")
+            yield Grid(digest.trade_offs, self._notation, self._citations.link, f"{self._prefix}-t").html()
+        if outcome.answers > 1:
+            yield tag("h3", f"What all answers {'' if outcome.status == 'complete' else 'so far '}agree on")
+            yield self._agreement()
+        yield self._regions()
+        yield tag("h3", "Answers" if outcome.answers > 1 else "Answer")
+        yield map(self._card, groups)
+
+    def _agreement(self) -> Iterator[Markup]:
+        digest = self._digest
+        yield (
+            goal_list(digest.agreed)
+            if digest.agreed
+            else tag("p", "No value or constraint is in every answer.")
+        )
+        wishes, total = digest.trade_offs.wishes(), len(digest.trade_offs)
+        if wishes:
+            kept = sum(wish.kept_in == total for wish in wishes)
+            dropped = sum(wish.dropped_in == total for wish in wishes)
+            yield tag(
+                "p",
+                f"Of {counted(len(wishes), 'wish', 'wishes')}, {kept:,} always kept, {dropped:,} always "
+                f"dropped, and {len(wishes) - kept - dropped:,} open to choice.",
+            )
+
+    def _regions(self) -> Markup | None:
+        solutions = self._digest.listed()
+        axes = axes_of(solutions, self._notation)
+        if axes is None:
+            return None
+        from chal._views.plane.picture import regions_figure
+
+        figure = regions_figure(solutions, self._digest.outcome.answers, axes, self._notation, self._prefix)
+        return markup(tag("h3", "Regions"), figure) if figure else None
+
+    def _card(self, group: TradeOff) -> Markup:
+        digest = self._digest
+        listed, kept = digest.answers[group.number], score(group.first, self._notation)
+        # An answer's own goals may all be agreed ones; then it reads better whole.
+        repeats = digest.outcome.answers > 1 and len(self._notation.goals(group.first)) > len(digest.agreed)
+        agreed = digest.agreed if repeats else []
+        name = f"Trade-off {group.number}" if len(digest.trade_offs) > 1 else counted(group.answers, "answer")
+        facts = [counted(group.answers, "answer")] * (len(digest.trade_offs) > 1) + [kept] * bool(kept)
+        contents = tag(
+            "div",
+            tag("p", "Besides what all answers agree on:", class_="quiet") if agreed else None,
+            answers_table(listed, self._notation, agreed),
+            cut_short(len(listed), group.answers, "answers are shown; --json gives them all"),
+            self._reasons(group),
+            id=f"{self._prefix}-t{group.number}",
+        )
+        heading = tag("summary", tag("b", name), " ", quiet("; ".join(facts)))
+        return tag(
+            "details", heading, contents, class_="card", open="" if group.number <= _OPEN_CARDS else None
+        )
+
+    def _reasons(self, group: TradeOff) -> Markup | None:
+        if all(entry.kept for entry in group.first.soft):
+            return None
+        reasons = self._digest.reasons.get(group.number)
+        if reasons is None:
+            return notice("Cut short: this trade-off is not explained here; --explain explains them all.")
+        items = (
+            tag(
+                "li", self._cited(reason.wish), " ", tag("b", reason.verdict), self._culprits(reason.culprits)
+            )
+            for reason in reasons[:_MOST_REASONS]
+        )
+        return markup(
+            tag(
+                "h4",
+                "Why wishes were dropped",
+                quiet(" (in the first answer)") if group.answers > 1 else None,
+            ),
+            tag("ul", items, class_="reasons"),
+            cut_short(_MOST_REASONS, len(reasons), "dropped wishes are explained"),
+        )
+
+    def _culprits(self, blamed: list[Cited]) -> Markup | None:
+        items = [tag("li", self._cited(culprit)) for culprit in blamed[:_MOST_CULPRITS]]
+        rest = [tag("li", self._cited(culprit)) for culprit in blamed[_MOST_CULPRITS:]]
+        more = tag("details", tag("summary", f"and {len(rest):,} more"), tag("ul", rest)) if rest else None
+        return markup(tag("ul", items), more) if items else None
+
+    def _cited(self, cited: Cited) -> Markup:
+        link = self._citations.link(cited.where)
+        return markup(code(cited.text), " ", quiet(cited.role, link and ", ", link))

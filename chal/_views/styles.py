@@ -1,0 +1,66 @@
+"""The style sheets of the report and of notebook output."""
+
+from chal._views.markup import Markup
+
+# Everything is under .chal, so that it can sit inside a notebook's page.
+COMPONENTS = Markup("""
+.chal{--ink:#1c2430;--quiet:#566070;--line:#d9dee6;--wash:#f4f6f9;--link:#1f5fa8;color:var(--ink);
+ background:#fff;font:15px/1.5 system-ui,-apple-system,"Segoe UI",Roboto,"Helvetica Neue",sans-serif}
+.chal code{font:13px/1.5 ui-monospace,Menlo,Consolas,"DejaVu Sans Mono",monospace;color:inherit;
+ background:none;overflow-wrap:anywhere;white-space:pre-wrap}
+.chal a{color:var(--link);text-underline-offset:2px}
+.chal p{margin:8px 0}
+.chal .quiet{color:var(--quiet);font-size:13px;font-weight:400}
+.chal .notice{border-left:4px solid #b97400;background:#fff6e3;padding:8px 12px;white-space:pre-wrap;
+ overflow-wrap:anywhere}
+.chal .scroll{overflow:auto;max-height:82vh;width:fit-content;max-width:100%;margin:10px 0;
+ border:1px solid var(--line);border-radius:8px}
+.chal table{border-collapse:separate;border-spacing:0;margin:0;table-layout:auto;font-size:14px;color:inherit}
+.chal th,.chal td{padding:5px 11px;border-bottom:1px solid var(--line);text-align:left;background:#fff}
+.chal tbody:last-child tr:last-child>*{border-bottom:0}
+.chal th{font-weight:400}
+.chal thead th{position:sticky;top:0;z-index:2;background:var(--wash);font-weight:600}
+.chal .grid td,.chal .grid thead th+th{text-align:center;white-space:nowrap;min-width:22px;
+ border-left:1px solid var(--line)}
+.chal .grid tr>th:first-child{position:sticky;left:0;z-index:1;min-width:150px;max-width:560px}
+.chal .grid thead tr>th:first-child{z-index:3}
+.chal .grid .figure>*{background:var(--wash);font-weight:600}
+.chal .grid .kept{background:#dff3e6;color:#14633a;font-weight:700}
+.chal .grid .dropped{color:#a8291d}
+.chal .grid .quiet{white-space:nowrap}
+.chal .values code{white-space:nowrap}
+.chal .values td:last-child code{white-space:pre-wrap}
+.chal .goals{display:flex;flex-wrap:wrap;gap:6px;list-style:none;padding:0;margin:10px 0}
+.chal .goals li{background:var(--wash);border:1px solid var(--line);border-radius:6px;
+ padding:2px 8px;margin:0}
+.chal summary{cursor:pointer}
+""")
+
+PAGE = Markup("""
+body{margin:0}
+main{max-width:1080px;margin:0 auto;padding:24px 28px 64px}
+h1{font-size:26px;line-height:1.2;margin:0;overflow-wrap:anywhere}
+h2{margin:22px 0 4px;padding-top:16px;border-top:2px solid var(--ink)}
+.chal h2 code{font-size:18px;font-weight:700}
+h3{font-size:17px;margin:26px 0 6px}
+h4{font-size:14px;margin:16px 0 4px;overflow-wrap:anywhere}
+.card{border:1px solid var(--line);border-radius:8px;margin:8px 0;padding:0 14px}
+.card>summary{padding:9px 0}
+.card[open]{padding-bottom:10px}
+.card:has(:target),.lines tr:target>*{background:#fffbea}
+.card>div{scroll-margin-top:60px}
+.reasons{list-style:none;padding:0;margin:0}
+.reasons>li{padding:7px 0;border-top:1px solid var(--line)}
+.reasons ul{margin:2px 0;padding-left:24px}
+.chal .lines th{color:var(--quiet);text-align:right;vertical-align:top;background:var(--wash)}
+.chal .lines tr>*{border:0;padding:2px 11px}
+figure{display:flex;flex-wrap:wrap;gap:4px 24px;align-items:flex-start;margin:0}
+figure>svg{flex:1 1 320px;max-width:560px}
+figcaption{flex:1 1 260px;min-width:0}
+svg text{font-size:12px;fill:var(--quiet)}
+svg .axis{font-size:13px;font-weight:700;fill:var(--ink)}
+svg .rule{stroke:#e7ebf0}svg .zero{stroke:#9aa3b1}svg .frame{fill:none;stroke:#9aa3b1}
+@media(max-width:640px){main{padding:16px 12px 40px}
+ .chal th,.chal td{padding:5px 6px}.chal .grid td,.chal .grid thead th+th{min-width:14px}}
+@media print{.chal .scroll{max-height:none;overflow:visible}}
+""")

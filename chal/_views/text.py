@@ -1,0 +1,112 @@
+"""Answers as text for people."""
+
+from __future__ import annotations
+
+import sys
+from fractions import Fraction
+
+from chal._session.results import Solution
+from chal._syntax.quoting import SYMBOL_CHARACTERS
+from chal._views.explanations import explanation, failure_explanation, score
+from chal._views.notation import Notation, certified_digits, counted
+from chal._views.outcome import Clashes, Outcome
+from chal._views.summary import SUMMARY_COLUMNS, summary
+from chal._views.tradeoffs import TradeOffs
+from chal._views.wrapping import Page
+
+_DROPS_NAMED = 3
+_HIDDEN_SHOWN = 8
+_READABLE_DENOMINATOR = 1000
+_ENDINGS = {"limit": "there may be more", "timeout": "time ran out", "error": "then the query stopped"}
+
+
+def answer_text(solution: Solution, notation: Notation, page: Page, mark: str = "") -> str:
+    """The values and the constraints that remain, followed by the mark."""
+    *others, last = notation.goals(solution) or ["true"]
+    if mark == "." and last[-1] in SYMBOL_CHARACTERS:
+        mark = " ."
+    return page.fill([*(goal + "," for goal in others), last + mark])
+
+
+def caveats(solution: Solution, notation: Notation) -> list[str]:
+    """What a reader needs to know about this one answer, beyond its goals."""
+    notes = [
+        f"{name} is about {digits}"
+        for name, digits in certified_digits(solution).items()
+        if digits != solution.bindings[name].name
+    ]
+    notes += [
+        f"{name} is about {float(value):.10g}"
+        for name, value in solution.bindings.items()
+        if type(value) is Fraction
+        and value.denominator > _READABLE_DENOMINATOR
+        and sys.float_info.min < abs(value) < sys.float_info.max
+    ]
+    if solution.hidden:
+        shown = [notation.conjunct(term) for term in solution.hidden[:_HIDDEN_SHOWN]]
+        if len(solution.hidden) > _HIDDEN_SHOWN:
+            shown.append(f"and {len(solution.hidden) - _HIDDEN_SHOWN:,} more")
+        notes.append("hidden constraints remain: " + ", ".join(shown))
+    notes += solution.remarks
+    if not solution.optimal:
+        notes.append("the best found in the time allowed, not proven optimal")
+    return notes
+
+
+def trade_off_notes(solution: Solution, notation: Notation, label: str = "") -> list[str]:
+    """What the answer keeps and costs, and the dropped wishes if they are few."""
+    kept = score(solution, notation)
+    notes = [kept + label] if kept else []
+    dropped = [entry for entry in solution.soft if not entry.kept]
+    if len(dropped) <= _DROPS_NAMED:
+        notes += [
+            f"misses {notation.wish(entry)} by {notation.value(entry.error)}"
+            if entry.error
+            else f"drops {notation.wish(entry)}"
+            for entry in dropped
+        ]
+    return notes
+
+
+class TextStream:
+    """A blank line starts each group of answers, and notes under its first say what the group keeps."""
+
+    def __init__(self, notation: Notation, page: Page) -> None:
+        self._notation = notation
+        self._page = page
+        self._trade_offs = TradeOffs(notation, SUMMARY_COLUMNS)
+        self._current = 0
+        self._explained: list[str] = []
+        self._closed = False
+
+    def answer(self, solution: Solution, clashes: Clashes | None) -> str:
+        number = self._trade_offs.add(solution)
+        previous, self._current, self._closed = self._current, number, solution.last
+        notes = caveats(solution, self._notation)
+        if number != previous:
+            label = f" (trade-off {number})" if previous else ""
+            notes += trade_off_notes(solution, self._notation, label)[: None if clashes is None else 1]
+        if clashes is not None:
+            lines = explanation(solution, clashes, self._notation)
+            if number != previous or lines != self._explained:
+                notes += lines
+            self._explained = lines
+        gap = "\n" if previous not in (0, number) else ""
+        text = answer_text(solution, self._notation, self._page, "." if solution.last else " ;")
+        return gap + text + "".join(map(self._page.comment, notes))
+
+    def end(self, outcome: Outcome) -> str:
+        if not outcome.answers:
+            notes = [] if outcome.clash is None else failure_explanation(outcome.clash, self._notation)
+            return (
+                "false.\n" + "".join(map(self._page.comment, notes)) if outcome.status == "complete" else ""
+            )
+        if outcome.answers == 1 and self._closed and outcome.status == "complete":
+            return ""
+        tally = counted(outcome.answers, "answer")
+        ending = f"; {_ENDINGS[outcome.status]}" if outcome.status in _ENDINGS else ""
+        if len(self._trade_offs) < 2:
+            return f"% {tally}{ending}\n"
+        grid = summary(self._trade_offs, self._notation, self._page.width - 2)
+        heading = f"{tally} in {counted(len(self._trade_offs), 'trade-off')}{ending}"
+        return "\n" + "".join(self._page.comment(heading, "% ")) + "".join(f"% {line}\n" for line in grid)
