@@ -1,0 +1,82 @@
+"""The answers of one query, found as they are asked for."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from time import monotonic
+
+from chal._api.answer import Answer
+from chal._api.errors import readable_errors
+from chal._base.errors import ChalError, TimeUp
+from chal._base.monitor import Monitor
+from chal._session.results import Solution, Status
+from chal._session.run import Run
+from chal._views.notation import Notation
+from chal._views.outcome import Outcome
+
+_DISPLAYED_ANSWERS = 500
+_DISPLAY_SECONDS = 3.0
+
+
+class Answers(Iterator[Answer]):
+    """Displaying it in a notebook looks ahead, but uses up no answer."""
+
+    def __init__(self, query: str, run: Run, monitor: Monitor, notation: Notation) -> None:
+        self._query = query
+        self._run = run
+        self._monitor = monitor
+        self._notation = notation
+        self._solutions: Iterator[Solution] | None = iter(run)
+        self._ahead: deque[Solution] = deque()
+        self._error: ChalError | None = None
+        # The deadline is in force only while solving, so that an answer can be explained at any time.
+        self._deadline, monitor.deadline = monitor.deadline, None
+
+    def __next__(self) -> Answer:
+        if self._ahead or self._look_ahead():
+            return Answer(self._ahead.popleft(), self._notation.operators, self._notation.level_names)
+        error, self._error = self._error, None
+        raise error or StopIteration
+
+    def close(self) -> None:
+        """Abandon the search, and run the program's pending clean-up handlers."""
+        self._solutions = self._error = None
+        self._ahead.clear()
+        with readable_errors(self._notation.operators):
+            self._run.close()
+
+    def __repr__(self) -> str:
+        return f"<answers of {self._query}>"
+
+    def _repr_html_(self) -> str:
+        from chal._views.notebook import answers_html
+
+        stop = monotonic() + _DISPLAY_SECONDS
+        while len(self._ahead) < _DISPLAYED_ANSWERS and monotonic() < stop and self._look_ahead():
+            pass
+        status: Status = "complete" if self._solutions is None else "limit"
+        if self._error is not None:
+            status = "timeout" if isinstance(self._error, TimeUp) else "error"
+        message = str(self._error) if status == "error" else None
+        return answers_html(
+            self._ahead, Outcome(self._query, len(self._ahead), status, message), self._notation
+        )
+
+    def _look_ahead(self) -> bool:
+        solutions, self._solutions = self._solutions, None
+        if solutions is None:
+            return False
+        self._monitor.deadline = self._deadline
+        try:
+            with readable_errors(self._notation.operators):
+                self._monitor.poll()
+                solution = next(solutions, None)
+        except ChalError as error:
+            solution, self._error = None, error
+        finally:
+            self._monitor.deadline = None
+        if solution is not None:
+            self._ahead.append(solution)
+            self._solutions = None if solution.last and solution.optimal else solutions
+        return solution is not None

@@ -1,0 +1,117 @@
+"""The command line."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from typing import NamedTuple, NoReturn
+
+from chal._cli.status import CommandError
+
+HELP = """\
+usage: chal [OPTION ...] [FILE ...]
+
+Load the files and print the answers of their ?- queries. With no query
+anywhere, go on to the REPL. FILE may also be a .wcsp or .wcnf problem.
+
+What to solve:
+  -g, --goal GOAL         run GOAL instead of the files' queries; may be repeated
+  -i, --interactive       go on to the REPL afterwards
+  --example [NAME]        run a bundled program, or list them
+
+How to solve it:
+  -c, --comparator NAME   locally_predicate_better (the default), satisfied_count,
+                          weighted_sum_predicate, worst_case_predicate,
+                          best_case_predicate, weighted_sum_metric,
+                          worst_case_metric or least_squares
+  --across                let the hierarchies of all successes compete
+  -n, --max-answers N     stop each query after N answers
+  --timeout SECONDS       stop after this long; the answers so far stand
+
+What to show:
+  --explain               say why each wish was dropped, or why a query failed
+  --json                  write JSON Lines
+  --basis                 print Boolean answers as reduced Groebner bases
+  --roots                 split an answer with finitely many points into them
+  --report FILE.html      write a page of the trade-offs, answers and reasons
+  --search-tree FILE.svg  draw the labelling tree
+  --stats                 print times and solver calls
+  --version, --help
+
+Exit status: 0 every query had an answer, 1 some query had none, 2 an error,
+3 time ran out, 130 interrupted.
+
+Try:  chal --example meeting
+"""
+
+
+class Arguments(NamedTuple):
+    files: Sequence[str] = ()
+    goals: Sequence[str] = ()
+    interactive: bool = False
+    example: str | None = None  # empty to list them
+    comparator: str | None = None
+    across: bool = False
+    max_answers: int | None = None
+    timeout: float | None = None
+    explain: bool = False
+    json: bool = False
+    basis: bool = False
+    roots: bool = False
+    report: str | None = None
+    search_tree: str | None = None
+    stats: bool = False
+    version: bool = False
+    help: bool = False
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise CommandError(f"{message}. See chal --help.")
+
+
+def parse(words: Sequence[str]) -> Arguments:
+    parser = _Parser(prog="chal", usage="", add_help=False, allow_abbrev=False)
+    options = [
+        parser.add_argument("-g", "--goal", dest="goals", action="append", default=[]),
+        parser.add_argument("-i", "--interactive", action="store_true"),
+        parser.add_argument("-h", "--help", action="store_true"),
+        parser.add_argument("-c", "--comparator"),
+        parser.add_argument("-n", "--max-answers", type=_count),
+        parser.add_argument("--timeout", type=_seconds),
+        parser.add_argument("--example", nargs="?", const=""),
+        parser.add_argument("--report"),
+        parser.add_argument("--search-tree"),
+    ]
+    for flag in ("across", "explain", "json", "basis", "roots", "stats", "version"):
+        options.append(parser.add_argument(f"--{flag}", action="store_true"))
+    end = words.index("--") if "--" in words else len(words)
+    found, files = parser.parse_known_args(words[:end])
+    for word in files:
+        if word.startswith("-"):
+            names = [name for option in options for name in option.option_strings]
+            raise CommandError(f"there is no option {word}. {did_you_mean(word, names)}See chal --help.")
+    return Arguments(files=[*files, *words[end + 1 :]], **vars(found))
+
+
+def did_you_mean(word: str, names: Sequence[str]) -> str:
+    """A question with a space after it, or nothing if no name is close."""
+    from difflib import get_close_matches
+
+    return "".join(f"Did you mean {name}? " for name in get_close_matches(word, names, n=1))
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
+    return int(text)
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = 0.0
+    if not 0 < seconds < float("inf"):
+        raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
+    return seconds

@@ -1,0 +1,66 @@
+"""A query in progress, which afterwards is what `why.` asks about."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from chal._base.errors import TimeUp
+from chal._base.monitor import Monitor
+from chal._cli import status
+from chal._session.results import Solution
+from chal._session.run import Run
+from chal._views.notation import Notation
+from chal._views.outcome import Clashes
+
+if TYPE_CHECKING:
+    from chal._views.digest import Digest
+
+
+class Trial:
+    def __init__(self, run: Run, monitor: Monitor, notation: Notation, digest: Digest | None) -> None:
+        self.run = run
+        self.monitor = monitor
+        self.notation = notation
+        self.digest = digest
+        self.answers = 0
+        self.solution: Solution | None = None  # the latest
+        self.status = status.ANSWERED
+        self._dropped_any = False
+
+    def solutions(self, as_roots: bool) -> Iterator[Solution]:
+        for solution in self.run:
+            if as_roots:
+                from chal._session.roots import split_roots
+
+                yield from split_roots(solution, self.monitor)
+            else:
+                yield solution
+            if not solution.last:
+                self.monitor.poll()
+
+    def remember(self, solution: Solution) -> None:
+        self.solution = solution
+        self._dropped_any = self._dropped_any or _drops(solution)
+        if self.digest is not None:
+            self.digest.add(solution, clashes_of)
+
+    def hint(self, how: str) -> str | None:
+        """A line that says that there is an explanation, if there is one."""
+        if self.status == status.NO_ANSWER and self.run.clashed:
+            return f"% Required constraints clashed; {how} shows which."
+        if self.status == status.ANSWERED and self._dropped_any:
+            return f"% Wishes were dropped; {how} shows what each clashes with."
+        return None
+
+
+def clashes_of(solution: Solution) -> Clashes:
+    """An answer stands even if there is no time left to explain it."""
+    try:
+        return solution.explain() if _drops(solution) else {}
+    except TimeUp:
+        return {}
+
+
+def _drops(solution: Solution) -> bool:
+    return not all(entry.kept for entry in solution.soft)

@@ -1,0 +1,215 @@
+"""One program, and the loading and querying that the command and the REPL share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from time import monotonic, process_time
+from typing import TYPE_CHECKING
+
+from chal._base.errors import ChalError, Halt, LoadError, PrologError, TimeUp
+from chal._base.monitor import Monitor
+from chal._builtins.streams import Streams
+from chal._cli import status
+from chal._cli.arguments import Arguments
+from chal._cli.console import Console, describe_fault
+from chal._cli.pictures import Pictures
+from chal._cli.status import CommandError
+from chal._cli.trial import Trial, clashes_of
+from chal._cli.watchdog import Watchdog
+from chal._session.loading import new_runtime
+from chal._session.results import Status
+from chal._session.run import Options, Run
+from chal._syntax.messages import describe_error, describe_warning
+from chal._syntax.reader import Sentence, read_goal
+from chal._views.notation import Notation, counted
+from chal._views.outcome import Outcome, Stream
+from chal._views.text import TextStream
+
+if TYPE_CHECKING:
+    from chal._cli.progress import ProgressLine
+
+
+class Workspace:
+    """`deadline` is shared by all the work; when it is None, each piece has --timeout to itself."""
+
+    def __init__(self, arguments: Arguments, console: Console, watchdog: Watchdog, deadline: float | None):
+        self.arguments = arguments
+        self.console = console
+        self.watchdog = watchdog
+        self.deadline = deadline
+        self.runtime = new_runtime()
+        self.pictures = Pictures(arguments)
+        self.latest: Trial | None = None
+        self.echoes = False  # whether a query is shown above its answers
+        self.may_ask_why = arguments.interactive
+        self.hint = "--explain"
+        self._streams = self.runtime.extension(Streams)
+        self._progress: ProgressLine | None = None
+        if arguments.json:
+            self._streams.redirect_output(console.messages)
+
+    def new_monitor(self) -> Monitor:
+        monitor = Monitor(self.arguments.timeout)
+        monitor.deadline = self.deadline or monitor.deadline
+        monitor.search_tree = self.pictures.search_tree
+        monitor.warn = lambda message, where: self.tell(describe_warning(message, where))
+        return monitor
+
+    def new_run(self, query: Sentence, monitor: Monitor, explain: bool) -> Run:
+        arguments = self.arguments
+        options = Options(arguments.comparator, arguments.across or None, arguments.basis, explain)
+        return Run(self.runtime, query, options, monitor)
+
+    def notation_of(self, run: Run) -> Notation:
+        return Notation(self.runtime.operators, run.level_names)
+
+    def read(self, text: str, name: str = "<goal>") -> Sentence:
+        """A goal, which may start with `?-` as in a file."""
+        return read_goal(text.strip().removeprefix("?-"), self.runtime.operators, self.runtime.flags, name)
+
+    def finish(self) -> None:
+        """The process may end without Python's own clean-up, so the program's files are closed here."""
+        self._streams.close_all()
+
+    def tell(self, message: str) -> None:
+        self._streams.finish_line()
+        self.console.tell(message)
+
+    @contextmanager
+    def working(self, monitor: Monitor, activity: str, trial: Trial | None = None) -> Iterator[None]:
+        """Work under the watchdog and the progress line; --stats then says what it took."""
+        started, started_cpu = monotonic(), process_time()
+        try:
+            self.watchdog.set_deadline(monitor.deadline)
+            with self._showing_progress(monitor, activity, trial):
+                yield
+        finally:
+            self.watchdog.set_deadline(None)
+            monitor.deadline = None
+            if self.arguments.stats:
+                seconds, cpu = monotonic() - started, process_time() - started_cpu
+                counts = [f"%   {name}: {count}" for name, count in sorted(monitor.counts.items())]
+                self.tell("\n".join([f"% {activity} time: {seconds:.3f} s, {cpu:.3f} s of CPU", *counts]))
+
+    def fail_before_query(self, text: str, stop: BaseException) -> int:
+        """Report what kept a query from starting, and give the exit status."""
+        result, ending, message = self._report_stop(stop)
+        self._close(self._stream(Notation(self.runtime.operators)).end(Outcome(text, 0, ending, message)))
+        return result
+
+    def ask(self, query: Sentence, wants_more: Callable[[], bool] | None = None) -> int:
+        """Run a query, show its answers, and give its exit status. Only Halt and a closed pipe escape."""
+        arguments, monitor = self.arguments, self.new_monitor()
+        explains = arguments.explain or arguments.report is not None
+        run = self.new_run(query, monitor, explains or self.may_ask_why)
+        self.watchdog.open_query(query.text)
+        for warning in query.warnings:
+            monitor.warn(*warning)
+        if self.echoes and not arguments.json:
+            self._show("\n" * (self.latest is not None) + f"?- {query.text}.\n")
+        notation = self.notation_of(run)
+        trial = self.latest = Trial(run, monitor, notation, self.pictures.start_query(notation))
+        stream = self._stream(notation)
+        message = clash = halt = None
+        try:
+            with self.working(monitor, "solving", trial):
+                ending = self._show_answers(trial, stream, wants_more)
+                run.close()
+                if not trial.answers:
+                    trial.status, clash = status.NO_ANSWER, run.failure() if explains else None
+        except (Exception, KeyboardInterrupt) as stop:
+            trial.status, ending, message = self._report_stop(stop)
+            halt = stop if isinstance(stop, Halt) else None
+        outcome = Outcome(query.text, trial.answers, ending, message, clash)
+        if trial.digest is not None:
+            trial.digest.outcome = outcome
+        closing = stream.end(outcome if arguments.explain else outcome._replace(clash=None))
+        if halt is not None:
+            self._close(closing if arguments.json else "")
+            raise halt
+        self._close(closing)
+        if self.console.is_watched and not arguments.explain and (hint := trial.hint(self.hint)):
+            self.tell(hint)
+        return trial.status
+
+    def _show_answers(self, trial: Trial, stream: Stream, wants_more: Callable[[], bool] | None) -> Status:
+        for solution in trial.solutions(self.arguments.roots):
+            text = stream.answer(solution, clashes_of(solution) if self.arguments.explain else None)
+            with self.watchdog.writing():
+                self._show(text)
+                self.watchdog.count_answer()
+                trial.answers += 1
+            trial.remember(solution)
+            if solution.last or not solution.optimal:
+                continue
+            if trial.answers == self.arguments.max_answers:
+                return "limit"
+            if wants_more is not None:
+                with self._paused(trial.monitor):
+                    if not wants_more():
+                        return "limit"
+        return "complete"
+
+    @contextmanager
+    def _paused(self, monitor: Monitor) -> Iterator[None]:
+        """The time that the user takes to decide is not the query's."""
+        self.watchdog.set_deadline(None)
+        paused = monotonic()
+        with nullcontext() if self._progress is None else self._progress.paused():
+            yield
+        if monitor.deadline is not None:
+            monitor.deadline += monotonic() - paused
+        self.watchdog.set_deadline(monitor.deadline)
+
+    def _report_stop(self, stop: BaseException) -> tuple[int, Status, str | None]:
+        """Say why work stopped. The result is the exit status, and the end record's status and message."""
+        if isinstance(stop, BrokenPipeError):
+            raise stop
+        if isinstance(stop, Halt):
+            return stop.status, "complete", None
+        if isinstance(stop, TimeUp):
+            self.tell(f"chal: time ran out after {self.arguments.timeout or 0:g} s")
+            return status.TIME_UP, "timeout", None
+        if isinstance(stop, KeyboardInterrupt):
+            self.tell("\n" * self.console.is_watched + "chal: interrupted")
+            return status.INTERRUPTED, "error", "interrupted"
+        if isinstance(stop, PrologError | LoadError):
+            message = describe_error(stop, self.runtime.operators)
+            self.tell(message)
+        else:
+            message = str(stop) if isinstance(stop, ChalError | CommandError) else describe_fault(stop)
+            self.tell(f"chal: {message}")
+        return status.ERROR, "error", message
+
+    def _stream(self, notation: Notation) -> Stream:
+        if not self.arguments.json:
+            return TextStream(notation, self.console.page())
+        from chal._views.json_lines import JsonStream
+
+        return JsonStream(notation)
+
+    def _show(self, text: str) -> None:
+        if text:
+            self._streams.finish_line()
+            self.console.show(text)
+
+    def _close(self, text: str) -> None:
+        with self.watchdog.writing():
+            self._show(text)
+            self.watchdog.close_query()
+
+    def _showing_progress(
+        self, monitor: Monitor, activity: str, trial: Trial | None
+    ) -> AbstractContextManager[None]:
+        if not self.console.is_watched:
+            return nullcontext()
+        from chal._cli.progress import ProgressLine
+
+        def describe(seconds: float) -> str:
+            answers = "" if trial is None else f", {counted(trial.answers, 'answer')}"
+            best = "" if monitor.best_cost is None else f", best cost so far {monitor.best_cost}"
+            return f"% {activity}: {seconds:.0f} s{answers}{best}"
+
+        self._progress = ProgressLine(self.console.messages, describe)
+        return self._progress.shown(self.console)
