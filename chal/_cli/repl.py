@@ -91,7 +91,7 @@ class _Repl:
         called, arity = (goal[0], len(goal) - 1) if type(goal) is tuple else (goal, 0)
         if type(called) is not str or called != name or name == "why" and arity:
             return False
-        return self._workspace.runtime.database.clauses(name, arity) is None
+        return not self._workspace.runtime.database.is_own((name, arity))
 
     def _ask(self, query: Sentence) -> int:
         return self._workspace.ask(query, self._wants_more)

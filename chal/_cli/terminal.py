@@ -122,7 +122,7 @@ class _Names(Completer):
         if before.count("'") % 2:
             yield from PathCompleter().get_completions(Document(before.rpartition("'")[2]), complete_event)
         elif word := re.search(r"\A:\w*\Z|\w+\Z", before):
-            own = (name for name, _ in self._runtime.database.user_predicates())
+            own = (procedure.key[0] for procedure in self._runtime.database.own_procedures())
             for name in sorted({*self._commands, *all_names(), *own, "why"}):
                 if name.startswith(word[0]):
                     yield Completion(name, -len(word[0]))

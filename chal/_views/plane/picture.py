@@ -65,12 +65,16 @@ def _window(regions: list[Region]) -> Window:
     """Wide enough for every corner and turn, with room around to see what goes on for ever."""
     points = []
     for region in regions:
-        landmarks = region.corners + region.turns
-        points += landmarks if len(set(landmarks)) > 1 else landmarks or region.intercepts()
+        points += region.corners + region.turns or region.intercepts()
     xs, ys = zip(*(points or [(0.0, 0.0)]), strict=True)
     fallback = max(max(xs) - min(xs), max(ys) - min(ys))
     (left, width), (bottom, height) = _span(xs, fallback), _span(ys, fallback)
-    return Window(left, bottom, width, height)
+    if not 1 / 3 < (width / _WIDTH) / (height / _HEIGHT) < 3:
+        return Window(left, bottom, width, height)
+    # The two scales are close, so make them equal: circles come out round.
+    unit = max(width / _WIDTH, height / _HEIGHT)
+    wide, high = unit * _WIDTH, unit * _HEIGHT
+    return Window(left - (wide - width) / 2, bottom - (high - height) / 2, wide, high)
 
 
 def _span(values: Sequence[float], fallback: float) -> tuple[float, float]:

@@ -59,8 +59,9 @@ class Region:
         self.turns = self._on_region(_crossings(tangents))
 
     def intercepts(self) -> list[Point]:
-        """Where its borders meet the axes: all there is to show of a region without corners."""
-        return self._on_region(_crossings(product(self._borders, (X, Y))))
+        """Where its borders meet the axes, or else some slanted lines: what to show if it has no corners."""
+        on_axes = self._on_region(_crossings(product(self._borders, (X, Y))))
+        return on_axes or self._on_region(_crossings(product(self._borders, (2 * X - Y, X - 2 * Y, X + Y))))
 
     def includes(self, point: Point) -> bool:
         """Whether a point of its closure belongs to it."""
