@@ -11,13 +11,14 @@ from chal._domains.contract import Domain
 from chal._domains.formula import AllOf, Atomic, Formula, Unknown
 from chal._domains.integer.domain import INTEGER
 from chal._domains.integer.expressions import Assignment, Operand, Sum, as_sum
-from chal._domains.integer.intervals import EVERYTHING, INF, SUP, Intervals, complement, contains
+from chal._domains.integer.intervals import INF, SUP, Intervals, complement, contains
 
 
 class Constraint(Atomic):
     """An atomic constraint on integers. A subclass passes its unknowns up, and defines `holds`."""
 
-    __slots__ = ("_unknowns",)
+    __slots__ = ("_unknowns", "normal")
+    normal: Constraint  # unset until `normal_form` keeps its result here
 
     def __init__(self, operands: Iterable[Operand]) -> None:
         self._unknowns = tuple(dict.fromkeys([item for item in operands if isinstance(item, Unknown)]))
@@ -115,10 +116,6 @@ DIFFERENCES: dict[str, Intervals] = {
 def comparison(left: Sum | Operand, relation: str, right: Sum | Operand) -> Member:
     """`left relation right`, where the relation is `#=`, `#<` or the like."""
     return Member(as_sum(left).minus(right), DIFFERENCES[relation])
-
-
-def has_value(expression: Sum) -> Member:
-    return Member(expression, EVERYTHING)
 
 
 def as_constraint(formula: Formula) -> Constraint:

@@ -46,6 +46,19 @@ def _power(base: int, exponent: int) -> int:
     return base**exponent
 
 
+def _shifted_left(value: int, places: int) -> int:
+    if places < 0 or not value:
+        return value >> abs(places)
+    _refuse_huge(value.bit_length() + places)
+    return value << places
+
+
+def _at_least(least: int, value: int) -> int:
+    if value < least:
+        raise ZeroDivisionError
+    return value
+
+
 # `min` and `max` take two or more arguments. Where a function has no value it raises ZeroDivisionError.
 FUNCTIONS: dict[str, Callable[..., int]] = {
     "*": _product,
@@ -57,7 +70,16 @@ FUNCTIONS: dict[str, Callable[..., int]] = {
     "abs": abs,
     "min": min,
     "max": max,
+    "/\\": operator.and_,
+    "\\/": operator.or_,
+    "xor": operator.xor,
+    "<<": _shifted_left,
+    ">>": lambda value, places: _shifted_left(value, -places),
+    "msb": lambda value: _at_least(1, value).bit_length() - 1,
+    "lsb": lambda value: (_at_least(1, value) & -value).bit_length() - 1,
+    "popcount": lambda value: _at_least(0, value).bit_count(),
 }
+LEAST_ARGUMENT = {"msb": 1, "lsb": 1, "popcount": 0}
 DIVISIONS = ("//", "div", "mod", "rem")
 
 
@@ -74,7 +96,9 @@ class Operation(NamedTuple):
         last = self.arguments[-1]
         if self.name == "^":
             return bool(last.terms) or last.constant < 0
-        return self.name in DIVISIONS and (bool(last.terms) or last.constant == 0)
+        if self.name in DIVISIONS:
+            return bool(last.terms) or last.constant == 0
+        return self.name in LEAST_ARGUMENT
 
 
 class Truth(NamedTuple):

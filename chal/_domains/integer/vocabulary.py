@@ -9,6 +9,7 @@ GOALS = frozenset(
         ("#\\", 1),
         ("in", 2),
         ("ins", 2),
+        ("in_set", 2),
         ("all_different", 1),
         ("all_distinct", 1),
         ("automaton", 3),

@@ -1,0 +1,64 @@
+"""The constraints that a store has taken, and the groups of unknowns that they connect."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from chal._base.trail import Trail
+from chal._domains.formula import Unknown
+from chal._domains.integer.constraints import Constraint
+
+
+class Group(NamedTuple):
+    unknowns: list[Unknown]
+    places: list[int]  # of its constraints, in ascending order
+
+
+class Ledger:
+    def __init__(self, trail: Trail) -> None:
+        self._entries = trail.entries
+        self.constraints: list[Constraint] = []
+        self.reasons: list[int] = []
+        self.places: dict[Unknown, list[int]] = {}  # of the constraints on each unknown
+        self.verified = 0  # how many of the first constraints the store's last solution satisfies
+
+    def append(self, constraint: Constraint, reason: int) -> None:
+        for unknown in constraint.unknowns:
+            self.places.setdefault(unknown, []).append(len(self.constraints))
+        self.constraints.append(constraint)
+        self.reasons.append(reason)
+        self._entries.append((self._pop,))
+
+    def _pop(self) -> None:
+        self.reasons.pop()
+        for unknown in self.constraints.pop().unknowns:
+            self.places[unknown].pop()
+            if not self.places[unknown]:
+                del self.places[unknown]
+        self.verified = min(self.verified, len(self.constraints))
+
+    def group(self, seeds: Iterable[Unknown], connects: Callable[[Unknown], bool] | None = None) -> Group:
+        """What the seeds are connected to, through all unknowns or only through those that `connects`."""
+        seen = dict.fromkeys(seeds)
+        unknowns = list(seen)
+        places: set[int] = set()
+        for unknown in unknowns:
+            for place in self.places.get(unknown, ()):
+                if place not in places:
+                    places.add(place)
+                    for other in self.constraints[place].unknowns:
+                        if other not in seen and (connects is None or connects(other)):
+                            seen[other] = None
+                            unknowns.append(other)
+        return Group(unknowns, sorted(places))
+
+    def groups(self, unknowns: Iterable[Unknown], connects: Callable[[Unknown], bool]) -> list[Group]:
+        """The separate groups of those unknowns that connect."""
+        groups: list[Group] = []
+        seen: set[Unknown] = set()
+        for unknown in unknowns:
+            if unknown not in seen and connects(unknown):
+                groups.append(self.group([unknown], connects))
+                seen.update(groups[-1].unknowns)
+        return groups

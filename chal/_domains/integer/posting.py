@@ -1,0 +1,325 @@
+"""Turns constraints into cells and propagators."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+
+from chal._base.terms import Term
+from chal._domains.formula import Unknown
+from chal._domains.integer import intervals as sets
+from chal._domains.integer.cells import Cell, Network, Propagator
+from chal._domains.integer.constraints import DIFFERENCES, Connective, Constraint, Member, Not
+from chal._domains.integer.expressions import DIVISIONS, LEAST_ARGUMENT, Leaf, Operand, Operation, Sum, Truth
+from chal._domains.integer.global_constraints import Cumulative, Global
+from chal._domains.integer.intervals import SUP, Intervals
+from chal._domains.integer.normal_form import normal_form
+from chal._domains.integer.posting_globals import post_global
+from chal._domains.integer.propagators import linear, nonlinear
+from chal._domains.integer.propagators.binary import MOST_PAIRS, Pair
+from chal._domains.integer.propagators.logic import Deferred, Disjunction, Literal, opposite
+
+ZERO = DIFFERENCES["#="]
+BOOLEAN = ((0, 1),)
+
+
+class Custom(Constraint):
+    """The base for a constraint that brings its own propagators.
+
+    Pass its unknowns to `Constraint.__init__`, define `holds` and the two methods below, and give it
+    to `IntegerStore.add`. Z3 can help with it only if it also has a `decomposition`.
+    """
+
+    __slots__ = ()
+
+    def propagators(self, poster: Poster) -> Iterable[Propagator]:
+        """New propagators on the poster's cells. It may also narrow those, or raise Wipeout."""
+        raise NotImplementedError
+
+    def residual(self) -> Term | None:
+        """The goal, with Unknown leaves, that an answer shows while it is open; None for nothing."""
+        raise NotImplementedError
+
+
+class Poster:
+    """Holds the cell of each unknown. Its methods may raise Wipeout, and leave propagators to be run.
+
+    Every helper cell is a total function of the unknowns' cells, so fixing those decides everything.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.trail = network.trail
+        self.cells: dict[Unknown, Cell] = {}
+        self._helpers: dict[Hashable, Cell] = {}
+        self._literals: dict[Hashable, Literal] = {}
+
+    def cell(self, operand: Operand) -> Cell:
+        if isinstance(operand, int):
+            return Cell(self.network, ((operand, operand),))
+        cell = self.cells.get(operand)
+        if cell is None:
+            cell = Cell(self.network)
+            cell.names.append(operand)
+            self.trail.set_item(self.cells, operand, cell)
+        return cell
+
+    def merge(self, kept: Cell, absorbed: Cell) -> None:
+        """Make two open cells equal, and let one stand for the unknowns of both in later constraints."""
+        for unknown in absorbed.names:
+            self.trail.set_item(self.cells, unknown, kept)
+            self.trail.append(kept.names, unknown)
+        self.trail.set_attribute(absorbed, "names", [])
+        if absorbed.watchers[0]:
+            self._equate(kept, absorbed)
+            self.trail.set_attribute(self, "_helpers", {})
+            self.trail.set_attribute(self, "_literals", {})
+        else:
+            kept.restrict(absorbed.intervals())
+
+    def require(self, constraint: Constraint) -> None:
+        normal = normal_form(constraint)
+        self._require(normal)
+        is_opaque = isinstance(normal, Connective | Not) or (
+            isinstance(normal, Member) and not normal.expression.is_linear
+        )
+        if is_opaque and len(normal.unknowns) <= 2:
+            self._enumerate(constraint, normal.unknowns)
+
+    def cell_of(self, expression: Sum) -> Cell:
+        """A cell that equals the expression, which from now on has to have a value."""
+        return self._sum(expression, None)
+
+    def truth(self, constraint: Constraint) -> Cell:
+        """A cell that is 1 if the constraint holds, and 0 if not."""
+        cell, true = self._literal(normal_form(constraint))
+        return cell if true else self._total([(-1, cell)], 1)
+
+    def _require(self, normal: Constraint) -> None:
+        if isinstance(normal, Member):
+            self._require_member(normal)
+        elif isinstance(normal, Connective) and normal.kind == "and":
+            for part in normal.parts:
+                self._require(part)
+        elif isinstance(normal, Connective) and normal.kind == "iff":
+            simpler, other = sorted(normal.parts, key=lambda part: len(part.unknowns))
+            self._tie(other, self._literal(simpler))
+        elif isinstance(normal, Global):
+            for part in normal.task_constraints() if isinstance(normal, Cumulative) else ():
+                self.require(part)
+            post_global(normal, self.cell, self.network)
+        elif isinstance(normal, Custom):
+            for propagator in normal.propagators(self):
+                self.network.post(propagator)
+        else:
+            self._tie(normal, (self.cell(1), 1))
+
+    def _require_member(self, member: Member) -> None:
+        terms = member.expression.terms
+        if len(terms) == 2 and member.values == ZERO and terms[0][0] == 1 == -terms[1][0]:
+            first, second = terms[0][1], terms[1][1]
+            if isinstance(first, Unknown) and isinstance(second, Operation) and second not in self._helpers:
+                self._operate(second, self.cell(first), None)  # `Z #= X*Y` needs no helper
+                return
+        linear.impose(self.network, self._terms(member.expression, None), member.values)
+
+    def _enumerate(self, constraint: Constraint, unknowns: Sequence[Unknown]) -> None:
+        """Make a constraint on one or two unknowns domain-consistent, if their domains are small."""
+        if not unknowns or not _is_cheap_to_test(constraint):
+            return
+        first, second = unknowns[0], unknowns[-1]
+        left, right = self.cell(first), self.cell(second)
+        assignment = dict.fromkeys(constraint.unknowns, 0)  # the others make no difference
+
+        def allows(left_value: int, right_value: int) -> bool:
+            assignment[first], assignment[second] = left_value, right_value
+            return constraint.holds(assignment)
+
+        if left is not right:
+            self.network.post(Pair(left, right, allows))
+        elif left.size <= MOST_PAIRS:
+            left.restrict(sets.of_values(value for value in left.values() if allows(value, value)))
+
+    def _literal(self, normal: Constraint) -> Literal:
+        if isinstance(normal, Not):
+            return opposite(self._literal(normal.part))
+        key: Hashable = normal
+        if isinstance(normal, Member):
+            key = (normal.expression, normal.values)
+            (coefficient, leaf), *others = normal.expression.terms
+            if not others and coefficient == 1 and isinstance(leaf, Unknown):
+                cell = self.cell(leaf)
+                at_zero, at_one = sets.contains(normal.values, 0), sets.contains(normal.values, 1)
+                if cell.low >= 0 and cell.high <= 1 and at_zero != at_one:
+                    return cell, int(at_one)
+        literal = self._literals.get(key)
+        if literal is None:
+            literal = Cell(self.network, BOOLEAN), 1
+            self._tie(normal, literal)
+            self.trail.set_item(self._literals, key, literal)
+        return literal
+
+    def _tie(self, normal: Constraint, literal: Literal) -> None:
+        """Make the literal true exactly if the constraint holds."""
+        if isinstance(normal, Not):
+            self._tie(normal.part, opposite(literal))
+        elif isinstance(normal, Member):
+            conditions: list[Literal] = []
+            terms = self._terms(normal.expression, conditions)
+            if conditions:
+                conditions.append(self._test(terms, normal.values))
+                self.network.post(Disjunction([opposite(part) for part in conditions], opposite(literal)))
+            else:
+                self._tie_sum(terms, normal.values, literal)
+        elif isinstance(normal, Connective):
+            parts = [self._literal(part) for part in normal.parts]
+            if normal.kind == "or":
+                self.network.post(Disjunction(parts, literal))
+            elif normal.kind == "and":
+                self.network.post(Disjunction([opposite(part) for part in parts], opposite(literal)))
+            else:
+                (left, left_true), (right, right_true) = parts
+                equal = literal if left_true == right_true else opposite(literal)
+                self._tie_sum([(1, left), (-1, right)], ZERO, equal)
+        else:
+            self._defer(normal, literal)
+
+    def _tie_sum(self, terms: linear.Terms, values: Intervals, literal: Literal) -> None:
+        terms, values = linear.collected(terms, values if literal[1] else sets.complement(values))
+        self.network.post(linear.Reified(terms, values, literal[0]))
+
+    def _test(self, terms: linear.Terms, values: Intervals) -> Literal:
+        literal = Cell(self.network, BOOLEAN), 1
+        self._tie_sum(terms, values, literal)
+        return literal
+
+    def _defer(self, constraint: Constraint, literal: Literal) -> None:
+        cells = {unknown: self.cell(unknown) for unknown in constraint.unknowns}
+
+        def holds() -> bool:
+            return constraint.holds({unknown: cell.low for unknown, cell in cells.items()})
+
+        def post(is_true: bool) -> None:
+            if is_true:
+                self._require(constraint)
+            elif (decomposition := constraint.decomposition()) is not None:
+                self._tie(normal_form(decomposition), literal)
+            else:
+                self.network.post(Deferred(list(cells.values()), literal, holds, None))
+
+        self.network.post(Deferred(list(cells.values()), literal, holds, post))
+
+    # Below, `conditions` collects the literals under which an expression has a value. If it is None,
+    # they are required instead.
+
+    def _terms(self, expression: Sum, conditions: list[Literal] | None) -> linear.Terms:
+        return [(coefficient, self._leaf(leaf, conditions)) for coefficient, leaf in expression.terms]
+
+    def _sum(self, expression: Sum, conditions: list[Literal] | None) -> Cell:
+        return self._total(self._terms(expression, conditions), expression.constant)
+
+    def _total(self, terms: linear.Terms, constant: int) -> Cell:
+        if len(terms) == 1 and terms[0][0] == 1 and not constant:
+            return terms[0][1]
+        low, high = linear.bounds(terms)
+        total = Cell(self.network, ((low + constant, high + constant),))
+        linear.impose(self.network, [*terms, (-1, total)], ((-constant, -constant),))
+        return total
+
+    def _equate(self, left: Cell, right: Cell) -> None:
+        linear.impose(self.network, [(1, left), (-1, right)], ZERO)
+
+    def _leaf(self, leaf: Leaf, conditions: list[Literal] | None) -> Cell:
+        if isinstance(leaf, Unknown):
+            return self.cell(leaf)
+        if isinstance(leaf, Truth):
+            assert isinstance(leaf.condition, Constraint)
+            return self.truth(leaf.condition)
+        result = self._helpers.get(leaf)
+        if result is None:
+            result = Cell(self.network)
+            self._operate(leaf, result, conditions)
+        return result
+
+    def _operate(self, operation: Operation, result: Cell, conditions: list[Literal] | None) -> None:
+        name, post = operation.name, self.network.post
+        known = len(conditions or ())
+        arguments = [self._sum(argument, conditions) for argument in operation.arguments]
+        if name == "*" and arguments[0] is arguments[1]:
+            post(nonlinear.Power(arguments[0], self.cell(2), result))
+        elif name == "*":
+            post(nonlinear.Product(arguments[0], arguments[1], result))
+        elif name == "abs":
+            post(nonlinear.Absolute((arguments[0], result)))
+        elif name in ("min", "max"):
+            post(nonlinear.Extreme(1 if name == "max" else -1, [*dict.fromkeys(arguments), result]))
+        elif name == "^":
+            post(
+                nonlinear.Power(arguments[0], self._exponent(arguments[0], arguments[1], conditions), result)
+            )
+        elif name in DIVISIONS:
+            self._divide(
+                name, arguments[0], self._guarded(arguments[1], DIFFERENCES["#\\="], conditions), result
+            )
+        else:
+            if name in LEAST_ARGUMENT:
+                arguments = [self._guarded(arguments[0], ((LEAST_ARGUMENT[name], SUP),), conditions)]
+            post(nonlinear.Function(name, [*arguments, result]))
+        if len(conditions or ()) == known:
+            self.trail.set_item(self._helpers, operation, result)
+
+    def _guarded(self, cell: Cell, allowed: Intervals, conditions: list[Literal] | None) -> Cell:
+        """A cell within `allowed`, which has 1 in it, that equals the given one wherever that is too."""
+        if conditions is None:
+            cell.restrict(allowed)
+        if conditions is None or not sets.intersection(cell.intervals(), sets.complement(allowed)):
+            return cell
+        conditions.append(self._test([(1, cell)], allowed))
+        guarded = Cell(self.network, allowed)
+        for value, terms, total in ((1, [(1, guarded), (-1, cell)], 0), (0, [(1, guarded)], 1)):
+            case = [(conditions[-1][0], 1 - value), self._test(terms, ((total, total),))]
+            self.network.post(Disjunction(case, (self.cell(1), 1)))
+        return guarded
+
+    def _exponent(self, base: Cell, exponent: Cell, conditions: list[Literal] | None) -> Cell:
+        """Only 1 and -1 have negative powers, and those equal the positive ones."""
+        if exponent.low >= 0 or (1 not in base and -1 not in base):
+            return self._guarded(exponent, DIFFERENCES["#>="], conditions)
+        has_value = Cell(self.network, BOOLEAN if conditions is not None else ((1, 1),)), 1
+        cases = [self._test([(1, exponent)], DIFFERENCES["#>="]), self._test([(1, base)], ((-1, -1), (1, 1)))]
+        self.network.post(Disjunction(cases, has_value))
+        if conditions is not None:
+            conditions.append(has_value)
+        magnitude = Cell(self.network, DIFFERENCES["#>="])
+        self.network.post(nonlinear.Absolute((exponent, magnitude)))
+        return magnitude
+
+    def _divide(self, name: str, dividend: Cell, divisor: Cell, result: Cell) -> None:
+        """dividend = quotient·divisor + remainder."""
+        network, truncates = self.network, name in ("//", "rem")
+        quotient, remainder = (result, Cell(network)) if name in ("//", "div") else (Cell(network), result)
+        network.post(nonlinear.Quotient(truncates, dividend, divisor, quotient))
+        network.post(nonlinear.Remainder(truncates, dividend, divisor, remainder))
+        if divisor.bits == 1:
+            multiple = (divisor.low, quotient)
+        else:
+            multiple = (1, Cell(network))
+            network.post(nonlinear.Product(quotient, divisor, multiple[1]))
+        linear.impose(network, [multiple, (1, remainder), (-1, dividend)], ZERO)
+
+
+def _is_cheap_to_test(part: object) -> bool:
+    """False if trying values could build an enormous integer, or run a constraint of unknown cost."""
+    if isinstance(part, Member):
+        return _is_cheap_to_test(part.expression)
+    if isinstance(part, Not):
+        return _is_cheap_to_test(part.part)
+    if isinstance(part, Connective):
+        return all(map(_is_cheap_to_test, part.parts))
+    if isinstance(part, Sum):
+        return all(_is_cheap_to_test(leaf) for _, leaf in part.terms)
+    if isinstance(part, Operation):
+        last = part.arguments[-1]
+        if part.name in ("^", "<<", ">>") and (last.terms or abs(last.constant) > 64):
+            return False
+        return all(map(_is_cheap_to_test, part.arguments))
+    return isinstance(part, Unknown)

@@ -1,0 +1,181 @@
+"""Propagators on two cells."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from chal._domains.integer import intervals as sets
+from chal._domains.integer.cells import BOUNDS, FIXED, Cell, Propagator
+from chal._domains.integer.intervals import INF, SUP, Intervals
+
+MOST_INTERVALS = 1024
+MOST_PAIRS = 1024
+
+
+def difference(left: Cell, right: Cell, values: Intervals) -> Propagator:
+    """The best propagator for `left - right` in a set that is neither empty nor everything."""
+    if values[0][0] is INF and values[-1][1] is SUP:
+        excluded = sets.complement(values)
+        if all(low == high for low, high in excluded):
+            return Apart(left, right, [low for low, _ in excluded])
+        if len(excluded) == 1:
+            return Gap(left, right, *excluded[0])
+    if len(values) == 1 and values[0][0] is INF:
+        return Precedes(left, right, values[0][1])
+    if len(values) == 1 and values[0][1] is SUP:
+        return Precedes(right, left, -values[0][0])
+    return Difference(left, right, values)
+
+
+class Precedes(Propagator):
+    """`left - right =< most`."""
+
+    __slots__ = ("most",)
+
+    def __init__(self, left: Cell, right: Cell, most: int) -> None:
+        super().__init__((left, right), BOUNDS)
+        self.most = most
+
+    def propagate(self) -> None:
+        left, right = self.cells
+        left.at_most(right.high + self.most)
+        right.at_least(left.low - self.most)
+        if left.high <= right.low + self.most:
+            self.retire()
+
+
+class Apart(Propagator):
+    """`left - right` is none of a few values. It waits for a fixed cell, as library(clpfd) does."""
+
+    __slots__ = ("offsets",)
+
+    def __init__(self, left: Cell, right: Cell, offsets: Sequence[int]) -> None:
+        super().__init__((left, right), FIXED)
+        self.offsets = offsets
+
+    def propagate(self) -> None:
+        left, right = self.cells
+        if left.bits == 1:
+            self.retire()
+            for offset in self.offsets:
+                right.remove(left.low - offset)
+        elif right.bits == 1:
+            self.retire()
+            for offset in self.offsets:
+                left.remove(right.low + offset)
+
+
+class Gap(Propagator):
+    """`left - right` is not from `first` to `last`. Domain-consistent."""
+
+    __slots__ = ("first", "last")
+
+    def __init__(self, left: Cell, right: Cell, first: int, last: int) -> None:
+        super().__init__((left, right), BOUNDS)
+        self.first = first
+        self.last = last
+
+    def propagate(self) -> None:
+        left, right = self.cells
+        first, last = self.first, self.last
+        if left.bits == 1 or right.bits == 1:
+            self.retire()
+        if right.high + first <= right.low + last:
+            left.remove_span(right.high + first, right.low + last)
+        if left.high - last <= left.low - first:
+            right.remove_span(left.high - last, left.low - first)
+
+
+class Difference(Propagator):
+    """`left - right` is in a set. Domain-consistent."""
+
+    __slots__ = ("backward", "forward")
+
+    def __init__(self, left: Cell, right: Cell, values: Intervals) -> None:
+        super().__init__((left, right))
+        self.forward = values
+        self.backward = sets.mirrored(values)
+
+    def propagate(self) -> None:
+        left, right = self.cells
+        _follow(left, right, self.forward)
+        _follow(right, left, self.backward)
+
+
+class Total(Propagator):
+    """`left + right` is in a set. Domain-consistent."""
+
+    __slots__ = ("values",)
+
+    def __init__(self, left: Cell, right: Cell, values: Intervals) -> None:
+        super().__init__((left, right))
+        self.values = values
+
+    def propagate(self) -> None:
+        left, right = self.cells
+        left.restrict(_sums(sets.mirrored(right.intervals()), self.values))
+        right.restrict(_sums(sets.mirrored(left.intervals()), self.values))
+
+
+def _follow(target: Cell, source: Cell, offsets: Intervals) -> None:
+    """Keep the target's values that are one of the source's plus an offset."""
+    if not (target.bits and source.bits):
+        target.restrict(_sums(source.intervals(), offsets))
+        return
+    mask = 0
+    for first, last in offsets:
+        low, high = source.low + first, source.high + last
+        if low > target.high or high < target.low:
+            continue
+        if first is INF or last - first >= source.high - source.low:
+            mask |= sets.to_bits(((low, high),), target.low, target.high)
+            continue
+        bits, spread = source.bits, 0
+        while spread < last - first:
+            step = min(spread + 1, last - first - spread)
+            bits |= bits << step
+            spread += step
+        mask |= bits << (low - target.low) if low >= target.low else bits >> (target.low - low)
+    target.keep(mask)
+
+
+def _sums(values: Intervals, offsets: Intervals) -> Intervals:
+    if len(offsets) > 1 and len(values) * len(offsets) > MOST_INTERVALS:
+        values = ((values[0][0], values[-1][1]),)
+    return sets.union((low + first, high + last) for low, high in values for first, last in offsets)
+
+
+class Pair(Propagator):
+    """Makes any test of two values domain-consistent, while the domains are small.
+
+    Each value remembers its last support, as in Lecoutre and Hemery, "A study of residual supports in
+    arc consistency".
+    """
+
+    __slots__ = ("allows", "supports")
+    costly = True
+
+    def __init__(self, left: Cell, right: Cell, allows: Callable[[int, int], bool]) -> None:
+        super().__init__((left, right))
+        self.allows = allows
+        self.supports: tuple[dict[int, int], dict[int, int]] = ({}, {})
+
+    def propagate(self) -> None:
+        left, right = self.cells
+        if left.size * right.size <= MOST_PAIRS:
+            self._revise(left, right, self.supports[0], self.allows)
+            self._revise(right, left, self.supports[1], lambda own, other: self.allows(other, own))
+
+    @staticmethod
+    def _revise(
+        cell: Cell, other: Cell, supports: dict[int, int], allows: Callable[[int, int], bool]
+    ) -> None:
+        candidates = dict.fromkeys(other.values())
+        for value in cell.values():
+            if supports.get(value) not in candidates:
+                for candidate in candidates:
+                    if allows(value, candidate):
+                        supports[value] = candidate
+                        break
+                else:
+                    cell.remove(value)

@@ -1,0 +1,130 @@
+"""Propagators on how often values occur."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from chal._domains.integer import intervals as sets
+from chal._domains.integer.cells import FIXED, NARROW, Cell, Propagator, Wipeout
+from chal._domains.integer.propagators.matching import matchable
+
+
+class Different(Propagator):
+    """Takes each fixed cell's value from the others."""
+
+    __slots__ = ("open",)
+
+    def __init__(self, cells: Sequence[Cell]) -> None:
+        super().__init__(cells, FIXED)
+        self.open = cells
+
+    def propagate(self) -> None:
+        values = [cell.low for cell in self.open if cell.bits == 1]
+        if not values:
+            return
+        if len(values) > 1 and len(set(values)) < len(values):
+            raise Wipeout
+        others = [cell for cell in self.open if cell.bits != 1]
+        self.network.trail.set_attribute(self, "open", others)
+        for value in values:
+            for cell in others:
+                cell.remove(value)
+
+
+class Distinct(Propagator):
+    """Makes a Different on the same cells domain-consistent."""
+
+    __slots__ = ()
+    costly = True
+
+    def propagate(self) -> None:
+        cells = [cell for cell in self.cells if cell.bits != 1]
+        # A cell with a value for everybody, and one more, is in no set that uses up its values.
+        small = [cell for cell in cells if cell.size <= len(cells)]
+        if len(small) < 2:
+            return
+        base = min([cell.low for cell in small])
+        if max([cell.high for cell in small]) - base < NARROW:
+            usable, vital = matchable([cell.bits << (cell.low - base) for cell in small])
+            for cell, bits in zip(small, usable, strict=True):
+                cell.keep(bits >> (cell.low - base))
+            used_up = sets.of_bits(vital, base) if len(small) < len(cells) else ()
+        else:
+            values = dict.fromkeys(value for cell in small for value in cell.values())
+            codes = {value: 1 << place for place, value in enumerate(values)}
+            usable, vital = matchable([sum(codes[value] for value in cell.values()) for cell in small])
+            for cell, bits in zip(small, usable, strict=True):
+                cell.restrict(sets.of_values(value for value in cell.values() if codes[value] & bits))
+            used_up = sets.of_values(value for value, code in codes.items() if code & vital)
+        if used_up:
+            left = sets.complement(used_up)
+            for cell in cells:
+                if cell.size > len(cells):
+                    cell.restrict(left)
+
+
+class Occurrences(Propagator):
+    """A count is the number of items that equal a key."""
+
+    __slots__ = ("key",)
+
+    def __init__(self, items: Sequence[Cell], key: int, count: Cell) -> None:
+        super().__init__([*items, count])
+        self.key = key
+
+    def propagate(self) -> None:
+        *items, count = self.cells
+        key = self.key
+        possible = [item for item in items if key in item]
+        undecided = [item for item in possible if item.bits != 1]
+        certain = len(possible) - len(undecided)
+        count.within(certain, len(possible))
+        if count.high == certain:
+            self.retire()
+            for item in undecided:
+                item.remove(key)
+        elif count.low == len(possible):
+            self.retire()
+            for item in undecided:
+                item.fix(key)
+
+
+class Distribution(Propagator):
+    """Makes items domain-consistent with the bounds on all counts at once. Each item is some key.
+
+    Upper and lower bounds are two matching problems that can be filtered apart: Quimper, López-Ortiz,
+    van Beek and Golynski, "Improved algorithms for the global cardinality constraint".
+    """
+
+    __slots__ = ("counts", "items")
+    costly = True
+
+    def __init__(self, items: Sequence[Cell], counts: Mapping[int, Cell]) -> None:
+        super().__init__([*items, *counts.values()])
+        self.items = items
+        self.counts = counts
+
+    def propagate(self) -> None:
+        items = [item for item in self.items if item.bits != 1]
+        domains = [list(item.values()) for item in items]
+        placed = dict.fromkeys(self.counts, 0)
+        for item in self.items:
+            if item.bits == 1:
+                placed[item.low] += 1
+        seats, offset = {}, 0  # one bit for each further occurrence that a key may have
+        takers = dict.fromkeys(self.counts, 0)
+        for key, count in self.counts.items():
+            room = max(0, min(count.high - placed[key], len(items)))
+            seats[key] = ((1 << room) - 1) << offset
+            offset += room
+        for place, domain in enumerate(domains):
+            for key in domain:
+                takers[key] |= 1 << place
+        usable, _ = matchable([sum(seats[key] for key in domain) for domain in domains])
+        needs = [key for key, count in self.counts.items() for _ in range(count.low - placed[key])]
+        suppliers, needed = matchable([takers[key] for key in needs])
+        supplying = dict(zip(needs, suppliers, strict=True))
+        for place, item in enumerate(items):
+            for key in domains[place]:
+                if not usable[place] & seats[key] or (needed & ~supplying.get(key, 0)) >> place & 1:
+                    item.remove(key)

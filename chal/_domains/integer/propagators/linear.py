@@ -1,0 +1,221 @@
+"""Propagators on weighted sums of cells."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from math import gcd
+from typing import TypeAlias
+
+from chal._domains.integer import intervals as sets
+from chal._domains.integer.cells import BOUNDS, DOMAIN, FIXED, Cell, Network, Propagator, Wipeout
+from chal._domains.integer.intervals import EVERYTHING, INF, SUP, Intervals
+from chal._domains.integer.propagators.binary import Total, difference
+
+Terms: TypeAlias = Sequence[tuple[int, Cell]]
+
+
+def collected(terms: Iterable[tuple[int, Cell]], values: Intervals) -> tuple[Terms, Intervals]:
+    """The same `Σ terms in values` over distinct open cells, with coprime non-zero coefficients."""
+    coefficients: dict[Cell, int] = {}
+    constant = 0
+    for coefficient, cell in terms:
+        if cell.bits == 1:
+            constant += coefficient * cell.low
+        else:
+            coefficients[cell] = coefficients.get(cell, 0) + coefficient
+    if constant:
+        values = sets.shifted(values, -constant)
+    factor = gcd(*coefficients.values()) or 1
+    terms = [(coefficient // factor, cell) for cell, coefficient in coefficients.items() if coefficient]
+    return terms, sets.divided(values, factor)
+
+
+def bounds(terms: Terms) -> tuple[int, int]:
+    least = most = 0
+    for coefficient, cell in terms:
+        if coefficient > 0:
+            least += coefficient * cell.low
+            most += coefficient * cell.high
+        else:
+            least += coefficient * cell.high
+            most += coefficient * cell.low
+    return least, most
+
+
+def impose(network: Network, terms: Iterable[tuple[int, Cell]], values: Intervals) -> None:
+    """Require `Σ terms in values`, by the most specialised means."""
+    terms, values = collected(terms, values)
+    if not values or (not terms and not sets.contains(values, 0)):
+        raise Wipeout
+    if not terms or values == EVERYTHING:
+        return
+    sign, first = terms[0]
+    if len(terms) == 1:
+        first.restrict(sets.divided(values, sign))
+    elif len(terms) == 2 and sign == -terms[1][0]:
+        network.post(difference(first, terms[1][1], sets.divided(values, sign)))
+    elif len(terms) == 2 and sign == terms[1][0] and values[0][0] is not INF and values[-1][1] is not SUP:
+        network.post(Total(first, terms[1][1], sets.divided(values, sign)))
+    elif len(values) == 1:
+        network.post(Linear(terms, *values[0]))
+    elif sets.size(excluded := sets.complement(values)) == 1:
+        network.post(Unequal(terms, excluded[0][0]))
+    else:
+        network.post(Linear([*terms, (-1, Cell(network, values))], 0, 0))
+
+
+class Linear(Propagator):
+    """`low =< Σ terms =< high`, on bounds. An equation with two cells left becomes domain-consistent."""
+
+    __slots__ = ("high", "low", "terms")
+
+    def __init__(self, terms: Terms, low: int, high: int) -> None:
+        super().__init__([cell for _, cell in terms], BOUNDS)
+        self.terms = terms
+        self.low = low
+        self.high = high
+
+    def propagate(self) -> None:
+        least = most = 0
+        open_terms = []
+        for term in self.terms:
+            coefficient, cell = term
+            if coefficient > 0:
+                least += coefficient * cell.low
+                most += coefficient * cell.high
+            else:
+                least += coefficient * cell.high
+                most += coefficient * cell.low
+            if cell.bits != 1:
+                open_terms.append(term)
+        low, high = self.low, self.high
+        if least > high or most < low:
+            raise Wipeout
+        if least >= low and most <= high:
+            self.retire()
+        elif low == high and len(open_terms) == 2 and self._is_better_reposted(open_terms):
+            self.retire()
+            impose(self.network, self.terms, ((low, high),))
+        elif least is INF or most is SUP:
+            self._cap(self.terms, high)
+            self._cap([(-coefficient, cell) for coefficient, cell in self.terms], -low)
+        else:
+            rise, fall = high - least, most - low  # how far any one term may be from its extremes
+            for coefficient, cell in open_terms:
+                bottom, top = cell.low, cell.high
+                if coefficient > 0:
+                    width = coefficient * (top - bottom)
+                    if width > rise:
+                        cell.at_most(bottom + rise // coefficient)
+                    if width > fall:
+                        cell.at_least(top - fall // coefficient)
+                else:
+                    width = coefficient * (bottom - top)
+                    if width > rise:
+                        cell.at_least(top - rise // -coefficient)
+                    if width > fall:
+                        cell.at_most(bottom + fall // -coefficient)
+
+    @staticmethod
+    def _is_better_reposted(pair: Terms) -> bool:
+        first, second = abs(pair[0][0]), abs(pair[1][0])
+        return first == second or gcd(first, second) > 1
+
+    @staticmethod
+    def _cap(terms: Terms, limit: int) -> None:
+        """Narrow for `Σ terms =< limit`, where bounds may be infinite."""
+        floors = [coefficient * (cell.low if coefficient > 0 else cell.high) for coefficient, cell in terms]
+        bottomless = floors.count(INF)
+        if limit is SUP or bottomless > 1:
+            return
+        room = limit - sum(floor for floor in floors if floor is not INF)
+        for (coefficient, cell), floor in zip(terms, floors, strict=True):
+            if floor is INF or not bottomless:
+                ceiling = room if bottomless else room + floor
+                if coefficient > 0:
+                    cell.at_most(ceiling // coefficient)
+                else:
+                    cell.at_least(-(ceiling // -coefficient))
+
+
+class Unequal(Propagator):
+    """`Σ terms` is not one value."""
+
+    __slots__ = ("terms", "value")
+
+    def __init__(self, terms: Terms, value: int) -> None:
+        super().__init__([cell for _, cell in terms], FIXED)
+        self.terms = terms
+        self.value = value
+
+    def propagate(self) -> None:
+        rest, last = self.value, None
+        for term in self.terms:
+            if term[1].bits == 1:
+                rest -= term[0] * term[1].low
+            elif last is None:
+                last = term
+            else:
+                return
+        self.retire()
+        if last is None:
+            if rest == 0:
+                raise Wipeout
+        elif rest % last[0] == 0:
+            last[1].remove(rest // last[0])
+
+
+def verdict(terms: Terms, values: Intervals, others: Intervals) -> bool | None:
+    """Whether a collected sum is surely in `values`, surely in their complement `others`, or neither."""
+    if len(terms) == 1:
+        sign, cell = terms[0]
+        if cell.bits:
+            inside = cell.bits & sets.to_bits(sets.divided(values, sign), cell.low, cell.high)
+            return True if inside == cell.bits else None if inside else False
+        possible = sets.divided(cell.ranges, sign)
+    else:
+        possible = (bounds(terms),)
+    if not sets.intersection(possible, values):
+        return False
+    if not sets.intersection(possible, others):
+        return True
+    if len(terms) == 2 and terms[0][0] == -terms[1][0]:
+        for answer, points in ((False, values), (True, others)):
+            if len(points) == 1 and points[0][0] == points[0][1]:
+                return None if overlap(terms[0][1], terms[1][1], points[0][0] * terms[0][0]) else answer
+    return None
+
+
+def overlap(left: Cell, right: Cell, offset: int = 0) -> bool:
+    """Whether `left = right + offset` can hold."""
+    if left.low > right.high + offset or left.high < right.low + offset:
+        return False
+    if left.bits and right.bits:
+        shift = right.low + offset - left.low
+        return bool(left.bits >> shift & right.bits if shift > 0 else right.bits >> -shift & left.bits)
+    return bool(sets.intersection(left.intervals(), sets.shifted(right.intervals(), offset)))
+
+
+class Reified(Propagator):
+    """A 0/1 cell is 1 exactly if a collected sum is in a set."""
+
+    __slots__ = ("others", "terms", "truth", "values")
+
+    def __init__(self, terms: Terms, values: Intervals, truth: Cell) -> None:
+        self.others = sets.complement(values)
+        is_ray = len(values) == len(self.others) == 1
+        event = BOUNDS if is_ray or len(terms) > 2 else DOMAIN
+        super().__init__([truth, *(cell for _, cell in terms)], event)
+        self.terms = terms
+        self.values = values
+        self.truth = truth
+
+    def propagate(self) -> None:
+        if self.truth.bits == 1:
+            self.retire()
+            impose(self.network, self.terms, self.values if self.truth.low else self.others)
+            return
+        answer = verdict(self.terms, self.values, self.others)
+        if answer is not None:
+            self.retire()
+            self.truth.fix(int(answer))

@@ -1,0 +1,118 @@
+"""Depth-first search over cells, with no recursion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from chal._base.search_tree import SearchNode
+from chal._base.terms import Term
+from chal._domains.integer.cells import Cell, Network
+
+_NARROWINGS = {"=": Cell.fix, "\\=": Cell.remove, "=<": Cell.at_most, ">=": Cell.at_least}
+
+
+class Decision(NamedTuple):
+    cell: Cell
+    relation: str  # `=`, `\=`, `=<` or `>=`
+    value: int
+
+
+Branching: TypeAlias = Callable[[], Iterable[Decision] | None]
+"""Gives the alternatives at the current node, or None if the node is a solution."""
+
+
+def is_or_is_not(cell: Cell, value: int) -> Sequence[Decision]:
+    return Decision(cell, "=", value), Decision(cell, "\\=", value)
+
+
+def halves(cell: Cell) -> Sequence[Decision]:
+    """The lower and upper half of a finite domain. The middle rounds towards zero."""
+    total = cell.low + cell.high
+    middle = min(total // 2 if total >= 0 else -(-total // 2), cell.high - 1)
+    return Decision(cell, "=<", middle), Decision(cell, ">=", middle + 1)
+
+
+class DepthFirst:
+    """Iterating stops at each solution, with the cells narrowed to it.
+
+    Running out undoes everything; leaving the loop early undoes nothing. These can be set, also between
+    solutions:
+
+    - `tighten` runs with each decision, and may narrow cells or raise Wipeout: a branch-and-bound cut.
+    - `follow` runs after each decision that propagates, and gives one item for each way to go on.
+    - `on_failure` runs after each decision that does not.
+    - `budget` is the number of failures after which the search ends with `gave_up` set.
+    """
+
+    def __init__(self, network: Network, branching: Branching) -> None:
+        self.network = network
+        self.branching = branching
+        self.tighten: Callable[[], None] | None = None
+        self.follow: Callable[[], Iterable[object]] | None = None
+        self.on_failure: Callable[[], None] | None = None
+        self.budget: int | None = None
+        self.failures = 0
+        self.gave_up = False
+        self.node: SearchNode | None = None  # where the search stands, if it is being recorded
+        self._names: dict[Cell, Term] = {}
+
+    def record(self, named: Iterable[tuple[Term, Cell]]) -> None:
+        """Grow a new root in the monitor's search tree, if it has one. Solutions show these cells."""
+        tree = self.network.monitor.search_tree
+        if tree is not None:
+            self._names = {cell: name for name, cell in named}
+            self.node = tree.grow(None)
+
+    def __iter__(self) -> Iterator[None]:
+        network = self.network
+        start = network.trail.mark()
+        path: list[Iterator[object]] = [iter((True,))]
+        while path:
+            if next(path[-1], None) is None:
+                path.pop()
+                continue
+            network.monitor.poll()
+            decisions = self.branching()
+            if decisions is not None:
+                path.append(self._children(decisions))
+                continue
+            if self.node is not None:
+                self.node.outcome = "solution"
+                self.node.assignment = [(name, cell.low) for cell, name in self._names.items()]
+            yield
+        network.trail.undo(start)
+
+    def _children(self, decisions: Iterable[Decision]) -> Iterator[bool]:
+        network, parent = self.network, self.node
+        tree = network.monitor.search_tree
+        mark = network.trail.mark()
+        for decision in decisions:
+            if self.budget is not None and self.failures >= self.budget:
+                self.gave_up = True
+                return
+            node = None
+            if parent is not None and tree is not None:
+                cell, relation, value = decision
+                node = self.node = tree.grow(parent, (relation, self._names.get(cell, "_"), value))
+            failed = not network.attempt(self._decide, decision)
+            if not failed and self.follow is None:
+                yield True
+            elif not failed and self.follow is not None:
+                failed = True
+                for _ in self.follow():
+                    failed, self.node = False, node
+                    yield True
+            if failed:
+                self.failures += 1
+                network.monitor.counts["integer search failures"] += 1
+                if node is not None:
+                    node.outcome = "failure"
+                if self.on_failure is not None:
+                    self.on_failure()
+            network.trail.undo(mark)
+
+    def _decide(self, decision: Decision) -> None:
+        _NARROWINGS[decision.relation](decision.cell, decision.value)
+        if self.tighten is not None:
+            self.tighten()

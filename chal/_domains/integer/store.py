@@ -1,0 +1,183 @@
+"""The integer store: propagation when a constraint is added, complete search when it is asked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+
+from chal._base.errors import undecided
+from chal._base.monitor import Monitor
+from chal._base.terms import Term, rational
+from chal._base.trail import Trail
+from chal._domains.contract import Bound, Expression, Projection
+from chal._domains.formula import AllOf, Atomic, Formula, Unknown
+from chal._domains.integer.cells import Cell, Network
+from chal._domains.integer.constraints import Constraint, Member, Objective, as_constraint, comparison
+from chal._domains.integer.deciding import UNBOUNDED_EFFORT, Decider
+from chal._domains.integer.expressions import Operand, Sum
+from chal._domains.integer.intervals import EVERYTHING, INF
+from chal._domains.integer.ledger import Ledger
+from chal._domains.integer.normal_form import normal_form
+from chal._domains.integer.posting import ZERO, Custom, Poster
+
+STALL_EFFORT = 200_000
+FAR = 1 << 64  # a fall beyond which an objective is suspected of having no minimum
+
+
+class IntegerStore:
+    """The contract's Store, and a base for searches of one's own.
+
+    To add a new kind of constraint, subclass `posting.Custom` and `cells.Propagator`. To search, give
+    `network` to `search.DepthFirst`. `solvable` knows the constraints that came through `add` and the
+    cells' domains; it does not know a propagator that was posted straight to the network.
+    """
+
+    def __init__(self, trail: Trail, monitor: Monitor) -> None:
+        self.trail = trail
+        self.monitor = monitor
+        self.network = Network(trail, monitor)
+        self.poster = Poster(self.network)
+        self.ledger = Ledger(trail)
+        self.decider = Decider(self.poster, self.ledger)
+        # What labelling writes on a solution's node in the search tree. Set it through the trail.
+        self.solution_value: Callable[[], Term] | None = None
+        self._reported = 0  # how many of the network's fixed cells `take_determined` has seen
+        self._clash: Iterable[Unknown] = ()
+        self._clash_reason = 0
+
+    def cell(self, operand: Operand) -> Cell:
+        """The cell of an unknown, which changes if the unknown is later made equal to another."""
+        return self.poster.cell(operand)
+
+    def cell_of(self, expression: Sum) -> Cell | None:
+        """A cell that follows the expression; None if that can have no value."""
+        made: list[Cell] = []
+        if not expression.is_total and not self.add(Member(expression, EVERYTHING)):
+            return None
+        return made[0] if self.network.absorb(lambda: made.append(self.poster.cell_of(expression))) else None
+
+    def truth(self, constraint: Constraint) -> Cell | None:
+        """A cell that is 1 if the constraint holds and 0 if not; None if the store turns out to fail."""
+        made: list[Cell] = []
+        return made[0] if self.network.absorb(lambda: made.append(self.poster.truth(constraint))) else None
+
+    def attempt(self, narrow: Callable[..., object], *arguments: object) -> bool:
+        """Call a function that narrows cells or posts propagators, and propagate."""
+        return self.network.attempt(narrow, *arguments)
+
+    def add(self, formula: Formula, reason: int = 0) -> bool:
+        for part in formula.parts if isinstance(formula, AllOf) else (formula,):
+            if not (
+                self.add(part, reason) if isinstance(part, AllOf) else self._add(as_constraint(part), reason)
+            ):
+                return False
+        return True
+
+    def _add(self, constraint: Constraint, reason: int) -> bool:
+        self._clash, self._clash_reason = constraint.unknowns, reason
+        self.ledger.append(constraint, reason)
+        if not self.network.absorb(self._post, constraint):
+            return False
+        # Bounds that creep for ever usually mean a cycle such as X > Y > X, which Z3 sees at once.
+        return not (
+            self.network.stalled
+            and self.decider.ask_z3(self.ledger.group(constraint.unknowns), STALL_EFFORT) == {}
+        )
+
+    def _post(self, constraint: Constraint) -> None:
+        self.network.posting_for = [self.poster.cell(unknown) for unknown in constraint.unknowns]
+        normal = normal_form(constraint)
+        if isinstance(normal, Member) and normal.values == ZERO and normal.expression.is_linear:
+            terms = normal.expression.terms
+            if len(terms) == 2 and terms[0][0] == -terms[1][0]:
+                left, right = map(self.poster.cell, normal.unknowns)
+                if left is not right and left.bits != 1 and right.bits != 1:
+                    self._alias(left, right)
+                    return
+        self.poster.require(constraint)
+
+    def _alias(self, kept: Cell, absorbed: Cell) -> None:
+        """Merge two cells, and post again what mentions both: `X #\\= Y` fails as `X #\\= X`."""
+        if len(kept.names) + len(kept.watchers[0]) < len(absorbed.names) + len(absorbed.watchers[0]):
+            kept, absorbed = absorbed, kept
+        constraints, cells = self.ledger.constraints, self.poster.cells
+        places = sorted({place for name in absorbed.names for place in self.ledger.places.get(name, ())})
+        shared = [
+            constraints[place]
+            for place in places[:-1]  # the last is the equation itself
+            if any(cells[unknown] is kept for unknown in constraints[place].unknowns)
+        ]
+        self.poster.merge(kept, absorbed)
+        for constraint in shared:
+            if not isinstance(constraint, Custom):
+                self.poster.require(constraint)
+
+    def solvable(self) -> bool:
+        clash = self.decider.unsolvable()
+        if clash is not None:
+            self._clash, self._clash_reason = clash, 0
+        return clash is None
+
+    def solution(self) -> dict[Unknown, int]:
+        """Right after `solvable` said True: a value for each unknown that has a constraint."""
+        return {unknown: self.decider.solution[unknown] for unknown in self.ledger.places}
+
+    def conflict(self) -> int | None:
+        reasons = self._clash_reason
+        for place in self.ledger.group(self._clash).places:
+            reasons |= self.ledger.reasons[place]
+        return reasons
+
+    def entails(self, atomic: Atomic) -> bool:
+        with self.trail.tentatively():
+            return not (self.add(atomic.negated()) and self.solvable())
+
+    def take_determined(self) -> list[tuple[Unknown, Term]]:
+        fresh = self.network.fixed[self._reported :]
+        if fresh:
+            self.trail.set_attribute(self, "_reported", len(self.network.fixed))
+        return [(unknown, cell.low) for cell in fresh for unknown in cell.names]
+
+    def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
+        from chal._domains.integer.projection import project
+
+        return project(self.decider, visible, lambda: IntegerStore(Trail(), self.monitor))
+
+    def minimum(self, expression: Expression) -> Bound:
+        assert isinstance(expression, Objective)
+        with self.trail.tentatively():
+            least = self._least(expression.numerator)
+        if least is None:
+            return Bound(None, False)
+        return Bound(rational(Fraction(least, expression.denominator)), True)
+
+    def _least(self, expression: Sum) -> int | None:
+        """Gallop down from a solution's value, then bisect. No solution is below `floor`."""
+        cell = self.cell_of(expression) if self.add(Member(expression, EVERYTHING)) else None
+        if cell is None or not self.solvable():
+            return None
+        floor, best = cell.low, expression.value(self.decider.solution)
+        step, is_bounded = 1, floor is not INF
+        while floor < best:
+            if step > FAR and not is_bounded and not (is_bounded := self._is_bounded_below(expression)):
+                return None
+            limit = best - step if floor is INF else (floor + best) // 2
+            step <<= 16
+            with self.trail.tentatively():
+                if self.add(comparison(expression, "#=<", limit)) and self.solvable():
+                    best = expression.value(self.decider.solution)
+                else:
+                    floor = limit + 1
+            is_bounded = is_bounded or floor is not INF
+        return best
+
+    def _is_bounded_below(self, expression: Sum) -> bool:
+        from chal._domains.integer.smt import is_bounded_below
+
+        constraints = self.decider.described(self.ledger.group(expression.unknowns))
+        answer = is_bounded_below(constraints, expression, UNBOUNDED_EFFORT, self.monitor)
+        if answer is None:
+            raise undecided(
+                "cannot decide whether this objective is bounded; give its variables finite domains"
+            )
+        return answer
