@@ -13,7 +13,7 @@ from collections.abc import Callable
 from typing import Any, Literal, NamedTuple, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Kind = Literal["builtin", "choices", "search", "rewrite"]
+Kind = Literal["builtin", "choices", "search", "rewrite", "control"]
 
 LAST = object()
 """What a generator yields for a solution that it knows to be its last, to leave no choice point."""
@@ -70,3 +70,8 @@ def search(signature: str, protected: bool = False) -> Callable[[Function], Func
 def rewrite(signature: str, protected: bool = False) -> Callable[[Function], Function]:
     """The function returns a goal, which runs in the predicate's place as under call/1."""
     return _register("rewrite", signature, protected)
+
+
+def control(signature: str, protected: bool = False) -> Callable[[Function], Function]:
+    """A control construct: the function also takes its continuation, and returns the frame to run next."""
+    return _register("control", signature, protected)

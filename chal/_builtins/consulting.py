@@ -1,0 +1,109 @@
+"""Loading programs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from chal._base import expect
+from chal._base.errors import domain_error, existence_error, permission_error
+from chal._base.terms import CONS, NIL, Term, joined
+from chal._base.walks import copy_term
+from chal._engine.database import LIBRARIES, USER
+from chal._engine.goals import has_functor, without_module
+from chal._engine.loader import Loader, file_name
+from chal._engine.machine import Machine
+from chal._engine.registry import builtin, rewrite
+
+
+def _transact(machine: Machine, action: Callable[[Loader], None]) -> bool:
+    loader = machine.runtime.extension(Loader)
+    for query in loader.transact(lambda: action(loader), machine.monitor):
+        asker = Machine(machine.runtime, machine.monitor)
+        if not asker.once(asker.located(query)):
+            machine.monitor.warn("the query failed", query.position)
+    return True
+
+
+def _load(machine: Machine, files: Term, again: bool) -> bool:
+    files = without_module(files, USER)[0]
+    is_list = has_functor(files, CONS, 2) or (type(files) is str and files == NIL)
+    names = []
+    for file in expect.proper_list(files) if is_list else [files]:
+        if not has_functor(file, "library", 1):
+            names.append(file_name(file))
+        elif (name := file_name(file[1])) not in LIBRARIES:
+            raise existence_error("source_sink", file, f"CHAL has no library({name}); remove this directive")
+
+    def load(loader: Loader) -> None:
+        for path in map(loader.find, names):
+            if again or not loader.is_loaded(path):
+                loader.load_file(path, machine.monitor)
+
+    return not names or _transact(machine, load)
+
+
+@builtin("consult(+Files)")
+@builtin("load_files(+Files, +Options)")
+def consult(machine: Machine, files: Term, options: Term = NIL) -> bool:
+    """Load a file or a list of files. The extension `.chal` or `.pl` may be left out.
+
+    Loading a file again replaces its clauses. If it has errors, the program stays as it was.
+    """
+    return _load(machine, files, again=True)
+
+
+@builtin("'[|]'(+File, +Files)")
+def consult_list(machine: Machine, file: Term, files: Term) -> bool:
+    """`[file1, file2]` as a goal consults the files."""
+    return _load(machine, (CONS, file, files), again=True)
+
+
+@builtin("ensure_loaded(+Files)")
+@builtin("use_module(+Files)")
+@builtin("use_module(+File, +Imports)")
+@builtin("reexport(+Files)")
+def ensure_loaded(machine: Machine, files: Term, imports: Term = NIL) -> bool:
+    """Load the files that are not loaded yet. All modules share one namespace.
+
+    `library(Name)` only checks that CHAL has that library, whose predicates load on first use.
+    """
+    return _load(machine, files, again=False)
+
+
+@builtin("make")
+def make(machine: Machine) -> bool:
+    """Load again the files that have changed."""
+    return _transact(machine, lambda loader: loader.reload_changed(machine.monitor))
+
+
+@builtin("include(+File)")
+def include(machine: Machine, file: Term) -> bool:
+    """As a directive: read File's text as if it stood here."""
+    loader = machine.runtime.extension(Loader)
+    if not loader.reading:
+        raise permission_error("include", "source_sink", file, "include/1 is a directive; use consult/1")
+    loader.reading[-1].include(loader.find(file_name(file)))
+    return True
+
+
+@rewrite("module(+Name, +Exports)")
+def module(machine: Machine, name: Term, exports: Term) -> Term:
+    """As a directive: define the operators among Exports. Every predicate of the file is visible."""
+    expect.atom(name)
+    return joined(",", [export for export in expect.proper_list(exports) if has_functor(export, "op", 3)])
+
+
+@rewrite("initialization(:Goal)")
+@rewrite("initialization(:Goal, +When)")
+def initialization(machine: Machine, goal: Term, when: Term = "after_load") -> Term:
+    """Run Goal once the file is loaded. When may be `now`, or `main` to halt after running it."""
+    if expect.atom(when) not in ("now", "after_load", "main", "program"):
+        raise domain_error("initialization_type", when)
+    loader = machine.runtime.extension(Loader)
+    if when == "now" or not loader.reading:
+        return ("once", goal)
+    if when == "main":
+        loader.main = copy_term(expect.callable_term(goal)), machine.where
+    else:
+        loader.reading[-1].initializations.append((copy_term(expect.callable_term(goal)), machine.where))
+    return "true"

@@ -1,0 +1,128 @@
+"""Unification, and the trail that undoes it."""
+
+from __future__ import annotations
+
+from sys import getrefcount
+
+from chal._base.terms import Term, Var
+from chal._base.trail import Trail
+from chal._base.walks import UNWATCHED_STEPS
+
+
+class Bindings:
+    """The part of a machine that binds variables.
+
+    `woken` holds the attributed variables whose hooks have not run yet. Backtracking need not clear
+    it, since a variable that is unbound again is passed over.
+    """
+
+    __slots__ = ("entries", "trail", "woken")
+
+    def __init__(self) -> None:
+        self.trail = Trail()
+        self.entries = self.trail.entries
+        self.woken: list[Var] = []
+
+    def bind(self, variable: Var, term: Term) -> None:
+        """Bind an unbound variable."""
+        if type(term) is Var:
+            self.unify(variable, term)
+            return
+        variable.ref = term
+        self.entries.append(variable)
+        if variable.attrs is not None:
+            self.woken.append(variable)
+
+    def unify(self, left: Term, right: Term) -> bool:
+        """A failure may leave bindings behind, for backtracking to undo."""
+        while type(left) is Var:
+            if left.ref is None:
+                while type(right) is Var and right.ref is not None:
+                    right = right.ref
+                if left is not right:
+                    if left.attrs is not None:
+                        if type(right) is Var and right.attrs is None:
+                            left, right = right, left
+                        else:
+                            self.woken.append(left)
+                    left.ref = right
+                    self.entries.append(left)
+                return True
+            left = left.ref
+        while type(right) is Var:
+            if right.ref is None:
+                right.ref = left
+                self.entries.append(right)
+                if right.attrs is not None:
+                    self.woken.append(right)
+                return True
+            right = right.ref
+        if left is right:
+            return True
+        if type(left) is not type(right):
+            return False
+        if type(left) is tuple:
+            return left[0] == right[0] and self.unify_arguments(left, right, 1)
+        return left.hex() == right.hex() if type(left) is float else left == right
+
+    def unify_arguments(self, lefts: tuple[Term, ...], rights: tuple[Term, ...], start: int) -> bool:
+        """Unify two tuples from index `start` on, breadth first.
+
+        A pair of compounds that was met before is passed over, so cyclic terms unify too.
+        """
+        pairs = [(lefts, rights)]
+        met: set[tuple[int, int]] | None = None
+        for lefts, rights in pairs:
+            size = len(lefts)
+            if size != len(rights):
+                return False
+            index = start
+            start = 1
+            while index < size:
+                left = lefts[index]
+                right = rights[index]
+                index += 1
+                while type(left) is Var and left.ref is not None:
+                    left = left.ref
+                while type(right) is Var and right.ref is not None:
+                    right = right.ref
+                if left is right:
+                    continue
+                if type(left) is Var and left.attrs is None:
+                    left.ref = right
+                    self.entries.append(left)
+                elif type(right) is Var and right.attrs is None:
+                    right.ref = left
+                    self.entries.append(right)
+                elif type(left) is tuple and type(right) is tuple:
+                    if left[0] != right[0]:
+                        return False
+                    if met is not None:
+                        if (id(left), id(right)) in met:
+                            continue
+                        met.add((id(left), id(right)))
+                    elif len(pairs) > UNWATCHED_STEPS:
+                        met = set()
+                    pairs.append((left, right))
+                elif type(left) is str and type(right) is str:
+                    if left != right:
+                        return False
+                elif not self.unify(left, right):
+                    return False
+        return True
+
+    def tidy_trail(self, floor: int) -> None:
+        """Forget the bindings above `floor` of variables that only the trail still refers to.
+
+        No mark above `floor` may be in use. Oldest go first, as each may hold on to later ones.
+        """
+        entries = self.entries
+        pending = entries[floor:]
+        del entries[floor:]
+        pending.reverse()
+        entry = Var()
+        unreferenced = getrefcount(entry)
+        while pending:
+            entry = pending.pop()
+            if type(entry) is not Var or getrefcount(entry) > unreferenced:
+                entries.append(entry)

@@ -1,0 +1,53 @@
+"""Turns runaway recursion into a resource error."""
+
+from __future__ import annotations
+
+import mmap
+import sys
+from time import monotonic
+
+from chal._base.errors import resource_error
+from chal._engine.frames import Frame, depth
+
+BYTES_PER_FRAME = 256  # what a pending call or a choice point counts for against stack_limit
+SECONDS_BETWEEN_CHECKS = 0.05
+_REMEDY = "look for recursion that never ends, or raise the flag stack_limit"
+
+
+def _bytes_in_use() -> int:
+    try:
+        with open("/proc/self/statm", "rb") as status:
+            return int(status.read().split()[1]) * mmap.PAGESIZE
+    except OSError:
+        return sys.getallocatedblocks() * 64
+
+
+class Limits:
+    """Bounds a query's depth, its choice points, and how far it makes the process grow."""
+
+    def __init__(self) -> None:
+        self._due = self._depth_due = 0.0
+        self._baseline: int | None = None
+        self._exceeded = False
+
+    def check(self, now: float, frame: Frame | None, choice_points: int, limit: int) -> None:
+        if now < self._due:
+            return
+        self._due = now + SECONDS_BETWEEN_CHECKS
+        used = _bytes_in_use()
+        if self._baseline is None:
+            self._baseline = used
+        if self._exceeded:  # the allocator may not have handed back what the runaway used
+            self._baseline = max(self._baseline, used - limit + limit // 8)
+            self._exceeded = False
+        if used - self._baseline > limit:
+            self._exceeded = True
+            raise resource_error("memory", f"the query needs over {limit >> 20} MB of memory; {_REMEDY}")
+        most = limit // BYTES_PER_FRAME
+        if choice_points > most:
+            raise resource_error("stack", f"over {most:,} choice points are open; {_REMEDY}")
+        if now >= self._depth_due and frame is not None:
+            too_deep = depth(frame) > most
+            self._depth_due = now + 20 * (monotonic() - now)  # so measuring takes 5% of the time at most
+            if too_deep:
+                raise resource_error("stack", f"recursion is over {most:,} calls deep; {_REMEDY}")
