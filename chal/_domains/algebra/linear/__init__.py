@@ -1,0 +1,1 @@
+"""Linear constraints: a sparse tableau, the simplex method on it, and projection."""

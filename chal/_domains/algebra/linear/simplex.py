@@ -1,0 +1,327 @@
+"""An incremental simplex method, after Dutertre and de Moura, "A Fast Linear-Arithmetic Solver for DPLL(T)".
+
+It differs in one way: every bound, strict or not, is kept at an infinitesimal distance. When that
+cannot be done, the row that shows it proves either a conflict, or that its bounds are all met exactly,
+and then they become equations. So between calls:
+
+- the current point satisfies every row, and is strictly inside every bound;
+- the solutions have full dimension in the nonbasic variables. Hence a linear form is constant just if
+  its row is, and a disequality fails just if its row is zero.
+
+Unknowns keep their indexes, and helper variables take negative ones.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from chal._base.monitor import Monitor
+from chal._base.trail import Trail
+from chal._domains.algebra.linear.tableau import Row, Tableau, origin_of
+from chal._domains.algebra.polynomials import ONE, UNIT, ZERO, Number, Polynomial
+from chal._domains.algebra.relations import BELOW, EQUAL, UNEQUAL, holds
+
+Value = tuple[Number, Number]
+"""A rational plus a multiple of a positive infinitesimal."""
+
+_ORIGIN: Value = (ZERO, ZERO)
+_LONG_ROW = 12
+_FREE_STEPS = 200  # after so many, Bland's rule takes over, which cannot cycle
+
+
+class Limit(NamedTuple):
+    value: Value
+    strict: bool
+    reason: int
+
+
+class Simplex:
+    def __init__(self, trail: Trail, monitor: Monitor) -> None:
+        self.trail = trail
+        self.monitor = monitor
+        self.tableau = Tableau(trail)
+        self.lower: dict[int, Limit] = {}
+        self.upper: dict[int, Limit] = {}
+        self.nonzero: dict[int, int] = {}  # the helper of each disequality, with its reason
+        self.blame = 0  # the reasons for the last failure
+        self.tightenings = 0  # goes up whenever bounds turn into equations
+        self._values: dict[int, Value] = {}  # up to date for nonbasic and for bounded variables
+        self._suspects: set[int] = set()  # includes every basic variable that is out of bounds
+        self._helpers = 0
+
+    def add(self, polynomial: Polynomial, operator: str, reason: int = 0) -> bool:
+        """Add the linear condition `polynomial operator 0`."""
+        tableau = self.tableau
+        self._shorten_rows(polynomial)
+        row = tableau.express(polynomial, reason if operator == EQUAL else 0)
+        if not row.terms:
+            return holds(row.constant, operator) or self._fail(reason | row.reason)
+        if operator == UNEQUAL:
+            self.trail.set_item(self.nonzero, self.helper(row), reason)
+            return True
+        known = len(tableau.fixed)
+        self._suspects.clear()
+        if operator == EQUAL:
+            self._equate(row)
+        elif not self._limit(polynomial, row, operator == BELOW, reason):
+            return False
+        return self._settle(known)
+
+    def add_limit(self, variable: int, is_upper: bool, value: Number, strict: bool = False) -> bool:
+        known = len(self.tableau.fixed)
+        self._suspects.clear()
+        return self._bound(variable, is_upper, value, strict, 0) and self._settle(known)
+
+    def helper(self, row: Row | None = None) -> int:
+        """A new variable: free, or equal to a row."""
+        self._helpers -= 1
+        if row is not None:
+            self.tableau.define(self._helpers, row)
+        return self._helpers
+
+    def is_bounded(self, variable: int) -> bool:
+        return variable in self.lower or variable in self.upper
+
+    def is_constrained(self, variable: int) -> bool:
+        return (
+            variable in self.tableau.rows
+            or self.tableau.column_size(variable) > 0
+            or self.is_bounded(variable)
+        )
+
+    def release(self, variable: int) -> None:
+        """Remove a variable's bounds."""
+        for limits in (self.lower, self.upper):
+            if variable in limits:
+                self.trail.on_undo(limits.__setitem__, variable, limits.pop(variable))
+
+    def _strict_limits(self) -> list[tuple[dict[int, Limit], int]]:
+        return [(limits, one) for limits in (self.lower, self.upper) for one in limits if limits[one].strict]
+
+    def is_closed(self) -> bool:
+        return not self.nonzero and not self._strict_limits()
+
+    def close(self) -> None:
+        """Let the solutions include their border."""
+        self.trail.set_attribute(self, "nonzero", {})
+        for limits, variable in self._strict_limits():
+            self.trail.set_item(limits, variable, limits[variable]._replace(strict=False))
+
+    def evaluate(self, row: Row) -> Value:
+        """The row's value at the current point."""
+        rational, small, values = row.constant, ZERO, self._values
+        for variable, factor in row.terms.items():
+            if (value := values.get(variable)) is not None:
+                rational += factor * value[0]
+                small += factor * value[1]
+        return rational, small
+
+    def minimise(self, objective: int) -> Number | None:
+        """Move to where an unbounded helper is least, and give its infimum; None if there is none."""
+        stalled = 0
+        while True:
+            self.monitor.poll()
+            terms = self.tableau.rows[objective].terms
+            movable = [variable for variable, cost in terms.items() if self._can_move(variable, cost < ZERO)]
+            if not movable:
+                return self.evaluate(self.tableau.rows[objective])[0]
+            if stalled > _FREE_STEPS:
+                entering = min(movable)
+            else:
+                entering = max(movable, key=lambda one: abs(terms[one]) / self.tableau.column_size(one))
+            blocking = self._first_blocking(entering, terms[entering] < ZERO)
+            if blocking is None:
+                return None
+            step, leaving = blocking
+            stalled = stalled + 1 if step == _ORIGIN else 0
+            self._shift(entering, step if terms[entering] < ZERO else (-step[0], -step[1]))
+            if leaving != entering:
+                self._pivot(leaving, entering)
+
+    def infimum(self, polynomial: Polynomial) -> Number | None:
+        with self.trail.tentatively():
+            return self.minimise(self.helper(self.tableau.express(polynomial)))
+
+    def _fail(self, blame: int) -> bool:
+        self.blame = blame
+        return False
+
+    def _shorten_rows(self, polynomial: Polynomial) -> None:
+        """Make a variable nonbasic rather than copy its long row, so that a running sum stays sparse."""
+        tableau = self.tableau
+        for variable in polynomial:
+            row = tableau.rows.get(variable)
+            if row is not None and len(row.terms) > _LONG_ROW and len(polynomial) > 2:
+                for other in row.terms:
+                    if other not in polynomial and tableau.column_size(other) == 1:
+                        self.trail.set_item(self._values, variable, self.evaluate(row))
+                        self._pivot(variable, other)
+                        break
+
+    def _pivot(self, basic: int, entering: int) -> None:
+        self.monitor.counts["simplex pivots"] += 1
+        self.tableau.pivot(basic, entering)
+
+    def _cost(self, variable: int) -> tuple[int, bool, int]:
+        """Of making a variable basic: the rows that change. Among equals, a new one is least in the way."""
+        return self.tableau.column_size(variable), self.is_bounded(variable), -variable
+
+    def _equate(self, row: Row) -> None:
+        variable = min(row.terms, key=self._cost) if len(row.terms) > 1 else next(iter(row.terms))
+        definition = row.solved_for(variable)
+        if self.lower or self.upper:
+            self._move(variable, self.evaluate(definition))
+            self._suspects.add(variable)
+        self.tableau.define(variable, definition)
+
+    def _limit(self, polynomial: Polynomial, row: Row, strict: bool, reason: int) -> bool:
+        if len(row.terms) == 1 and not row.origin:
+            polynomial = row.polynomial()
+        if len(polynomial) - (ONE in polynomial) > 1:
+            return self._bound(self.helper(row), True, ZERO, strict, reason)
+        variable = next(key for key in polynomial if key != ONE)
+        factor = polynomial[variable]
+        return self._bound(variable, factor > ZERO, -polynomial.get(ONE, ZERO) / factor, strict, reason)
+
+    def _bound(self, variable: int, is_upper: bool, value: Number, strict: bool, reason: int) -> bool:
+        own, facing = (self.upper, self.lower) if is_upper else (self.lower, self.upper)
+        old, other = own.get(variable), facing.get(variable)
+        if old is not None and holds(old.value[0] - value if is_upper else value - old.value[0], BELOW):
+            return True
+        if old is not None and old.value[0] == value and (old.strict or not strict):
+            return True
+        if other is not None and (value <= other.value[0] if is_upper else value >= other.value[0]):
+            if strict or other.strict or value != other.value[0]:
+                return self._fail(reason | other.reason)
+            self._pin(variable, value, reason | other.reason)
+            return True
+        limit = Limit((value, -UNIT if is_upper else UNIT), strict, reason)
+        row = self.tableau.rows.get(variable)
+        if row is not None:
+            if old is None and other is None:
+                self.trail.set_item(self._values, variable, self.evaluate(row))
+            self._suspects.add(variable)
+        else:
+            current = self._values.get(variable, _ORIGIN)
+            if current > limit.value if is_upper else current < limit.value:
+                self._move(variable, limit.value)
+            elif variable not in self._values:
+                self.trail.set_item(self._values, variable, current)
+        self.trail.set_item(own, variable, limit)
+        return True
+
+    def _pin(self, variable: int, value: Number, reason: int) -> None:
+        """Replace a variable's bounds by the equation that they imply."""
+        self.tightenings += 1
+        self.release(variable)
+        self._equate(self.tableau.express({variable: UNIT, ONE: -value}, reason))
+
+    def _move(self, variable: int, target: Value) -> None:
+        current = self._values.get(variable, _ORIGIN)
+        self._shift(variable, (target[0] - current[0], target[1] - current[1]))
+
+    def _shift(self, variable: int, step: Value) -> list[int]:
+        """Change a nonbasic variable, and give the bounded variables that change with it."""
+        rational, small = step
+        if not rational and not small:
+            return []
+        values, rows, lower, upper = self._values, self.tableau.rows, self.lower, self.upper
+        moved = [
+            basic for basic in self.tableau.columns.get(variable, ()) if basic in lower or basic in upper
+        ]
+        self.trail.on_undo(values.update, {basic: values[basic] for basic in moved})
+        for basic in moved:
+            factor, value = rows[basic].terms[variable], values[basic]
+            values[basic] = (value[0] + factor * rational, value[1] + factor * small)
+        value = values.get(variable, _ORIGIN)
+        self.trail.set_item(values, variable, (value[0] + rational, value[1] + small))
+        self._suspects.update(moved)
+        return moved
+
+    def _violated(self, variable: int) -> Limit | None:
+        limit = self.lower.get(variable)
+        if limit is not None and self._values[variable] < limit.value:
+            return limit
+        limit = self.upper.get(variable)
+        return limit if limit is not None and self._values[variable] > limit.value else None
+
+    def _can_move(self, variable: int, upward: bool) -> bool:
+        limit = (self.upper if upward else self.lower).get(variable)
+        return limit is None or self._values[variable] != limit.value
+
+    def _settle(self, known: int) -> bool:
+        """Restore the invariants; `known` variables were fixed when they last held."""
+        if self._suspects and not self._repair():
+            return False
+        if self.nonzero:
+            for variable in self.tableau.fixed[known:]:
+                if variable in self.nonzero and not self.tableau.rows[variable].constant:
+                    return self._fail(self.nonzero[variable] | self.tableau.rows[variable].reason)
+        return True
+
+    def _repair(self) -> bool:
+        rows, steps = self.tableau.rows, 0
+        while True:
+            violations = {one: limit for one in self._suspects if (limit := self._violated(one)) is not None}
+            self._suspects = set(violations)
+            if not violations:
+                return True
+            self.monitor.poll()
+            steps += 1
+            bland = steps > _FREE_STEPS + len(rows)
+            basic = min(violations) if bland else min(violations, key=lambda one: (len(rows[one].terms), one))
+            limit, value, terms = violations[basic], self._values[basic], rows[basic].terms
+            upward = value < limit.value
+            movable = [one for one, factor in terms.items() if self._can_move(one, (factor > ZERO) == upward)]
+            if not movable:
+                if not self._resolve_stuck(basic, limit, upward):
+                    return False
+                continue
+            entering = min(movable) if bland else min(movable, key=self._entering_cost)
+            factor = terms[entering]
+            step = ((limit.value[0] - value[0]) / factor, (limit.value[1] - value[1]) / factor)
+            moved = [entering, *self._shift(entering, step)]
+            # A move that upsets nothing needs no pivot, and so fills no row.
+            if bland or any(self._violated(one) for one in moved):
+                self._pivot(basic, entering)
+                self._suspects.add(entering)
+
+    def _entering_cost(self, variable: int) -> tuple[bool, int, int]:
+        return self.is_bounded(variable), self.tableau.column_size(variable), -variable
+
+    def _resolve_stuck(self, basic: int, limit: Limit, upward: bool) -> bool:
+        """No variable of the row can help: it is a conflict, unless all its bounds can be met exactly."""
+        row = self.tableau.rows[basic]
+        tight = {
+            variable: (self.upper if (factor > ZERO) == upward else self.lower)[variable]
+            for variable, factor in row.terms.items()
+        }
+        reason, strict = row.reason | limit.reason, limit.strict
+        for other in tight.values():
+            reason |= other.reason
+            strict |= other.strict
+        if strict or self._values[basic][0] != limit.value[0]:
+            return self._fail(reason)
+        self.release(basic)
+        for variable, other in tight.items():
+            self.tightenings += 1
+            self.release(variable)
+            self._move(variable, (other.value[0], ZERO))
+            self.tableau.define(variable, Row({}, other.value[0], origin_of(reason)))
+        return True
+
+    def _first_blocking(self, entering: int, upward: bool) -> tuple[Value, int] | None:
+        """How far a nonbasic variable can go, and the variable whose bound stops it."""
+        rows, values, lower, upper = self.tableau.rows, self._values, self.lower, self.upper
+        best = None
+        for variable in (entering, *self.tableau.columns[entering]):
+            if variable in lower or variable in upper:
+                rate = UNIT if variable == entering else rows[variable].terms[entering]
+                rate = rate if upward else -rate
+                limit = (upper if rate > ZERO else lower).get(variable)
+                if limit is not None:
+                    value = values[variable]
+                    stop = ((limit.value[0] - value[0]) / rate, (limit.value[1] - value[1]) / rate), variable
+                    if best is None or stop < best:
+                        best = stop
+        return best

@@ -1,0 +1,1 @@
+"""Nonlinear constraints: Gröbner bases for the complex numbers, and Z3 for the reals."""

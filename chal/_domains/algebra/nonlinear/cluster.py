@@ -1,0 +1,287 @@
+"""All the constraints on one connected group of unknowns, of which some are nonlinear.
+
+An equation that defines a coordinate is substituted away. The others are conditions, like inequalities,
+and generate an ideal. Whether a solution exists is decided by the cheapest means that works: a witness,
+the Gröbner basis, or Z3. So the basis may lag behind, and `complete` brings it up to date.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator
+from fractions import Fraction
+from math import prod
+from typing import TYPE_CHECKING
+
+from chal._base.monitor import Monitor
+from chal._base.trail import Trail
+from chal._domains.algebra.nonlinear import ideals
+from chal._domains.algebra.nonlinear.groebner import Basis
+from chal._domains.algebra.nonlinear.images import Images
+from chal._domains.algebra.nonlinear.rings import slots_in, support
+from chal._domains.algebra.nonlinear.witnesses import Witness, witnesses
+from chal._domains.algebra.polynomials import Number, Polynomial, RingElement, indexes_in, number
+from chal._domains.algebra.relations import EQUAL, ORDERS, UNEQUAL, Condition, holds
+
+if TYPE_CHECKING:
+    from chal._domains.algebra.nonlinear.reals import RealSystem
+
+FEW_SOLUTIONS = 40
+_EASY_DEGREE = 32  # up to this product of degrees, a basis is cheaper than a witness
+_MAX_DEFINITION_TERMS, _MAX_DEFINITION_DEGREE = 3000, 1000
+
+
+class Cluster:
+    def __init__(self, trail: Trail, monitor: Monitor, real: Container[int], effort: int = 0) -> None:
+        self._trail = trail
+        self._monitor = monitor
+        self._real = real
+        self._effort = effort
+        self.images = Images(trail, monitor)
+        self.basis = Basis(self.images.ring)
+        self.log: list[Condition] = []  # everything posted; the condition at place p has the key ~p
+        self.conditions: dict[int, str] = {}  # the operator of each that is still open
+        self.entailed: dict[int, bool] = {}  # the disequalities that follow from the basis
+        self.reason = 0
+        self._has_reals = False
+        self._pending: tuple[int, ...] = ()  # the conditions that the basis does not yet reflect
+        self._witness: Witness | None = None  # of the conditions, if the last check found one
+        self._checked = 0  # so many image changes had been made at the last check
+        self._searched = 0  # the same, at the last search for constants
+        self._narrowed = True  # since the last check, more was done than to define new unknowns
+        self._unsearched = True  # the same, since the last search for constants
+
+    def _set(self, name: str, value: object) -> None:
+        if getattr(self, name) is not value:
+            self._trail.set_attribute(self, name, value)
+
+    def note_reals(self, indexes: list[int], reason: int) -> None:
+        """These unknowns, members or about to be, have become real."""
+        self._set("reason", self.reason | reason)
+        if any(index in self.images for index in indexes):
+            self._set("_has_reals", True)
+            self._set("_narrowed", True)
+
+    def post(self, polynomial: Polynomial, operator: str) -> None:
+        """Take a condition, which `check` has yet to judge."""
+        images, indexes = self.images, indexes_in(polynomial)
+        fresh = images.admit(indexes)
+        if images.ring is not self.basis.ring:
+            grown = [element.project_to_context(images.ring.integers) for element in self.basis.elements]
+            self._set("basis", Basis(images.ring, grown, self.basis.leads))
+        if fresh and not self._has_reals and any(index in self._real for index in indexes):
+            self._set("_has_reals", True)
+            self._set("_narrowed", True)
+        key, image = ~len(self.log), images.evaluate(polynomial)
+        self._trail.append(self.log, (polynomial, operator))
+        if operator == EQUAL and self._define(image, fresh):
+            return
+        images.put(key, image)
+        self._trail.set_item(self.conditions, key, operator)
+        self._set("_narrowed", True)
+        if operator not in ORDERS:
+            self._set("_pending", (*self._pending, key))
+
+    def _define(self, equation: RingElement, fresh: int = 0) -> bool:
+        """Substitute a coordinate away, if the equation gives one in terms of the others."""
+        images, degree = self.images, equation.total_degree()
+        if degree > 1 and (len(equation) > _MAX_DEFINITION_TERMS or degree > _MAX_DEFINITION_DEGREE):
+            return False
+        free = support(equation) & ~self.basis.support
+        for slot in [*slots_in(free & fresh), *slots_in(free & ~fresh)]:
+            factor = equation.derivative(slot)
+            if not factor.is_constant():
+                continue
+            is_fresh, owner = fresh >> slot & 1, images.owners[slot]
+            users = [owner] if is_fresh and owner is not None else images.users(slot)
+            if degree > 1 and any(
+                self.conditions.get(key) == EQUAL or images[key].degrees()[slot] > 1 for key in users
+            ):
+                continue
+            images.substitute(slot, images.ring.generators[slot] - equation / factor, users)
+            if not is_fresh or (owner in self._real and self._complex_slots()):
+                self._set("_narrowed", True)
+            return True
+        return False
+
+    def check(self, linear_is_enough: bool = False) -> bool:
+        """Whether there is a solution. A caller with a simplex can ask to be left a linear cluster."""
+        if not self._narrowed:
+            return True
+        self._set("_unsearched", True)
+        consistent = self._drop_constants() and self._decide(linear_is_enough)
+        self._set("_narrowed", False)
+        self._set("_checked", len(self.images.changes))
+        return consistent
+
+    def _decide(self, linear_is_enough: bool) -> bool:
+        equations = self.elements(EQUAL)
+        if self._pending and prod(int(one.total_degree()) for one in equations) > _EASY_DEGREE:
+            if self._find_witness():
+                return True
+        elif equations or not self._witness_lasts():
+            self._set("_witness", None)
+        if not self.complete():
+            return False
+        if linear_is_enough and self.is_linear():
+            return True
+        if not self._needs_reals() or self._witness is not None or self._find_witness():
+            return True
+        # Real coordinates are far easier for Z3, and usually enough.
+        mixed = self._complex_slots()
+        return self.real_system(0).solvable() or (mixed != 0 and self.real_system().solvable())
+
+    def _drop_constants(self) -> bool:
+        for key in self.images.changes[self._checked :]:
+            if key in self.conditions and (value := ideals.constant_value(self.images[key])) is not None:
+                if not holds(value, self.conditions[key]):
+                    return False
+                self._drop(key)
+        return True
+
+    def _drop(self, key: int) -> None:
+        self._trail.on_undo(self.conditions.__setitem__, key, self.conditions.pop(key))
+        self.images.put(key, self.images.ring.rationals.constant(0))
+
+    def keys(self, *operators: str) -> list[int]:
+        return sorted(
+            (key for key, operator in self.conditions.items() if operator in operators), reverse=True
+        )
+
+    def elements(self, operator: str) -> list[RingElement]:
+        return [self.images[key] for key in self.keys(operator)]
+
+    def complete(self) -> bool:
+        """Bring the basis up to date, with no component that a disequality excludes and no linear element."""
+        if not self._pending and not (self._narrowed and self.basis.elements):
+            return True
+        monitor, images, basis = self._monitor, self.images, self.basis
+        if added := [images[key] for key in self._pending if self.conditions.get(key) == EQUAL]:
+            monitor.counts["Gröbner basis updates"] += 1
+            basis = basis.extended(added, monitor)
+        for key in self.keys(UNEQUAL):
+            if images.support(key) & basis.support and key not in self.entailed:
+                if basis.extended([images[key]], monitor).is_unit:
+                    self._trail.set_item(self.entailed, key, True)
+                else:
+                    basis = ideals.saturated(basis, images[key], monitor)
+        if basis.is_unit:
+            return False
+        self._set("_pending", ())
+        linear = [element for element in basis.elements if element.total_degree() == 1]
+        if linear:
+            basis = Basis(basis.ring, [element for element in basis.elements if element.total_degree() > 1])
+            self._set("_witness", None)
+        self._set("basis", basis)
+        for element in linear:
+            slot, equation = next(slots_in(support(element))), basis.ring.rational(element)
+            value = basis.ring.generators[slot] - equation / equation.leading_coefficient()
+            images.substitute(slot, value, images.users(slot))
+        return self._drop_constants()
+
+    def is_linear(self) -> bool:
+        return not self.basis.elements and not self._pending and self.images.are_linear()
+
+    def _needs_reals(self) -> bool:
+        """If not, there are no real unknowns, or almost any real coordinates will do."""
+        return self._has_reals and (
+            bool(self.basis.elements) or any(operator != UNEQUAL for operator in self.conditions.values())
+        )
+
+    def _complex_slots(self) -> int:
+        """The coordinates that are not plainly real."""
+        images = self.images
+        mask = sum(
+            1 << slot for slot, one in enumerate(images.owners) if one is not None and one not in self._real
+        )
+        if mask and self._has_reals:
+            for index in images.unknowns():
+                doubtful = images.support(index) & mask
+                if doubtful.bit_count() == 1 and index in self._real and images[index].total_degree() == 1:
+                    mask ^= doubtful
+        return mask
+
+    def _system(self, by_basis: bool) -> list[tuple[RingElement, str]]:
+        """The conditions, with the equations as posted or as the basis has them."""
+        others = [(self.images[key], self.conditions[key]) for key in self.keys(UNEQUAL, *ORDERS)]
+        equations = map(self.basis.ring.rational, self.basis.elements) if by_basis else self.elements(EQUAL)
+        return [(equation, EQUAL) for equation in equations] + others
+
+    def _best_system(self) -> list[tuple[RingElement, str]]:
+        return self._system(not self._pending and len(self.basis.elements) <= len(self.keys(EQUAL)))
+
+    def real_system(self, complex_slots: int | None = None) -> RealSystem:
+        from chal._domains.algebra.nonlinear.reals import RealSystem
+
+        images = self.images
+        mask = self._complex_slots() if complex_slots is None else complex_slots
+        reals = [images[index] for index in images.unknowns() if index in self._real] if mask else []
+        return RealSystem(self._best_system(), reals, images.ring.size, mask, self._monitor, self._effort)
+
+    def _witnesses(self, attempts: int) -> Iterator[Witness]:
+        start = () if self._witness is None else self._witness.centre
+        size = self.images.ring.size
+        return witnesses(self._best_system(), size, self._has_reals, start, attempts, self._monitor)
+
+    def _find_witness(self) -> bool:
+        self._set("_witness", next(self._witnesses(5), None))
+        return self._witness is not None
+
+    def _witness_lasts(self) -> bool:
+        """With no equations: whether the conditions that changed hold at the last witness."""
+        if self._witness is None or self.basis.elements or not self._has_reals:
+            return False
+        centre = [number(Fraction(value.real)) for value in self._witness.centre]
+        centre += [number(1)] * (self.images.ring.size + 1 - len(centre))
+        return all(
+            (value := self.images[key](*centre)) and holds(value, self.conditions[key])
+            for key in self.images.changes[self._checked :]
+            if key in self.conditions
+        )
+
+    def take_constants(self) -> dict[int, Number]:
+        """The unknowns with one rational value, of those that may have got it since the last call."""
+        images = self.images
+        changed = images.unknowns() if self._unsearched else images.changes[self._searched :]
+        self._set("_unsearched", False)
+        self._set("_searched", len(images.changes))
+        indexes = [index for index in dict.fromkeys(changed) if index >= 0]
+        found = {one: value for one in indexes if (value := ideals.constant_value(images[one])) is not None}
+        open_ones = [index for index in indexes if index not in found]
+        return {**found, **self._hidden_constants(open_ones)} if open_ones else found
+
+    def _hidden_constants(self, indexes: list[int]) -> dict[int, Number]:
+        """Those that are constant although their images are not."""
+        has_equations = bool(self.basis.elements) or EQUAL in self.conditions.values()
+        if not has_equations and (self._witness is not None or not self._needs_reals()):
+            return {}  # the solutions have an interior
+        if has_equations and (self._pending or self._has_reals):
+            indexes = self._unrefuted(indexes)
+            if not indexes:
+                return {}
+        self.complete()
+        basis, monitor = self.basis, self._monitor
+        forms = {index: basis.normal_form(self.images[index]) for index in indexes}
+        found = {
+            one: value for one, form in forms.items() if (value := ideals.constant_value(form)) is not None
+        }
+        forms = {index: form for index, form in forms.items() if index not in found}
+        if self._needs_reals():
+            forms = {
+                index: forms[index] for index in ideals.may_be_rational(basis, forms, FEW_SOLUTIONS, monitor)
+            }
+            return {**found, **self.real_system().constants_among(forms)} if forms else found
+        forms = {index: form for index, form in forms.items() if ideals.may_be_constant(basis, form)}
+        if forms and len(basis.elements) > 1:
+            forms = {index: forms[index] for index in self._unrefuted(list(forms))}
+        return {**found, **ideals.constants_among(basis, forms, monitor)} if forms else found
+
+    def _unrefuted(self, indexes: list[int]) -> list[int]:
+        """Leave out the unknowns that two witnesses give different values."""
+        first = None
+        for witness in self._witnesses(10):
+            values = {index: witness.enclose(self.images[index]) for index in indexes}
+            first = first or values
+            indexes = [index for index in indexes if not abs(values[index] - first[index]) > 0]
+            if not indexes:
+                break
+        return indexes

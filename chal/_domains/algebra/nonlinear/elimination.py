@@ -1,0 +1,140 @@
+"""Eliminates hidden unknowns from polynomial equations, and finds the basis to print."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from chal._base.monitor import Monitor
+from chal._domains.algebra.nonlinear import ideals
+from chal._domains.algebra.nonlinear.cluster import FEW_SOLUTIONS, Cluster
+from chal._domains.algebra.nonlinear.groebner import Basis, OverBudget
+from chal._domains.algebra.nonlinear.rings import BlockRing, Ring, ring_of, slots_in, support
+from chal._domains.algebra.polynomials import UNIT, Polynomial, difference, is_constant, monomial_of, powers
+
+LEXICOGRAPHIC_BUDGET = 200_000
+
+
+class Elimination:
+    """The equations between the `visible` members of a cluster, ranked greatest first.
+
+    `slots` is a bit set of coordinates, closed under the cluster's basis, that holds their images.
+    """
+
+    def __init__(self, cluster: Cluster, slots: int, visible: list[int], monitor: Monitor) -> None:
+        images = cluster.images
+        self._monitor = monitor
+        self._visible = visible
+        owners = [owner for slot in slots_in(slots) if (owner := images.owners[slot]) is not None]
+        self.hidden = sorted(set(owners) - set(visible), reverse=True)
+        self._owners = [*self.hidden, *visible]
+        self._full: Basis | None = None  # in an order that eliminates; needless if nothing is hidden
+        self.graded = False
+        self.equations: list[Polynomial]  # each with its terms in order, greatest first
+        own = Basis(images.ring, [one for one in cluster.basis.elements if support(one) & slots])
+        if ideals.has_few_solutions(own, slots, FEW_SOLUTIONS):
+            self._full = ideals.lexicographic(own, [images[index] for index in self._owners], monitor)
+            self.equations = self._visible_part(self._full)
+            return
+        defined = [index for index in visible if index not in owners]
+        forms = [images.polynomial(own.normal_form(images[index])) for index in defined]
+        generators = [difference({index: UNIT}, form) for index, form in zip(defined, forms, strict=True)]
+        generators += map(images.polynomial, own.elements)
+        if self.hidden:
+            self._full = self._basis(BlockRing(len(self.hidden), len(self._owners)), generators, self._owners)
+            self._choose_order(self._visible_part(self._full), True, False)
+        else:
+            is_graded = all(images[index].total_degree() == 1 for index in defined)
+            self._choose_order(generators, is_graded, not ideals.unlimited_slots(own, slots))
+
+    def _basis(
+        self, ring: Ring, generators: list[Polynomial], owners: list[int], budget: int | None = None
+    ) -> Basis:
+        slots = {owner: slot for slot, owner in enumerate(owners)}
+        return Basis(ring).extended([ring.element(one, slots) for one in generators], self._monitor, budget)
+
+    def _visible_part(self, full: Basis) -> list[Polynomial]:
+        hidden = (1 << len(self.hidden)) - 1
+        pairs = zip(full.elements, full.lead_supports, strict=True)
+        return [full.ring.polynomial(element, self._owners) for element, lead in pairs if not lead & hidden]
+
+    def _choose_order(self, generators: list[Polynomial], is_graded: bool, many_points: bool) -> None:
+        """Lexicographic if that takes little work. If `is_graded`, the generators are a graded basis."""
+        visible, size = self._visible, len(self._visible)
+        basis = None
+        if not many_points or len(generators) <= size:
+            try:
+                budget = LEXICOGRAPHIC_BUDGET if len(generators) > 1 else None
+                basis = self._basis(ring_of(size, "lex"), generators, visible, budget)
+            except OverBudget:
+                basis = None
+        if basis is None and (self.hidden or not is_graded):
+            basis = self._basis(ring_of(size), generators, visible)
+            self.graded = not ideals.has_few_solutions(basis, (1 << size) - 1, FEW_SOLUTIONS)
+            if not self.graded:
+                basis = ideals.lexicographic(basis, basis.ring.generators[:size], self._monitor)
+        if basis is None:
+            self.graded, self.equations = True, generators
+        else:
+            self.equations = [basis.ring.polynomial(element, visible) for element in basis.elements]
+
+    def rewritten(self, polynomial: Polynomial) -> Polynomial:
+        """A polynomial in the coordinates, with as little of the hidden ones as the equations allow."""
+        if self._full is None:
+            return polynomial
+        ring, slots = self._full.ring, {owner: slot for slot, owner in enumerate(self._owners)}
+        return ring.polynomial(self._full.normal_form(ring.element(polynomial, slots)), self._owners)
+
+    def _hidden_equations(self) -> list[dict[object, Polynomial]]:
+        """Each as a polynomial in the hidden unknowns, leading term first, with visible coefficients."""
+        found, hidden = [], set(self.hidden)
+        for element in self._full.elements if self._full is not None else ():
+            assert self._full is not None
+            parts: dict[object, Polynomial] = {}
+            for monomial, value in self._full.ring.polynomial(element, self._owners).items():
+                inner = tuple(pair for pair in powers(monomial) if pair[0] in hidden)
+                outer = monomial_of([pair for pair in powers(monomial) if pair[0] not in hidden])
+                parts.setdefault(inner, {})[outer] = value
+            if any(parts):
+                found.append(parts)
+        return found
+
+    def is_linear_in_hidden(self) -> bool:
+        return all(_degree(monomial) <= 1 for parts in self._hidden_equations() for monomial in parts)
+
+    def only_defines_hidden(self) -> bool:
+        """Whether the hidden unknowns that `rewritten` leaves can take any values."""
+        leads = [next(iter(parts.items())) for parts in self._hidden_equations()]
+        return all(_degree(monomial) == 1 and is_constant(own) for monomial, own in leads)
+
+    def always_extends(self, nonzero: Sequence[Polynomial]) -> bool:
+        """Whether each complex solution of the visible equations and disequalities extends to the hidden.
+
+        It does where the basis keeps its least leading monomials in the hidden unknowns: see Kalkbrener,
+        "On the Stability of Gröbner Bases under Specializations".
+        """
+        coefficients: dict[object, list[Polynomial]] = {}
+        for parts in self._hidden_equations():
+            lead, coefficient = next(iter(parts.items()))
+            coefficients.setdefault(lead, []).append(coefficient)
+        monic = [powers(lead) for lead, own in coefficients.items() if any(map(is_constant, own))]
+        if {lead[0][0] for lead in monic if len(lead) == 1} == set(self.hidden):
+            return True  # the extension theorem
+        ring, slots = ring_of(len(self._visible)), {owner: slot for slot, owner in enumerate(self._visible)}
+        for lead, own in coefficients.items():
+            if any(map(is_constant, own)) or any(_properly_divides(one, lead) for one in coefficients):
+                continue
+            exceptions = self._basis(ring, [*own, *self.equations], self._visible)
+            for polynomial in nonzero:
+                exceptions = ideals.saturated(exceptions, ring.element(polynomial, slots), self._monitor)
+            if not exceptions.is_unit:
+                return False
+        return True
+
+
+def _degree(monomial: object) -> int:
+    return sum(exponent for _, exponent in powers(monomial))
+
+
+def _properly_divides(divisor: object, monomial: object) -> bool:
+    exponents = dict(powers(monomial))
+    return divisor != monomial and all(exponents.get(index, 0) >= own for index, own in powers(divisor))

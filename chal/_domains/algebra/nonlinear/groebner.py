@@ -1,0 +1,153 @@
+"""Reduced Gröbner bases, extended a few polynomials at a time by Buchberger's algorithm.
+
+Pairs are pruned as in Gebauer and Möller, "On an Installation of Buchberger's Algorithm", and chosen as in
+Giovini and others, "'One sugar cube, please', or Selection strategies in the Buchberger algorithm".
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from flint import fmpz_mpoly_vec
+
+from chal._base.monitor import Monitor
+from chal._domains.algebra.nonlinear.rings import Integral, Ring, degree, mask_of, support
+from chal._domains.algebra.polynomials import RingElement
+
+
+class OverBudget(Exception):
+    """A basis would take more work than its caller allowed."""
+
+
+class Basis:
+    """A reduced Gröbner basis, each element scaled to coprime integers. It never changes."""
+
+    def __init__(self, ring: Ring, elements: Iterable[Integral] = (), leads: list[int] | None = None) -> None:
+        self.ring = ring
+        self.elements = list(elements)
+        self.leads = [ring.lead(element) for element in self.elements] if leads is None else leads
+
+    @property
+    def is_unit(self) -> bool:
+        """Whether the equations have no complex solution."""
+        return self.leads == [0]
+
+    @cached_property
+    def support(self) -> int:
+        mask = 0
+        for element in self.elements:
+            mask |= support(element)
+        return mask
+
+    @cached_property
+    def lead_supports(self) -> list[int]:
+        return [mask_of(self.ring.exponents(element)) for element in self.elements]
+
+    @cached_property
+    def _vector(self) -> Any:
+        return fmpz_mpoly_vec(self.elements, self.ring.integers)
+
+    def normal_form(self, element: RingElement) -> RingElement:
+        if not self.elements or element.is_constant():
+            return element
+        # flint gives the remainder only up to a factor. The marker, which nothing reduces, shows which.
+        ring = self.ring
+        remainder = ring.rational(ring.integral(element + ring.marker).reduction_primitive_part(self._vector))
+        return remainder / remainder[ring.marker.monomial(0)] - ring.marker
+
+    def extended(self, elements: Iterable[RingElement], monitor: Monitor, budget: int | None = None) -> Basis:
+        """The basis of the ideal with these added. The budget is in machine words of intermediate results."""
+        return _Completion(self, monitor, budget).run([self.ring.integral(one) for one in elements if one])
+
+
+class _Completion:
+    """Invariant: every S-polynomial of the elements is queued, reduces to zero, or is known to be needless."""
+
+    def __init__(self, start: Basis, monitor: Monitor, budget: int | None) -> None:
+        self.ring = start.ring
+        self.monitor = monitor
+        self.budget = budget
+        self.elements = list(start.elements)
+        self.leads = list(start.leads)
+        self.sugars = [self.ring.total_degree(element) for element in self.elements]
+        self.active = list(range(len(self.elements)))  # those whose leads no later lead divides
+        self.pairs: list[tuple[int, int, int, int, int]] = []  # sugar, degree, -lcm, and the two elements
+        self.reducers = start._vector
+        self.untidy = False
+
+    def run(self, inputs: list[Integral]) -> Basis:
+        ring, level = self.ring, 0
+        inputs.sort(key=ring.total_degree, reverse=True)
+        while inputs or self.pairs:
+            self.monitor.poll()
+            if inputs and (not self.pairs or ring.total_degree(inputs[-1]) <= self.pairs[-1][0]):
+                candidate = inputs.pop()
+                sugar = ring.total_degree(candidate)
+            else:
+                sugar, _, _, one, other = self.pairs.pop()
+                if sugar != level:
+                    level = sugar
+                    self._tidy()
+                leads = self.leads[one], self.leads[other]
+                candidate = ring.s_polynomial(self.elements[one], self.elements[other], leads)
+            remainder = self._reduced(candidate, self.reducers)
+            if remainder:
+                if remainder.is_constant():
+                    return Basis(ring, [remainder], [0])
+                self._insert(remainder, max(sugar, ring.total_degree(remainder)))
+        self._tidy()
+        return Basis(
+            ring, [self.elements[one] for one in self.active], [self.leads[one] for one in self.active]
+        )
+
+    def _reduced(self, element: Integral, reducers: Any) -> Integral:
+        remainder = element.reduction_primitive_part(reducers)
+        if self.budget is not None:
+            bits = remainder.leading_coefficient().bit_length()
+            self.budget -= 20 + (len(element) + len(remainder)) * (1 + bits // 64)
+            if self.budget < 0:
+                raise OverBudget
+        return remainder
+
+    def _vector(self, places: Iterable[int]) -> Any:
+        return fmpz_mpoly_vec([self.elements[place] for place in places], self.ring.integers)
+
+    def _tidy(self) -> None:
+        """Reduce the elements by one another, which also keeps their coefficients small."""
+        if self.untidy and len(self.active) > 1:
+            for place in self.active:
+                self.monitor.poll()
+                others = self._vector(other for other in self.active if other != place)
+                self.elements[place] = self._reduced(self.elements[place], others)
+            self.reducers = self._vector(self.active)
+        self.untidy = False
+
+    def _insert(self, element: Integral, sugar: int) -> None:
+        lead, leads, new = self.ring.lead(element), self.leads, len(self.elements)
+        lcm, divides = self.ring.lcm, self.ring.divides
+        self.pairs = [
+            pair
+            for pair in self.pairs
+            if not divides(lead, -pair[2])
+            or -pair[2] in (lcm(lead, leads[pair[3]]), lcm(lead, leads[pair[4]]))
+        ]
+        partners: dict[int, int | None] = {}  # for each lcm one partner, or None if one has a coprime lead
+        for place in self.active:
+            common = lcm(lead, leads[place])
+            partners[common] = None if common == lead + leads[place] else partners.get(common, place)
+        minimal: list[int] = []
+        for common in sorted(partners):
+            if not any(divides(other, common) for other in minimal):
+                minimal.append(common)
+                if (partner := partners[common]) is not None:
+                    excess = max(sugar - degree(lead), self.sugars[partner] - degree(leads[partner]))
+                    self.pairs.append((excess + degree(common), degree(common), -common, partner, new))
+        self.pairs.sort(reverse=True)
+        self.elements.append(element)
+        self.sugars.append(sugar)
+        leads.append(lead)
+        self.active = [place for place in self.active if not divides(lead, leads[place])] + [new]
+        self.reducers = self._vector(self.active)
+        self.untidy = True

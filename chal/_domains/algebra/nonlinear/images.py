@@ -1,0 +1,109 @@
+"""Polynomials in a few coordinates, which equations substitute away one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from chal._base.monitor import Monitor
+from chal._base.trail import Trail
+from chal._domains.algebra.nonlinear.rings import Ring, ring_of, support
+from chal._domains.algebra.polynomials import Polynomial, RingElement, powers, ring_power, ring_product
+
+
+class Images:
+    """Each key has an image in one ring, whose slots are owned by the unknowns that are coordinates.
+
+    A key is the index of an unknown, or a negative number for a condition. A slot with no owner occurs
+    in no image.
+    """
+
+    def __init__(self, trail: Trail, monitor: Monitor) -> None:
+        self._trail = trail
+        self._monitor = monitor
+        self.ring: Ring = ring_of(4)
+        self.owners: tuple[int | None, ...] = (None,) * self.ring.size
+        self._entries: dict[int, tuple[RingElement, int]] = {}
+        self.changes: list[int] = []  # the key of every image that was set, in order
+
+    def __getitem__(self, key: int) -> RingElement:
+        return self._entries[key][0]
+
+    def __contains__(self, key: int) -> bool:
+        return key in self._entries
+
+    def support(self, key: int) -> int:
+        return self._entries[key][1]
+
+    def unknowns(self) -> list[int]:
+        return [key for key in self._entries if key >= 0]
+
+    def first_unknown(self) -> int:
+        return next(key for key in self._entries if key >= 0)
+
+    def are_linear(self) -> bool:
+        return all(image.total_degree() <= 1 for image, _ in reversed(self._entries.values()))
+
+    def polynomial(self, element: RingElement) -> Polynomial:
+        return self.ring.polynomial(element, self.owners)
+
+    def put(self, key: int, image: RingElement) -> None:
+        self._trail.set_item(self._entries, key, (image, support(image)))
+        self._trail.append(self.changes, key)
+
+    def admit(self, indexes: Iterable[int]) -> int:
+        """Make each new unknown a coordinate, and give their slots as a bit set. The ring may grow."""
+        new = [index for index in indexes if index not in self._entries]
+        if not new:
+            return 0
+        owners, mask = list(self.owners), 0
+        if (missing := len(new) - owners.count(None)) > 0:
+            self._grow(len(owners) + max(missing, len(owners) // 2))
+            owners += [None] * (self.ring.size - len(owners))
+        for index in new:
+            slot = owners.index(None)
+            owners[slot] = index
+            mask |= 1 << slot
+            self.put(index, self.ring.generators[slot])
+        self._trail.set_attribute(self, "owners", tuple(owners))
+        return mask
+
+    def _grow(self, size: int) -> None:
+        ring = ring_of(size)
+        entries = {
+            key: (one.project_to_context(ring.rationals), mask) for key, (one, mask) in self._entries.items()
+        }
+        self._trail.set_attribute(self, "ring", ring)
+        self._trail.set_attribute(self, "_entries", entries)
+
+    def evaluate(self, polynomial: Polynomial) -> RingElement:
+        total = self.ring.rationals.constant(0)
+        for monomial, value in polynomial.items():
+            self._monitor.poll()
+            term = self.ring.rationals.constant(value)
+            for index, exponent in powers(monomial):
+                term = ring_product(term, ring_power(self[index], exponent))
+            total += term
+        return total
+
+    def users(self, slot: int) -> list[int]:
+        bit = 1 << slot
+        return [key for key, (_, mask) in self._entries.items() if mask & bit]
+
+    def substitute(self, slot: int, value: RingElement, keys: Iterable[int]) -> None:
+        """Free a slot, which occurs in the images of these keys only."""
+        generator = self.ring.generators[slot]
+        for key in keys:
+            self._monitor.poll()
+            if value.is_constant():
+                self.put(key, self[key].subs({slot: value.leading_coefficient()}))
+                continue
+            quotient, coefficients = self[key], []
+            while quotient:
+                quotient, remainder = divmod(quotient, generator)
+                coefficients.append(remainder)
+            image = coefficients.pop()
+            while coefficients:
+                self._monitor.poll()
+                image = ring_product(image, value) + coefficients.pop()
+            self.put(key, image)
+        self._trail.set_attribute(self, "owners", (*self.owners[:slot], None, *self.owners[slot + 1 :]))

@@ -1,0 +1,153 @@
+"""Projects a cluster on its visible unknowns."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Mapping
+from typing import NamedTuple
+
+from chal._base.errors import PrologError
+from chal._base.monitor import Monitor
+from chal._base.trail import Trail
+from chal._domains.algebra.linear.shadows import shadow
+from chal._domains.algebra.nonlinear.cluster import Cluster
+from chal._domains.algebra.nonlinear.elimination import Elimination
+from chal._domains.algebra.nonlinear.rings import support
+from chal._domains.algebra.polynomials import (
+    ONE,
+    Monomial,
+    Number,
+    Polynomial,
+    indexes_in,
+    powers,
+    with_values,
+)
+from chal._domains.algebra.relations import AT_MOST, EQUAL, ORDERS, UNEQUAL, Condition, opposite
+
+_MAX_PRUNED = 40
+_PRUNING_EFFORT = 300_000
+
+
+class Shadow(NamedTuple):
+    equations: list[Polynomial]  # each with its terms in order
+    conditions: list[Condition]
+    hidden: list[Condition]
+    graded: bool
+
+
+def cluster_shadow(
+    cluster: Cluster,
+    visible: list[int],
+    values: Mapping[int, Number],
+    real: Container[int],
+    basis_only: bool,
+    monitor: Monitor,
+) -> Shadow:
+    """`visible` is ranked greatest first, and `values` has the members that are fixed."""
+    cluster.complete()
+    images, shown = cluster.images, set(visible)
+    slots = _connected_slots(cluster, visible)
+    elimination = Elimination(cluster, slots, visible, monitor)
+    if basis_only:
+        return Shadow(elimination.equations, [], [], elimination.graded)
+    conditions = []
+    for key in cluster.keys(UNEQUAL, *ORDERS):
+        if images.support(key) & slots and key not in cluster.entailed:
+            polynomial, operator = cluster.log[~key]
+            polynomial = with_values(polynomial, values)
+            if not shown.issuperset(indexes_in(polynomial)):
+                polynomial = elimination.rewritten(images.polynomial(images[key]))
+            conditions.append((polynomial, operator))
+    stated, exact = _linearised_shadow(conditions, shown, real, monitor)
+    members = [index for index in images.unknowns() if images.support(index) & slots and index not in values]
+    if exact and not shown.issuperset(members):
+        exact = _nothing_lost(elimination, conditions, stated, shown, set(members) - shown, real)
+    hidden = []
+    if not exact:
+        posted = [(with_values(polynomial, values), operator) for polynomial, operator in cluster.log]
+        unseen = set(members) - shown
+        hidden = [one for one in posted if unseen.intersection(indexes_in(one[0]))] or conditions
+    return Shadow(
+        elimination.equations, _pruned(elimination, stated, real, monitor), hidden, elimination.graded
+    )
+
+
+def _connected_slots(cluster: Cluster, visible: list[int]) -> int:
+    images, slots, before = cluster.images, 0, -1
+    masks = [support(element) for element in cluster.basis.elements]
+    masks += [images.support(key) for key in (*cluster.keys(UNEQUAL, *ORDERS), *images.unknowns())]
+    for index in visible:
+        slots |= images.support(index)
+    while slots != before:
+        before = slots
+        for mask in masks:
+            if mask & slots:
+                slots |= mask
+    return slots
+
+
+def _linearised_shadow(
+    conditions: list[Condition], shown: set[int], real: Container[int], monitor: Monitor
+) -> tuple[list[Condition], bool]:
+    """Project as if each monomial were an unknown of its own. What that derives is true."""
+
+    def is_writable(monomial: Monomial) -> bool:
+        return all(index in shown and index in real for index, _ in powers(monomial))
+
+    holes = [one for one in conditions if one[1] == UNEQUAL and shown.issuperset(indexes_in(one[0]))]
+    holes = [hole for hole in holes if not all(map(is_writable, hole[0]))]
+    others = [condition for condition in conditions if not any(condition is hole for hole in holes)]
+    monomials = list(
+        {monomial: None for polynomial, _ in others for monomial in polynomial if monomial != ONE}
+    )
+    numbers = {ONE: ONE, **{monomial: place for place, monomial in enumerate(monomials)}}
+    kept = {numbers[monomial] for monomial in monomials if is_writable(monomial)}
+    linear = [({numbers[key]: value for key, value in one.items()}, operator) for one, operator in others]
+    result, exact = shadow(linear, kept, monitor)
+    stated = [
+        ({key if key == ONE else monomials[key]: value for key, value in one.items()}, operator)
+        for one, operator in result
+    ]
+    eliminated = [monomial for monomial in monomials if numbers[monomial] not in kept]
+    return stated + holes, exact and all(type(one) is int and one not in shown for one in eliminated)
+
+
+def _nothing_lost(
+    elimination: Elimination,
+    conditions: list[Condition],
+    stated: list[Condition],
+    shown: set[int],
+    unseen: set[int],
+    real: Container[int],
+) -> bool:
+    on_hidden = {
+        operator for polynomial, operator in conditions if not shown.issuperset(indexes_in(polynomial))
+    }
+    if on_hidden and (not elimination.only_defines_hidden() or (UNEQUAL in on_hidden and len(on_hidden) > 1)):
+        return False
+    # Linear equations with real coefficients have a real solution if they have any.
+    if any(index in real for index in unseen) and not (
+        all(index in real for index in shown) and elimination.is_linear_in_hidden()
+    ):
+        return False
+    return elimination.always_extends([one for one, operator in stated if operator != AT_MOST])
+
+
+def _pruned(
+    elimination: Elimination, conditions: list[Condition], real: Container[int], monitor: Monitor
+) -> list[Condition]:
+    """Without those that follow from the equations and the others, as far as that is quickly decided."""
+    if not conditions or len(conditions) > _MAX_PRUNED or elimination.graded:
+        return conditions
+    kept = list(conditions)
+    for place in reversed(range(len(conditions))):
+        trial = Cluster(Trail(), monitor, real, _PRUNING_EFFORT)
+        for polynomial in elimination.equations:
+            trial.post(polynomial, EQUAL)
+        for condition in (*kept[:place], opposite(*kept[place]), *kept[place + 1 :]):
+            trial.post(*condition)
+        try:
+            if not trial.check():
+                del kept[place]
+        except PrologError:
+            continue  # undecided, and to keep it is never wrong
+    return kept

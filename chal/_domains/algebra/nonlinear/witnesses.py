@@ -1,0 +1,170 @@
+"""Cheap proofs that a solution exists: Newton's method guesses one, and ball arithmetic proves it.
+
+Floats only guide the search, and a failure proves nothing. The proof is that of Krawczyk,
+"Newton-Algorithmen zur Bestimmung von Nullstellen mit Fehlerschranken": near the guess, Newton's map is
+a contraction of a small ball into itself, so it has a fixed point there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import isfinite
+from random import Random
+from typing import Any, NamedTuple
+
+from flint import acb, acb_mat, arb
+
+from chal._base.monitor import Monitor
+from chal._domains.algebra.polynomials import RingElement
+from chal._domains.algebra.relations import EQUAL, ORDERS
+
+Terms = list[tuple[Any, list[tuple[int, int]]]]
+_ITERATIONS = 40
+_SCALES = (1.0, 0.3, 4.0, 0.02, 30.0)
+
+
+class Witness(NamedTuple):
+    """A ball for each slot. They hold a solution that satisfies every inequality strictly."""
+
+    balls: list[Any]
+    centre: list[complex]
+
+    def enclose(self, element: RingElement) -> Any:
+        return _value(_terms(element), self.balls)
+
+
+def witnesses(
+    conditions: Sequence[tuple[RingElement, str]],
+    size: int,
+    real: bool,
+    start: Sequence[complex],
+    attempts: int,
+    monitor: Monitor,
+) -> Iterator[Witness]:
+    """Solutions, real ones if asked, from the given start and then from pseudo-random ones."""
+    search, random = _Search(conditions, real, monitor), Random(len(conditions))
+    if len(search.equations) > len(
+        {slot for terms in search.equations for _, own in terms for slot, _ in own}
+    ):
+        return
+    for attempt in range(attempts):
+        scale = _SCALES[attempt % len(_SCALES)]
+        point: list[Any] = [scale * random.uniform(-1.0 if attempt else 0.2, 1.0) for _ in range(size)]
+        if not real:
+            point = [complex(value, scale * random.uniform(-1, 1)) for value in point]
+        if attempt == 0:
+            point[: len(start)] = [value.real if real else value for value in start]
+        elif attempt == 1:
+            point[: len(start)] = [
+                (value.real if real else value) * (1 + shift / 10)
+                for value, shift in zip(start, point, strict=False)
+            ]
+        try:
+            witness = search.certified(point) if search.converge(point) else None
+        except (OverflowError, ZeroDivisionError):
+            continue
+        if witness is not None:
+            yield witness
+
+
+def _terms(element: RingElement, scale: Any = 1) -> Terms:
+    return [
+        (value * scale, [(slot, int(power)) for slot, power in enumerate(exponents) if power])
+        for exponents, value in element.terms()
+    ]
+
+
+def _value(terms: Terms, point: Sequence[Any]) -> Any:
+    total = 0
+    for value, own in terms:
+        for slot, power in own:
+            value = value * (point[slot] if power == 1 else point[slot] ** power)
+        total += value
+    return total
+
+
+def _gradient(terms: Terms, point: Sequence[Any]) -> list[Any]:
+    gradient: list[Any] = [0] * len(point)
+    for coefficient, own in terms:
+        for varied, exponent in own:
+            value = coefficient * exponent
+            for slot, power in own:
+                if power := power - (slot == varied):
+                    value = value * (point[slot] if power == 1 else point[slot] ** power)
+            gradient[varied] += value
+    return gradient
+
+
+def _right_inverse(rows: list[list[Any]]) -> Any:
+    """An approximate right inverse of least norm. It is real if the rows are."""
+    matrix = acb_mat(rows)
+    damping = acb_mat(len(rows), len(rows))
+    for place, row in enumerate(rows):
+        damping[place, place] = 1e-14 * sum(abs(value) ** 2 for value in row)
+    gram = matrix * matrix.conjugate().transpose() + damping
+    return gram.solve(matrix, algorithm="approx").conjugate().transpose().mid()
+
+
+class _Search:
+    def __init__(self, conditions: Sequence[tuple[RingElement, str]], real: bool, monitor: Monitor) -> None:
+        self.real = real
+        self.monitor = monitor
+        self.exact = [
+            (_terms(element, 1 / max(map(abs, element.coeffs()))), operator)
+            for element, operator in conditions
+        ]
+        rough = [([(float(value), own) for value, own in terms], operator) for terms, operator in self.exact]
+        self.equations = [terms for terms, operator in rough if operator == EQUAL]
+        self.inequalities = [terms for terms, operator in rough if operator in ORDERS]
+
+    def converge(self, point: list[Any]) -> bool:
+        """Move the point onto the equations, and inside each inequality that it is outside of."""
+        settled = not self.equations
+        for iteration in range(_ITERATIONS):
+            self.monitor.poll()
+            rows = [(_gradient(terms, point), _value(terms, point)) for terms in self.equations]
+            for terms in self.inequalities:
+                if (excess := _value(terms, point)) >= 0:
+                    rows.append((_gradient(terms, point), excess * 1.05 + 0.3 ** (iteration // 2 + 2)))
+            if settled and len(rows) == len(self.equations):
+                return True
+            if not all(isfinite(abs(residual)) for _, residual in rows):
+                return False
+            step = _right_inverse([row for row, _ in rows]) * acb_mat([[residual] for _, residual in rows])
+            changes = [complex(change) for change in step.entries()]
+            for slot, change in enumerate(changes):
+                point[slot] -= change.real if self.real else change
+            settled = not self.equations or max(map(abs, changes)) <= 1e-9 * max(map(abs, point))
+        return False
+
+    def certified(self, point: list[Any]) -> Witness | None:
+        balls = [acb(value) for value in point]
+        if self.equations:
+            found = self._enclosure(point, balls)
+            if found is None:
+                return None
+            balls = found
+        for terms, operator in self.exact:
+            if operator != EQUAL:
+                value = acb(_value(terms, balls))
+                if not (value.real < 0 if operator in ORDERS else abs(value) > 0):
+                    return None
+        return Witness(balls, point)
+
+    def _enclosure(self, point: list[Any], centre: list[Any]) -> list[Any] | None:
+        """Show that y - f(point + inverse*y) contracts the ball |y| =< radius into itself."""
+        equations = [terms for terms, operator in self.exact if operator == EQUAL]
+        inverse = _right_inverse([_gradient(terms, point) for terms in self.equations])
+        if self.real:
+            inverse = acb_mat(inverse.real)
+        residuals = [abs(acb(_value(terms, centre))) for terms in equations]
+        radius = 4 * sum(float(residual.upper()) for residual in residuals) + 1e-300
+        span = arb(0, radius)
+        offsets = inverse * acb_mat([[acb(span, 0 if self.real else span)] for _ in equations])
+        balls = [value + offset for value, offset in zip(centre, offsets.entries(), strict=True)]
+        slopes = acb_mat([_gradient(terms, balls) for terms in equations]) * inverse
+        for place, row in enumerate(slopes.tolist()):
+            row[place] -= 1
+            if not residuals[place] + sum(map(abs, row)) * radius < radius:
+                return None
+        return balls

@@ -1,0 +1,57 @@
+"""The domain's one kind of atomic constraint: a polynomial compared with zero."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from chal._domains.algebra.polynomials import UNIT, ZERO, Number, Polynomial, is_linear, scaled
+from chal._domains.contract import Domain
+from chal._domains.formula import Atomic, Unknown
+
+EQUAL, UNEQUAL, AT_MOST, BELOW = "=", "=\\=", "=<", "<"
+ORDERS = (AT_MOST, BELOW)
+_NEGATIONS = {EQUAL: UNEQUAL, UNEQUAL: EQUAL, AT_MOST: BELOW, BELOW: AT_MOST}
+
+Condition = tuple[Polynomial, str]
+"""`polynomial operator 0`."""
+
+
+def holds(value: Number, operator: str) -> bool:
+    if not value:
+        return operator in (EQUAL, AT_MOST)
+    return operator == UNEQUAL or (operator != EQUAL and value < ZERO)
+
+
+def opposite(polynomial: Polynomial, operator: str) -> Condition:
+    return scaled(polynomial, -UNIT) if operator in ORDERS else polynomial, _NEGATIONS[operator]
+
+
+class Relation(Atomic):
+    """`polynomial operator 0`. If `real`, it also says that its unknowns are, even those that cancelled."""
+
+    __slots__ = ("_domain", "linear", "named", "operator", "polynomial", "real")
+
+    def __init__(
+        self, domain: Domain, polynomial: Polynomial, operator: str, named: dict[int, Unknown], real: bool
+    ) -> None:
+        self._domain = domain
+        self.polynomial = polynomial
+        self.operator = operator
+        self.named = named
+        self.real = real or operator in ORDERS
+        self.linear = is_linear(polynomial)
+
+    @property
+    def domain(self) -> Domain:
+        return self._domain
+
+    @property
+    def unknowns(self) -> Collection[Unknown]:
+        return self.named.values()
+
+    def negated(self) -> Relation:
+        return Relation(self._domain, *opposite(self.polynomial, self.operator), self.named, self.real)
+
+    def restated(self, polynomial: Polynomial, operator: str) -> Relation:
+        """Another relation over the same unknowns, which makes them real."""
+        return Relation(self._domain, polynomial, operator, self.named, True)

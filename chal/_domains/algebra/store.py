@@ -1,0 +1,70 @@
+"""The algebraic store: the contract's view of a System."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from chal._base.monitor import Monitor
+from chal._base.terms import Term
+from chal._base.trail import Trail
+from chal._domains.algebra.cases import Objective
+from chal._domains.algebra.optimisation import minimum
+from chal._domains.algebra.polynomials import as_rational
+from chal._domains.algebra.projection import project, real_unknowns
+from chal._domains.algebra.relations import Relation
+from chal._domains.algebra.system import System
+from chal._domains.contract import Bound, Expression, Projection
+from chal._domains.formula import Atomic, Formula, Unknown
+
+
+class AlgebraStore:
+    def __init__(self, trail: Trail, monitor: Monitor) -> None:
+        self.system = System(trail, monitor)
+        self._trail = trail
+        self._named: dict[int, Unknown] = {}
+        self._taken = 0  # so many of the tableau's fixed variables have been reported
+
+    def add(self, formula: Formula, reason: int = 0) -> bool:
+        assert isinstance(formula, Relation)
+        for index, unknown in formula.named.items():
+            if index not in self._named:
+                self._trail.set_item(self._named, index, unknown)
+        return self.system.add(formula, reason)
+
+    def solvable(self) -> bool:
+        return True
+
+    def conflict(self) -> int | None:
+        return self.system.blame
+
+    def entails(self, atomic: Atomic) -> bool:
+        assert isinstance(atomic, Relation)
+        with self._trail.tentatively():
+            if self.system.add(atomic.negated()):
+                return False
+        return not atomic.real or all(map(self._is_real, atomic.named))
+
+    def _is_real(self, index: int) -> bool:
+        system = self.system
+        if index in system.real or index in real_unknowns(system, system.simplex.tableau.component([index])):
+            return True
+        cluster = system.cluster_of(index)
+        return cluster is not None and cluster.real_system().is_real(cluster.images[index])
+
+    def take_determined(self) -> list[tuple[Unknown, Term]]:
+        self.system.find_constants()
+        tableau, taken = self.system.simplex.tableau, self._taken
+        if taken == len(tableau.fixed):
+            return []
+        self._trail.set_attribute(self, "_taken", len(tableau.fixed))
+        fixed = (index for index in tableau.fixed[taken:] if index >= 0)
+        return [(self._named[index], as_rational(tableau.rows[index].constant)) for index in fixed]
+
+    def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
+        ranked = [unknown.index for unknown in visible if unknown.index in self._named]
+        with self._trail.tentatively():
+            return project(self.system, self._named, ranked, as_basis)
+
+    def minimum(self, expression: Expression) -> Bound:
+        assert isinstance(expression, Objective)
+        return minimum(self.system, expression)

@@ -1,0 +1,64 @@
+"""A store with a scope of its own, spoken to in Prolog text."""
+
+from chal._base.monitor import Monitor
+from chal._base.terms import Named
+from chal._base.trail import Trail
+from chal._domains.algebra.domain import ALGEBRA
+from chal._domains.formula import Unknown, conjuncts
+from chal._syntax.operators import Operators
+from chal._syntax.reader import read_goal
+from chal._syntax.writer import format_constraint, format_term
+
+OPERATORS = Operators()
+
+
+def parse(text):
+    return read_goal(text, OPERATORS).term
+
+
+class Bench:
+    def __init__(self, *goals, timeout=None):
+        self.trail, self.monitor, self.unknowns = Trail(), Monitor(timeout), {}
+        self.store = ALGEBRA.new_store(self.trail, self.monitor)
+        self.consistent = all(self.add(goal) for goal in goals)
+
+    def resolve(self, leaf, domain=ALGEBRA):
+        if isinstance(leaf, Named):
+            return leaf
+        name = leaf if isinstance(leaf, str) else format_term(leaf, OPERATORS)
+        if name not in self.unknowns:
+            self.unknowns[name] = Unknown(len(self.unknowns), name, leaf)
+        return self.unknowns[name]
+
+    def read(self, goal):
+        return ALGEBRA.read(parse(goal) if isinstance(goal, str) else goal, self)
+
+    def add(self, goal, reason=0):
+        return all(self.store.add(part, reason) for part in conjuncts(self.read(goal)))
+
+    def allows(self, goal):
+        with self.trail.tentatively():
+            return self.add(goal)
+
+    def entails(self, goal):
+        return self.store.entails(self.read(goal))
+
+    def values(self):
+        with self.trail.tentatively():
+            return {unknown.name: value for unknown, value in self.store.take_determined()}
+
+    def projection(self, names=None, as_basis=False):
+        with self.trail.tentatively():
+            fixed = {unknown.name for unknown, _ in self.store.take_determined()}
+            names = sorted(self.unknowns) if names is None else names
+            return self.store.project([self.resolve(name) for name in names if name not in fixed], as_basis)
+
+    def shown(self, names=None):
+        return written(self.projection(names).constraints)
+
+    def minimum(self, text):
+        return tuple(self.store.minimum(ALGEBRA.read_expression(parse(text), self)))
+
+
+def written(goals):
+    return [format_constraint(goal, OPERATORS) for goal in goals]
