@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from chal._base.errors import instantiation_error, type_error
+from chal._base.errors import domain_error, instantiation_error, resource_error, type_error
 from chal._base.terms import NIL, Term, Var, deref, split_list
+
+LARGEST_TERM = 12_000_000
 
 
 def bound(term: Term) -> Term:
@@ -42,3 +44,37 @@ def proper_list(term: Term) -> list[Term]:
     if type(tail) is not str or tail != NIL:
         raise type_error("list", term)
     return items
+
+
+def natural(term: Term) -> int:
+    number = integer(term)
+    if number < 0:
+        raise domain_error("not_less_than_zero", number)
+    return number
+
+
+def optional_natural(term: Term) -> int | None:
+    """None for an unbound variable."""
+    return None if type(deref(term)) is Var else natural(term)
+
+
+def compound(term: Term) -> tuple[Term, ...]:
+    term = bound(term)
+    if type(term) is not tuple:
+        raise type_error("compound", term)
+    return term
+
+
+def list_or_partial_list(term: Term) -> list[Term]:
+    """The dereferenced items so far."""
+    items, tail = split_list(term)
+    if type(tail) is not Var and (type(tail) is not str or tail != NIL):
+        raise type_error("list", term)
+    return items
+
+
+def affordable(size: int, limit: int = LARGEST_TERM) -> int:
+    """The size of a list, compound or text that is about to be built, unless it would exhaust memory."""
+    if size > limit:
+        raise resource_error("memory", f"the result would be longer than the limit of {limit:,}")
+    return size

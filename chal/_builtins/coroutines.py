@@ -1,0 +1,136 @@
+"""Delayed goals and attributed variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from chal._base import expect
+from chal._base.errors import domain_error
+from chal._base.terms import Term, Var, deref, joined, operands
+from chal._base.walks import term_variables
+from chal._builtins.residuals import residual_goals
+from chal._builtins.unifiers import deciding_variables, unifier
+from chal._engine.attributes import Attribute, get_attribute, put_attribute
+from chal._engine.machine import Machine
+from chal._engine.registry import builtin, rewrite
+
+
+class Suspension:
+    """A `dif` or `when` goal that waits. It sits on each variable in `watched` until it is `done`."""
+
+    __slots__ = ("done", "goal", "watched")
+
+    def __init__(self, goal: Term) -> None:
+        self.goal = goal
+        self.done = False
+        self.watched: dict[Var, None] = {}
+
+    def check(self, machine: Machine) -> bool | Term:
+        """Decide the goal if that is now possible, or else watch the variables that could decide it."""
+        name, first, second = self.goal
+        if name == "dif":
+            bindings = unifier(first, second)
+            variables = deciding_variables(bindings or [])
+            outcome = bindings is None
+        else:
+            variables = _awaited(first)
+            outcome = second
+        if not variables:
+            machine.trail.set_attribute(self, "done", True)
+            return outcome
+        self._watch(machine, variables)
+        return True
+
+    def _watch(self, machine: Machine, variables: Iterable[Var]) -> None:
+        for variable in variables:
+            if variable not in self.watched:
+                machine.trail.set_item(self.watched, variable, None)
+                waiting = get_attribute(variable, SUSPENDED)
+                if waiting is None:
+                    put_attribute(machine.trail, variable, SUSPENDED, [self])
+                else:
+                    machine.trail.append(waiting, self)
+
+
+def _awaited(condition: Term) -> list[Var]:
+    """The variables of which one must be bound before the condition holds; none if it holds now."""
+    condition = expect.bound(condition)
+    match (condition[0], len(condition) - 1) if type(condition) is tuple else None:
+        case ("nonvar", 1):
+            return [subject] if type(subject := deref(condition[1])) is Var else []
+        case ("ground", 1):
+            return term_variables(condition[1])[:1]
+        case ("?=", 2):
+            return deciding_variables(unifier(condition[1], condition[2]) or [])
+        case (",", 2):
+            return next(filter(None, [_awaited(part) for part in operands(",", condition)]), [])
+        case (";", 2):
+            parts = [_awaited(part) for part in operands(";", condition)]
+            return [variable for part in parts for variable in part] if all(parts) else []
+    raise domain_error("when_condition", condition)
+
+
+class Suspended(Attribute):
+    """Its value is a list of Suspensions."""
+
+    def bound(self, machine: Machine, value: list[Suspension], other: Term) -> bool | Term:
+        goals = []
+        for suspension in value:
+            outcome = suspension.done or suspension.check(machine)
+            if outcome is False:
+                return False
+            if outcome is not True:
+                goals.append(("call", outcome))
+        return joined(",", goals) if goals else True
+
+    def residual_goals(self, machine: Machine, variable: Var, value: list[Suspension]) -> list[Term]:
+        return [suspension.goal for suspension in value if not suspension.done]
+
+
+class Frozen(Attribute):
+    """Its value is the conjunction of the frozen goals, oldest first."""
+
+    def bound(self, machine: Machine, value: Term, other: Term) -> bool | Term:
+        if type(other) is not Var:
+            return value
+        self.add(machine, other, value)
+        return True
+
+    def add(self, machine: Machine, variable: Var, goal: Term) -> None:
+        earlier = get_attribute(variable, self)
+        put_attribute(machine.trail, variable, self, goal if earlier is None else (",", earlier, goal))
+
+    def residual_goals(self, machine: Machine, variable: Var, value: Term) -> list[Term]:
+        return [("freeze", variable, call[1]) for call in operands(",", value)]
+
+
+SUSPENDED = Suspended()
+FROZEN = Frozen()
+
+
+@builtin("dif(?A, ?B)")
+def dif(machine: Machine, left: Term, right: Term) -> bool:
+    """A and B are different terms, now and after any later binding."""
+    return Suspension(("dif", left, right)).check(machine)
+
+
+@rewrite("when(+Condition, :Goal)")
+def when(machine: Machine, condition: Term, goal: Term) -> Term:
+    """Call Goal once Condition holds: `nonvar(X)`, `ground(X)` or `?=(X, Y)`, joined by `,` and `;`."""
+    outcome = Suspension(("when", condition, goal)).check(machine)
+    return "true" if outcome is True else outcome
+
+
+@rewrite("freeze(?Variable, :Goal)")
+def freeze(machine: Machine, variable: Term, goal: Term) -> Term:
+    """Call Goal once Variable is bound."""
+    if type(variable) is not Var:
+        return goal
+    FROZEN.add(machine, variable, ("call", goal))
+    return "true"
+
+
+@builtin("frozen(@Term, -Goal)")
+def frozen(machine: Machine, term: Term, goal: Term) -> bool:
+    """Goal is the conjunction of the goals that wait on the variables of Term, or `true`."""
+    return machine.unify(goal, joined(",", residual_goals(machine, term)))

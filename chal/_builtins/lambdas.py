@@ -1,0 +1,60 @@
+"""Calling a goal on each item of a list."""
+
+from __future__ import annotations
+
+from chal._base import expect
+from chal._base.errors import domain_error, type_error
+from chal._base.terms import Term, Var, deref, joined
+from chal._base.walks import Renaming, copy_term, term_variables
+from chal._engine.machine import Machine
+from chal._engine.registry import rewrite
+
+
+def _instance(free: Term, term: Term) -> Term:
+    """A copy that shares only the variables of `free`."""
+    return copy_term(term, Renaming((variable, variable) for variable in term_variables(free)))
+
+
+@rewrite("'>>'(+Parameters, :Body)")
+@rewrite("'>>'(+Parameters, :Body, ?A)")
+@rewrite("'>>'(+Parameters, :Body, ?A, ?B)")
+@rewrite("'>>'(+Parameters, :Body, ?A, ?B, ?C)")
+@rewrite("'>>'(+Parameters, :Body, ?A, ?B, ?C, ?D)")
+@rewrite("'>>'(+Parameters, :Body, ?A, ?B, ?C, ?D, ?E)")
+@rewrite("'>>'(+Parameters, :Body, ?A, ?B, ?C, ?D, ?E, ?F)")
+@rewrite("'>>'(+Parameters, :Body, ?A, ?B, ?C, ?D, ?E, ?F, ?G)")
+def apply_lambda(machine: Machine, parameters: Term, body: Term, *arguments: Term) -> Term:
+    """A lambda, as in `maplist([X,Y]>>(Y is 2*X), As, Bs)`. Each call works on a fresh copy of it.
+
+    To share a variable that is unbound or constrained at the time of the call, write `{Free}/[X,Y]>>Body`.
+    """
+    free: Term = "{}"
+    if type(parameters) is tuple and len(parameters) == 3 and parameters[0] == "/":
+        free, parameters = parameters[1], deref(parameters[2])
+    _, renamed, goal = _instance(free, (">>", parameters, body))
+    formals = expect.proper_list(renamed)
+    if len(formals) > len(arguments):
+        raise domain_error(
+            "lambda_parameters",
+            (">>", parameters, body),
+            f"the lambda has {len(formals)} parameters, but was called with {len(arguments)}",
+        )
+    matches: list[Term] = []
+    for formal, actual in zip(formals, arguments, strict=False):
+        if type(formal) is Var:
+            machine.bind(formal, actual)
+        else:
+            matches.append(("=", formal, actual))
+    extra = arguments[len(formals) :]
+    return joined(",", [*matches, ("call", goal, *extra) if extra else goal])
+
+
+@rewrite("'/'(+Free, :Body)")
+@rewrite("'/'(+Free, :Body, ?A)")
+@rewrite("'/'(+Free, :Body, ?A, ?B)")
+@rewrite("'/'(+Free, :Body, ?A, ?B, ?C)")
+def apply_shared(machine: Machine, free: Term, body: Term, *arguments: Term) -> Term:
+    """`{Free}/Body` calls a copy of Body that shares only the variables of Free."""
+    if free != "{}" and (type(expect.bound(free)) is not tuple or free[0] != "{}"):
+        raise type_error("lambda_free", free, "a goal `A/B` is a lambda, and A must be in braces")
+    return ("call", _instance(free, body), *arguments)

@@ -1,0 +1,44 @@
+% Calling a goal on each item of a list.
+
+% Each helper takes a list first, so that indexing leaves no choice point.
+
+%! maplist(:Goal, ?As)
+%! maplist(:Goal, ?As, ?Bs)
+%! maplist(:Goal, ?As, ?Bs, ?Cs)
+%! maplist(:Goal, ?As, ?Bs, ?Cs, ?Ds)
+%  Goal holds for the first items of the lists, for their second items, and so on.
+maplist(Goal, As) :- map(As, Goal).
+maplist(Goal, As, Bs) :- map(As, Bs, Goal).
+maplist(Goal, As, Bs, Cs) :- map(As, Bs, Cs, Goal).
+maplist(Goal, As, Bs, Cs, Ds) :- map(As, Bs, Cs, Ds, Goal).
+
+map([], _).
+map([A|As], Goal) :- call(Goal, A), map(As, Goal).
+
+map([], [], _).
+map([A|As], [B|Bs], Goal) :- call(Goal, A, B), map(As, Bs, Goal).
+
+map([], [], [], _).
+map([A|As], [B|Bs], [C|Cs], Goal) :- call(Goal, A, B, C), map(As, Bs, Cs, Goal).
+
+map([], [], [], [], _).
+map([A|As], [B|Bs], [C|Cs], [D|Ds], Goal) :- call(Goal, A, B, C, D), map(As, Bs, Cs, Ds, Goal).
+
+%! foldl(:Goal, ?As, +Start, -End)
+%! foldl(:Goal, ?As, ?Bs, +Start, -End)
+%! foldl(:Goal, ?As, ?Bs, ?Cs, +Start, -End)
+%  Thread a value through the lists from the left, by `call(Goal, A, ..., Before, After)`.
+foldl(Goal, As, Start, End) :- fold(As, Goal, Start, End).
+foldl(Goal, As, Bs, Start, End) :- fold(As, Bs, Goal, Start, End).
+foldl(Goal, As, Bs, Cs, Start, End) :- fold(As, Bs, Cs, Goal, Start, End).
+
+fold([], _, End, End).
+fold([A|As], Goal, Start, End) :- call(Goal, A, Start, Next), fold(As, Goal, Next, End).
+
+fold([], [], _, End, End).
+fold([A|As], [B|Bs], Goal, Start, End) :- call(Goal, A, B, Start, Next), fold(As, Bs, Goal, Next, End).
+
+fold([], [], [], _, End, End).
+fold([A|As], [B|Bs], [C|Cs], Goal, Start, End) :-
+    call(Goal, A, B, C, Start, Next),
+    fold(As, Bs, Cs, Goal, Next, End).

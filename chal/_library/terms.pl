@@ -1,0 +1,66 @@
+% Taking terms apart and building them.
+
+%! sub_term(?Part, +Term)
+%  Part is Term or a part of it, at any depth.
+sub_term(Term, Term).
+sub_term(Part, Term) :- compound(Term), arg(_, Term, Argument), sub_term(Part, Argument).
+
+%! contains_term(?Part, +Term)
+%! free_of_term(?Part, +Term)
+%  Some part of Term unifies with Part; none does.
+contains_term(Part, Term) :- sub_term(Part, Term), !.
+free_of_term(Part, Term) :- \+ sub_term(Part, Term).
+
+%! sub_var(@Part, +Term)
+%! contains_var(@Part, +Term)
+%! free_of_var(@Part, +Term)
+%  Some part of Term is identical to Part; for free_of_var/2, none is.
+sub_var(Part, Term) :- sub_term(Found, Term), Found == Part, !.
+contains_var(Part, Term) :- sub_var(Part, Term).
+free_of_var(Part, Term) :- \+ sub_var(Part, Term).
+
+%! occurrences_of_term(@Part, +Term, -Count)
+%! occurrences_of_var(@Part, +Term, -Count)
+%  Count parts of Term unify with Part; Count parts are identical to it.
+occurrences_of_term(Part, Term, Count) :- aggregate_all(count, chal:sub_term(Part, Term), Count).
+occurrences_of_var(Part, Term, Count) :- aggregate_all(count, (chal:sub_term(Found, Term), Found == Part), Count).
+
+%! variant(@A, @B)
+%! subsumes_chk(@General, @Specific)
+%  Other names for =@=/2 and subsumes_term/2.
+variant(A, B) :- A =@= B.
+subsumes_chk(General, Specific) :- subsumes_term(General, Specific).
+
+%! subsumes(?General, @Specific)
+%  Like subsumes_term/2, and then unify the two.
+subsumes(General, Specific) :- subsumes_term(General, Specific), General = Specific.
+
+%! mapargs(:Goal, +Compound, -Mapped)
+%  Like maplist/3, over the arguments of two compounds of the same name.
+mapargs(Goal, Compound, Mapped) :-
+    compound_name_arguments(Compound, Name, Arguments),
+    same_length(Arguments, Results),
+    compound_name_arguments(Mapped, Name, Results),
+    maplist(Goal, Arguments, Results).
+
+%! mapsubterms(:Goal, +Term, -Mapped)
+%  Replace each outermost part of Term for which `call(Goal, Part, New)` succeeds.
+mapsubterms(Goal, Term, Mapped) :-
+    (   call(Goal, Term, Mapped) -> true
+    ;   compound(Term) -> mapargs(chal:mapsubterms(Goal), Term, Mapped)
+    ;   Mapped = Term
+    ).
+
+%! varnumbers(+Term, -Copy)
+%  The reverse of numbervars/1: Copy has a fresh variable for each distinct `'$VAR'(N)`.
+varnumbers(Term, Copy) :- mapsubterms(chal:'$numbered_variable'(_), Term, Copy).
+
+%! '$numbered_variable'(?Table, +Term, -Variable)
+%  Table is an open list of Number-Variable.
+'$numbered_variable'(Table, Term, Variable) :-
+    nonvar(Term), Term = '$VAR'(Number), integer(Number),
+    memberchk(Number-Variable, Table).
+
+%! apply(:Goal, +Arguments)
+%  Call Goal with more arguments, given as a list.
+apply(Goal, Arguments) :- Call =.. [call, Goal|Arguments], call(Call).
