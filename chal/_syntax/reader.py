@@ -57,26 +57,25 @@ class Reader:
         """The next sentence, or None at the end. After a syntax error, reading can go on."""
         scan = Scan(self.source.text, self.offset, self.operators, self.flags)
         self.offset = scan.end
-        if len(scan.tokens) == 1 and not scan.ended:
+        if scan.is_empty:
             return None
         sentence = self._sentence(scan, needs_full_stop=True)
         if sentence.singletons and not (type(sentence.term) is tuple and sentence.term[0] == "?-"):
             self._warn_of_singletons(sentence, scan)
         return sentence
 
-    def read_whole(self, is_goal: bool = False) -> Sentence | None:
-        """The one sentence in the source, which needs no full stop; None if there is only layout."""
-        text = self.source.text
-        scan = Scan(text, 0, self.operators, self.flags, is_goal)
-        if len(scan.tokens) == 1 and not scan.ended:
-            return None
-        sentence = self._sentence(scan, needs_full_stop=False)
-        if scan.end < len(text):
-            kind, value, offset = Scan(text, scan.end, self.operators, self.flags).tokens[0]
-            if kind != "END" or value:
+    def read_first(self, is_goal: bool = False) -> Sentence | None:
+        """The first sentence, which needs no full stop; None if there is only layout."""
+        scan = Scan(self.source.text, 0, self.operators, self.flags, is_goal)
+        self.offset = scan.end
+        return None if scan.is_empty else self._sentence(scan, needs_full_stop=False)
+
+    def expect_end(self) -> None:
+        if self.offset < len(self.source.text):
+            scan = Scan(self.source.text, self.offset, self.operators, self.flags)
+            if not scan.is_empty:
                 message = "there is more text after the full stop; join goals with a comma"
-                raise syntax_error("end_of_clause_expected", message, self._position(offset))
-        return sentence
+                raise syntax_error("end_of_clause_expected", message, self._position(scan.tokens[0][2]))
 
     def _sentence(self, scan: Scan, needs_full_stop: bool) -> Sentence:
         text, tokens = self.source.text, scan.tokens
@@ -134,7 +133,9 @@ def read_goal(
 ) -> Sentence:
     """The one term in the text. Its full stop is optional."""
     source = Source(name, normalise(text))
-    sentence = Reader(source, operators, flags).read_whole(is_goal=True)
+    reader = Reader(source, operators, flags)
+    sentence = reader.read_first(is_goal=True)
+    reader.expect_end()
     if sentence is None:
         raise syntax_error(
             "end_of_file", "the goal is empty; write one, such as X = 1", Position(source, 1, 1)

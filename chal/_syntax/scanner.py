@@ -42,6 +42,11 @@ class Scan:
         self.ended = False  # whether a full stop was found
         self.end = self._scan(text, offset, operators, flags, is_goal)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether only layout was left."""
+        return len(self.tokens) == 1 and not self.ended
+
     def _scan(
         self, text: str, end: int, operators: Operators, flags: Mapping[str, Term], is_goal: bool
     ) -> int:
@@ -168,3 +173,14 @@ def token_end(text: str, offset: int) -> int:
     """Where the token that starts at `offset` ends."""
     match = _next_token(text, offset)
     return offset if match is None else match.end()
+
+
+def sentence_end(text: str, offset: int) -> int | None:
+    """Where the next full stop ends. None if the text runs out first, perhaps inside a quote or comment."""
+    while (match := _next_token(text, offset)) is not None:
+        kind, offset = match.lastgroup, match.end()
+        if kind == "END":
+            return offset
+        if kind in ("EOF", "OPEN_COMMENT") or (kind == "STRAY" and match[kind] in "'\"`"):
+            break
+    return None

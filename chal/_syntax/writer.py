@@ -76,11 +76,12 @@ class Writer:
         self.poll = poll
         self._comma = "," if spacing == "standard" else ", "
 
-    def format(self, term: Term, priority: int = 1200) -> str:
+    def format(self, term: Term, priority: int = 1200, is_operand: bool = False) -> str:
+        """As an operand, an atom that is an operator gets brackets."""
         pieces: list[str] = []
         last = " "
         open_compounds: set[int] = set()
-        work: list[Any] = [(term, priority, 1, priority < _ARGUMENT)]
+        work: list[Any] = [(term, priority, 1, is_operand or priority < _ARGUMENT)]
         root = True
         while work:
             text = work.pop()
@@ -270,14 +271,9 @@ def _would_fuse(last: str, text: str) -> bool:
     before, after = last[-1], text[0]
     if after == "," or before in "([{, ":
         return False
-    if before in SYMBOL_CHARACTERS:
-        if after in SYMBOL_CHARACTERS:
-            return not (after == "~" and last == "bool:" and text == "~")
-    elif (before.isalnum() or ("a" + before).isidentifier()) and (
-        after.isalnum() or after == "_" or (after == "'" and before.isdigit())
-    ):
-        return True
-    elif before == after == "'":
+    if before in SYMBOL_CHARACTERS and after in SYMBOL_CHARACTERS:
+        return (last, text[:2]) not in (("bool:", "~"), ("bool:", "~("))
+    if ("a" + before + after).isidentifier() or (after == "'" and (before == "'" or before.isdigit())):
         return True
     if type(last) is _Prefix:
         return after in "({" or (last == "-" and after.isdigit()) or (last.isidentifier() and after in "'\"")
