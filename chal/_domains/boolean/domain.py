@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 class BooleanDomain(Domain):
     name = "bool:"
     takes_formulas = True
+    decides_on_add = True
 
     def read(self, goal: Term, scope: Scope) -> Formula:
         from chal._domains.boolean.reading import ClpbReader, TagReader

@@ -1,0 +1,63 @@
+"""A plan, and running it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+from graphlib import TopologicalSorter
+from typing import Any, TypeVar
+
+from chal._base.errors import ChalError
+from chal._planner.constraints import Choice, Handle, Method, suppliers
+
+Name = TypeVar("Name", bound=Hashable)
+
+
+class Plan:
+    """One method for each enforced constraint. Later edits of the planner do not change it."""
+
+    def __init__(self, choice: Choice) -> None:
+        self._choice = choice
+
+    @cached_property
+    def enforced(self) -> frozenset[Handle]:
+        """The handles of the constraints that hold after `run`."""
+        return frozenset(constraint.handle for constraint in self._choice)
+
+    def run(self, values: Mapping[Name, Any]) -> dict[Name, Any]:
+        """The values after each method has run once. A variable that none writes keeps its given value."""
+        if not isinstance(values, Mapping):
+            raise ChalError(f"run takes a dict from names to values, not a {type(values).__name__}")
+        results: dict[Any, Any] = dict(values)
+        for method in self._methods:
+            results.update(zip(method._outputs, _outputs_of(method, results), strict=True))
+        return results
+
+    @cached_property
+    def _methods(self) -> list[Method]:
+        order = TopologicalSorter(suppliers(self._choice)).static_order()
+        return [self._choice[constraint].method for constraint in order]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Plan) and other._choice == self._choice
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._choice.items()))
+
+    def __repr__(self) -> str:
+        return f"<Plan {self._methods}>"
+
+
+def _outputs_of(method: Method, values: Mapping[Hashable, Any]) -> tuple[Any, ...]:
+    for name in method._inputs:
+        if name not in values:
+            raise ChalError(f"the plan reads {name!r} and does not compute it; give it a value")
+    try:
+        result = method._function(*(values[name] for name in method._inputs))
+    except Exception as error:
+        raise ChalError(f"{method!r} raised {type(error).__name__}: {error}") from error
+    if len(method._outputs) == 1:
+        return (result,)
+    if not isinstance(result, tuple | list) or len(result) != len(method._outputs):
+        raise ChalError(f"{method!r} has to return a tuple of {len(method._outputs)} values, not {result!r}")
+    return tuple(result)
