@@ -11,7 +11,7 @@ from chal._domains.contract import Domain
 from chal._domains.formula import AllOf, Atomic, Formula, Unknown
 from chal._domains.integer.domain import INTEGER
 from chal._domains.integer.expressions import Assignment, Operand, Sum, as_sum
-from chal._domains.integer.intervals import INF, SUP, Intervals, complement, contains
+from chal._domains.integer.intervals import EVERYTHING, INF, SUP, Intervals, complement, contains
 
 
 class Constraint(Atomic):
@@ -116,6 +116,10 @@ DIFFERENCES: dict[str, Intervals] = {
 def comparison(left: Sum | Operand, relation: str, right: Sum | Operand) -> Member:
     """`left relation right`, where the relation is `#=`, `#<` or the like."""
     return Member(as_sum(left).minus(right), DIFFERENCES[relation])
+
+
+def has_value(expression: Sum) -> Member:
+    return Member(expression, EVERYTHING)
 
 
 def as_constraint(formula: Formula) -> Constraint:

@@ -106,7 +106,7 @@ class Decider:
         rounds = 0
         with self.network.trail.tentatively():
             while True:
-                search = self._search(list(dict.fromkeys(cells.values())), budget)
+                search = self.search(list(dict.fromkeys(cells.values())), budget)
                 for _ in search:
                     return {unknown: cell.low for unknown, cell in cells.items()}
                 if not search.gave_up or (rounds == 0 and not self.network.attempt(self._strengthen, part)):
@@ -125,7 +125,8 @@ class Decider:
                         )
                 budget *= 2
 
-    def _search(self, cells: Sequence[Cell], budget: int) -> DepthFirst:
+    def search(self, cells: Sequence[Cell], budget: int) -> DepthFirst:
+        """A search for any way to fix the cells of some unknowns."""
         solution, places = self.solution, self.ledger.places
         degrees = {cell: len(places.get(cell.names[0], ())) for cell in cells}
 

@@ -12,10 +12,10 @@ from chal._base.trail import Trail
 from chal._domains.contract import Bound, Expression, Projection
 from chal._domains.formula import AllOf, Atomic, Formula, Unknown
 from chal._domains.integer.cells import Cell, Network
-from chal._domains.integer.constraints import Constraint, Member, Objective, as_constraint, comparison
+from chal._domains.integer.constraints import Constraint, Member, Objective, as_constraint, comparison, has_value
 from chal._domains.integer.deciding import UNBOUNDED_EFFORT, Decider
 from chal._domains.integer.expressions import Operand, Sum
-from chal._domains.integer.intervals import EVERYTHING, INF
+from chal._domains.integer.intervals import INF
 from chal._domains.integer.ledger import Ledger
 from chal._domains.integer.normal_form import normal_form
 from chal._domains.integer.posting import ZERO, Custom, Poster
@@ -52,7 +52,7 @@ class IntegerStore:
     def cell_of(self, expression: Sum) -> Cell | None:
         """A cell that follows the expression; None if that can have no value."""
         made: list[Cell] = []
-        if not expression.is_total and not self.add(Member(expression, EVERYTHING)):
+        if not expression.is_total and not self.add(has_value(expression)):
             return None
         return made[0] if self.network.absorb(lambda: made.append(self.poster.cell_of(expression))) else None
 
@@ -141,7 +141,7 @@ class IntegerStore:
     def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
         from chal._domains.integer.projection import project
 
-        return project(self.decider, visible, lambda: IntegerStore(Trail(), self.monitor))
+        return project(self.decider, visible)
 
     def minimum(self, expression: Expression) -> Bound:
         assert isinstance(expression, Objective)
@@ -153,7 +153,7 @@ class IntegerStore:
 
     def _least(self, expression: Sum) -> int | None:
         """Gallop down from a solution's value, then bisect. No solution is below `floor`."""
-        cell = self.cell_of(expression) if self.add(Member(expression, EVERYTHING)) else None
+        cell = self.cell_of(expression) if self.add(has_value(expression)) else None
         if cell is None or not self.solvable():
             return None
         floor, best = cell.low, expression.value(self.decider.solution)
