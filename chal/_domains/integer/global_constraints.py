@@ -127,6 +127,29 @@ class Cardinality(Global):
         return _all(parts)
 
 
+class Cost(Global):
+    """`total` adds up, for each item, the entry of its row in the column of the key that it equals."""
+
+    __slots__ = ("rows", "total")
+
+    def __init__(
+        self, goal: Term, items: Sequence[Operand], keys: list[int], matrix: list[list[int]], total: Operand
+    ) -> None:
+        super().__init__(goal, items, (total,))
+        self.rows = [dict(zip(keys, row, strict=True)) for row in matrix]
+        self.total = total
+
+    def holds(self, assignment: Assignment) -> bool:
+        costs = [row.get(value) for row, value in zip(self.rows, self.values(assignment), strict=True)]
+        return None not in costs and sum(filter(None, costs)) == value_of(self.total, assignment)
+
+    def decomposition(self) -> Constraint:
+        pairs = list(zip(self.items, self.rows, strict=True))
+        costs = [(cost, Truth(_equal(item, key))) for item, row in pairs for key, cost in row.items()]
+        parts = [Member(as_sum(item), of_values(row)) for item, row in pairs]
+        return _all([*parts, comparison(combination(costs), "#=", self.total)])
+
+
 class Task(NamedTuple):
     start: Operand
     duration: Operand

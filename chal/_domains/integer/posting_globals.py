@@ -28,6 +28,11 @@ def post_global(constraint: kinds.Global, cell: Callable[[Operand], Cell], netwo
         network.post(Rows(items, constraint.rows))
     elif isinstance(constraint, kinds.Cardinality):
         _post_cardinality(items, {key: cell(count) for key, count in constraint.counts.items()}, network)
+    elif isinstance(constraint, kinds.Cost):
+        costs = [Cell(network) for _ in items]
+        for item, cost, row in zip(items, costs, constraint.rows, strict=True):
+            network.post(Rows((item, cost), row.items()))
+        impose(network, [*((1, cost) for cost in costs), (-1, cell(constraint.total))], ((0, 0),))
     elif isinstance(constraint, kinds.Cumulative):
         network.post(
             Timetable([[cell(part) for part in task] for task in constraint.tasks], constraint.limit)

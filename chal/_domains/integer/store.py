@@ -12,7 +12,14 @@ from chal._base.trail import Trail
 from chal._domains.contract import Bound, Expression, Projection
 from chal._domains.formula import AllOf, Atomic, Formula, Unknown
 from chal._domains.integer.cells import Cell, Network
-from chal._domains.integer.constraints import Constraint, Member, Objective, as_constraint, comparison, has_value
+from chal._domains.integer.constraints import (
+    Constraint,
+    Member,
+    Objective,
+    as_constraint,
+    comparison,
+    has_value,
+)
 from chal._domains.integer.deciding import UNBOUNDED_EFFORT, Decider
 from chal._domains.integer.expressions import Operand, Sum
 from chal._domains.integer.intervals import INF
@@ -139,7 +146,7 @@ class IntegerStore:
         return [(unknown, cell.low) for cell in fresh for unknown in cell.names]
 
     def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
-        from chal._domains.integer.projection import project
+        from chal._domains.integer.residuals.projection import project
 
         return project(self.decider, visible)
 

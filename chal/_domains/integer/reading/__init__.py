@@ -1,0 +1,1 @@
+"""Reads library(clpfd) goals as constraints."""

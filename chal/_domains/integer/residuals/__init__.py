@@ -1,0 +1,1 @@
+"""What an answer shows of the store: simplified, without internal unknowns, as goals."""
