@@ -9,7 +9,7 @@ their union, and x times a monomial is standard if that monomial is so for their
 from __future__ import annotations
 
 from chal._domains.boolean.bdd import AND, OR, XOR, Diagrams
-from chal._domains.boolean.recursion import Recursion, unwind
+from chal._domains.recursion import Recursion, unwind
 
 Monomial = tuple[int, ...]  # levels, greatest unknown first
 

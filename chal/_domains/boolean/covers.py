@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from chal._domains.boolean.bdd import AND, AND_NOT, OR, Diagrams, TooLarge
 from chal._domains.boolean.gates import Node, and_, constant, equal, not_, or_, size_of, with_sign, xor
-from chal._domains.boolean.recursion import Recursion, unwind
 from chal._domains.formula import Unknown
+from chal._domains.recursion import Recursion, unwind
 
 Cube = tuple[Node, ...]
 

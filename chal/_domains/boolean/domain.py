@@ -23,7 +23,7 @@ class BooleanDomain(Domain):
 
     def read(self, goal: Term, scope: Scope) -> Formula:
         from chal._domains.boolean.reading import ClpbReader, TagReader
-        from chal._domains.boolean.recursion import unwind
+        from chal._domains.recursion import unwind
 
         if type(goal) is tuple and len(goal) == 2 and goal[0] == "sat":
             reader = ClpbReader(self, scope)

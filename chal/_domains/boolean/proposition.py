@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from chal._domains.boolean.circuit import Circuit, circuits_of, unknowns_in
 from chal._domains.boolean.gates import Node, and_, not_, or_
-from chal._domains.boolean.recursion import Recursion, unwind
 from chal._domains.contract import Domain
 from chal._domains.formula import AllOf, Atomic, Formula, Unknown
+from chal._domains.recursion import Recursion, unwind
 
 
 class Proposition(Atomic):

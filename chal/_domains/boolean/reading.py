@@ -12,9 +12,9 @@ from chal._base.monitor import Monitor
 from chal._base.terms import CONS, Term, is_number, operands, split_list
 from chal._domains.boolean.gates import ONE, ZERO, Node, and_, card, constant, equal, implies, not_, or_, xor
 from chal._domains.boolean.proposition import Proposition
-from chal._domains.boolean.recursion import Recursion, unwind
 from chal._domains.contract import Domain, Scope
 from chal._domains.formula import FALSE, TRUE, Formula, Unknown, all_of, any_of
+from chal._domains.recursion import Recursion, unwind
 
 Junction = Callable[[Iterable[Node]], Node]
 Connective = Callable[[Node, Node], Node]

@@ -1,4 +1,4 @@
-"""Recursion of any depth, for formulas and diagrams that would overflow Python's stack."""
+"""Recursion of any depth, for terms and diagrams that would overflow Python's stack."""
 
 from __future__ import annotations
 
