@@ -39,7 +39,7 @@ def fixed(number: Number, decimals: int) -> str:
 def exponential(number: Number, decimals: int) -> str:
     if isinstance(number, float) or number == 0:
         return f"{float(number):.{decimals}e}"
-    size = Fraction(abs(number))
+    size = abs(Fraction(number))
     exponent = (
         math.floor(math.log10(size.numerator) - math.log10(size.denominator)) - 1
     )  # at most the true one

@@ -6,7 +6,7 @@ import re
 from typing import TYPE_CHECKING
 
 from chal._base import expect
-from chal._base.errors import PrologError, error
+from chal._base.errors import PrologError, domain_error, error
 from chal._base.terms import NIL, String, Term, split_list
 from chal._builtins import format_numbers
 from chal._builtins.streams import column_after, output_stream
@@ -53,7 +53,8 @@ class Columns:
             if not self.fills:
                 self.add_fill(" ")
             share, extra = divmod(column - self.column, len(self.fills))
-            for rank, (index, character) in enumerate(reversed(self.fills)):
+            middle = len(self.fills) // 2  # what does not divide evenly is dealt out from here
+            for rank, (index, character) in enumerate(self.fills[middle:] + self.fills[:middle]):
                 self.pieces[index] = character * (share + (rank < extra))
             self.column = column
         self.last_stop, self.fills = self.column, []
@@ -162,7 +163,7 @@ class Formatter:
             digits = format_numbers.with_point(abs(number), 0)
             return "-" * (number < 0) + format_numbers.grouped(digits, "_", count or 3)
         if count is not None and not 2 <= count <= 36:
-            raise self._misuse("no such radix", "give one from 2 to 36, as in ~16r")
+            raise domain_error("radix", count, "a radix is from 2 to 36, as in ~16r")
         digits = format_numbers.in_radix(number, count or 8)
         return digits.upper() if letter == "R" else digits
 

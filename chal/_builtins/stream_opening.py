@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 
 _FILE_MODES = {"read": "rb", "write": "wb", "append": "ab", "update": "r+b"}
 _OPEN_OPTIONS = (
-    "alias", "bom", "buffer", "close_on_abort", "create", "encoding", "eof_action", "newline", "reposition", "type",
+    "alias", "bom", "buffer", "close_on_abort", "create", "encoding", "eof_action", "newline",
+    "reposition", "type",
 )  # fmt: skip
 EOF_ACTIONS = ("eof_code", "error", "reset")
 
@@ -87,6 +88,17 @@ def open_file(path: str, mode: str, options: OptionList) -> InputStream | Output
     return stream
 
 
+def write_file(path: str, text: str, options: OptionList) -> None:
+    """Replace a file's text. A character that its encoding lacks is found before the file is touched."""
+    for target in (os.devnull, path):
+        stream = open_file(target, "write", options)
+        assert isinstance(stream, OutputStream)
+        try:
+            stream.write(text)
+        finally:
+            stream.close()
+
+
 def _reading(file: IO[bytes], codec: str | None, raw: bool, whole: bool) -> InputStream:
     def decoded(data: bytes) -> str:
         return data.decode("latin-1") if raw else decode_exactly(data, codec)
@@ -102,7 +114,8 @@ def _reading(file: IO[bytes], codec: str | None, raw: bool, whole: bool) -> Inpu
 def open_(machine: Machine, file: Term, mode: Term, result: Term, option_list: Term = None) -> bool:
     """Open a file to read, write, append or update.
 
-    Options: type(text or binary), alias(Name), eof_action(Action), reposition(Bool), encoding(Name), bom(Bool).
+    Options: type(text or binary), alias(Name), eof_action(Action), reposition(Bool), encoding(Name),
+    bom(Bool).
     """
     expect.bound(file)
     mode = expect.atom(mode)

@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from chal._engine.machine import Machine
 
 _PROPERTIES = (
-    "file_name", "mode", "alias", "position", "end_of_stream", "eof_action", "reposition", "type", "encoding", "tty",
+    "file_name", "mode", "alias", "position", "end_of_stream", "eof_action", "reposition", "type",
+    "encoding", "tty",
 )  # fmt: skip
 _POSITION_FIELDS = ("char_count", "line_count", "line_position", "byte_count")
 

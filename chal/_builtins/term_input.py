@@ -161,7 +161,7 @@ def atom_to_term(machine: Machine, text: Term, term: Term, bindings: Term) -> bo
 def term_to_atom(machine: Machine, term: Term, text: Term) -> bool:
     """Atom is Term as writeq/1 writes it. If Atom is bound, it is read."""
     if type(text) is Var:
-        return machine.unify(text, term_text(machine, term))
+        return machine.unify(text, term_text(machine, term, numbervars=False))
     return read_term_from_atom(machine, text, term, "[]")
 
 
@@ -171,7 +171,7 @@ def term_string(machine: Machine, term: Term, text: Term, options: Term = "[]") 
     """Like term_to_atom/2, for a string. The options are those of read_term/2 or write_term/2."""
     if type(text) is not Var:
         return read_term_from_atom(machine, text, term, options)
-    quoted = make_list([*expect.proper_list(options), ("quoted", "true"), ("numbervars", "true")])
+    quoted = make_list([*expect.proper_list(options), ("quoted", "true")])
     return machine.unify(text, String(written_with_options(machine, term, quoted)))
 
 

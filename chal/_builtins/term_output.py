@@ -19,15 +19,16 @@ if TYPE_CHECKING:
     from chal._engine.machine import Machine
 
 _WRITE_OPTIONS = (
-    "attributes", "blobs", "brace_terms", "character_escapes", "cycles", "dotlists", "fullstop", "ignore_ops",
-    "max_depth", "module", "nl", "no_lists", "numbervars", "partial", "portray", "portray_clause", "portrayed",
-    "priority", "quoted", "spacing", "variable_names",
+    "attributes", "blobs", "brace_terms", "character_escapes", "cycles", "dotlists", "fullstop",
+    "ignore_ops", "max_depth", "module", "nl", "no_lists", "numbervars", "partial", "portray",
+    "portray_clause", "portrayed", "priority", "quoted", "spacing", "variable_names",
 )  # fmt: skip
 
 
 def term_text(machine: Machine, term: Term, quoted: bool = True, **options: Any) -> str:
     if not quoted and type(term) is str:
         return term
+    options.setdefault("named_vars", not quoted)
     return format_term(term, machine.runtime.operators, quoted, poll=machine.monitor.poll, **options)
 
 
@@ -46,7 +47,7 @@ def _portrayer(machine: Machine) -> Callable[[Term], str | None] | None:
 
 
 def printed_text(machine: Machine, term: Term) -> str:
-    return term_text(machine, term, portray=_portrayer(machine))
+    return term_text(machine, term, named_vars=True, portray=_portrayer(machine))
 
 
 def canonical_text(machine: Machine, term: Term) -> str:
@@ -79,6 +80,7 @@ def written_with_options(machine: Machine, term: Term, option_list: Term) -> str
         priority=options.natural("priority", 1200),
         ignore_ops=options.flag("ignore_ops"),
         numbervars=options.flag("numbervars", portrayed),
+        named_vars=portrayed,
         max_depth=options.natural("max_depth", 0),
         spacing=options.choice("spacing", ("standard", "next_argument"), "standard"),
         names=variable_names(options),

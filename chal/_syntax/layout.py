@@ -41,7 +41,9 @@ def letter_names(term: Term, given: Mapping[Var, str] | None = None) -> dict[Var
 
 def format_clause(clause: Term, operators: Operators, names: Mapping[Var, str] | None = None) -> str:
     """The clause with one goal to a line, and its full stop."""
-    layout = _Layout(Writer(operators, spacing="next_argument", names=letter_names(clause, names)))
+    layout = _Layout(
+        Writer(operators, named_vars=True, spacing="next_argument", names=letter_names(clause, names))
+    )
     text = layout.writer.format(clause) if is_cyclic(clause) else layout.clause(resolved(clause))
     return text + (" .\n" if text[-1] in SYMBOL_CHARACTERS else ".\n")
 

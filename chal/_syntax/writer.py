@@ -17,7 +17,7 @@ from chal._syntax.operators import (
     is_connective,
     mixes_connectives,
 )
-from chal._syntax.quoting import SYMBOL_CHARACTERS, quote_atom, quote_text
+from chal._syntax.quoting import SYMBOL_CHARACTERS, quote_atom, quote_text, starts_variable
 
 Spacing = Literal["standard", "next_argument", "constraint"]
 
@@ -57,6 +57,7 @@ class Writer:
         *,
         ignore_ops: bool = False,
         numbervars: bool = True,
+        named_vars: bool = False,
         max_depth: int = 0,
         spacing: Spacing = "standard",
         names: Mapping[Var, str] | None = None,
@@ -68,6 +69,7 @@ class Writer:
         self.quoted = quoted
         self.ignore_ops = ignore_ops
         self.numbervars = numbervars
+        self.named_vars = named_vars  # whether '$VAR'('Name') is written as Name
         self.max_depth = max_depth
         self.spacing = spacing
         self.names = names or {}
@@ -106,7 +108,11 @@ class Writer:
                 else:
                     text = self._atomic(term, limit, is_operand)
             if text:
-                pieces.append(" " + text if _would_fuse(last, text) else text)
+                if _would_fuse(last, text):
+                    pieces.append(" ")
+                    if type(text) is _Infix and text.isidentifier():
+                        text += " "
+                pieces.append(text)
                 last = text
             if self.poll is not None and len(pieces) % _POLL_INTERVAL == 0:
                 self.poll()
@@ -141,6 +147,13 @@ class Writer:
             number = deref(term[1])
             if type(number) is int and number >= 0:
                 return [variable_name(number)]
+            if (
+                self.named_vars
+                and type(number) is str
+                and number.isidentifier()
+                and starts_variable(number[0])
+            ):
+                return [number]
         elif self.ignore_ops:
             pass
         elif name == "{}" and arity == 1:
@@ -263,7 +276,7 @@ class _Prefix(str):
 
 
 class _Infix(str):
-    """An infix operator with no spaces of its own."""
+    """An infix operator. A word that needs a space before it gets one after it too: `a mod (b+c)`."""
 
 
 def _would_fuse(last: str, text: str) -> bool:
@@ -275,9 +288,7 @@ def _would_fuse(last: str, text: str) -> bool:
         return (last, text[:2]) not in (("bool:", "~"), ("bool:", "~("))
     if ("a" + before + after).isidentifier() or (after == "'" and (before == "'" or before.isdigit())):
         return True
-    if type(last) is _Prefix:
-        return after in "({" or (last == "-" and after.isdigit()) or (last.isidentifier() and after in "'\"")
-    return type(last) is _Infix and last.isidentifier() and after != " "
+    return type(last) is _Prefix and (after in "({" or (last == "-" and after.isdigit()))
 
 
 def _cells_before_repeat(cell: Term) -> int:

@@ -1,0 +1,138 @@
+"""Cuts CSV text into rows of fields, however a spreadsheet saved it."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
+
+from chal._base.errors import PrologError, error
+from chal._base.source import Position, Source
+from chal._base.terms import Term
+
+SEPARATORS = (",", ";", "\t")
+PADDING = " \t\xa0\u2007\u202f\u200b"
+_NO_BREAK_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")
+_SAMPLE_ROWS = 200
+
+
+class Row(NamedTuple):
+    line: int
+    fields: list[str]
+
+
+class Dialect(NamedTuple):
+    separator: str
+    quotes: bool = True
+    strip: bool = True
+
+
+def csv_error(source: Source, line: int, formal: Term, message: str, field: str = "") -> PrologError:
+    return error(formal, message, Position(source, line, max(0, source.line(line).find(field)) + 1))
+
+
+def declared_separator(source: Source) -> str | None:
+    """The separator that a first line such as `sep=;` gives."""
+    hint = re.match(r'(?i)"?sep=([^"\n])"?[,; \t]*$', source.line(1))
+    return hint[1] if hint else None
+
+
+def _stripped(text: str, dialect: Dialect) -> str:
+    """The text without the padding around its fields. What stands in quotes is left as it is."""
+    padding = PADDING.replace(dialect.separator, "")
+    separator = re.escape(dialect.separator)
+    edge = rf"(?<![^{separator}\n])"
+    if text.isascii() and not re.search(rf"{edge}[{padding}]|[{padding}](?![^{separator}\n])", text):
+        return text
+    quoted = r'"(?:[^"]++|"")*+"' if dialect.quotes else "(?!)"
+    field = rf"{edge}[{padding}]*+(?:({quoted})[{padding}]*|([^{separator}\n]*))"
+    return re.sub(field, lambda found: found[1] or found[2].rstrip(padding).translate(_NO_BREAK_SPACES), text)
+
+
+def _rows(source: Source, dialect: Dialect, skip: int, end: int | None = None) -> Iterator[Row]:
+    """The rows after the first `skip` lines, without empty ones. The text may be cut short at `end`."""
+    text = "".join(source.text[:end].split("\n", skip)[skip:])
+    lines = (_stripped(text, dialect) if dialect.strip else text).split("\n")
+    reader = csv.reader(
+        (line + "\n" for line in lines),
+        delimiter=dialect.separator,
+        quoting=csv.QUOTE_MINIMAL if dialect.quotes else csv.QUOTE_NONE,
+        strict=True,
+    )
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+    done = 0
+    try:
+        for fields in reader:
+            if lines[done].strip(dialect.separator):
+                yield Row(skip + done + 1, fields)
+            done = reader.line_num
+    except csv.Error:
+        message = 'a quote in this row is never closed, or text follows it; inside quotes, write one as ""'
+        raise csv_error(source, skip + done + 1, ("syntax_error", "csv_quote"), message, '"') from None
+
+
+def read_rows(source: Source, dialect: Dialect, skip: int, least_width: int = 1) -> list[Row]:
+    """The rows, less the empty columns that a spreadsheet leaves to the right of a table."""
+    rows = list(_rows(source, dialect, skip))
+    if len(rows) > 1 and all(row.fields[-1] == "" for row in rows):
+        spare = min(_bare_separators(source, row, dialect, least_width) for row in rows)
+        rows = [Row(row.line, row.fields[: len(row.fields) - spare]) for row in rows]
+    if (
+        len(rows) > 2
+        and len(rows[0].fields) > 1
+        and not any(rows[0].fields[1:])
+        and rows[1].line > _last_line(rows[0]) + 1
+    ):
+        message = (
+            f"this looks like a title above the table; remove it, or give skip_lines({rows[1].line - 1})"
+        )
+        raise csv_error(source, rows[0].line, ("syntax_error", "csv_title"), message)
+    return rows
+
+
+def _last_line(row: Row) -> int:
+    return row.line + sum(field.count("\n") for field in row.fields)
+
+
+def _bare_separators(source: Source, row: Row, dialect: Dialect, least_width: int) -> int:
+    line = source.line(_last_line(row))
+    ending = line[len(line.rstrip(PADDING + dialect.separator)) :]
+    return max(0, min(ending.count(dialect.separator), len(row.fields) - least_width))
+
+
+def _sample(source: Source, dialect: Dialect, skip: int) -> list[Row]:
+    """The first rows, as far as their quotes fit the separator."""
+    end = source.text.find("\n", 1 << 16)
+    rows: list[Row] = []
+    with suppress(PrologError):
+        for row in islice(_rows(source, dialect, skip, None if end < 0 else end), _SAMPLE_ROWS):
+            rows.append(row)
+    return rows
+
+
+def detect_separator(source: Source, dialect: Dialect, skip: int) -> str:
+    """The separator that splits the most rows into equally many fields. A true tie is an error."""
+    samples = {each: _sample(source, dialect._replace(separator=each), skip) for each in SEPARATORS}
+    scores = {}
+    for separator, rows in samples.items():
+        widths = Counter(len(row.fields) for row in rows if len(row.fields) > 1)
+        if rows and (len(rows[0].fields) > 1 or 2 * widths.total() > len(rows) + 1):
+            scores[separator] = max(widths.values())
+    best = [separator for separator, score in scores.items() if score == max(scores.values())]
+    if len(best) < 2:
+        return best[0] if best else ","
+    other = best[-1]
+    fields = [field for row in samples[other] for field in row.fields]
+    if best == [",", other] and all(
+        re.fullmatch(r"[-+]?[0-9][0-9. ]*,[0-9]+", each) for each in fields if "," in each
+    ):
+        return other  # every comma is a decimal comma
+    if other == "\t" and not any(",\t" in source.line(row.line) for row in samples[other]):
+        return other
+    options = " or ".join("separator(0'\\t)" if each == "\t" else f"separator(0'{each})" for each in best)
+    message = f"more than one separator fits this table; give the option {options}"
+    raise csv_error(source, samples[other][0].line, ("syntax_error", "csv_separator"), message, other)

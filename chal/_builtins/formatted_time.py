@@ -1,0 +1,34 @@
+"""format_time/3."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from chal._base import expect
+from chal._base.errors import domain_error, type_error
+from chal._base.terms import String, Term, is_number, make_list
+from chal._builtins.formatted_output import format_to
+from chal._builtins.text import any_text
+from chal._engine.registry import builtin
+
+if TYPE_CHECKING:
+    from chal._engine.machine import Machine
+
+
+@builtin("format_time(+Output, +Format, +Time)")
+def format_time(machine: Machine, output: Term, template: Term, time: Term) -> bool:
+    """Like format/3, for a time from get_time/1 or a date(Y, M, D), with the % directives of strftime."""
+    is_date = type(time) is tuple and len(time) == 4 and time[0] == "date"
+    if not is_date and not is_number(expect.bound(time)):
+        raise type_error("time", time)
+    try:
+        if is_date:
+            year, month, day = map(expect.integer, time[1:])
+            moment = datetime(year, month, day)
+        else:
+            moment = datetime.fromtimestamp(float(time))
+        text = moment.astimezone().strftime(any_text(template))
+    except (ValueError, OverflowError, OSError):
+        raise domain_error("time", time, "that is no date between the years 1 and 9999") from None
+    return format_to(machine, output, "~w", make_list([String(text)]))
