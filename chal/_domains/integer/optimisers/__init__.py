@@ -1,0 +1,1 @@
+"""The back ends that find best solutions of integer problems. `choice.py` picks among them."""

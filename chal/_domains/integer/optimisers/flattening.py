@@ -1,0 +1,311 @@
+"""Turns integer constraints over finite domains into a Network.
+
+Small constraints are tabulated, and large ones are taken apart with helper variables. Invariant: the rules
+that define helpers can be met under every assignment of the unknowns, so they rule nothing out.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, product
+from math import prod
+
+from chal._domains.formula import Unknown
+from chal._domains.integer.constraints import Connective, Constraint, Member, Not
+from chal._domains.integer.expressions import FUNCTIONS, Leaf, Operation, Sum, Truth, as_sum
+from chal._domains.integer.global_constraints import AllDifferent, Automaton, Circuit, Table
+from chal._domains.integer.intervals import Intervals, intersection, members, size, span, union
+from chal._domains.integer.optimisers.network import (
+    Condition,
+    Distinct,
+    Linear,
+    Network,
+    Relation,
+    clause,
+    linear_sum,
+)
+from chal._domains.integer.optimisers.problem import DoesNotFit, Problem
+from chal._domains.integer.optimisers.tabulation import Grid, flipped, shape
+
+MOST_VALUES = 2000  # of one variable
+MOST_CELLS = 300_000  # of one table
+CELLS_OF_A_WIDE_TABLE = 600  # beyond this, a constraint on three or more variables is taken apart
+CELLS_OF_A_LISTED_TABLE = 30_000  # the same for tuples_in/2, and for what cannot be taken apart
+CELLS_IN_ALL = 40_000_000
+
+NEVER = Relation((), b"\0")
+
+
+class FlatProblem:
+    """The required constraints are the network's rules, and each wish is a list of conditions."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.network = Network()
+        self._problem = problem
+        self._variables: dict[Unknown, int] = {}
+        self._values: dict[Unknown, tuple[int, ...]] = {}
+        self._leaves: dict[Leaf, Linear] = {}
+        self._tables: dict[object, bytes] = {}
+        self._cells = 0
+        self._definitions = _definitions(problem)
+        shared = _shared_domains(problem)
+        for unknown in problem.unknowns:
+            if unknown not in self._definitions:
+                self._declare(unknown, shared.get(unknown) or problem.domain(unknown))
+        for unknown, definition in self._definitions.items():
+            self.network.require(self._within(self.linear(definition), problem.domain(unknown)))
+        for constraint in problem.required:
+            self._require(constraint)
+        self.wishes = [self.conditions(wish) for wish in problem.wishes]
+
+    def assignment(self, chosen: Sequence[int]) -> dict[Unknown, int]:
+        """The unknowns' values, given those of the network's variables."""
+        found = {
+            unknown: values[chosen[self._variables[unknown]] if len(values) > 1 else 0]
+            for unknown, values in self._values.items()
+        }
+        for unknown, definition in self._definitions.items():
+            found[unknown] = definition.value(found)
+        return found
+
+    def linear(self, expression: Sum) -> Linear:
+        if not expression.is_total:
+            raise DoesNotFit
+        parts = [(coefficient, self._leaf(leaf)) for coefficient, leaf in expression.terms]
+        return linear_sum(parts, expression.constant)
+
+    def _declare(self, unknown: Unknown, domain: Intervals) -> None:
+        if size(domain) > MOST_VALUES:
+            raise DoesNotFit
+        values = self._values[unknown] = tuple(members(domain))
+        if len(values) > 1:
+            self._variables[unknown] = self.network.new_variable(len(values))
+            self.network.require(self._tabulated(Member(as_sum(unknown), self._problem.domain(unknown))))
+
+    def _require(self, constraint: Constraint) -> None:
+        if isinstance(constraint, Connective) and constraint.kind == "and":
+            for part in constraint.parts:
+                self._require(part)
+        elif isinstance(constraint, AllDifferent) and self._is_wide_and_plain(constraint):
+            free = [item for item in constraint.unknowns if item in self._variables]
+            self.network.require([Distinct({self._variables[item]: self._values[item] for item in free})])
+        else:
+            self.network.require(self.conditions(constraint))
+
+    def _is_wide_and_plain(self, constraint: AllDifferent) -> bool:
+        """Whether all it still asks is that more than three different variables differ."""
+        if any(unknown in self._definitions for unknown in constraint.unknowns):
+            return False
+        free = [item for item in constraint.items if item in self._variables]
+        taken = [
+            item if isinstance(item, int) else self._values[item][0]
+            for item in constraint.items
+            if item not in self._variables
+        ]
+        open_values = {value for item in free if isinstance(item, Unknown) for value in self._values[item]}
+        return (
+            3 < len(set(free)) == len(free)
+            and len(set(taken)) == len(taken)
+            and open_values.isdisjoint(taken)
+        )
+
+    def conditions(self, constraint: Constraint) -> list[Condition]:
+        """Conditions that can all hold exactly where the constraint does."""
+        self._problem.monitor.poll()
+        inner = constraint.part if isinstance(constraint, Not) else constraint
+        is_table = isinstance(inner, Table)
+        if self._tabulates(
+            constraint.unknowns, CELLS_OF_A_LISTED_TABLE if is_table else CELLS_OF_A_WIDE_TABLE
+        ):
+            return self._tabulated(constraint)
+        if isinstance(constraint, Member) and constraint.expression.is_total:
+            return self._within(self.linear(constraint.expression), constraint.values)
+        if isinstance(constraint, Connective):
+            return self._connected(constraint)
+        if isinstance(constraint, Table):
+            return self._one_row_of(constraint)
+        # These decompose into formulas with so much sharing that a walk over them would never end.
+        simpler = None if isinstance(inner, Circuit | Automaton) else inner.decomposition()
+        if simpler is not None:
+            return self.conditions(simpler if inner is constraint else simpler.negated())
+        if self._tabulates(constraint.unknowns, CELLS_OF_A_LISTED_TABLE):
+            return self._tabulated(constraint)
+        raise DoesNotFit
+
+    def _tabulates(self, unknowns: Iterable[Unknown], cells_if_wide: int) -> bool:
+        sizes = []
+        for unknown in unknowns:
+            if unknown not in self._values:
+                return False
+            if unknown in self._variables:
+                sizes.append(len(self._values[unknown]))
+        return prod(sizes) <= (MOST_CELLS if len(sizes) <= 2 else cells_if_wide)
+
+    def _tabulated(self, constraint: Constraint) -> list[Condition]:
+        axes = {unknown: self._values[unknown] for unknown in constraint.unknowns}
+        if isinstance(constraint, Member):
+            places = {unknown: place for place, unknown in enumerate(axes)}
+            key = (shape(constraint.expression, places), constraint.values, *axes.values())
+            if key not in self._tables:
+                self._tables[key] = Grid(axes).truth(constraint)
+            truth = self._tables[key]
+        else:
+            truth = Grid(axes).truth(constraint)
+        if 0 not in truth:
+            return []
+        scope = tuple(self._variables[unknown] for unknown in axes if unknown in self._variables)
+        return [self._relation(scope, truth) if 1 in truth else NEVER]
+
+    def _relation(self, scope: tuple[int, ...], truth: bytes) -> Relation:
+        self._cells += len(truth)
+        if self._cells > CELLS_IN_ALL:
+            raise DoesNotFit
+        return Relation(scope, self._tables.setdefault(truth, truth))
+
+    def _connected(self, connective: Connective) -> list[Condition]:
+        if connective.kind == "and":
+            return [condition for part in connective.parts for condition in self.conditions(part)]
+        if connective.kind == "or":
+            return self._any_of([self.conditions(part) for part in connective.parts])
+        first, second = (self._leaf(Truth(part)) for part in connective.parts)
+        return self._within(linear_sum([(1, first), (-1, second)]), span(0, 0))
+
+    def _any_of(self, options: list[list[Condition]]) -> list[Condition]:
+        options = [option for option in options if NEVER not in option]
+        if not all(options):
+            return []
+        if len(options) <= 1:
+            return options[0] if options else [NEVER]
+        return [clause([self.network.literal(option) for option in options])]
+
+    def _within(self, linear: Linear, allowed: Intervals) -> list[Condition]:
+        least, greatest = linear.least, linear.greatest
+        allowed = intersection(allowed, span(least, greatest))
+        if not allowed:
+            return [NEVER]
+        conditions: list[Condition] = []
+        if allowed[0][0] > least:
+            conditions.append(linear.at_least(allowed[0][0]))
+        if allowed[-1][1] < greatest:
+            conditions.append(linear.at_most(allowed[-1][1]))
+        for (_, below), (above, _) in pairwise(allowed):
+            conditions += self._any_of([[linear.at_most(below)], [linear.at_least(above)]])
+        return conditions
+
+    def _one_row_of(self, table: Table) -> list[Condition]:
+        """A helper variable picks the row, or with its last value picks none."""
+        picker = self.network.new_variable(len(table.rows) + 1)
+        for place, item in enumerate(table.items):
+            variable, values = self._as_variable(as_sum(item))
+            if len(table.rows) * len(values) > MOST_CELLS:
+                raise DoesNotFit
+            truth = bytes(row[place] == value for row in table.rows for value in values) + b"\1" * len(values)
+            self.network.require([self._relation((picker, *variable), truth)])
+        return [Relation((picker,), b"\1" * len(table.rows) + b"\0")]
+
+    def _leaf(self, leaf: Leaf) -> Linear:
+        if leaf not in self._leaves:
+            self._problem.monitor.poll()
+            self._leaves[leaf] = self._new_leaf(leaf)
+        return self._leaves[leaf]
+
+    def _new_leaf(self, leaf: Leaf) -> Linear:
+        if isinstance(leaf, Unknown) and leaf in self._definitions:
+            return self.linear(self._definitions[leaf])
+        unknowns = as_sum(leaf).unknowns
+        free = [unknown for unknown in unknowns if unknown in self._variables]
+        if self._tabulates(unknowns, 0):
+            numbers = Grid({unknown: self._values[unknown] for unknown in unknowns}).numbers(as_sum(leaf))
+            return self._function(tuple(self._variables[unknown] for unknown in free), numbers)
+        if isinstance(leaf, Unknown):
+            raise DoesNotFit
+        return self._truth(leaf) if isinstance(leaf, Truth) else self._operation(leaf)
+
+    def _truth(self, leaf: Truth) -> Linear:
+        assert isinstance(leaf.condition, Constraint)
+        flag = Relation((self.network.new_variable(2),), b"\0\1")
+        self.network.require(self.conditions(leaf.condition), flag)
+        self.network.require(
+            self.conditions(leaf.condition.negated()), flag._replace(truth=flipped(flag.truth))
+        )
+        return Linear({flag.scope[0]: [0, 1]})
+
+    def _operation(self, operation: Operation) -> Linear:
+        name, arguments = operation
+        if len(arguments) > 2:
+            arguments = (as_sum(Operation(name, arguments[:-1])), arguments[-1])
+        scopes, columns = zip(*map(self._as_variable, arguments), strict=True)
+        if len(scopes) == 2 and scopes[0] == scopes[1]:
+            return self._function(scopes[0], list(map(FUNCTIONS[name], *columns)))
+        if prod(map(len, columns)) > MOST_CELLS:
+            raise DoesNotFit
+        return self._function(sum(scopes, ()), [FUNCTIONS[name](*cell) for cell in product(*columns)])
+
+    def _function(self, scope: tuple[int, ...], numbers: list[int]) -> Linear:
+        """What has `numbers[cell]` as its value in each cell of the scope's grid."""
+        results = sorted(set(numbers))
+        if len(results) == 1:
+            return Linear({}, results[0])
+        if len(scope) == 1:
+            return Linear({scope[0]: numbers})
+        if len(numbers) * len(results) > MOST_CELLS:
+            raise DoesNotFit
+        rows = {result: bytes(result == other for other in results) for result in results}
+        helper = self.network.new_variable(len(results))
+        self.network.require([self._relation((*scope, helper), b"".join(map(rows.__getitem__, numbers)))])
+        return Linear({helper: results})
+
+    def _as_variable(self, expression: Sum) -> tuple[tuple[int, ...], list[int]]:
+        """At most one variable, and the expression's value for each of its values."""
+        linear = self.linear(expression)
+        if len(linear.numbers) > 1:
+            if linear.greatest - linear.least >= MOST_VALUES:
+                raise DoesNotFit
+            values = list(range(linear.least, linear.greatest + 1))
+            total = Linear({self.network.new_variable(len(values)): values})
+            self.network.require(self._within(linear_sum([(1, linear), (-1, total)]), span(0, 0)))
+            linear = total
+        numbers = next(iter(linear.numbers.values()), [0])
+        return tuple(linear.numbers), [linear.constant + number for number in numbers]
+
+
+def _shared_domains(problem: Problem) -> dict[Unknown, Intervals]:
+    """One domain for all the open unknowns of an all_different, where that adds few values."""
+    shared: dict[Unknown, Intervals] = {}
+    for constraint in problem.required:
+        if isinstance(constraint, AllDifferent):
+            domains = {
+                item: domain for item in constraint.unknowns if size(domain := problem.domain(item)) > 1
+            }
+            whole = union(pair for domain in domains.values() for pair in domain)
+            if size(whole) <= min(MOST_VALUES, 3 * len(domains)) and shared.keys().isdisjoint(domains):
+                shared.update(dict.fromkeys(domains, whole))
+    return shared
+
+
+def _definitions(problem: Problem) -> dict[Unknown, Sum]:
+    """Totals, such as the Cost of `Cost #= A + B + C`, that are better replaced by their sums.
+
+    That is so if a total has too many values, or nothing else speaks of it. Each sum has only unknowns
+    with fewer values than its total, and comes after their definitions.
+    """
+    uses = Counter(
+        unknown
+        for constraint in (*problem.required, *problem.wishes)
+        if len(constraint.unknowns) > 1
+        for unknown in constraint.unknowns
+    )
+    sizes = {unknown: size(problem.domain(unknown)) for unknown in problem.unknowns}
+    found: dict[Unknown, Sum] = {}
+    for constraint in problem.required:
+        if not isinstance(constraint, Member) or size(constraint.values) != 1 or len(constraint.unknowns) < 2:
+            continue
+        *others, total = sorted(constraint.unknowns, key=sizes.__getitem__)
+        factor = next((factor for factor, leaf in constraint.expression.terms if leaf is total), 0)
+        worthwhile = sizes[total] > MOST_VALUES or (uses[total] == 1 and len(others) > 2)
+        if abs(factor) == 1 and worthwhile and sizes[total] > sizes[others[-1]]:
+            rest = constraint.expression.minus(constraint.values[0][0]).plus(total, -factor)
+            if total not in rest.unknowns:
+                found.setdefault(total, rest.times(-factor))
+    return dict(sorted(found.items(), key=lambda entry: sizes[entry[0]]))

@@ -1,0 +1,1 @@
+"""Readers of the standard file formats for weighted problems. Each gives a `statement.Statement`."""
