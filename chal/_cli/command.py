@@ -9,6 +9,7 @@ from chal._cli.console import Console
 from chal._cli.watchdog import Watchdog
 from chal._cli.workspace import Workspace
 from chal._session.loading import consult
+from chal._session.problem_files import is_problem_file, problem_query
 from chal._syntax.reader import Sentence
 
 
@@ -60,9 +61,7 @@ def _load(workspace: Workspace) -> list[Sentence]:
 
             comparator_named(arguments.comparator)
         for path in arguments.files:
-            if path.lower().endswith((".wcsp", ".wcnf")):
-                from chal._session.problem_files import problem_query
-
+            if is_problem_file(path):
                 queries.append(problem_query(runtime, path))
                 workspace.arguments = arguments._replace(
                     comparator=arguments.comparator or "weighted_sum_predicate",

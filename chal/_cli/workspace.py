@@ -46,8 +46,6 @@ class Workspace:
         self.hint = "--explain"
         self._streams = self.runtime.extension(Streams)
         self._progress: ProgressLine | None = None
-        if arguments.json:
-            self._streams.redirect_output(console.messages)
 
     def new_monitor(self) -> Monitor:
         monitor = Monitor(self.arguments.timeout)
@@ -83,6 +81,8 @@ class Workspace:
         try:
             self.watchdog.set_deadline(monitor.deadline)
             with self._showing_progress(monitor, activity, trial):
+                if self.arguments.json:
+                    self._streams.redirect_output(self.console.messages)
                 yield
         finally:
             self.watchdog.set_deadline(None)
