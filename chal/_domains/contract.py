@@ -130,6 +130,7 @@ class Domain:
 
     name: str  # as messages call it
     takes_formulas = False  # whether its store takes AllOf and AnyOf
+    decides_on_add = False  # whether `add` leaves nothing for `solvable`, which then need not be asked
 
     def read(self, goal: Term, scope: Scope) -> Formula:
         """The meaning of a goal such as `alg:x = 1`, `{X > 0}`, `bool:a` or `X #< Y`, tag and all."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from chal._base.terms import Named, Term
 
@@ -104,5 +104,29 @@ def atomics(formula: Formula) -> Iterator[Atomic]:
             pending += reversed(formula.parts)
 
 
+def disjunctions(formula: Formula) -> Iterator[AnyOf]:
+    """Its disjunctions, at any depth."""
+    pending = [formula]
+    while pending:
+        formula = pending.pop()
+        if not isinstance(formula, Atomic):
+            pending += formula.parts
+            if isinstance(formula, AnyOf):
+                yield formula
+
+
 def unknowns_of(formula: Formula) -> list[Unknown]:
     return list(dict.fromkeys(unknown for atomic in atomics(formula) for unknown in atomic.unknowns))
+
+
+def unknowns_in(term: Term) -> list[Any]:
+    """The unknowns among the leaves of a closed term, from left to right."""
+    found: dict[Unknown, None] = {}
+    pending = [term]
+    while pending:
+        term = pending.pop()
+        if type(term) is tuple:
+            pending += term[:0:-1]
+        elif isinstance(term, Unknown):
+            found[term] = None
+    return list(found)

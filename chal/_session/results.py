@@ -9,33 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from chal._base.source import Position
-from chal._base.terms import Rational, Term
+from chal._base.terms import Term
+from chal._constraints.verdicts import Clash, RequiredEntry, SoftEntry
+from chal._hierarchy.comparators import Cost
 
 Status = Literal["complete", "limit", "timeout", "error"]
-Cost = Rational | tuple[Rational, int]
-"""One level's figure. It is `(weight, count)` under best_case_predicate."""
 
-
-class SoftEntry(NamedTuple):
-    constraint: Term  # as the user wrote it; an objective is `minimize(E)` or `maximize(E)`, and is kept
-    level: int
-    weight: Rational
-    kept: bool
-    where: Position | None
-    error: Rational | None  # under a metric comparator, if it is the same throughout the answer
-
-
-class RequiredEntry(NamedTuple):
-    constraint: Term
-    where: Position | None
-
-
-class Clash(NamedTuple):
-    """A minimal set of constraints that rules out a wish, or that cannot hold at all."""
-
-    soft: list[int]  # indexes into the solution's `soft`
-    required: list[RequiredEntry]
+__all__ = ["Clash", "Cost", "RequiredEntry", "SoftEntry", "Solution", "Status"]
 
 
 class Solution(NamedTuple):

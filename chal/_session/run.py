@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
+from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
+from chal._constraints.best import best_answers
+from chal._constraints.frames import Wishes
+from chal._constraints.log import entries_since
+from chal._constraints.settings import STOCK_LEVELS, Settings
+from chal._constraints.state import ConstraintState
+from chal._engine.machine import Machine
+from chal._engine.registry import LAST
 from chal._engine.runtime import Runtime
+from chal._hierarchy.comparators import comparator_named
+from chal._session.answering import Answerer
 from chal._session.results import Clash, Solution
 from chal._syntax.reader import Sentence
 
@@ -15,7 +25,7 @@ class Options(NamedTuple):
     comparator: str | None = None  # with `_` or `-` between words; None leaves it to the program
     across: bool | None = None
     basis: bool = False
-    explain: bool = False  # keep what `failure` needs
+    explain: bool = False
 
 
 class Run:
@@ -26,15 +36,61 @@ class Run:
     """
 
     def __init__(self, runtime: Runtime, query: Sentence, options: Options, monitor: Monitor) -> None:
-        self.clashed = False  # whether required constraints failed anywhere, so --explain has a story
-        self.level_names: dict[int, str] = {}
+        self._machine = Machine(runtime, monitor)
+        self._query = query
+        self._options = options
+        self._state = self._machine.extension(ConstraintState)
+        self._state.query_variables = query.names
+        self._solutions = self._solve()
+        levels = runtime.extension(Settings).levels
+        self.level_names = {} if levels is STOCK_LEVELS else {number: name for name, number in levels.items()}
+
+    @property
+    def clashed(self) -> bool:
+        """Whether required constraints failed anywhere, so that `failure` has something to say."""
+        return self._state.longest_failure is not None
 
     def __iter__(self) -> Iterator[Solution]:
-        raise NotImplementedError
+        return self._solutions
+
+    def _solve(self) -> Generator[Solution, None, None]:
+        machine, options = self._machine, self._options
+        settings, wishes = machine.runtime.extension(Settings), machine.extension(Wishes)
+        comparator = (
+            settings.comparator if options.comparator is None else comparator_named(options.comparator)
+        )
+        # If the caller chooses a comparator that cannot work across, the program's `across` lapses.
+        declared = settings.across and (options.comparator is None or comparator.method != "local")
+        across = declared if options.across is None else options.across
+        answerer = Answerer(machine, self._query.names, comparator, options.basis)
+        answers = best_answers(machine, machine.located(self._query), comparator, across, answerer.shown)
+        machine.where = self._query.position
+        try:
+            for _, last in answers:
+                # Imposing a kept set may have woken suspended goals.
+                for outcome in machine.solve("true") if machine.woken else (LAST,):
+                    yield answerer.solution(last and outcome is LAST and not wishes.unproven)
+                    if wishes.unproven:
+                        raise TimeUp("time ran out")
+        finally:
+            answers.close()
+            machine.trail.undo(0)  # so that the query can be run again
 
     def close(self) -> None:
         """Abandon the search, and run its pending clean-up handlers."""
+        self._solutions.close()
 
     def failure(self) -> Clash | None:
-        """After no answer, under `explain`: a minimal clash from the derivation that got furthest."""
-        raise NotImplementedError
+        """After no answer: a minimal clash from the derivation that got furthest."""
+        from chal._constraints.explaining import Explainer
+
+        state = self._state
+        explainer = Explainer(state.unknowns, state.namer(), self._machine.monitor)
+        logs = [log for log in (state.longest_failure, state.longest_log) if log is not None]
+        # A log that never failed may still have no solution, which only search or labelling shows.
+        for log in sorted(
+            dict(zip(map(id, logs), logs, strict=True)).values(), key=lambda log: -log[0].number
+        ):
+            if (clash := explainer.failure(entries_since(log))) is not None:
+                return clash
+        return None

@@ -1,0 +1,46 @@
+"""A constraint whose relations have each been given to a domain."""
+
+from __future__ import annotations
+
+from chal._base.errors import PrologError
+from chal._base.terms import Term
+from chal._domains.contract import Domain, Scope
+from chal._domains.formula import Formula, all_of, any_of, negation
+
+
+class Relation:
+    """A closed goal of one domain. `blamed` is the same with unknowns where `goal` has their values."""
+
+    __slots__ = ("blamed", "domain", "goal")
+
+    def __init__(self, domain: Domain, goal: Term, blamed: Term = None) -> None:
+        self.domain = domain
+        self.goal = goal
+        self.blamed = blamed
+
+    def read(self, scope: Scope, blaming: bool = False) -> Formula:
+        if blaming and self.blamed is not None:
+            try:
+                return self.domain.read(self.blamed, scope)
+            except PrologError:  # a value stood where no unknown can, as in x^N or 1..N
+                pass
+        return self.domain.read(self.goal, scope)
+
+
+class Junction:
+    """Statements joined by `,` or `;`, or one under `\\+`."""
+
+    __slots__ = ("connective", "parts")
+
+    def __init__(self, connective: str, parts: list[Statement]) -> None:
+        self.connective = connective
+        self.parts = parts
+
+    def read(self, scope: Scope, blaming: bool = False) -> Formula:
+        parts = [part.read(scope, blaming) for part in self.parts]
+        if self.connective == "\\+":
+            return negation(parts[0])
+        return all_of(parts) if self.connective == "," else any_of(parts)
+
+
+Statement = Relation | Junction

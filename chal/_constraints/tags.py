@@ -1,0 +1,49 @@
+"""The goals that post algebraic and Boolean constraints, and chal:basis/1."""
+
+from __future__ import annotations
+
+from chal._base.terms import Term, make_list
+from chal._constraints.residuals import projection, ranked
+from chal._constraints.settings import Settings
+from chal._constraints.state import ConstraintState
+from chal._domains.algebra.domain import ALGEBRA
+from chal._domains.boolean.domain import BOOLEAN
+from chal._engine.machine import Machine
+from chal._engine.registry import builtin
+
+
+@builtin("'$alg'(+Constraint)")
+def algebraic(machine: Machine, constraint: Term) -> bool:
+    return machine.extension(ConstraintState).post((":", "alg", constraint), ALGEBRA)
+
+
+@builtin("'$bool'(+Constraint)")
+def boolean(machine: Machine, constraint: Term) -> bool:
+    return machine.extension(ConstraintState).post((":", "bool", constraint), BOOLEAN)
+
+
+@builtin("'{}'(+Constraints)")
+def real(machine: Machine, constraints: Term) -> bool:
+    """Requires exact constraints over the real numbers, as in `{X > 0, X*X = 2}`."""
+    return machine.extension(ConstraintState).post(("{}", constraints), ALGEBRA)
+
+
+@builtin("basis(-Equations)")
+def basis(machine: Machine, equations: Term) -> bool:
+    """Gives the reduced Gröbner basis of the required `alg:`, `{}` and `bool:` equations as a list of
+    goals, values first."""
+    state = machine.extension(ConstraintState)
+    variables = [unknown for unknown in state.unknowns.attached if unknown.term.ref is None]
+    unknowns = [
+        unknown for unknown in state.unknowns.names_in_use + variables if unknown.domain in (ALGEBRA, BOOLEAN)
+    ]
+    unknowns = ranked(unknowns, machine.runtime.extension(Settings).precedence, state.namer().text)
+    values = [
+        unknown.domain.equation(unknown, unknown.value)
+        for unknown in unknowns
+        if unknown.domain is not None and unknown.value is not None
+    ]
+    found = projection(
+        state.stores, [unknown for unknown in unknowns if unknown.value is None], as_basis=True
+    )
+    return machine.unify(equations, make_list(map(state.thaw, values + found.constraints)))

@@ -1,0 +1,65 @@
+"""Formulas cut into the pieces that the oracle adds to its stores."""
+
+from __future__ import annotations
+
+from chal._domains.contract import Domain
+from chal._domains.formula import AnyOf, Atomic, Formula, conjuncts
+from chal._domains.stores import native_domain
+
+
+class Piece:
+    """A whole constraint, or one option of a disjunction: what stores take, and what needs a choice.
+
+    A set of pieces is held as the union of their bits.
+    """
+
+    __slots__ = ("bit", "disjunctions", "units", "whole")
+
+    def __init__(self, bit: int, whole: Piece | None) -> None:
+        self.bit = bit
+        self.whole: Piece = whole or self
+        self.units: list[tuple[Domain, Formula]] = []
+        self.disjunctions: tuple[Disjunction, ...] = ()
+
+
+class Disjunction:
+    __slots__ = ("failures", "options", "owner")
+
+    def __init__(self, owner: Piece, options: list[Piece]) -> None:
+        self.owner = owner
+        self.options = options
+        self.failures = 0
+
+
+class Cutter:
+    """Makes pieces, each with a bit of its own."""
+
+    def __init__(self) -> None:
+        self.pieces: list[Piece] = []
+        self.option_bits = 0
+        self.needs_search = False  # whether some store leaves things to `solvable`
+
+    def cut(self, formula: Formula, split: bool, whole: Piece | None = None) -> Piece:
+        """Unless `split`, a disjunction that one store can take is left to that store."""
+        piece = Piece(1 << len(self.pieces), whole)
+        self.pieces.append(piece)
+        if whole is not None:
+            self.option_bits |= piece.bit
+        for part in conjuncts(formula):
+            domain = native_domain(part) if isinstance(part, Atomic) or not split else None
+            if domain is not None:
+                piece.units.append((domain, part))
+                self.needs_search |= not domain.decides_on_add
+            else:
+                parts = part.parts if isinstance(part, AnyOf) else (part,)
+                options = [self.cut(option, split, piece.whole) for option in parts]
+                piece.disjunctions += (Disjunction(piece, options),)
+        return piece
+
+    def members(self, mask: int) -> list[Piece]:
+        found = []
+        while mask:
+            bit = mask & -mask
+            found.append(self.pieces[bit.bit_length() - 1])
+            mask ^= bit
+        return found
