@@ -10,6 +10,7 @@ from chal._base.terms import NIL, String, Term, Var, is_number
 from chal._builtins.text import (
     any_text,
     atomic_text,
+    bare_number,
     char_list,
     character,
     code_character,
@@ -27,6 +28,8 @@ from chal._syntax.numbers import format_number, parse_number
 def _spell(machine: Machine, text: str, spelling: Term, codes: bool) -> bool:
     if type(spelling) is String:
         return spelling.text == text
+    if is_complete(spelling):
+        return spelled_text(spelling, codes) == text
     for item in expect.list_or_partial_list(spelling):
         if type(item) is not Var and type(item) is not int and not (type(item) is str and len(item) == 1):
             (code_character if codes else character)(item)
@@ -97,7 +100,7 @@ def atom_number(machine: Machine, atom: Term, number: Term) -> bool:
         if not is_number(expect.bound(number)):
             raise type_error("number", number)
         return machine.unify(atom, format_number(number))
-    value = parse_number(atom.text if type(atom) is String else expect.atom(atom))
+    value = bare_number(atom.text if type(atom) is String else expect.atom(atom))
     return value is not None and machine.unify(number, value)
 
 

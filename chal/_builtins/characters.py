@@ -34,7 +34,7 @@ def _one(changed: str, char: str) -> str:
 
 CLASSES: dict[str, Callable[[str], bool]] = {
     "alnum": str.isalnum,
-    "alpha": _is_word,
+    "alpha": str.isalpha,
     "csym": _is_word,
     "csymf": lambda char: char.isalpha() or char == "_",
     "prolog_var_start": lambda char: char.isupper() or char == "_",
@@ -52,7 +52,7 @@ CLASSES: dict[str, Callable[[str], bool]] = {
     "lower": str.islower,
     "punct": lambda char: _is_graph(char) and not char.isalnum(),
     "end_of_file": lambda char: False,
-    "end_of_line": "\n\r".__contains__,
+    "end_of_line": "\n\v\f\r".__contains__,
     "newline": "\n".__eq__,
     "period": ".?!".__contains__,
     "quote": "'\"`".__contains__,
@@ -63,13 +63,15 @@ CLASSES: dict[str, Callable[[str], bool]] = {
 MAPPINGS: dict[str, Callable[[str], str | int | None]] = {
     "upper": lambda char: _one(char.lower(), char) if char.isupper() else None,
     "lower": lambda char: _one(char.upper(), char) if char.islower() else None,
-    "to_lower": lambda char: _one(char.lower(), char),
-    "to_upper": lambda char: _one(char.upper(), char),
+    "to_lower": lambda char: _one(char.upper(), char),
+    "to_upper": lambda char: _one(char.lower(), char),
     "digit": lambda char: int(char) if char in "0123456789" else None,
     "xdigit": lambda char: int(char, 16) if char in "0123456789abcdefABCDEF" else None,
     "code": ord,
 }
-CASE_MAPPINGS = ("upper", "lower", "to_lower", "to_upper")
+# `to_lower(Other)` says that the character is Other in lower case.
+INVERSES = {"to_lower": "to_upper", "to_upper": "to_lower"}
+CASE_MAPPINGS = ("upper", "lower", *INVERSES)
 
 
 def _character(term: Term) -> str:
@@ -91,6 +93,9 @@ def _classes(char: str, kind: Term, show: Callable[[str], Term]) -> Iterator[Ter
         wanted = deref(kind[1])
         if type(wanted) is Var:
             yield kind[0], show(value) if isinstance(value, str) else value
+        elif kind[0] in INVERSES:
+            if char == MAPPINGS[INVERSES[kind[0]]](_character(wanted)):
+                yield kind
         elif value == (_character(wanted) if kind[0] in CASE_MAPPINGS else wanted):
             yield kind
 
@@ -129,10 +134,10 @@ def _classify(machine: Machine, char: Term, kind: Term, show: Callable[[str], Te
 
 @choices("char_type(?Char, ?Type)")
 def char_type(machine: Machine, char: Term, kind: Term) -> Iterator[object]:
-    """Char is of Type: `alnum`, `alpha` (which takes digits and `_` too), `csym`, `csymf`, `digit`,
+    """Char is of Type: `alnum`, `alpha`, `csym`, `csymf`, `digit`,
     `digit(Weight)`, `xdigit(Weight)`, `space`, `white`, `punct`, `graph`, `print`, `cntrl`, `ascii`, `upper`,
-    `upper(Lower)`, `lower`, `lower(Upper)`, `to_lower(Lower)`, `to_upper(Upper)`, `end_of_line`, `newline`,
-    `period`, `quote` or `paren`.
+    `upper(Lower)`, `lower`, `lower(Upper)`, `end_of_line`, `newline`,
+    `period`, `quote` or `paren`. With `to_lower(Other)` or `to_upper(Other)`, Char is Other in that case.
     """
     yield from _classify(machine, char, kind, str)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import count
 
 from chal._base import expect
 from chal._base.errors import domain_error
@@ -13,6 +14,8 @@ from chal._builtins.unifiers import deciding_variables, unifier
 from chal._engine.attributes import Attribute, get_attribute, put_attribute
 from chal._engine.machine import Machine
 from chal._engine.registry import builtin, rewrite
+
+FrozenGoals = tuple[tuple[int, Term], ...]
 
 
 class Suspension:
@@ -88,20 +91,22 @@ class Suspended(Attribute):
 
 
 class Frozen(Attribute):
-    """Its value is the conjunction of the frozen goals, oldest first."""
+    """Its value is a tuple of `(number, goal)`. The numbers say in which order the goals were frozen."""
 
-    def bound(self, machine: Machine, value: Term, other: Term) -> bool | Term:
+    def __init__(self) -> None:
+        self.numbers = count()
+
+    def bound(self, machine: Machine, value: FrozenGoals, other: Term) -> bool | Term:
         if type(other) is not Var:
-            return value
+            return joined(",", [("call", goal) for _, goal in sorted(value)])
         self.add(machine, other, value)
         return True
 
-    def add(self, machine: Machine, variable: Var, goal: Term) -> None:
-        earlier = get_attribute(variable, self)
-        put_attribute(machine.trail, variable, self, goal if earlier is None else (",", earlier, goal))
+    def add(self, machine: Machine, variable: Var, goals: FrozenGoals) -> None:
+        put_attribute(machine.trail, variable, self, (get_attribute(variable, self) or ()) + goals)
 
-    def residual_goals(self, machine: Machine, variable: Var, value: Term) -> list[Term]:
-        return [("freeze", variable, call[1]) for call in operands(",", value)]
+    def residual_goals(self, machine: Machine, variable: Var, value: FrozenGoals) -> list[Term]:
+        return [("freeze", variable, goal) for _, goal in sorted(value)]
 
 
 SUSPENDED = Suspended()
@@ -126,7 +131,7 @@ def freeze(machine: Machine, variable: Term, goal: Term) -> Term:
     """Call Goal once Variable is bound."""
     if type(variable) is not Var:
         return goal
-    FROZEN.add(machine, variable, ("call", goal))
+    FROZEN.add(machine, variable, ((next(FROZEN.numbers), goal),))
     return "true"
 
 

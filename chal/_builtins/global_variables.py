@@ -10,6 +10,7 @@ from chal._base.errors import existence_error
 from chal._base.terms import Term, deref
 from chal._base.walks import copy_term, is_ground
 from chal._builtins.enumeration import alternatives
+from chal._builtins.mutation import changeable
 from chal._builtins.text import atomic_text
 from chal._engine.arithmetic import evaluate
 from chal._engine.machine import Machine
@@ -48,7 +49,7 @@ def _uncover(machine: Machine, name: str) -> None:
 @builtin("nb_setval(+Name, @Value)")
 def nb_setval(machine: Machine, name: Term, value: Term) -> bool:
     """Store a copy of Value under the atom Name. Backtracking does not undo this."""
-    copy = copy_term(value)
+    copy = changeable(machine, copy_term(value))
     machine.runtime.extension(Lasting).values[expect.atom(name)] = copy, is_ground(copy)
     _uncover(machine, name)
     return True

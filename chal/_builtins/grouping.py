@@ -7,25 +7,25 @@ from itertools import groupby
 
 from chal._base import expect
 from chal._base.errors import type_error
-from chal._base.terms import Term, Var, deref, make_list
-from chal._base.walks import is_cyclic, sort_key, term_variables
+from chal._base.terms import Term, Var, deref, joined, make_list
+from chal._base.walks import UNWATCHED_STEPS, is_cyclic, sort_key, term_variables
 from chal._builtins.enumeration import alternatives
 from chal._builtins.sorting import ordered
+from chal._engine.goals import has_functor, without_module
 from chal._engine.machine import Machine
-from chal._engine.registry import choices, rewrite
+from chal._engine.registry import builtin, choices, rewrite
 
 
 def _unquantified(goal: Term, hidden: list[Term]) -> Term:
     """The goal without its leading `Term^`s, which are added to `hidden`."""
-    while type(goal) is tuple and len(goal) == 3:
-        if goal[0] == "^":
-            hidden.append(goal[1])
-        elif goal[0] != ":" or deref(goal[1]) != "user":
-            break
-        goal = deref(goal[2])
-        if len(hidden) == 1000 and is_cyclic(goal):
+    goal, module = without_module(goal, "")
+    while has_functor(goal, "^", 2):
+        hidden.append(goal[1])
+        goal, module = without_module(goal[2], module)
+        if len(hidden) == UNWATCHED_STEPS and is_cyclic(goal):
             raise type_error("callable", goal)
-    return expect.callable_term(goal)
+    expect.callable_term(goal)
+    return (":", module, goal) if module else goal
 
 
 def _collect(template: Term, goal: Term, result: Term, kind: str) -> Term:
@@ -35,10 +35,9 @@ def _collect(template: Term, goal: Term, result: Term, kind: str) -> Term:
     quantified = set(term_variables(("v", *hidden)))
     witness = ("v", *[variable for variable in term_variables(goal) if variable not in quantified])
     pairs = Var()
-    return (
-        ",",
-        ("findall", ("-", witness, template), goal, pairs),
-        ("$groups", pairs, kind, ("-", witness, result)),
+    collect = ("findall", ("-", witness, template), goal, pairs)
+    return joined(
+        ",", [collect, ("$share_variables", pairs), ("$groups", pairs, kind, ("-", witness, result))]
     )
 
 
@@ -63,17 +62,21 @@ def exists(machine: Machine, variables: Term, goal: Term) -> Term:
     return goal
 
 
+@builtin("'$share_variables'(+Pairs)")
+def share_variables(machine: Machine, pairs: Term) -> bool:
+    """Unify the first variables of all witnesses, the second ones, and so on: variants become identical."""
+    shared: dict[int, Var] = {}
+    return all(
+        machine.unify(variable, shared.setdefault(index, variable))
+        for solution in expect.proper_list(pairs)
+        for index, variable in enumerate(term_variables(solution[1]))
+    )
+
+
 @choices("'$groups'(+Pairs, +Kind, ?Group)")
 def groups(machine: Machine, pairs: Term, kind: Term, group: Term) -> Iterator[object]:
-    """Group is `Witness-Items` for each class of witnesses that are variants, in the standard order."""
+    """Group is `Witness-Items` for each distinct witness, in the standard order."""
     solutions = expect.proper_list(pairs)
-    # Variants become identical once they share variables. The pairs are private copies: no trail is needed.
-    shared: list[Var] = []
-    for solution in solutions:
-        for index, variable in enumerate(term_variables(solution[1])):
-            if index == len(shared):
-                shared.append(Var())
-            variable.ref = shared[index]
     keyed = sorted(((sort_key(solution[1]), solution) for solution in solutions), key=lambda pair: pair[0])
 
     def gathered(members: list[Term]) -> Term:

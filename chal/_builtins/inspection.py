@@ -6,16 +6,17 @@ from collections.abc import Iterator
 
 from chal._base import expect
 from chal._base.errors import domain_error, type_error
-from chal._base.terms import Term, Var, make_list
+from chal._base.terms import Term, Var, deref, make_list
 from chal._base.walks import copy_term, is_ground, term_variables, variant_key
 from chal._builtins.enumeration import alternatives
+from chal._builtins.mutation import changeable
 from chal._builtins.residuals import constrained_copy, residual_goals
 from chal._engine.machine import Machine
 from chal._engine.registry import LAST, builtin, choices
 
 
-def _skeleton(name: str, arity: int) -> Term:
-    return (name, *[Var() for _ in range(expect.affordable(arity))])
+def _skeleton(machine: Machine, name: Term, arity: int) -> Term:
+    return changeable(machine, (expect.atom(name), *[Var() for _ in range(expect.affordable(arity))]))
 
 
 @builtin("functor(?Term, ?Name, ?Arity)", protected=True)
@@ -28,7 +29,7 @@ def functor(machine: Machine, term: Term, name: Term, arity: Term) -> bool:
     expect.bound(arity)
     if type(expect.bound(name)) is tuple:
         raise type_error("atomic", name)
-    return machine.unify(term, _skeleton(expect.atom(name), arity) if expect.natural(arity) else name)
+    return machine.unify(term, _skeleton(machine, name, arity) if expect.natural(arity) else name)
 
 
 @choices("arg(?Index, +Compound, ?Argument)", protected=True)
@@ -39,8 +40,10 @@ def arg(machine: Machine, index: Term, term: Term, argument: Term) -> Iterator[o
     if type(index) is Var:
         places = (("-", place, term[place]) for place in range(1, len(term)))
         yield from alternatives(machine, ("-", index, argument), places)
-    elif 0 < (index if type(index) is int else expect.integer(index)) < len(term):
+    elif type(index) is int and 0 < index < len(term):
         yield machine.unify(argument, term[index]) and LAST
+    else:
+        expect.natural(index)
 
 
 @builtin("'=..'(?Term, ?List)", protected=True)
@@ -48,12 +51,12 @@ def univ(machine: Machine, term: Term, parts: Term) -> bool:
     """List is the name of Term followed by its arguments."""
     if type(term) is not Var:
         expect.list_or_partial_list(parts)
-        return machine.unify(parts, make_list(term if type(term) is tuple else [term]))
+        return machine.unify(parts, make_list(map(deref, term) if type(term) is tuple else [term]))
     items = expect.proper_list(parts)
     if not items:
         raise domain_error("non_empty_list", parts)
     if len(items) > 1:
-        return machine.unify(term, (expect.atom(items[0]), *items[1:]))
+        return machine.unify(term, changeable(machine, (expect.atom(items[0]), *items[1:])))
     if type(expect.bound(items[0])) is tuple:
         raise type_error("atomic", items[0])
     return machine.unify(term, items[0])
@@ -63,15 +66,17 @@ def univ(machine: Machine, term: Term, parts: Term) -> bool:
 def compound_name_arguments(machine: Machine, term: Term, name: Term, arguments: Term) -> bool:
     """Compound has this name and list of arguments."""
     if type(term) is Var:
-        return machine.unify(term, (expect.atom(name), *expect.proper_list(arguments)))
-    return machine.unify(name, expect.compound(term)[0]) and machine.unify(arguments, make_list(term[1:]))
+        return machine.unify(term, changeable(machine, (expect.atom(name), *expect.proper_list(arguments))))
+    return machine.unify(name, expect.compound(term)[0]) and machine.unify(
+        arguments, make_list(map(deref, term[1:]))
+    )
 
 
 @builtin("compound_name_arity(?Compound, ?Name, ?Arity)")
 def compound_name_arity(machine: Machine, term: Term, name: Term, arity: Term) -> bool:
     """Like functor/3, for compounds only."""
     if type(term) is Var:
-        return machine.unify(term, _skeleton(expect.atom(name), expect.natural(arity)))
+        return machine.unify(term, _skeleton(machine, name, expect.natural(arity)))
     return functor(machine, expect.compound(term), name, arity)
 
 
@@ -79,7 +84,7 @@ def compound_name_arity(machine: Machine, term: Term, name: Term, arity: Term) -
 @builtin("duplicate_term(@Term, -Copy)")
 def copy_with_constraints(machine: Machine, term: Term, result: Term) -> bool:
     """Copy is Term with fresh variables, which are under the same constraints."""
-    return machine.unify(result, constrained_copy(machine, term))
+    return machine.unify(result, changeable(machine, constrained_copy(machine, term)))
 
 
 @builtin("copy_term(@Term, -Copy, -Goals)")

@@ -83,7 +83,7 @@ def min_list(machine: Machine, numbers: Term, least: Term) -> bool:
 def skip(machine: Machine, number: Term, cells: Term, rest: Term) -> bool:
     """Rest follows the first Count items of List, which is extended if it is partial."""
     if expect.integer(number) < 0:
-        raise type_error("nonneg", number)
+        return False
     for left in range(number, 0, -1):
         if type(cells) is not tuple or len(cells) != 3 or cells[0] != CONS:
             return type(cells) is Var and machine.unify(cells, _fresh_list(left, rest))
@@ -114,6 +114,8 @@ def seek(machine: Machine, item: Term, cells: Term, rest: Term) -> bool:
             cells = cells[2]
             if type(cells) is Var:
                 cells = deref(cells)
+        else:
+            machine.monitor.poll()
     if type(cells) is not Var and not is_list_cell(cells) and cells != NIL:
         raise type_error("list", cells)
     return machine.unify(rest, cells)

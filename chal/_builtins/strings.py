@@ -120,7 +120,7 @@ def _sub_text(
     machine: Machine, text: str, figures: list[Term], sub: Term, make: MakeText
 ) -> Iterator[object]:
     part = None if type(sub) is Var else atomic_text(sub)
-    before, length, after = (None if type(figure) is Var else expect.integer(figure) for figure in figures)
+    before, length, after = map(expect.optional_natural, figures)
     if part is None:
         spans = _spans(len(text), before, length, after)
     elif before is None and after is None:
@@ -194,17 +194,16 @@ def atomics_to_string(machine: Machine, parts: Term, whole: Term) -> bool:
 def split_string(machine: Machine, string: Term, separators: Term, padding: Term, result: Term) -> bool:
     """Split String at each character of Separators, and strip the characters of Padding from each field.
 
-    A run of characters that are in both counts as one separator.
+    A separator that is also padding takes the padding after it along, so a run of them counts as one.
     """
     pad, stops = any_text(padding), any_text(separators)
     text = any_text(string).strip(pad)
-    leading = f"[{re.escape(pad)}]*" if pad else ""
-    field = re.compile(f"{leading}([^{re.escape(stops)}]*)" if stops else "(.*)", re.DOTALL)
-    fields, start = [], 0
-    while start <= len(text) and (found := field.match(text, start)):
-        fields.append(String(found[1].rstrip(pad)))
-        start = found.end() + 1
-    return machine.unify(result, make_list(fields))
+    fields = [text]
+    if stops:
+        padded = "".join(stop for stop in stops if stop in pad)
+        runs = f"[{re.escape(padded)}][{re.escape(pad)}]*|" if padded else ""
+        fields = re.split(f"{runs}[{re.escape(stops)}]", text)
+    return machine.unify(result, make_list(String(field.strip(pad)) for field in fields))
 
 
 @builtin("string_lines(?String, ?Lines)")
@@ -214,7 +213,9 @@ def string_lines(machine: Machine, string: Term, lines: Term) -> bool:
         return machine.unify(
             string, String(_join([_text(line) + "\n" for line in expect.proper_list(lines)]))
         )
-    pieces = any_text(string).removesuffix("\n").split("\n")
+    pieces = any_text(string).split("\n")
+    if not pieces[-1]:
+        pieces.pop()
     return machine.unify(lines, make_list(String(piece.strip("\r")) for piece in pieces))
 
 

@@ -54,7 +54,9 @@ def statistics(machine: Machine, key: Term, value: Term) -> bool:
         case "real_time":
             now = int(time.time())
         case _:
-            raise domain_error("key", key, "help(statistics/2) lists the keys that statistics/2 knows")
+            raise domain_error(
+                "statistics_key", key, "help(statistics/2) lists the keys that statistics/2 knows"
+            )
     readings = machine.runtime.extension(Readings)
     before = readings.get(key, int(_STARTED) if key == "real_time" else 0)
     readings[key] = now

@@ -87,6 +87,11 @@ def read_number(text: str) -> Term:
     return number
 
 
+def bare_number(text: str) -> Term | None:
+    """The number that the text spells, with no white space or comment before it."""
+    return parse_number(text) if text[:1] in "+-0123456789" else None
+
+
 def number_or_atom(text: str) -> Term:
-    number = parse_number(text)
+    number = bare_number(text)
     return text if number is None else number

@@ -51,7 +51,7 @@ plan(min(X), X-[], extreme(<, Best, Best-_)) :- !.
 plan(max(X, W), X-W, extreme(>, max(Best, Witness), Best-Witness)) :- !.
 plan(min(X, W), X-W, extreme(<, min(Best, Witness), Best-Witness)) :- !.
 plan(Summary, Items, each(Name, Plans)) :-
-    (   compound(Summary) -> true ; type_error(aggregate_template, Summary) ),
+    (   compound(Summary) -> true ; domain_error(aggregate_template, Summary) ),
     Summary =.. [Name|Parts],
     plan_each(Parts, Items, Plans).
 

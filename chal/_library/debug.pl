@@ -1,9 +1,13 @@
 % Time, statistics and debugging.
 
 %! assertion(:Goal)
-%  Throw `error(assertion_failed(Goal), _)` unless Goal succeeds. Nothing is bound.
+%  Raise an `assertion_error` unless Goal succeeds. Nothing is bound.
 assertion(Goal) :-
-    (   \+ \+ catch(Goal, error(_, _), fail) -> true ; throw(error(assertion_failed(Goal), _)) ).
+    (   \+ \+ catch(Goal, error(_, _), fail)
+    ->  true
+    ;   format(string(Message), "the assertion ~p does not hold", [Goal]),
+        throw(error(assertion_error(fail, Goal), context(_, Message)))
+    ).
 
 %! debug(+Topic)
 %! nodebug(+Topic)

@@ -17,11 +17,7 @@ complain(Type, Term) :-
     ->  instantiation_error(Term)
     ;   type_error(list, Term)
     ).
-complain(oneof(Values), Term) :- !, domain_error(oneof(Values), Term).
-complain(between(Low, High), Term) :-
-    !,
-    (   integer(Low), integer(High) -> must_be(integer, Term) ; must_be(number, Term) ),
-    domain_error(between(Low, High), Term).
+complain(list_or_partial_list, Term) :- !, type_error(list, Term).
 complain(Type, Term) :- type_error(Type, Term).
 
 item_type(list, any).

@@ -46,7 +46,7 @@ ord_union(A, B, Union, New) :- ord_union(A, B, Union), ord_subtract(B, A, New).
 %! ord_intersection(+A, +B, -Common, -OnlyB)
 %  Common has the items that are in all the sets. OnlyB has the other items of B.
 ord_intersection([], []).
-ord_intersection([Set|Sets], Common) :- foldl(chal:ord_intersection, Sets, Set, Common).
+ord_intersection([Set|Sets], Common) :- foldl(ord_intersection, Sets, Set, Common).
 ord_intersection(A, B, Common) :- merge(A, B, keep(no, yes, no), Common).
 ord_intersection(A, B, Common, OnlyB) :- ord_intersection(A, B, Common), ord_subtract(B, A, OnlyB).
 

@@ -22,8 +22,8 @@ free_of_var(Part, Term) :- \+ sub_var(Part, Term).
 %! occurrences_of_term(@Part, +Term, -Count)
 %! occurrences_of_var(@Part, +Term, -Count)
 %  Count parts of Term unify with Part; Count parts are identical to it.
-occurrences_of_term(Part, Term, Count) :- aggregate_all(count, chal:sub_term(Part, Term), Count).
-occurrences_of_var(Part, Term, Count) :- aggregate_all(count, (chal:sub_term(Found, Term), Found == Part), Count).
+occurrences_of_term(Part, Term, Count) :- aggregate_all(count, sub_term(Part, Term), Count).
+occurrences_of_var(Part, Term, Count) :- aggregate_all(count, (sub_term(Found, Term), Found == Part), Count).
 
 %! variant(@A, @B)
 %! subsumes_chk(@General, @Specific)
@@ -47,20 +47,25 @@ mapargs(Goal, Compound, Mapped) :-
 %  Replace each outermost part of Term for which `call(Goal, Part, New)` succeeds.
 mapsubterms(Goal, Term, Mapped) :-
     (   call(Goal, Term, Mapped) -> true
-    ;   compound(Term) -> mapargs(chal:mapsubterms(Goal), Term, Mapped)
+    ;   compound(Term) -> mapargs(mapsubterms(Goal), Term, Mapped)
     ;   Mapped = Term
     ).
 
 %! varnumbers(+Term, -Copy)
 %  The reverse of numbervars/1: Copy has a fresh variable for each distinct `'$VAR'(N)`.
-varnumbers(Term, Copy) :- mapsubterms(chal:'$numbered_variable'(_), Term, Copy).
+varnumbers(Term, Copy) :- mapsubterms(numbered(_), Term, Copy).
 
-%! '$numbered_variable'(?Table, +Term, -Variable)
-%  Table is an open list of Number-Variable.
-'$numbered_variable'(Table, Term, Variable) :-
+% Table is an open list of Number-Variable.
+numbered(Table, Term, Variable) :-
     nonvar(Term), Term = '$VAR'(Number), integer(Number),
     memberchk(Number-Variable, Table).
 
-%! apply(:Goal, +Arguments)
-%  Call Goal with more arguments, given as a list.
-apply(Goal, Arguments) :- Call =.. [call, Goal|Arguments], call(Call).
+%! nonground(@Term, -Variable)
+%  Variable is the first unbound variable of Term.
+nonground(Term, Variable) :- term_variables(Term, [Variable|_]).
+
+%! term_singletons(@Term, -Variables)
+%  Variables lists those that occur in Term just once.
+term_singletons(Term, Variables) :- term_variables(Term, All), include(occurs_once(Term), All, Variables).
+
+occurs_once(Term, Variable) :- occurrences_of_var(Variable, Term, 1).
