@@ -35,7 +35,6 @@ _HOUSEKEEPING = ("help", "make", "halt", "consult", "listing", CONS)
 
 def converse(workspace: Workspace, result: int) -> int:
     """Give the exit status. From a pipe every query counts toward it; at a terminal none does."""
-    workspace.may_ask_why = True
     if not sys.stdin.isatty():
         workspace.echoes = True
         return max(result, _Repl(workspace, None).run(piped_entries(workspace.runtime)))
@@ -125,7 +124,7 @@ class _Repl:
     def _add(self, item: Item) -> int:
         """The item is tried with the others first, so that what stands always has an answer."""
         workspace, monitor = self._workspace, self._workspace.new_monitor()
-        run = workspace.new_run(self._standing.before(item.goal), monitor, explain=True)
+        run = workspace.new_run(self._standing.before(item.goal), monitor)
         with workspace.working(monitor, "checking"), closing(run):
             holds = next(iter(run), None) is not None
             clash = None if holds else run.failure()

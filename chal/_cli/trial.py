@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from math import inf
+from time import monotonic
 from typing import TYPE_CHECKING
 
-from chal._base.errors import TimeUp
+from chal._base.errors import PrologError, TimeUp
 from chal._base.monitor import Monitor
 from chal._cli import status
 from chal._session.results import Solution
 from chal._session.run import Run
 from chal._views.notation import Notation
-from chal._views.outcome import Clashes
 
 if TYPE_CHECKING:
     from chal._views.digest import Digest
+
+_EXPLAINING_SECONDS = 30
 
 
 class Trial:
@@ -39,11 +43,19 @@ class Trial:
             if not solution.last:
                 self.monitor.poll()
 
-    def remember(self, solution: Solution) -> None:
+    def count(self, solution: Solution) -> None:
+        self.answers += 1
         self.solution = solution
-        self._dropped_any = self._dropped_any or _drops(solution)
+        self._dropped_any = self._dropped_any or not all(entry.kept for entry in solution.soft)
         if self.digest is not None:
-            self.digest.add(solution, clashes_of)
+            self.digest.add(solution)
+
+    def explain_for_report(self) -> None:
+        """Explanations come after the answers, and get only so long, since the page can do without."""
+        if self.digest is not None:
+            self.monitor.deadline = min(self.monitor.deadline or inf, monotonic() + _EXPLAINING_SECONDS)
+            with suppress(TimeUp, PrologError):
+                self.digest.explain()
 
     def hint(self, how: str) -> str | None:
         """A line that says that there is an explanation, if there is one."""
@@ -52,15 +64,3 @@ class Trial:
         if self.status == status.ANSWERED and self._dropped_any:
             return f"% Wishes were dropped; {how} shows what each clashes with."
         return None
-
-
-def clashes_of(solution: Solution) -> Clashes:
-    """An answer stands even if there is no time left to explain it."""
-    try:
-        return solution.explain() if _drops(solution) else {}
-    except TimeUp:
-        return {}
-
-
-def _drops(solution: Solution) -> bool:
-    return not all(entry.kept for entry in solution.soft)

@@ -15,7 +15,7 @@ from chal._cli.arguments import Arguments
 from chal._cli.console import Console, describe_fault
 from chal._cli.pictures import Pictures
 from chal._cli.status import CommandError
-from chal._cli.trial import Trial, clashes_of
+from chal._cli.trial import Trial
 from chal._cli.watchdog import Watchdog
 from chal._session.loading import new_runtime
 from chal._session.results import Status
@@ -23,7 +23,7 @@ from chal._session.run import Options, Run
 from chal._syntax.messages import describe_error, describe_warning
 from chal._syntax.reader import Sentence, read_goal
 from chal._views.notation import Notation, counted
-from chal._views.outcome import Outcome, Stream
+from chal._views.outcome import Clashes, Outcome, Stream
 from chal._views.text import TextStream
 
 if TYPE_CHECKING:
@@ -42,7 +42,6 @@ class Workspace:
         self.pictures = Pictures(arguments)
         self.latest: Trial | None = None
         self.echoes = False  # whether a query is shown above its answers
-        self.may_ask_why = arguments.interactive
         self.hint = "--explain"
         self._streams = self.runtime.extension(Streams)
         self._progress: ProgressLine | None = None
@@ -54,9 +53,9 @@ class Workspace:
         monitor.warn = lambda message, where: self.tell(describe_warning(message, where))
         return monitor
 
-    def new_run(self, query: Sentence, monitor: Monitor, explain: bool) -> Run:
+    def new_run(self, query: Sentence, monitor: Monitor) -> Run:
         arguments = self.arguments
-        options = Options(arguments.comparator, arguments.across or None, arguments.basis, explain)
+        options = Options(arguments.comparator, arguments.across or None, arguments.basis)
         return Run(self.runtime, query, options, monitor)
 
     def notation_of(self, run: Run) -> Notation:
@@ -102,7 +101,7 @@ class Workspace:
         """Run a query, show its answers, and give its exit status. Only Halt and a closed pipe escape."""
         arguments, monitor = self.arguments, self.new_monitor()
         explains = arguments.explain or arguments.report is not None
-        run = self.new_run(query, monitor, explains or self.may_ask_why)
+        run = self.new_run(query, monitor)
         self.watchdog.open_query(query.text)
         for warning in query.warnings:
             monitor.warn(*warning)
@@ -118,6 +117,7 @@ class Workspace:
                 run.close()
                 if not trial.answers:
                     trial.status, clash = status.NO_ANSWER, run.failure() if explains else None
+                trial.explain_for_report()
         except (Exception, KeyboardInterrupt) as stop:
             trial.status, ending, message = self._report_stop(stop)
             halt = stop if isinstance(stop, Halt) else None
@@ -135,12 +135,15 @@ class Workspace:
 
     def _show_answers(self, trial: Trial, stream: Stream, wants_more: Callable[[], bool] | None) -> Status:
         for solution in trial.solutions(self.arguments.roots):
-            text = stream.answer(solution, clashes_of(solution) if self.arguments.explain else None)
-            with self.watchdog.writing():
-                self._show(text)
-                self.watchdog.count_answer()
-                trial.answers += 1
-            trial.remember(solution)
+            clashes: Clashes | None = {} if self.arguments.explain else None
+            try:
+                clashes = solution.explain() if self.arguments.explain else None
+            finally:  # an answer stands even if explaining it is cut short
+                text = stream.answer(solution, clashes)
+                with self.watchdog.writing():
+                    self._show(text)
+                    self.watchdog.count_answer()
+                    trial.count(solution)
             if solution.last or not solution.optimal:
                 continue
             if trial.answers == self.arguments.max_answers:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from chal._base.source import Position, Source
 from chal._views.markup import Markup, tag
+from chal._views.notation import place
 from chal._views.tables import code, cut_short, scrolling
 
 _CONTEXT = 2  # lines on either side
@@ -17,12 +18,10 @@ class Citations:
     def __init__(self) -> None:
         self._sources: dict[Source, tuple[int, set[int]]] = {}
 
-    def link(self, where: Position | None) -> Markup | None:
-        if where is None:
-            return None
+    def link(self, where: Position) -> Markup:
         index, lines = self._sources.setdefault(where.source, (len(self._sources), set()))
         lines.add(where.line)
-        return tag("a", f"{os.path.basename(where.source.name)}:{where.line}", href=f"#s{index}-{where.line}")
+        return tag("a", place(where), href=f"#s{index}-{where.line}")
 
     def listing(self) -> Iterator[Markup | None]:
         """Each cited line among its neighbours. Call it after the last `link`."""

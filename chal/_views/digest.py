@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
 
 from chal._session.results import Solution
 from chal._views.explanations import Reason, reasons
 from chal._views.notation import Notation
-from chal._views.outcome import Clashes, Outcome
+from chal._views.outcome import Outcome
 from chal._views.tradeoffs import TradeOffs
 
 _MOST_TRADE_OFFS = 60
@@ -28,8 +27,7 @@ class Digest:
         self.outcome = Outcome("", 0, "error", "the query did not finish")
         self._goals = 0
 
-    def add(self, solution: Solution, explain: Callable[[Solution], Clashes] | None = None) -> None:
-        """`explain` is called once for each trade-off that will be shown."""
+    def add(self, solution: Solution) -> None:
         if not self.answers:
             self.agreed = self.notation.goals(solution)
         elif self.agreed:
@@ -43,8 +41,12 @@ class Digest:
         if not listed or len(listed) < _MOST_ANSWERS_EACH and self._goals < _MOST_GOALS:
             listed.append(solution)
             self._goals += len(solution.bindings) + len(solution.constraints)
-        if explain and number not in self.reasons and sum(map(len, self.reasons.values())) < _MOST_REASONS:
-            self.reasons[number] = reasons(solution, explain(solution), self.notation)
+
+    def explain(self) -> None:
+        """Find the reasons of each trade-off's first answer. If this is cut short, those found stand."""
+        for group in self.trade_offs.listed:
+            if sum(map(len, self.reasons.values())) < _MOST_REASONS:
+                self.reasons[group.number] = reasons(group.first, group.first.explain(), self.notation)
 
     def listed(self) -> list[Solution]:
         return [solution for group in self.answers.values() for solution in group]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from chal._base.source import Position
 from chal._session.results import Clash, SoftEntry, Solution
-from chal._views.notation import Notation, is_objective
+from chal._views.notation import Notation, is_objective, place
 from chal._views.outcome import Clashes
 
 # Under these the cost only repeats what the counts and the dropped wishes say.
@@ -24,7 +24,7 @@ class Cited(NamedTuple):
     where: Position | None
 
     def __str__(self) -> str:
-        return f"{self.text}  ({self.role}{'' if self.where is None else f', {self.where}'})"
+        return f"{self.text}  ({self.role}{'' if self.where is None else ', ' + place(self.where)})"
 
 
 class Reason(NamedTuple):
@@ -103,4 +103,4 @@ def _without_clash(solution: Solution) -> str:
         return "was not met by the time the search stopped"
     if solution.comparator.endswith(("_metric", "_squares")):
         return "is missed by an amount that varies within the answer"
-    return "is not met by this answer"
+    return "could not be explained"

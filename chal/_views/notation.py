@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from fractions import Fraction
 
+from chal._base.source import Position
 from chal._base.terms import Term
 from chal._session.results import Cost, SoftEntry, Solution
 from chal._session.root import Root
@@ -16,6 +18,11 @@ _REMEMBERED_WISHES = 100_000
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def place(where: Position) -> str:
+    """The file and line, without the folders that would crowd the constraint beside it."""
+    return f"{os.path.basename(where.source.name)}:{where.line}"
 
 
 def is_objective(entry: SoftEntry) -> bool:

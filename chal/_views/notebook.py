@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from chal._base.source import Position
 from chal._session.results import Solution
 from chal._views.digest import Digest
 from chal._views.explanations import score
 from chal._views.markup import Content, tag
-from chal._views.notation import Notation, counted
+from chal._views.notation import Notation, counted, place
 from chal._views.outcome import Outcome
 from chal._views.overview import overview
 from chal._views.styles import COMPONENTS
@@ -34,17 +33,13 @@ def answers_html(solutions: Iterable[Solution], outcome: Outcome, notation: Nota
     digest.outcome = outcome
     parts: list[Content] = [overview(digest)]
     if digest.trade_offs.wishes():
-        parts.append(Grid(digest.trade_offs, notation, _place).html())
+        parts.append(Grid(digest.trade_offs, notation, place).html())
     for group in digest.trade_offs.listed:
         listed = digest.answers[group.number]
         answers = answers_table(listed, notation), cut_short(len(listed), group.answers, "answers are shown")
         heading = tag("summary", f"Trade-off {group.number}: {counted(group.answers, 'answer')}")
         parts.append(answers if len(digest.trade_offs) == 1 else tag("details", heading, answers))
     return _framed(parts)
-
-
-def _place(where: Position | None) -> str | None:
-    return None if where is None else str(where)
 
 
 def _framed(*contents: Content) -> str:

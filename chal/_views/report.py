@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from chal._views.citations import Citations
 from chal._views.digest import Digest
-from chal._views.explanations import FAILURE, Cited, culprits, score
+from chal._views.explanations import FAILURE, Cited, Reason, culprits, score
 from chal._views.markup import Content, Markup, markup, tag
 from chal._views.notation import counted
 from chal._views.overview import overview
@@ -21,7 +21,7 @@ _HEAD = Markup(
 )
 _OPEN_CARDS = 3
 _MOST_REASONS = 200
-_MOST_CULPRITS = 40
+_OPEN_REASONS = 3
 
 
 def report_page(title: str, digests: Sequence[Digest]) -> str:
@@ -76,11 +76,13 @@ class _Section:
         if wishes:
             kept = sum(wish.kept_in == total for wish in wishes)
             dropped = sum(wish.dropped_in == total for wish in wishes)
-            yield tag(
-                "p",
-                f"Of {counted(len(wishes), 'wish', 'wishes')}, {kept:,} always kept, {dropped:,} always "
-                f"dropped, and {len(wishes) - kept - dropped:,} open to choice.",
-            )
+            fates = {
+                "always kept": kept,
+                "always dropped": dropped,
+                "in the balance": len(wishes) - kept - dropped,
+            }
+            counts = [f"{counted(n, 'wish is', 'wishes are')} {fate}" for fate, n in fates.items() if n]
+            yield tag("p", "; ".join(counts) + ".")
 
     def _regions(self) -> Markup | None:
         solutions = self._digest.listed()
@@ -118,13 +120,10 @@ class _Section:
             return None
         reasons = self._digest.reasons.get(group.number)
         if reasons is None:
-            return notice("Cut short: this trade-off is not explained here; --explain explains them all.")
-        items = (
-            tag(
-                "li", self._cited(reason.wish), " ", tag("b", reason.verdict), self._culprits(reason.culprits)
+            return notice(
+                "Cut short: this trade-off is not explained here. With time enough, --explain does it."
             )
-            for reason in reasons[:_MOST_REASONS]
-        )
+        items = (self._reason(each, len(reasons) <= _OPEN_REASONS) for each in reasons[:_MOST_REASONS])
         return markup(
             tag(
                 "h4",
@@ -135,12 +134,18 @@ class _Section:
             cut_short(_MOST_REASONS, len(reasons), "dropped wishes are explained"),
         )
 
-    def _culprits(self, blamed: list[Cited]) -> Markup | None:
-        items = [tag("li", self._cited(culprit)) for culprit in blamed[:_MOST_CULPRITS]]
-        rest = [tag("li", self._cited(culprit)) for culprit in blamed[_MOST_CULPRITS:]]
-        more = tag("details", tag("summary", f"and {len(rest):,} more"), tag("ul", rest)) if rest else None
-        return markup(tag("ul", items), more) if items else None
+    def _reason(self, reason: Reason, is_open: bool) -> Markup:
+        heading = markup(self._cited(reason.wish), " ", tag("b", reason.verdict))
+        if not reason.culprits:
+            return tag("li", heading)
+        summary = tag("summary", heading, " ", counted(len(reason.culprits), "constraint"))
+        return tag(
+            "li", tag("details", summary, self._culprits(reason.culprits), open="" if is_open else None)
+        )
+
+    def _culprits(self, blamed: list[Cited]) -> Markup:
+        return tag("ul", (tag("li", self._cited(culprit)) for culprit in blamed))
 
     def _cited(self, cited: Cited) -> Markup:
-        link = self._citations.link(cited.where)
+        link = None if cited.where is None else self._citations.link(cited.where)
         return markup(code(cited.text), " ", quiet(cited.role, link and ", ", link))

@@ -11,6 +11,7 @@ COMPONENTS = Markup("""
 .chal a{color:var(--link);text-underline-offset:2px}
 .chal p{margin:8px 0}
 .chal .quiet{color:var(--quiet);font-size:13px;font-weight:400}
+.chal code+.quiet,.chal b+.quiet{margin:0 5px}
 .chal .notice{border-left:4px solid #b97400;background:#fff6e3;padding:8px 12px;white-space:pre-wrap;
  overflow-wrap:anywhere}
 .chal .scroll{overflow:auto;max-height:82vh;width:fit-content;max-width:100%;margin:10px 0;
@@ -51,7 +52,7 @@ h4{font-size:14px;margin:16px 0 4px;overflow-wrap:anywhere}
 .card>div{scroll-margin-top:60px}
 .reasons{list-style:none;padding:0;margin:0}
 .reasons>li{padding:7px 0;border-top:1px solid var(--line)}
-.reasons ul{margin:2px 0;padding-left:24px}
+.reasons ul{margin:2px 0;padding-left:36px}
 .chal .lines th{color:var(--quiet);text-align:right;vertical-align:top;background:var(--wash)}
 .chal .lines tr>*{border:0;padding:2px 11px}
 figure{display:flex;flex-wrap:wrap;gap:4px 24px;align-items:flex-start;margin:0}

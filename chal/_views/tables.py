@@ -53,7 +53,7 @@ class Grid:
         self,
         trade_offs: TradeOffs,
         notation: Notation,
-        cite: Callable[[Position | None], Content],
+        cite: Callable[[Position], Content],
         anchor: str | None = None,
     ) -> None:
         self._trade_offs = trade_offs
@@ -104,7 +104,13 @@ class Grid:
     def _wish_row(self, wish: Wish) -> Markup:
         entry = wish.entry
         weight = None if entry.weight == 1 else f"weight {self._notation.value(entry.weight)} "
-        label = tag("th", code(wish.text), " ", quiet(weight, self._cite(entry.where)), scope="row")
+        label = tag(
+            "th",
+            code(wish.text),
+            " ",
+            quiet(weight, None if entry.where is None else self._cite(entry.where)),
+            scope="row",
+        )
         return tag("tr", label, (self._cell(group, wish) for group in self._groups))
 
     def _cell(self, group: TradeOff, wish: Wish) -> Markup:

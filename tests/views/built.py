@@ -52,6 +52,7 @@ def digest(solutions, status="complete"):
     collected = Digest(notation())
     count = 0
     for count, each in enumerate(solutions, 1):  # noqa: B007
-        collected.add(each, lambda answer: answer.explain())
+        collected.add(each)
+    collected.explain()
     collected.outcome = Outcome("go", count, status)
     return collected

@@ -47,7 +47,7 @@ def test_the_page_has_grid_agreement_reasons_and_source():
     assert "2 answers in 2 trade-offs" in text
     assert "Level 0: cost|1|1|alg:x = 1| |f.chal:2|✓|✗|alg:x = 2| |f.chal:3|✗|✓|" in text
     assert "What all answers agree on|y = 7|" in text
-    assert "clashes with|alg:x > 0| |required, |f.chal:9|" in text
+    assert "clashes with| 2 constraints|alg:x > 0| |required, |f.chal:9|" in text
     assert "line 9 <b>" in text and "line 15" not in text
     assert "Cut short" not in text
 
