@@ -62,6 +62,11 @@ class Cell:
     def is_finite(self) -> bool:
         return self.low is not INF and self.high is not SUP
 
+    @property
+    def degree(self) -> int:
+        """The number of propagators that still watch it."""
+        return 0 if self.bits == 1 else sum(not watcher.retired for watcher in self.watchers[FIXED])
+
     def intervals(self) -> Intervals:
         return self.ranges or sets.of_bits(self.bits, self.low)
 

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from chal._base.errors import undecided
 from chal._domains.formula import Unknown
 from chal._domains.integer.cells import Cell
-from chal._domains.integer.constraints import Constraint, Member
+from chal._domains.integer.constraints import Connective, Constraint, Member
 from chal._domains.integer.expressions import as_sum
 from chal._domains.integer.global_constraints import AllDifferent
 from chal._domains.integer.ledger import Group, Ledger
+from chal._domains.integer.normal_form import normal_form
 from chal._domains.integer.posting import Poster
 from chal._domains.integer.propagators.counting import Distinct
 from chal._domains.integer.search import Decision, DepthFirst, halves, is_or_is_not
@@ -20,6 +21,7 @@ FIRST_BUDGET = 100  # failures
 UNBOUNDED_BUDGET = 20
 ROUNDS_BEFORE_Z3 = 5
 EFFORT_PER_FAILURE = 500  # Z3's resource units that take about as long as one failure here
+CLASH_EFFORT = 500_000
 UNBOUNDED_EFFORT = 20_000_000
 
 
@@ -113,8 +115,8 @@ class Decider:
                     return None
                 rounds += 1
                 if rounds >= ROUNDS_BEFORE_Z3 or not is_finite:
-                    outcome = self.ask_z3(
-                        part, budget * EFFORT_PER_FAILURE if is_finite else UNBOUNDED_EFFORT
+                    outcome = self._ask_z3(
+                        self.described(part), budget * EFFORT_PER_FAILURE if is_finite else UNBOUNDED_EFFORT
                     )
                     if outcome is not None:
                         return outcome or None
@@ -173,8 +175,19 @@ class Decider:
             *constraints,
         ]
 
-    def ask_z3(self, group: Group, effort: int) -> dict[Unknown, int] | None:
-        """A solution, an empty one if there is none, or None if Z3 cannot tell."""
+    def has_linear_clash(self, seeds: Sequence[Unknown]) -> bool:
+        """Bounds that creep for ever often mean a cycle such as X > Y > X, which Z3 sees at once."""
+        constraints = map(normal_form, self.described(self.ledger.group(seeds)))
+        linear = [part for part in constraints if _is_linear(part)]
+        return self._ask_z3(linear, CLASH_EFFORT) == {}
+
+    def _ask_z3(self, constraints: Sequence[Constraint], effort: int) -> dict[Unknown, int] | None:
         from chal._domains.integer.smt import find_solution
 
-        return find_solution(self.described(group), effort, self.network.monitor)
+        return find_solution(constraints, effort, self.network.monitor)
+
+
+def _is_linear(constraint: Constraint) -> bool:
+    if isinstance(constraint, Connective):
+        return all(map(_is_linear, constraint.parts))
+    return isinstance(constraint, Member) and constraint.expression.is_linear

@@ -11,7 +11,7 @@ from chal._domains.integer.cells import Cell, Network, Propagator
 from chal._domains.integer.constraints import DIFFERENCES, Connective, Constraint, Member, Not
 from chal._domains.integer.expressions import DIVISIONS, LEAST_ARGUMENT, Leaf, Operand, Operation, Sum, Truth
 from chal._domains.integer.global_constraints import Cumulative, Global
-from chal._domains.integer.intervals import SUP, Intervals
+from chal._domains.integer.intervals import EVERYTHING, SUP, Intervals
 from chal._domains.integer.normal_form import normal_form
 from chal._domains.integer.posting_globals import post_global
 from chal._domains.integer.propagators import linear, nonlinear
@@ -69,12 +69,10 @@ class Poster:
             self.trail.set_item(self.cells, unknown, kept)
             self.trail.append(kept.names, unknown)
         self.trail.set_attribute(absorbed, "names", [])
-        if absorbed.watchers[0]:
-            self._equate(kept, absorbed)
+        if absorbed.watchers[0] or absorbed.ranges != EVERYTHING:
+            linear.impose(self.network, [(1, kept), (-1, absorbed)], ZERO)
             self.trail.set_attribute(self, "_helpers", {})
             self.trail.set_attribute(self, "_literals", {})
-        else:
-            kept.restrict(absorbed.intervals())
 
     def require(self, constraint: Constraint) -> None:
         normal = normal_form(constraint)
@@ -224,9 +222,6 @@ class Poster:
         total = Cell(self.network, ((low + constant, high + constant),))
         linear.impose(self.network, [*terms, (-1, total)], ((-constant, -constant),))
         return total
-
-    def _equate(self, left: Cell, right: Cell) -> None:
-        linear.impose(self.network, [(1, left), (-1, right)], ZERO)
 
     def _leaf(self, leaf: Leaf, conditions: list[Literal] | None) -> Cell:
         if isinstance(leaf, Unknown):

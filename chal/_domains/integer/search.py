@@ -57,12 +57,12 @@ class DepthFirst:
         self.node: SearchNode | None = None  # where the search stands, if it is being recorded
         self._names: dict[Cell, Term] = {}
 
-    def record(self, named: Iterable[tuple[Term, Cell]]) -> None:
-        """Grow a new root in the monitor's search tree, if it has one. Solutions show these cells."""
+    def record(self, named: Iterable[tuple[Term, Cell]], root: SearchNode | None = None) -> None:
+        """Grow the monitor's search tree, if any, from this root or a new one. Solutions show the cells."""
         tree = self.network.monitor.search_tree
         if tree is not None:
             self._names = {cell: name for name, cell in named}
-            self.node = tree.grow(None)
+            self.node = root or tree.grow(None)
 
     def __iter__(self) -> Iterator[None]:
         network = self.network
@@ -82,6 +82,12 @@ class DepthFirst:
                 self.node.assignment = [(name, cell.low) for cell, name in self._names.items()]
             yield
         network.trail.undo(start)
+
+    def reject(self) -> None:
+        """Count the solution at which the search stands as a failure."""
+        self.failures += 1
+        if self.node is not None:
+            self.node.outcome = "failure"
 
     def _children(self, decisions: Iterable[Decision]) -> Iterator[bool]:
         network, parent = self.network, self.node

@@ -27,7 +27,6 @@ from chal._domains.integer.ledger import Ledger
 from chal._domains.integer.normal_form import normal_form
 from chal._domains.integer.posting import ZERO, Custom, Poster
 
-STALL_EFFORT = 200_000
 FAR = 1 << 64  # a fall beyond which an objective is suspected of having no minimum
 
 
@@ -85,11 +84,7 @@ class IntegerStore:
         self.ledger.append(constraint, reason)
         if not self.network.absorb(self._post, constraint):
             return False
-        # Bounds that creep for ever usually mean a cycle such as X > Y > X, which Z3 sees at once.
-        return not (
-            self.network.stalled
-            and self.decider.ask_z3(self.ledger.group(constraint.unknowns), STALL_EFFORT) == {}
-        )
+        return not (self.network.stalled and self.decider.has_linear_clash(constraint.unknowns))
 
     def _post(self, constraint: Constraint) -> None:
         self.network.posting_for = [self.poster.cell(unknown) for unknown in constraint.unknowns]

@@ -44,7 +44,7 @@ class Residue:
                 del self.uses[unknown][number]
 
     def eliminate(self, unknown: Unknown) -> bool:
-        """Replace the constraints on the unknown, and its domain, by equivalents without it, if a rule can."""
+        """Replace the constraints on the unknown, and its domain, by equivalents without it, if possible."""
         uses = [self.constraints[number] for number in self.uses.get(unknown, ())]
         if not uses or not all(
             isinstance(part, Member) or unknown not in part.unknowns

@@ -163,6 +163,6 @@ class _Projector:
                 found = all(self._holds(constraint, {}) for constraint in constraints)
                 if found:
                     break
-                search.failures += 1
+                search.reject()
             self.budget -= search.failures
             return None if search.gave_up else found
