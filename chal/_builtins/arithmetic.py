@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from chal._base import expect
-from chal._base.errors import instantiation_error, type_error
+from chal._base.errors import evaluation_error, instantiation_error, type_error
 from chal._base.terms import Term, Var, is_number
 from chal._engine.arithmetic import evaluate
+from chal._engine.integers import raised, whole_root
 from chal._engine.machine import Machine
 from chal._engine.registry import builtin
 
@@ -84,3 +85,14 @@ def divmod_(machine: Machine, dividend: Term, divisor: Term, quotient: Term, rem
     """Quotient is `Dividend div Divisor`, and Remainder is `Dividend mod Divisor`."""
     operands = expect.integer(dividend), expect.integer(divisor)
     return is_(machine, quotient, ("div", *operands)) and is_(machine, remainder, ("mod", *operands))
+
+
+@builtin("nth_integer_root_and_remainder(+N, +Integer, -Root, -Remainder)")
+def nth_root(machine: Machine, degree: Term, number: Term, root: Term, remainder: Term) -> bool:
+    """Root is the Nth root of Integer, rounded towards zero, and `Root^N + Remainder` is Integer."""
+    if expect.integer(degree) < 1:
+        raise type_error("not_less_than_one", degree)
+    if expect.integer(number) < 0 and degree % 2 == 0:
+        raise evaluation_error("undefined")
+    whole = whole_root(abs(number), degree) * (1 if number >= 0 else -1)
+    return machine.unify(root, whole) and machine.unify(remainder, number - raised(whole, degree))

@@ -9,7 +9,6 @@ from chal._base import expect
 from chal._base.errors import PrologError, TimeUp, type_error
 from chal._base.terms import Term, is_number
 from chal._engine.frames import FAIL, Frame, is_predicate_call
-from chal._engine.integers import at_least
 from chal._engine.machine import Machine, Tracer
 from chal._engine.registry import LAST, builtin, search
 
@@ -52,7 +51,7 @@ def call_with_depth_limit(machine: Machine, goal: Term, limit: Term, result: Ter
 
     If there are no more solutions and the limit was passed, Result is `depth_limit_exceeded`.
     """
-    depth = _Depth(machine, at_least(0, expect.integer(limit)))
+    depth = _Depth(machine, expect.natural(limit))
     solutions = machine.solve(goal)
     while outcome := _next_traced(machine, solutions, depth.trace):
         yield machine.unify(result, depth.deepest) and outcome
@@ -84,7 +83,7 @@ def call_with_inference_limit(machine: Machine, goal: Term, limit: Term, result:
     """
     solutions = machine.solve(goal)
     while True:
-        allowance = _Allowance(at_least(0, expect.integer(limit)))
+        allowance = _Allowance(expect.natural(limit))
         try:
             outcome = _next_traced(machine, solutions, allowance.trace)
         except _InferencesSpent:

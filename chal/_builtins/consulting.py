@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
 
 from chal._base import expect
 from chal._base.errors import domain_error, existence_error, permission_error
@@ -12,7 +13,7 @@ from chal._engine.database import LIBRARIES, USER
 from chal._engine.goals import has_functor, without_module
 from chal._engine.loader import Loader, file_name
 from chal._engine.machine import Machine
-from chal._engine.registry import builtin, rewrite
+from chal._engine.registry import builtin, choices, rewrite
 
 
 def _transact(machine: Machine, action: Callable[[Loader], None]) -> bool:
@@ -107,3 +108,15 @@ def initialization(machine: Machine, goal: Term, when: Term = "after_load") -> T
     else:
         loader.reading[-1].initializations.append((copy_term(expect.callable_term(goal)), machine.where))
     return "true"
+
+
+@choices("prolog_load_context(?Key, ?Value)")
+def prolog_load_context(machine: Machine, key: Term, value: Term) -> Iterator[object]:
+    """While a file loads: Value is its `source`, the `file` being read, its `directory`, or its `module`."""
+    reading = machine.runtime.extension(Loader).reading
+    if not reading or not reading[-1].sources:
+        return
+    paths = [os.path.abspath(source.name) for source in reading[-1].sources]
+    context = {"source": paths[0], "file": paths[-1], "directory": os.path.dirname(paths[-1]), "module": USER}
+    for name, setting in context.items():
+        yield machine.unify(key, name) and machine.unify(value, setting)

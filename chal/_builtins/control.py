@@ -7,8 +7,9 @@ from itertools import repeat as forever
 
 from chal._base import expect
 from chal._base.errors import Halt, PrologError
-from chal._base.terms import NIL, Term, Var, make_list
-from chal._base.walks import copy_term
+from chal._base.terms import NIL, Term, Var, deref, joined, make_list
+from chal._base.walks import Renaming, copy_term
+from chal._builtins.residuals import residual_goals
 from chal._engine.catching import Catch, enter_catch
 from chal._engine.database import USER
 from chal._engine.frames import FAIL, Frame
@@ -159,18 +160,35 @@ def findall(
     if tail is None:
         expect.list_or_partial_list(result)
     found: list[Term] = []
-    finish = (_give_found, continuation, found, result, NIL if tail is None else tail, machine.where)
+    constraints: list[Term] = []
+    finish = (_give_found, continuation, found, constraints, result, tail, machine.where)
     machine.choices.append((len(machine.entries), finish))
-    return (run_body, (_collect, continuation, found, template), body, len(machine.choices), USER)
+    return (
+        run_body,
+        (_collect, continuation, found, constraints, template),
+        body,
+        len(machine.choices),
+        USER,
+    )
 
 
 def _collect(machine: Machine, frame: Frame) -> None:
-    frame[2].append(copy_term(frame[3]))
+    _, _, found, constraints, template = frame
+    template = deref(template)
+    if type(template) is tuple or type(template) is Var:
+        renaming = Renaming()
+        template = copy_term(template, renaming)
+        if renaming and (constrained := [variable for variable in renaming if variable.attrs]):
+            constraints += copy_term(("goals", *residual_goals(machine, ("v", *constrained))), renaming)[1:]
+    found.append(template)
 
 
 def _give_found(machine: Machine, frame: Frame) -> Frame | None:
-    _, continuation, found, result, tail, machine.where = frame
-    return continuation if machine.unify(result, make_list(found, tail)) else None
+    _, continuation, found, constraints, result, tail, machine.where = frame
+    items = make_list(found, NIL if tail is None else tail)
+    if constraints:
+        return calling(machine, joined(",", [*constraints, ("=", result, items)]), continuation)
+    return continuation if machine.unify(result, items) else None
 
 
 @choices("repeat", protected=True)

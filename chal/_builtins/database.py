@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import count
 
 from chal._base import expect
-from chal._base.errors import permission_error, representation_error, type_error
+from chal._base.errors import error, existence_error, permission_error, representation_error, type_error
 from chal._base.terms import Term, Var
 from chal._base.walks import Renaming, copy_term, is_cyclic
-from chal._engine.clauses import Clause
+from chal._engine.clauses import ALIVE, Clause
 from chal._engine.database import USER, Procedure, static_procedure
-from chal._engine.goals import indicator, key_of, split_clause, to_body, without_module
+from chal._engine.goals import (
+    has_functor,
+    indicator,
+    key_of,
+    map_goals,
+    split_clause,
+    to_body,
+    without_module,
+)
+from chal._engine.library import load_definition
 from chal._engine.machine import Machine
-from chal._engine.registry import LAST, builtin, choices
+from chal._engine.registry import LAST, builtin, choices, rewrite
 
 
 def _parts(clause: Term) -> tuple[Term, Term, str]:
@@ -37,29 +47,80 @@ def _changeable(machine: Machine, head: Term, module: str) -> Procedure:
     return procedure
 
 
-def _add(machine: Machine, clause: Term, at_end: bool) -> bool:
-    head, body, module = _parts(clause)
-    if type(body) is Var:
-        body = ("call", body)
+class References:
+    """The clauses that a program has asked for by reference, which is `'$clause'(Number)`."""
+
+    def __init__(self, runtime: object) -> None:
+        self.numbers: dict[Clause, int] = {}
+        self.clauses: dict[int, tuple[Procedure, Clause]] = {}
+        self._unused = count(1)
+
+    def term_for(self, procedure: Procedure, clause: Clause) -> Term:
+        if clause not in self.numbers:
+            number = self.numbers[clause] = next(self._unused)
+            self.clauses[number] = procedure, clause
+        return ("$clause", self.numbers[clause])
+
+    def find(self, reference: Term) -> tuple[Procedure, Clause] | None:
+        if not has_functor(expect.bound(reference), "$clause", 1):
+            raise type_error("db_reference", reference)
+        found = self.clauses.get(expect.integer(reference[1]))
+        return found if found is not None and found[1].died == ALIVE else None
+
+    def forget(self, clause: Clause) -> None:
+        del self.clauses[self.numbers.pop(clause)]
+
+
+def _add(machine: Machine, term: Term, reference: Term, at_end: bool) -> bool:
+    head, body, module = _parts(term)
+    if reference is not None and type(reference) is not Var:
+        raise error(("uninstantiation_error", reference))
     renaming = Renaming()
     copy = copy_term((":-", head, body if type(body) is str else to_body(body)), renaming)
     if is_cyclic(copy):
         raise representation_error("acyclic_term", "a cyclic term cannot be asserted")
-    _changeable(machine, head, module).store.add(Clause(copy[1], copy[2], ground=not renaming), at_end)
-    return True
+    procedure = _changeable(machine, head, module)
+    added = Clause(copy[1], copy[2], ground=not renaming)
+    procedure.store.add(added, at_end)
+    return _unify_reference(machine, reference, procedure, added)
+
+
+def _unify_reference(machine: Machine, reference: Term, procedure: Procedure, clause: Clause) -> bool:
+    if reference is None:
+        return True
+    return machine.unify(reference, machine.runtime.extension(References).term_for(procedure, clause))
 
 
 @builtin("assertz(:Clause)", protected=True)
+@builtin("assertz(:Clause, -Reference)")
 @builtin("assert(:Clause)")
-def assertz(machine: Machine, clause: Term) -> bool:
+@builtin("assert(:Clause, -Reference)")
+def assertz(machine: Machine, clause: Term, reference: Term = None) -> bool:
     """Add Clause at the end of its dynamic predicate. Calls that have begun do not see it."""
-    return _add(machine, clause, at_end=True)
+    return _add(machine, clause, reference, at_end=True)
 
 
 @builtin("asserta(:Clause)", protected=True)
-def asserta(machine: Machine, clause: Term) -> bool:
+@builtin("asserta(:Clause, -Reference)")
+def asserta(machine: Machine, clause: Term, reference: Term = None) -> bool:
     """Add Clause at the start of its dynamic predicate. Calls that have begun do not see it."""
-    return _add(machine, clause, at_end=False)
+    return _add(machine, clause, reference, at_end=False)
+
+
+@rewrite("erase(+Reference)")
+def erase(machine: Machine, reference: Term) -> Term:
+    """Remove the clause or the record that Reference stands for."""
+    if has_functor(reference, "$record", 1):
+        return ("$erase_record", reference)
+    references = machine.runtime.extension(References)
+    if (found := references.find(reference)) is None:
+        raise existence_error("db_reference", reference)
+    procedure, erased = found
+    if not procedure.dynamic:
+        raise static_procedure(procedure.key, "only a clause of a dynamic predicate can be erased")
+    procedure.store.remove(erased)
+    references.forget(erased)
+    return "true"
 
 
 def _candidates(procedure: Procedure, head: Term) -> Iterator[tuple[Clause, bool]]:
@@ -77,17 +138,42 @@ def _hooks_agree(machine: Machine) -> bool:
 
 
 @choices("clause(:Head, ?Body)", protected=True)
-def clause(machine: Machine, head: Term, body: Term) -> Iterator[object]:
-    """The program has the clause `Head :- Body`. A fact's body is `true`."""
+@choices("clause(:Head, ?Body, ?Reference)")
+def clause(machine: Machine, head: Term, body: Term, reference: Term = None) -> Iterator[object]:
+    """There is a clause `Head :- Body`. A fact's body is `true`."""
+    if reference is not None and type(reference) is not Var:
+        found = machine.runtime.extension(References).find(reference)
+        yield found is not None and _unify_clause(machine, found[1], head, body) and LAST
+        return
     head, body, module = _parts((":-", head, body))
     if type(body) not in (Var, str, tuple):
         raise type_error("callable", body)
     procedure = machine.database.resolve(key_of(head), module)
-    is_hidden = machine.runtime.flags["iso"] == "true" and procedure.defined
-    if not procedure.dynamic and (procedure.entry or procedure.builtin or is_hidden):
+    load_definition(machine.database, procedure)
+    is_hidden = machine.runtime.flags["iso"] == "true" and procedure.defined and not procedure.dynamic
+    if procedure.builtin is not None or is_hidden:
         raise permission_error("access", "private_procedure", indicator(procedure.key))
     for candidate, is_last in _candidates(procedure, head):
-        yield _unify_clause(machine, candidate, head, body) and (LAST if is_last else True)
+        shown = (
+            candidate if procedure.module == USER else _as_seen_from_outside(machine, procedure, candidate)
+        )
+        matches = _unify_clause(machine, shown, head, body)
+        yield (
+            matches
+            and _unify_reference(machine, reference, procedure, candidate)
+            and (LAST if is_last else True)
+        )
+
+
+def _as_seen_from_outside(machine: Machine, procedure: Procedure, clause: Clause) -> Clause:
+    """A library clause, with a module on each goal that the program would take for another."""
+
+    def prefixed(goal: Term, *place: object) -> Term:
+        resolve = machine.database.resolve
+        is_shared = resolve(key_of(goal)) is resolve(key_of(goal), procedure.module)
+        return goal if is_shared else (":", procedure.module, goal)
+
+    return Clause(clause.head, map_goals(clause.body, prefixed))
 
 
 @choices("retract(:Clause)", protected=True)

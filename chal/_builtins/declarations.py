@@ -9,7 +9,6 @@ from chal._base.errors import domain_error, representation_error, type_error
 from chal._base.terms import CONS, NIL, Term, Var, deref, operands
 from chal._engine.database import USER, Procedure, static_procedure
 from chal._engine.goals import Key, has_functor, indicator, key_of, without_module
-from chal._engine.integers import at_least
 from chal._engine.library import load_definition
 from chal._engine.machine import Machine
 from chal._engine.registry import LAST, builtin, choices
@@ -40,7 +39,7 @@ def _key(term: Term) -> Key:
     if not _is_indicator(term):
         raise type_error("predicate_indicator", term)
     name, arity = expect.bound(without_module(term[1], USER)[0]), expect.bound(term[2])
-    key = expect.atom(name), at_least(0, expect.integer(arity)) + (2 if term[0] == "//" else 0)
+    key = expect.atom(name), expect.natural(arity) + (2 if term[0] == "//" else 0)
     if arity > _GREATEST_ARITY:
         raise representation_error("max_arity")
     return key
@@ -74,6 +73,9 @@ def multifile(machine: Machine, predicates: Term) -> bool:
 @builtin("meta_predicate(+Heads)")
 @builtin("module_transparent(+Predicates)")
 @builtin("public(+Predicates)")
+@builtin("mode(+Heads)")
+@builtin("det(+Predicates)")
+@builtin("encoding(+Encoding)")
 @builtin("style_check(+Check)")
 def accepted(machine: Machine, argument: Term) -> bool:
     """Accepted so that programs for other systems load. It has no effect."""
@@ -175,7 +177,7 @@ def _properties(machine: Machine, procedure: Procedure) -> list[Term]:
     properties: list[Term] = ["defined", "visible", *sorted(procedure.declarations)]
     if not procedure.dynamic:
         properties.append("static")
-    if procedure.entry is not None and (procedure.entry.protected or procedure.builtin is not None):
+    if procedure.entry is not None:
         properties += ["built_in", "system"]
     if procedure.builtin is not None:
         return [*properties, "foreign"]

@@ -8,7 +8,7 @@ from chal._base import expect
 from chal._base.errors import domain_error, permission_error
 from chal._base.terms import Term, Var
 from chal._base.walks import copy_term
-from chal._engine.flags import CHOICES, READ_ONLY
+from chal._engine.flags import CHOICES, IGNORED, READ_ONLY
 from chal._engine.machine import Machine
 from chal._engine.registry import LAST, builtin, choices
 
@@ -21,7 +21,7 @@ def set_prolog_flag(machine: Machine, flag: Term, value: Term) -> bool:
     flags = machine.runtime.flags
     expect.bound(flag)
     expect.bound(value)
-    if expect.atom(flag) not in flags:
+    if expect.atom(flag) not in flags and flag not in IGNORED:
         raise domain_error("prolog_flag", flag, f"there is no flag {flag}; create_prolog_flag/3 makes one")
     if flag in READ_ONLY:
         raise permission_error("modify", "flag", flag)

@@ -11,8 +11,8 @@ from chal._engine.machine import Machine
 from chal._engine.registry import builtin, rewrite
 
 
-@rewrite("phrase(:Body, ?List)", protected=True)
-@rewrite("phrase(:Body, ?List, ?Rest)", protected=True)
+@rewrite("phrase(:Body, ?List)")
+@rewrite("phrase(:Body, ?List, ?Rest)")
 def phrase(machine: Machine, body: Term, items: Term, rest: Term = NIL) -> Term:
     """The grammar Body matches List, or the part of List that comes before Rest."""
     expect.bound(body)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from chal._base.errors import PrologError, permission_error
@@ -10,7 +10,7 @@ from chal._base.terms import Term
 from chal._base.walks import copy_term
 from chal._engine.clauses import Clause, ClauseStore
 from chal._engine.frames import Frame, Step
-from chal._engine.goals import Key, indicator, located
+from chal._engine.goals import Key, indicator
 from chal._engine.registry import Builtin
 
 if TYPE_CHECKING:
@@ -23,8 +23,9 @@ LIBRARY = "chal"
 LIBRARIES = frozenset(
     """aggregate apply apply_macros arithmetic assoc backcomp between chal charsio clp/clpb clp/clpfd
     clp/clpq clp/clpr clpb clpfd clpq clpr clpz csv ctypes dcg/basics dcg/high_order dcgs debug dif error
-    format freeze gensym iso_ext listing lists main occurs option ordsets pairs random read_util readutil
-    solution_sequences sort statistics strings system tabling terms time varnumbers when yall""".split()  # noqa: SIM905
+    format freeze gensym heaps iso_ext listing lists main occurs option ordsets pairs random read_util
+    readutil solution_sequences sort statistics strings system tabling terms time ugraphs varnumbers when
+    yall""".split()  # noqa: SIM905
 )
 
 
@@ -98,6 +99,14 @@ class Database:
         self.library: dict[Key, Procedure] = {}
         self.private: dict[str, dict[Key, Procedure]] = {}
         self.visible: dict[Key, Procedure] = {}  # what `resolve` has found for the program
+        self.mutates = False  # whether compounds must be built so that setarg/3 can change them
+
+    def notice(self, text: str) -> None:
+        """Look at text that is about to run: only a program that mentions setarg/3 pays for it."""
+        if not self.mutates and "setarg" in text:
+            self.mutates = True
+            for procedures in (self.program, self.library, *self.private.values()):
+                _forget_code(procedures.values())
 
     def resolve(self, key: Key, module: str = USER) -> Procedure:
         """The procedure that a goal in the module calls. It may be undefined as yet."""
@@ -167,21 +176,7 @@ class Database:
         procedure.unlink()
         if procedure.key in self.catalogue:  # compiled code may have the other meaning built in
             self.visible.pop(procedure.key, None)
-            for caller in self.program.values():
-                if caller.linked:
-                    caller.unlink()
-                    for clause in caller.store.all:
-                        clause.code = None
-
-    def executable_body(self, clause: Clause) -> Term:
-        """The clause's body, with the position of each goal if it came from a text."""
-        sentence = clause.sentence
-        if sentence is None:
-            return clause.body
-        rule = sentence.term
-        if type(rule) is tuple and len(rule) == 3 and rule[0] == ":-":
-            return located(rule[2], sentence, sentence.argument_position(rule, 2), self.is_own)
-        return located(clause.body, sentence, sentence.position, self.is_own)
+            _forget_code(self.program.values())
 
     def save(self) -> dict[Key, Saved]:
         return {
@@ -202,6 +197,14 @@ class Database:
             else:
                 for clause in before.clauses:
                     procedure.store.add(Clause(clause.head, clause.body, clause.sentence, clause.file))
+
+
+def _forget_code(procedures: Iterable[Procedure]) -> None:
+    for procedure in procedures:
+        if procedure.linked:
+            procedure.unlink()
+            for clause in procedure.store.all:
+                clause.code = None
 
 
 def static_procedure(key: Key, message: str) -> PrologError:

@@ -16,10 +16,14 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "occurs_check": ("false",),
     "prefer_rationals": _BOOLEAN,
     "iso": _BOOLEAN,
-    "optimise": _BOOLEAN,
-    "generate_debug_info": _BOOLEAN,
-    "verbose": ("silent", "normal"),
 }
+
+# SWI-Prolog's flags that cannot change an answer. A program may set them, to no effect.
+IGNORED = (
+    "answer_write_options", "autoload", "clpfd_goal_expansion", "color_term", "debug_on_error",
+    "debugger_write_options", "encoding", "gc", "generate_debug_info", "last_call_optimisation", "optimise",
+    "optimise_unify", "report_error", "table_space", "toplevel_print_anon", "verbose", "verbose_load",
+)  # fmt: skip
 
 READ_ONLY: dict[str, Term] = {
     "bounded": "false",

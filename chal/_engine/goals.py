@@ -1,17 +1,14 @@
-"""Goals as terms: the skeleton of a body, module prefixes, and source positions."""
+"""Goals as terms: the skeleton of a body, and module prefixes."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from chal._base.errors import PrologError, instantiation_error, representation_error, type_error
 from chal._base.source import Position
-from chal._base.terms import Named, Term, Var, deref
-from chal._base.walks import UNWATCHED_STEPS, is_cyclic, substituted
-
-if TYPE_CHECKING:
-    from chal._syntax.reader import Sentence
+from chal._base.terms import Term, Var, deref
+from chal._base.walks import UNWATCHED_STEPS, is_cyclic
 
 Key: TypeAlias = tuple[str, int]
 
@@ -19,23 +16,6 @@ CONNECTIVES = frozenset((",", ";", "->", "*->"))
 TAGS = {"alg": "$alg", "bool": "$bool"}
 AT = "$at"
 """`(AT, position, goal)` is a goal that knows where it was written."""
-
-# The arguments that are run as they stand, and so can carry positions of their own.
-_GOAL_ARGUMENTS = {
-    ("\\+", 1): (1,),
-    ("call", 1): (1,),
-    ("once", 1): (1,),
-    ("catch", 3): (1, 3),
-    ("findall", 3): (2,),
-    ("findall", 4): (2,),
-    ("forall", 2): (1, 2),
-    ("ignore", 1): (1,),
-    ("not", 1): (1,),
-    ("time", 1): (1,),
-    ("best", 1): (1,),
-    ("best", 2): (1,),
-}
-_DEEPEST_LOCATED = 20
 
 
 def key_of(goal: Term) -> Key:
@@ -131,42 +111,8 @@ def is_body(term: Term) -> bool:
     return True
 
 
-def located(body: Term, sentence: Sentence, start: Position, is_redefined: Callable[[Key], bool]) -> Term:
-    """A body that is part of the sentence and begins at `start`, with a position on each goal."""
-    names = {variable: Named(name) for name, variable in sentence.names.items()}
-
-    def at(place: Position, written: Term, goal: Term) -> Term:
-        shown = substituted(written, lambda variable: names.get(variable) or Named("_"))
-        return (AT, Position(place.source, place.line, place.column, shown), goal)
-
-    def place_of(parent: Term, index: int, otherwise: Position) -> Position:
-        try:
-            return sentence.argument_position(parent, index)
-        except LookupError:  # made by an expansion, not read
-            return otherwise
-
-    def locate_arguments(goal: Term, place: Position, depth: int) -> Term:
-        inner, module = without_module(goal, "")
-        key = key_of(inner)
-        if type(inner) is not tuple or key not in _GOAL_ARGUMENTS or depth > _DEEPEST_LOCATED:
-            return goal
-        if module != "chal" and is_redefined(key):
-            return goal
-        parts = list(inner)
-        for index in _GOAL_ARGUMENTS[key]:
-            if type(deref(inner[index])) is not Var and is_body(inner[index]):
-                parts[index] = locate_body(inner[index], place_of(inner, index, place), depth + 1)
-        return (":", module, tuple(parts)) if module else tuple(parts)
-
-    def locate_body(term: Term, first: Position, depth: int) -> Term:
-        def locate(goal: Term, parent: Term, index: int) -> Term:
-            if type(goal) is str and goal in ("!", "true"):
-                return goal
-            place = first if parent is None else place_of(parent, index, first)
-            return at(
-                place, goal, ("call", goal) if type(goal) is Var else locate_arguments(goal, place, depth)
-            )
-
-        return map_goals(term, locate)
-
-    return locate_body(body, start, 0) if is_body(body) else at(start, body, ("call", body))
+def is_settled_body(term: Term) -> bool:
+    """Whether every goal in it is callable already, so that no later binding can change its structure."""
+    kinds: set[type] = set()
+    map_goals(term, lambda goal, parent, index: kinds.add(type(goal)))
+    return kinds <= {str, tuple}

@@ -50,11 +50,13 @@ def raised(base: int, exponent: int) -> int:
     return int(_large(base) ** exponent)
 
 
+def whole_root(number: int, degree: int) -> int:
+    """The root of a natural number, rounded down."""
+    return min(number, 1) if degree > number.bit_length() else int(_large(number).root(degree))
+
+
 def exact_root(number: int, degree: int) -> int | None:
-    """The root of a natural number, if it is whole."""
-    if degree > number.bit_length():
-        return number if number <= 1 else None
-    root = int(_large(number).root(degree))
+    root = whole_root(number, degree)
     return root if raised(root, degree) == number else None
 
 
@@ -100,6 +102,7 @@ def _lcm(left: int, right: int) -> int:
 
 
 def at_least(least: int, number: int) -> int:
+    """The number, which must not be less than `least`: 0 or 1."""
     if number < least:
         raise domain_error("not_less_than_one" if least else "not_less_than_zero", number)
     return number

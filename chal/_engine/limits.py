@@ -11,6 +11,8 @@ from chal._engine.frames import Frame, depth
 
 BYTES_PER_FRAME = 256  # what a pending call or a choice point counts for against stack_limit
 SECONDS_BETWEEN_CHECKS = 0.05
+# A slow runaway is stopped early: once past 30% of the greatest depth, it may deepen only for so long.
+SECONDS_OF_DEEPENING = 10
 _REMEDY = "look for recursion that never ends, or raise the flag stack_limit"
 
 
@@ -26,7 +28,8 @@ class Limits:
     """Bounds a query's depth, its choice points, and how far it makes the process grow."""
 
     def __init__(self) -> None:
-        self._due = self._depth_due = 0.0
+        self._due = self._depth_due = self._deepening_since = 0.0
+        self._calls = 0
         self._baseline: int | None = None
         self._exceeded = False
 
@@ -47,7 +50,10 @@ class Limits:
         if choice_points > most:
             raise resource_error("stack", f"over {most:,} choice points are open; {_REMEDY}")
         if now >= self._depth_due and frame is not None:
-            too_deep = depth(frame) > most
+            calls = depth(frame)
             self._depth_due = now + 20 * (monotonic() - now)  # so measuring takes 5% of the time at most
-            if too_deep:
-                raise resource_error("stack", f"recursion is over {most:,} calls deep; {_REMEDY}")
+            if calls <= self._calls or self._calls <= most * 3 // 10:
+                self._deepening_since = now
+            self._calls = calls
+            if calls > most or now - self._deepening_since > SECONDS_OF_DEEPENING:
+                raise resource_error("stack", f"recursion is {calls:,} calls deep; {_REMEDY}")

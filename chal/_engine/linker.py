@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from chal._base.errors import existence_error
+from chal._base.terms import Term
 from chal._base.walks import copy_term
 from chal._engine.clauses import Clause, Link, next_visible
 from chal._engine.compiler.plan import fits
@@ -15,6 +17,7 @@ from chal._engine.frames import Frame, Step
 from chal._engine.goals import Key, indicator
 from chal._engine.interpreter import run_body
 from chal._engine.library import load_definition
+from chal._engine.positions import located_body
 from chal._engine.tabling import tabled_step
 
 if TYPE_CHECKING:
@@ -75,12 +78,20 @@ def _run_uncompiled(
     machine: Machine, frame: Frame, barrier: int, procedure: Procedure, clause: Clause
 ) -> Frame | None:
     clause.runs += 1
-    if (clause.runs > RUNS_BEFORE_COMPILING or clause.sentence is not None) and fits(clause):
+    if clause.runs <= RUNS_BEFORE_COMPILING and clause.sentence is None:
+        return _interpret((":-", clause.head, clause.body), procedure.module, machine, frame, barrier)
+    if fits(clause):
         clause.code = compile_clause(machine.database, procedure, clause)
-        return clause.code(machine, frame, barrier)
-    _, head, body = copy_term((":-", clause.head, machine.database.executable_body(clause)))
+    else:
+        rule = (":-", clause.head, located_body(machine.database, clause))
+        clause.code = partial(_interpret, rule, procedure.module)
+    return clause.code(machine, frame, barrier)
+
+
+def _interpret(rule: Term, module: str, machine: Machine, frame: Frame, barrier: int) -> Frame | None:
+    _, head, body = copy_term(rule)
     if len(frame) == 2 or machine.unify_arguments(head, frame[1:], 1):
-        return (run_body, frame[1], body, barrier, procedure.module)
+        return (run_body, frame[1], body, barrier, module)
     return None
 
 

@@ -10,7 +10,7 @@ from chal._base import expect
 from chal._base.errors import Halt, LoadError, PrologError, error, existence_error, permission_error
 from chal._base.monitor import Monitor
 from chal._base.source import Position, Source
-from chal._base.terms import String, Term, Var, deref, operands, split_list
+from chal._base.terms import String, Term, Var, deref, joined, operands, split_list
 from chal._base.walks import copy_term
 from chal._engine.clauses import Clause
 from chal._engine.database import USER, Procedure, static_procedure
@@ -166,6 +166,7 @@ class FileLoad:
                 procedure.unlink()
 
     def _read(self, source: Source) -> None:
+        self.database.notice(source.text)
         reader = Reader(source, self.runtime.operators, self.runtime.flags)
         self.sources.append(source)
         try:
@@ -242,8 +243,10 @@ class FileLoad:
             if not self.loader.errors or names <= _SYNTAX_DIRECTIVES:
                 goal = _body_of(sentence)
                 self._run(self._machine().located(goal), goal.position, "the directive")
+        elif has_functor(term, "-->", 2):
+            self._add_clause(translate_rule(term), sentence)
         else:
-            self._add_clause(translate_rule(term) if has_functor(term, "-->", 2) else term, sentence)
+            self._add_clause(_committed_rule(term) if has_functor(term, "=>", 2) else term, sentence)
 
     def _machine(self) -> Machine:
         return Machine(self.runtime, self.monitor)
@@ -296,6 +299,16 @@ def _body_of(sentence: Sentence) -> Sentence:
     goal = copy(sentence)
     goal.term, goal.text = sentence.term[1], text
     return goal
+
+
+def _committed_rule(rule: Term) -> Term:
+    """The clause for `Head, Guard => Body`, whose head matches a call without binding it."""
+    head, *guards = operands(",", rule[1])
+    if type(head) is not tuple:
+        return (":-", head, joined(",", [*guards, "!", rule[2]]))
+    call = (head[0], *(Var() for _ in head[1:]))
+    matching = [("subsumes_term", head, call), ("=", head, call)]
+    return (":-", call, joined(",", [*matching, *guards, "!", rule[2]]))
 
 
 def _checked_head(head: Term) -> Term:

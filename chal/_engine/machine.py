@@ -18,10 +18,10 @@ from chal._engine.bindings import Bindings
 from chal._engine.catching import active_catch
 from chal._engine.database import Procedure
 from chal._engine.frames import FAIL, Choice, Frame, Step
-from chal._engine.goals import located
 from chal._engine.interpreter import run_goal
 from chal._engine.limits import Limits
 from chal._engine.linker import link
+from chal._engine.positions import located_query
 from chal._engine.registry import LAST
 from chal._engine.runtime import Runtime
 
@@ -78,7 +78,7 @@ class Machine(Bindings):
 
     def located(self, sentence: Sentence) -> Term:
         """A goal that runs the sentence's term, with a position for each of its goals."""
-        return located(sentence.term, sentence, sentence.position, self.database.is_own)
+        return located_query(self.database, sentence)
 
     def link(self, procedure: Procedure) -> Step:
         return link(self, procedure)

@@ -39,7 +39,7 @@ def _multiply(left: Number, right: Number) -> Number:
 def divide(left: Number, right: Number, exactly: bool) -> Number:
     """Two integers give an integer if they can; otherwise a rational if `exactly`, or else a float."""
     if not right:
-        raise evaluation_error("undefined") if not left and type(left + right) is float else zero_divisor()
+        raise evaluation_error("undefined") if not left else zero_divisor()
     if type(left) is int and type(right) is int:
         if not INTEGER_FUNCTIONS["mod", 2](left, right):
             return INTEGER_FUNCTIONS["div", 2](left, right)

@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
+from chal._base.errors import type_error
 from chal._base.terms import Term, Var, deref
 from chal._base.walks import Renaming, compare, copy_term, variant_key
 from chal._engine.database import Procedure
@@ -128,7 +129,6 @@ def tabled_step(procedure: Procedure, clauses: Step) -> Step:
         evaluation.running.pop()
         table.evaluating = False
         if leads and all(not other.evaluating for other in evaluation.unfinished[table.index :]):
-            evaluation.changes = table.changes if table.lowest is None else evaluation.changes
             for member in evaluation.release(table):
                 if member.round >= table.round:  # the last round may not have reached every one
                     member.complete = True
@@ -157,9 +157,13 @@ def _add_answer(machine: Machine, table: Table, answer: Term, modes: tuple[Term,
         if variant_key(answer) == variant_key(known[0]):
             return False
         table.answers[place] = None
-    table.places[key] = len(table.answers)
     renaming = Renaming()
-    table.answers.append((copy_term(answer, renaming), not renaming))
+    copy = copy_term(answer, renaming)
+    if any(variable.attrs for variable in renaming):
+        message = "a table cannot keep constraints; bind the variables, or constrain them outside it"
+        raise type_error("free_of_attvar", copy, message)
+    table.places[key] = len(table.answers)
+    table.answers.append((copy, not renaming))
     return True
 
 

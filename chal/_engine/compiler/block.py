@@ -142,6 +142,9 @@ class Block:
                 targets.append(self.temporary())
                 remaining.append((targets[-1], part))
         self.write(f"_, {', '.join(targets)} = {subject}" if targets else "pass")
+        if self.planner.database.mutates:  # take an argument's value, not the cell that setarg/3 changes
+            for target in targets:
+                self.write(dereferencing(target))
         for target, part in remaining:
             self.match(target, part, depth)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Literal
 
 from chal._base.source import Position
@@ -13,13 +13,14 @@ from chal._engine.database import Database
 from chal._engine.goals import (
     TAGS,
     has_functor,
-    is_body,
     is_connective,
     is_located,
+    is_settled_body,
     key_of,
     to_body,
     without_module,
 )
+from chal._engine.positions import located_body
 
 # Python limits how deeply source may nest, and compiling a huge clause would cost more than it saves.
 DEEPEST_TERM = 50
@@ -65,11 +66,12 @@ def fits(clause: Clause) -> bool:
             return False
         if is_control or not is_ground(term):
             pending += [(part, depth + 1) for part in term[1:-1]]
-            pending.append((term[-1], depth + (not is_connective(term) or term[0] not in (",", ";"))))
+            is_chain = term[0] in (",", ";") and has_functor(term[-1], term[0], 2)
+            pending.append((term[-1], depth + (not is_chain)))
     return False
 
 
-_UNFOLDED = {
+_UNFOLDED: dict[tuple[str, int], Callable[..., Term]] = {
     ("\\+", 1): lambda goal: (";", ("->", goal, "fail"), "true"),
     ("not", 1): lambda goal: (";", ("->", goal, "fail"), "true"),
     ("once", 1): lambda goal: ("->", goal, "true"),
@@ -105,7 +107,7 @@ class Planner:
         return plan
 
     def clause(self, clause: Clause, level: Var) -> Node | None:
-        plan = self._body(self.database.executable_body(clause), level, None, None)
+        plan = self._body(located_body(self.database, clause), level, None, None)
         patterns = list(enumerate(self.arguments, 1))
         # Naming an argument comes first, as it costs nothing and cannot fail.
         patterns.sort(key=lambda pair: _is_first_use(clause.head, pair[0]), reverse=True)
@@ -177,12 +179,16 @@ class Planner:
             return self._node("cut", following, [level], level)
         if key in (("fail", 0), ("false", 0)):
             return self._node("fail", None, (), level)
-        unfolds = key in _UNFOLDED and module == self.module and all(map(is_body, goal[1:]))
+        unfolds = key in _UNFOLDED and module == self.module and all(map(_can_unfold, goal[1:]))
         if unfolds and self.database.resolve(key, module).entry is not None:
             return self._branches(_UNFOLDED[key](*map(to_body, goal[1:])), level, following, where)
         node = self._node("goal", following, term_variables(goal), level)
         node.term, node.module, node.where = goal, module, where
         return node
+
+
+def _can_unfold(argument: Term) -> bool:
+    return type(argument) is Var or is_settled_body(argument)
 
 
 def _is_first_use(head: Term, index: int) -> bool:
