@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple, NoReturn
 
 from chal._cli.status import CommandError
@@ -71,7 +72,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(words: Sequence[str]) -> Arguments:
-    parser = _Parser(prog="chal", usage="", add_help=False, allow_abbrev=False)
+    # HELP is laid out by hand. With a width given, argparse need not import shutil to find one.
+    formatter = partial(argparse.HelpFormatter, width=80)
+    parser = _Parser(prog="chal", add_help=False, allow_abbrev=False, formatter_class=formatter)
     options = [
         parser.add_argument("-g", "--goal", dest="goals", action="append", default=[]),
         parser.add_argument("-i", "--interactive", action="store_true"),
@@ -86,12 +89,20 @@ def parse(words: Sequence[str]) -> Arguments:
     for flag in ("across", "explain", "json", "basis", "roots", "stats", "version"):
         options.append(parser.add_argument(f"--{flag}", action="store_true"))
     end = words.index("--") if "--" in words else len(words)
-    found, files = parser.parse_known_args(words[:end])
+    found, files = parser.parse_known_args(list(_with_goals_attached(words[:end])))
     for word in files:
         if word.startswith("-"):
             names = [name for option in options for name in option.option_strings]
             raise CommandError(f"there is no option {word}. {did_you_mean(word, names)}See chal --help.")
     return Arguments(files=[*files, *words[end + 1 :]], **vars(found))
+
+
+def _with_goals_attached(words: Sequence[str]) -> Iterator[str]:
+    """A goal such as `-X=1` would otherwise be taken for an option."""
+    remaining = iter(words)
+    for word in remaining:
+        goal = next(remaining, None) if word in ("-g", "--goal") else None
+        yield word if goal is None else f"--goal={goal}"
 
 
 def did_you_mean(word: str, names: Sequence[str]) -> str:

@@ -18,14 +18,14 @@ from chal._syntax.reader import Sentence
 from chal._views.explanations import explanation, failure_explanation
 
 _COMMANDS = {
-    "require": ("CONSTRAINT", "require it in later queries; refused if it cannot hold"),
-    "prefer": ("CONSTRAINT, LEVEL, WEIGHT", "wish for it; the defaults are level 0 and weight 1"),
-    "assume": ("GOAL", "run any goal, such as your model, before later queries"),
+    "require": ("CONSTRAINT", "require it in later queries"),
+    "prefer": ("CONSTRAINT, LEVEL, WEIGHT", "wish for it (level 0, weight 1 if left out)"),
+    "assume": ("GOAL", "run it first, such as to post a model"),
     "list": ("", "show what stands, with numbers"),
     "remove": ("N ...", "take these away"),
     "clear": ("", "take everything away"),
     "solve": ("", "show the best answers of what stands"),
-    "why": ("", "explain the last answer or failure; so does why."),
+    "why": ("", "explain the last answer, as why. does"),
     "help": ("", "show this"),
 }
 _BANNER = "CHAL. End a query with a full stop. Try help. or :help, and leave with halt. or Ctrl-D."
@@ -114,7 +114,7 @@ class _Repl:
         elif verb == "why":
             return self._why()
         elif verb == "help":
-            self._say(f":{name} {usage}".ljust(35) + what for name, (usage, what) in _COMMANDS.items())
+            self._say(f":{name} {usage}".ljust(34) + what for name, (usage, what) in _COMMANDS.items())
         else:
             if verb == "clear":
                 standing.items.clear()

@@ -126,7 +126,7 @@ class _Drawing:
             if self._downwards:
                 route, label = f"L{number(to_x)} {number(to_y - 36)}V{number(to_y)}", (to_x, to_y - 16)
             else:
-                route, label = f"V{number(to_y)}H{number(to_x)}", ((x + to_x) / 2, to_y + 4)
+                route, label = f"V{number(to_y)}H{number(to_x)}", ((x + to_x) / 2, to_y - 5)
             lines.append(tag("path", d=f"M{number(x)} {number(y)}{route}", class_="edge"))
             labels.append(_text(self._choices[child], *label, "label"))
         return markup(lines, labels)
@@ -168,7 +168,7 @@ class _Drawing:
 
     def _lay_out_sideways(self, depths: dict[SearchNode, int], captions: dict[SearchNode, list[str]]) -> None:
         step = max(map(columns, self._choices.values())) * _LETTER + 36
-        y = _HEADER + 8
+        y = _HEADER + 16
         for node, depth in depths.items():
             x = _MARGIN + 8 + step * depth
             self._places[node] = x, y
