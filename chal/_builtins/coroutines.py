@@ -10,16 +10,17 @@ from chal._base.errors import domain_error
 from chal._base.terms import Term, Var, deref, joined, operands
 from chal._base.walks import term_variables
 from chal._builtins.residuals import residual_goals
-from chal._builtins.unifiers import deciding_variables, unifier
+from chal._builtins.unifiers import Binding, deciding_variables, unifier
 from chal._engine.attributes import Attribute, get_attribute, put_attribute
 from chal._engine.machine import Machine
 from chal._engine.registry import builtin, rewrite
 
+BATCH_SIZE = 16
 FrozenGoals = tuple[tuple[int, Term], ...]
 
 
 class Suspension:
-    """A `dif` or `when` goal that waits. It sits on each variable in `watched` until it is `done`."""
+    """A goal that waits. It sits on each variable in `watched` until it is `done`."""
 
     __slots__ = ("done", "goal", "watched")
 
@@ -30,21 +31,12 @@ class Suspension:
 
     def check(self, machine: Machine) -> bool | Term:
         """Decide the goal if that is now possible, or else watch the variables that could decide it."""
-        name, first, second = self.goal
-        if name == "dif":
-            bindings = unifier(first, second)
-            variables = deciding_variables(bindings or [])
-            outcome = bindings is None
-        else:
-            variables = _awaited(first)
-            outcome = second
-        if not variables:
-            machine.trail.set_attribute(self, "done", True)
-            return outcome
-        self._watch(machine, variables)
-        return True
+        raise NotImplementedError
 
-    def _watch(self, machine: Machine, variables: Iterable[Var]) -> None:
+    def is_open(self) -> bool:
+        return not self.done
+
+    def watch(self, machine: Machine, variables: Iterable[Var]) -> bool:
         for variable in variables:
             if variable not in self.watched:
                 machine.trail.set_item(self.watched, variable, None)
@@ -53,6 +45,49 @@ class Suspension:
                     put_attribute(machine.trail, variable, SUSPENDED, [self])
                 else:
                     machine.trail.append(waiting, self)
+        return True
+
+
+class Difference(Suspension):
+    """dif/2: the two terms are identical just if both sides of every batch in `batches` are.
+
+    Only the last batch is looked at on waking, so that binding long lists item by item takes linear time.
+    """
+
+    __slots__ = ("batches",)
+
+    def __init__(self, left: Term, right: Term, bindings: list[Binding]) -> None:
+        super().__init__(("dif", left, right))
+        self.batches = [
+            tuple(zip(("v", "v"), *bindings[start : start + BATCH_SIZE], strict=True))
+            for start in range(0, len(bindings), BATCH_SIZE)
+        ]
+
+    def check(self, machine: Machine) -> bool:
+        while self.batches:
+            bindings = unifier(*self.batches[-1])
+            if bindings is None:
+                machine.trail.set_attribute(self, "done", True)
+                return True
+            if bindings:
+                return self.watch(machine, deciding_variables(bindings))
+            machine.trail.on_undo(self.batches.append, self.batches.pop())
+        return False
+
+    def is_open(self) -> bool:
+        return not self.done and unifier(self.goal[1], self.goal[2]) is not None
+
+
+class Delay(Suspension):
+    """when/2."""
+
+    __slots__ = ()
+
+    def check(self, machine: Machine) -> bool | Term:
+        if variables := _awaited(self.goal[1]):
+            return self.watch(machine, variables)
+        machine.trail.set_attribute(self, "done", True)
+        return self.goal[2]
 
 
 def _awaited(condition: Term) -> list[Var]:
@@ -87,7 +122,7 @@ class Suspended(Attribute):
         return joined(",", goals) if goals else True
 
     def residual_goals(self, machine: Machine, variable: Var, value: list[Suspension]) -> list[Term]:
-        return [suspension.goal for suspension in value if not suspension.done]
+        return [suspension.goal for suspension in value if suspension.is_open()]
 
 
 class Frozen(Attribute):
@@ -116,13 +151,16 @@ FROZEN = Frozen()
 @builtin("dif(?A, ?B)")
 def dif(machine: Machine, left: Term, right: Term) -> bool:
     """A and B are different terms, now and after any later binding."""
-    return Suspension(("dif", left, right)).check(machine)
+    bindings = unifier(left, right)
+    if not bindings:
+        return bindings is None
+    return Difference(left, right, bindings).watch(machine, deciding_variables(bindings))
 
 
 @rewrite("when(+Condition, :Goal)")
 def when(machine: Machine, condition: Term, goal: Term) -> Term:
     """Call Goal once Condition holds: `nonvar(X)`, `ground(X)` or `?=(X, Y)`, joined by `,` and `;`."""
-    outcome = Suspension(("when", condition, goal)).check(machine)
+    outcome = Delay(("when", condition, goal)).check(machine)
     return "true" if outcome is True else outcome
 
 

@@ -11,8 +11,10 @@ from chal._base.walks import copy_term, is_ground, term_variables, variant_key
 from chal._builtins.enumeration import alternatives
 from chal._builtins.mutation import changeable
 from chal._builtins.residuals import constrained_copy, residual_goals
+from chal._engine.frames import Frame
+from chal._engine.interpreter import calling
 from chal._engine.machine import Machine
-from chal._engine.registry import LAST, builtin, choices
+from chal._engine.registry import builtin, choices, control
 
 
 def _skeleton(machine: Machine, name: Term, arity: int) -> Term:
@@ -32,18 +34,22 @@ def functor(machine: Machine, term: Term, name: Term, arity: Term) -> bool:
     return machine.unify(term, _skeleton(machine, name, arity) if expect.natural(arity) else name)
 
 
-@choices("arg(?Index, +Compound, ?Argument)", protected=True)
-def arg(machine: Machine, index: Term, term: Term, argument: Term) -> Iterator[object]:
+@control("arg(?Index, +Compound, ?Argument)", protected=True)
+def arg(machine: Machine, continuation: Frame, index: Term, term: Term, argument: Term) -> Frame | None:
     """Argument is at position Index of Compound, counting from 1."""
-    if type(term) is not tuple:
-        expect.compound(term)
-    if type(index) is Var:
-        places = (("-", place, term[place]) for place in range(1, len(term)))
-        yield from alternatives(machine, ("-", index, argument), places)
-    elif type(index) is int and 0 < index < len(term):
-        yield machine.unify(argument, term[index]) and LAST
-    else:
-        expect.natural(index)
+    if type(term) is tuple and type(index) is int and 0 < index < len(term):
+        return continuation if machine.unify(argument, term[index]) else None
+    expect.compound(term)
+    if expect.optional_natural(index) is None:
+        return calling(machine, ("$any_argument", index, term, argument), continuation)
+    return None
+
+
+@choices("'$any_argument'(-Index, +Compound, ?Argument)")
+def any_argument(machine: Machine, index: Term, term: Term, argument: Term) -> Iterator[object]:
+    """arg/3 with an unbound Index."""
+    places = (("-", place, term[place]) for place in range(1, len(term)))
+    return alternatives(machine, ("-", index, argument), places)
 
 
 @builtin("'=..'(?Term, ?List)", protected=True)

@@ -40,7 +40,7 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *arguments: Ter
             f"the lambda has {len(formals)} parameters, but was called with {len(arguments)}",
         )
     matches: list[Term] = []
-    for formal, actual in zip(formals, arguments, strict=False):
+    for formal, actual in zip(map(deref, formals), arguments, strict=False):
         if type(formal) is Var:
             machine.bind(formal, actual)
         else:

@@ -79,6 +79,17 @@ def min_list(machine: Machine, numbers: Term, least: Term) -> bool:
     return bool(items) and machine.unify(least, _fold(machine, "min", items))
 
 
+@builtin("'$reversed'(+List, -Reversed)")
+def reversed_list(machine: Machine, terms: Term, result: Term) -> bool:
+    """reverse/2, but it fails unless List is a proper list."""
+    items, cells = split_list(terms)
+    if type(cells) is not str or cells != NIL:
+        return False
+    for item in items:
+        cells = (CONS, item, cells)
+    return machine.unify(result, cells)
+
+
 @builtin("'$skip'(+Count, ?List, -Rest)")
 def skip(machine: Machine, number: Term, cells: Term, rest: Term) -> bool:
     """Rest follows the first Count items of List, which is extended if it is partial."""

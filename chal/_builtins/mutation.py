@@ -26,7 +26,7 @@ def _cell(value: Term) -> Var:
 
 def changeable(machine: Machine, term: Term) -> Term:
     """A newly built term, with its arguments in cells if the program may want to change them."""
-    if type(term) is not tuple or not getattr(machine.database, "mutates", False):
+    if type(term) is not tuple or not machine.database.mutates:
         return term
     return (term[0], *map(_cell, term[1:]))
 

@@ -36,7 +36,8 @@ select_from([Next|Tail], First, Item, [First|Rest]) :- select_from(Tail, Next, I
 
 %! reverse(?List, ?Reversed)
 %  Reversed has the items of List in the opposite order.
-reverse(List, Reversed) :- reverse_onto(List, [], Reversed, Reversed).
+reverse(List, Reversed) :-
+    (   '$reversed'(List, Result) -> Reversed = Result ; reverse_onto(List, [], Reversed, Reversed) ).
 
 % The last argument shrinks with the list, so that the search ends when only the result is known.
 reverse_onto([], Reversed, Reversed, []).
