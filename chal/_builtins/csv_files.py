@@ -10,8 +10,16 @@ from chal._base import expect
 from chal._base.errors import domain_error, permission_error
 from chal._base.source import Source
 from chal._base.terms import Term, Var, deref, is_number, make_list
-from chal._builtins.csv_tables import Dialect, Row, csv_error, declared_separator, detect_separator, read_rows
-from chal._builtins.csv_values import Values, guarded, quoted_field, unguarded
+from chal._builtins.csv_tables import (
+    Dialect,
+    Row,
+    csv_error,
+    declared_separator,
+    detect_separator,
+    field_position,
+    read_rows,
+)
+from chal._builtins.csv_values import Values, first_decorated_number, guarded, quoted_field, unguarded
 from chal._builtins.enumeration import alternatives
 from chal._builtins.files import file_source
 from chal._builtins.option_lists import OptionList
@@ -67,7 +75,7 @@ def _check_widths(source: Source, rows: list[Row], width: int) -> None:
 
 def _table(machine: Machine, file: Term, options: OptionList) -> list[tuple[int, Term]]:
     """Each row's line and term."""
-    source = file_source(file, options)
+    source = file_source(machine, file, options)
     if re.match("PK\x03\x04|ÐÏ", source.text) or "\0" in source.text:
         message = f"{source.name} is not a text file; in the spreadsheet, save it as CSV"
         raise permission_error("input", "binary_stream", file, message)
@@ -88,6 +96,10 @@ def _table(machine: Machine, file: Term, options: OptionList) -> list[tuple[int,
         if options.flag("convert", True)
         else None
     )
+    if values is not None and (decorated := first_decorated_number(rows)) is not None:
+        line, field = decorated
+        message = f"{field} is read as text; if it is a number, save it with plain digits and no unit"
+        machine.monitor.warn(message, field_position(source, line, field))
     functor = expect.atom(options.get("functor", "row"))
     recased = _CASES[options.choice("case", _CASES, "preserve")]
     guard = options.flag("guard", True)

@@ -31,8 +31,12 @@ class Dialect(NamedTuple):
     strip: bool = True
 
 
+def field_position(source: Source, line: int, field: str) -> Position:
+    return Position(source, line, max(0, source.line(line).find(field)) + 1)
+
+
 def csv_error(source: Source, line: int, formal: Term, message: str, field: str = "") -> PrologError:
-    return error(formal, message, Position(source, line, max(0, source.line(line).find(field)) + 1))
+    return error(formal, message, field_position(source, line, field))
 
 
 def declared_separator(source: Source) -> str | None:
@@ -116,7 +120,9 @@ def _sample(source: Source, dialect: Dialect, skip: int) -> list[Row]:
 
 def detect_separator(source: Source, dialect: Dialect, skip: int) -> str:
     """The separator that splits the most rows into equally many fields. A true tie is an error."""
-    samples = {each: _sample(source, dialect._replace(separator=each), skip) for each in SEPARATORS}
+    unquoted = re.sub(r'(?<!\w)"[^"]*"', "", source.text) if dialect.quotes else source.text
+    candidates = [each for each in SEPARATORS if each in unquoted]
+    samples = {each: _sample(source, dialect._replace(separator=each), skip) for each in candidates}
     scores = {}
     for separator, rows in samples.items():
         widths = Counter(len(row.fields) for row in rows if len(row.fields) > 1)

@@ -19,7 +19,8 @@ _SPELLINGS = {
     for mark, other in _OTHER_MARK.items()
 }
 _PROLOG_ONLY = re.compile(r"-?(?:[0-9]+r[0-9]+|1\.0Inf|1\.5NaN)")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_DECORATED = re.compile(r"\(\d[\d.,]*\)|-?[$€£¥] ?-?\d[\d.,]*|-?\d[\d.,]* ?[-%$€£¥]|[０-９．]+")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "sep=")
 
 
 def number_in(field: str, mark: str) -> Number | None:
@@ -37,10 +38,17 @@ def number_in(field: str, mark: str) -> Number | None:
     return parse_number(sign.replace("−", "-") + digits + "." * bool(fraction) + fraction + exponent)
 
 
+def first_decorated_number(rows: list[Row]) -> tuple[int, str] | None:
+    """The line and text of a field such as `(12)`, `$12` or `12%`, which people read as a number."""
+    return next(
+        ((row.line, field) for row in rows for field in row.fields if _DECORATED.fullmatch(field)), None
+    )
+
+
 def _needs_guard(text: str) -> bool:
     """Whether a spreadsheet, or our own reader, would take the text for a formula or a number."""
     text = text.lstrip("'")
-    if len(text) > 1 and text.lstrip(" ").startswith(_FORMULA_STARTS):
+    if len(text) > 1 and text.lstrip(" ").lower().startswith(_FORMULA_STARTS):
         return True
     return any(number_in(text, mark) is not None for mark in _SPELLINGS)
 
@@ -56,7 +64,7 @@ def unguarded(field: str) -> str:
 
 def quoted_field(text: str, separator: str) -> str:
     """Quotes also keep padding, an empty text and the other separators from being misread."""
-    plain = text.isprintable() and text == text.strip() != "" and not text.lower().startswith("sep=")
+    plain = text.isprintable() and text == text.strip() != ""
     if plain and not any(special in text for special in (*SEPARATORS, separator, '"')):
         return text
     return '"' + text.replace('"', '""') + '"'

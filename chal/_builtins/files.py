@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, TypeVar
 
 from chal._base import expect
 from chal._base.errors import existence_error
-from chal._base.source import Source
+from chal._base.source import Position, Source
 from chal._base.terms import NIL, String, Term, Var, make_list
 from chal._builtins.option_lists import OptionList
 from chal._builtins.stream_opening import CODECS, file_name
 from chal._builtins.text import atomic_text, code_list
 from chal._engine.registry import builtin
-from chal._syntax.decoding import decode, file_error, read_bytes
+from chal._syntax.decoding import decode, doubtful_line, file_error, read_bytes
 from chal._syntax.reader import Reader
 
 if TYPE_CHECKING:
@@ -215,31 +215,39 @@ def file_name_extension(machine: Machine, base: Term, extension: Term, name: Ter
     return machine.unify(base, stem) and machine.unify(extension, ending[1:])
 
 
-def file_source(file: Term, options: OptionList) -> Source:
+def file_source(machine: Machine, file: Term, options: OptionList) -> Source:
     """A file's text, decoded as a program's is unless the option encoding(Name) is given."""
     path = file_name(file)
     data, encoding = read_bytes(path), options.choice("encoding", CODECS, "utf8")
     raw = encoding == "octet" or options.get("type") == "binary"
-    return Source(path, data.decode("latin-1") if raw else decode(data, CODECS[encoding]))
+    source = Source(path, data.decode("latin-1") if raw else decode(data, CODECS[encoding]))
+    if not raw and CODECS[encoding] is None and (line := doubtful_line(data)) is not None:
+        message = "this was read as Windows-1252; if it looks wrong, save it as UTF-8 or give encoding(Name)"
+        machine.monitor.warn(message, Position(source, line, 1))
+    return source
 
 
 @builtin("read_file_to_string(+File, -String, +Options)")
 def read_file_to_string(machine: Machine, file: Term, string: Term, options: Term) -> bool:
     """String is the text of File. The option encoding(Name) overrules detection."""
-    return machine.unify(string, String(file_source(file, OptionList(options, "stream_option")).text))
+    return machine.unify(
+        string, String(file_source(machine, file, OptionList(options, "stream_option")).text)
+    )
 
 
 @builtin("read_file_to_codes(+File, -Codes, +Options)")
 def read_file_to_codes(machine: Machine, file: Term, codes: Term, options: Term) -> bool:
     """Codes is the text of File, or with type(binary), its bytes."""
-    return machine.unify(codes, code_list(file_source(file, OptionList(options, "stream_option")).text))
+    return machine.unify(
+        codes, code_list(file_source(machine, file, OptionList(options, "stream_option")).text)
+    )
 
 
 @builtin("read_file_to_terms(+File, -Terms, +Options)")
 def read_file_to_terms(machine: Machine, file: Term, result: Term, option_list: Term) -> bool:
     """Terms are the clauses in File, read but not loaded."""
     options = OptionList(option_list, "stream_option")
-    reader = Reader(file_source(file, options), machine.runtime.operators, machine.runtime.flags)
+    reader = Reader(file_source(machine, file, options), machine.runtime.operators, machine.runtime.flags)
     terms = []
     while (sentence := reader.read()) is not None:
         machine.monitor.poll()

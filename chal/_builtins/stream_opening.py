@@ -44,6 +44,7 @@ CODECS = {
     "cp1252": "cp1252",
     "mac_roman": "mac-roman",
     "shift_jis": "cp932",
+    "cp949": "cp949",
     "gb18030": "gb18030",
     "utf16be": "utf-16-be",
     "utf16le": "utf-16-le",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 
 from chal._base.errors import PrologError, error, existence_error, permission_error
 from chal._base.source import Source
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY_BYTE = "[\udc80-\udcff]"  # as surrogateescape shows one
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -31,7 +33,6 @@ def decode_exactly(data: bytes, encoding: str | None = None) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        # Line by line, since text pasted together from two files can be in both encodings.
         return "".join(map(_decode_line, data.splitlines(keepends=True)))
 
 
@@ -44,10 +45,22 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
+    """Text pasted together from two files can be in both UTF-8 and Windows-1252."""
+    text = line.decode("utf-8", "surrogateescape")
+    strays = len(re.findall(_STRAY_BYTE, text))
+    if 2 * strays >= sum(not character.isascii() for character in text):
         return line.decode("cp1252", "replace")
+    return re.sub(_STRAY_BYTE, lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
+
+
+def doubtful_line(data: bytes) -> int | None:
+    """The first line that `decode` takes for Windows-1252 although whole words of it are beyond ASCII."""
+    if data.isascii() or marked_encoding(data) or _unmarked_utf16(data):
+        return None
+    for number, line in enumerate(data.splitlines(), 1):
+        if re.search(rb"[\x80-\x9f\xa1-\xff]{4}", line) and "\ufffd" in line.decode("utf-8", "replace"):
+            return number
+    return None
 
 
 def composed(text: str) -> str:

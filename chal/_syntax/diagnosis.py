@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from chal._syntax.characters import describe_character
 from chal._syntax.fault import SyntaxFault
 from chal._syntax.grammar import Token
@@ -71,18 +73,43 @@ def diagnose(fault: SyntaxFault, tokens: list[Token], text: str, operators: Oper
             quoted = text[offset : token_end(text, offset)]
             if "\n" in quoted.replace("\\\n", "").replace("\\c\n", ""):
                 return unclosed_quote(text, offset)
+    next_clause = _next_clause(tokens, text, operators)
+    if next_clause is not None:
+        fault.resume = tokens[next_clause][2]
+        if fault.offset >= fault.resume:
+            message = "a full stop or a comma is missing here; add it"
+            return SyntaxFault(
+                "operator_expected", message, _end(tokens[next_clause - 1], text), fault.resume
+            )
     if fault.kind not in ("operator_expected", "operator_clash", "operator_balance"):
         return fault
     index = next(index for index, token in enumerate(tokens) if token[2] >= fault.offset)
     for suspect in (index, index - 1) if index else (index,):
         advice = _symbol_advice(tokens[suspect], text, operators)
         if advice is not None:
-            return SyntaxFault(fault.kind, advice, tokens[suspect][2])
+            return SyntaxFault(fault.kind, advice, tokens[suspect][2], fault.resume)
     if fault.kind == "operator_expected":
         return _missing_operator(fault, tokens, index, text, operators)
     if fault.kind == "operator_clash" and tokens[index][1] == "=>":
         return SyntaxFault(fault.kind, "=> is not a comparison; write >= instead", fault.offset)
     return fault
+
+
+def _next_clause(tokens: list[Token], text: str, operators: Operators) -> int | None:
+    """The index of a name at the margin, outside brackets, that follows a finished term."""
+    depth = 0
+    for index, ((kind, value, _), (next_kind, name, offset)) in enumerate(pairwise(tokens), 1):
+        depth += (kind in _CLOSER_OF) - (kind in _CLOSERS)
+        finished = kind not in ("COMMA", "BAR", "TAG") and not (kind == "NAME" and value in operators)
+        starts = next_kind in _NAMES and text[offset - 1] == "\n" and name not in operators.infix
+        if depth == 0 and finished and starts:
+            return index
+    return None
+
+
+def _end(token: Token, text: str) -> int:
+    kind, _, start = token
+    return token_end(text, start + (kind == "NUMBER" and text[start] == "-"))
 
 
 def _symbol_advice(token: Token, text: str, operators: Operators) -> str | None:
@@ -123,11 +150,8 @@ def _missing_operator(
 ) -> SyntaxFault:
     kind, value, offset = tokens[index]
     previous_kind, previous, start = tokens[index - 1]
-    end = token_end(text, start + (previous_kind == "NUMBER" and text[start] == "-"))
-    depth = sum((token[0] in _CLOSER_OF) - (token[0] in _CLOSERS) for token in tokens[:index])
+    end = _end(tokens[index - 1], text)
     if "\n" in text[end:offset]:
-        if text[offset - 1] == "\n" and depth == 0:
-            return SyntaxFault(fault.kind, "a full stop or a comma is missing here; add it", end, offset)
         return SyntaxFault(fault.kind, "a comma or an operator is missing here; add it", end)
     if kind == "LPAR" and previous_kind == "VARIABLE":
         name = text[start:end]

@@ -212,7 +212,7 @@ class Writer:
         elif self.spacing == "constraint":
             left_limit = 0 if mixes_connectives(name, left) else left_limit
             right_limit = 0 if mixes_connectives(name, right) else right_limit
-            if operator.priority == TAG_OPERAND_PRIORITY:  # a relation: `(a \/ b) = 1`
+            if name in ("=", "\\="):  # `(a \/ b) = 1`
                 left_limit = 0 if is_connective(left) else left_limit
                 right_limit = 0 if is_connective(right) else right_limit
             elif name in ("^", "**") and type(left) in (int, float) and left < 0:
