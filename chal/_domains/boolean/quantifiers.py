@@ -8,7 +8,7 @@ from heapq import heapify, heappop, heappush
 from chal._base.errors import PrologError, resource_error
 from chal._base.monitor import Monitor
 from chal._domains.boolean.bdd import AND, Diagrams, TooLarge, good_order
-from chal._domains.boolean.circuit import Circuit, circuits_of, connected
+from chal._domains.boolean.circuit import Circuit, circuits_of
 from chal._domains.boolean.gates import ONE, ZERO, Node, and_, not_, or_
 from chal._domains.formula import Unknown
 
@@ -81,26 +81,3 @@ def exists(bound: Collection[Unknown], root: Node, monitor: Monitor) -> Node:
     except TooLarge:
         raise too_large("quantify with ^") from None
     return and_(made[part] for part in parts)
-
-
-def count_models(
-    circuits: Sequence[Circuit],
-    counted: Collection[Unknown],
-    universal: Collection[Unknown],
-    monitor: Monitor,
-) -> int:
-    """The assignments to `counted` that extend to a solution, whatever the `universal` unknowns are."""
-    total, unconstrained = 1, len(counted)
-    for part in connected(circuits):
-        diagrams = Diagrams(good_order(part), FULL_BUDGET, monitor)
-        levels = [level for level, unknown in enumerate(diagrams.order) if unknown in counted]
-        inputs = {level for level, unknown in enumerate(diagrams.order) if unknown in universal}
-        try:
-            kept = {diagrams.order[level] for level in (*levels, *inputs)}
-            shadow = diagrams.combine(AND, shadows(diagrams, part, kept))
-            shadow = diagrams.quantified(shadow, inputs, AND)
-            total *= diagrams.model_counts(shadow, levels)[shadow]
-        except TooLarge:
-            raise too_large("count their solutions" if counted else "decide for all atoms") from None
-        unconstrained -= len(levels)
-    return total << unconstrained

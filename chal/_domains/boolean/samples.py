@@ -41,24 +41,32 @@ class Samples:
         for unknown in unknowns:
             self.columns[unknown] = self._random_column()
 
-    def fit(self, circuit: Circuit, fresh: Sequence[Unknown], uses: Mapping[Unknown, list[Circuit]]) -> int:
+    def fit(
+        self,
+        circuit: Circuit,
+        fresh: Sequence[Unknown],
+        uses: Mapping[Unknown, list[Circuit]],
+        connected: int,
+    ) -> int:
         """Change values so that a new circuit holds too, where that is easy. Returns where it does not.
 
-        `fresh` are the unknowns that only it has, and `uses` does not have it yet.
+        `fresh` are the unknowns that only it has, and `uses` does not have it yet. Giving a point up
+        costs work for each of the `connected` unknowns, so the more there are the more is spent to keep it.
         """
         failing = self._choose(circuit, fresh) if fresh else ~circuit.evaluate(self.columns)
-        if circuit.work <= MOST_WORK_FOR_A_FLIP:
+        allowance = MOST_WORK_FOR_A_FLIP + 4 * connected // len(circuit.unknowns)
+        if circuit.work <= allowance:
             for unknown in circuit.unknowns:
                 if not failing:
                     break
-                if mended := self._flippable(unknown, [circuit, *uses[unknown]], failing):
+                if mended := self._flippable(unknown, [circuit, *uses[unknown]], failing, allowance):
                     self._set(unknown, self.columns[unknown] ^ mended)
                     failing &= ~mended
         return failing
 
     def vary(self, unknown: Unknown, circuits: Sequence[Circuit]) -> bool:
         """Try to give a constant column its other value too, by changing nothing else."""
-        points = self._flippable(unknown, circuits, EVERYWHERE)
+        points = self._flippable(unknown, circuits, EVERYWHERE, MOST_WORK_FOR_A_FLIP)
         self.columns[unknown] ^= points & self._random_column() or points & -points
         return bool(points)
 
@@ -120,7 +128,7 @@ class Samples:
             self._set(unknown, column)
         return failing
 
-    def _flippable(self, unknown: Unknown, circuits: Sequence[Circuit], points: int) -> int:
+    def _flippable(self, unknown: Unknown, circuits: Sequence[Circuit], points: int, allowance: int) -> int:
         """Those of the points at which the circuits hold with the unknown's value reversed."""
         columns = self.columns
         columns[unknown] = ~columns[unknown]
@@ -128,7 +136,7 @@ class Samples:
             work = 0
             for circuit in circuits:
                 work += circuit.work
-                if work > MOST_WORK_FOR_A_FLIP or not (points := points & circuit.evaluate(columns)):
+                if work > allowance or not (points := points & circuit.evaluate(columns)):
                     return 0
             return points
         finally:

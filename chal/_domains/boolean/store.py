@@ -16,6 +16,7 @@ from chal._domains.boolean.samples import UNUSED_POINTS, Samples
 from chal._domains.contract import Bound, Expression, Projection
 from chal._domains.formula import Atomic, Formula, Unknown, atomics, conjuncts
 
+WIDEST_PROPAGATED = 16
 NO_OBJECTIVE = "an objective is a number, and Boolean unknowns are none; give each a weighted wish instead"
 
 
@@ -149,7 +150,9 @@ class BooleanStore:
                 return False
             fresh = [unknown for unknown in circuit.unknowns if unknown not in self._groups]
             group = self._join(circuit, fresh)
-            failing = EVERYWHERE if unsolved else self._samples.fit(circuit, fresh, self._uses)
+            failing = (
+                EVERYWHERE if unsolved else self._samples.fit(circuit, fresh, self._uses, len(group.unknowns))
+            )
             self._attach(group, circuit, reason)
             if failing == EVERYWHERE:
                 unsolved.append(circuit.unknowns[0])
@@ -220,7 +223,7 @@ class BooleanStore:
         return group.decider.solve(group.circuits, group.unknowns, unlike, group.unblamed)
 
     def _leaves_atoms_free(self, circuits: list[Circuit]) -> bool:
-        from chal._domains.boolean.quantifiers import count_models
+        from chal._domains.boolean.counting import count_models
 
         groups = dict.fromkeys(self._groups[circuit.unknowns[0]] for circuit in circuits)
         return all(
@@ -233,7 +236,8 @@ class BooleanStore:
         """Whether a recent circuit, whose other unknowns are all fixed, leaves it one value."""
         columns = self._samples.columns
         for circuit in self._uses[unknown][-4:]:
-            if all(other is unknown or other in self._fixed for other in circuit.unknowns):
+            is_narrow = len(circuit.unknowns) <= WIDEST_PROPAGATED
+            if is_narrow and all(other is unknown or other in self._fixed for other in circuit.unknowns):
                 flipped = {other: columns[other] for other in circuit.unknowns} | {unknown: ~columns[unknown]}
                 if not circuit.evaluate(flipped):
                     return True

@@ -13,7 +13,7 @@ from flint import acb, arb
 from chal._base.monitor import Monitor
 
 LONGEST_FORM = 2000
-MOST_CALLS = 4_000_000
+MOST_CALLS = 2_000_000
 CHECKED_DIGITS = 40
 MOST_COEFFICIENT_BITS = 2000
 

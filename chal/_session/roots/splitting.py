@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
@@ -13,6 +12,7 @@ from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.terms import Named, Term
 from chal._base.trail import Trail
+from chal._constraints.naming import natural_key
 from chal._domains.algebra.domain import ALGEBRA
 from chal._domains.contract import Domain
 from chal._domains.formula import Atomic, Formula, Unknown, conjuncts
@@ -133,14 +133,14 @@ def _at(solution: Solution, values: Mapping[str, Term], is_checked: bool) -> Sol
 
     bindings = {name: placed(value) for name, value in solution.bindings.items()}
     variables = [name for name in bindings if _is_variable(name)]
-    is_by_name = variables == sorted(variables, key=_name_order)
-    bindings |= {name: values[name] for name in sorted(values, key=_name_order) if not name.startswith("_")}
+    is_by_name = variables == sorted(variables, key=natural_key)
+    bindings |= {name: values[name] for name in sorted(values, key=natural_key) if not name.startswith("_")}
     # Variables stay first. The query's order is not known for the new ones, so they join by name or follow.
     order = sorted(
         bindings,
         key=lambda name: (
             not _is_variable(name),
-            _name_order(name) if is_by_name or not _is_variable(name) else [],
+            natural_key(name) if is_by_name or not _is_variable(name) else [],
         ),
     )
     return solution._replace(
@@ -153,8 +153,3 @@ def _at(solution: Solution, values: Mapping[str, Term], is_checked: bool) -> Sol
 
 def _is_variable(name: str) -> bool:
     return name[0].isupper() or name[0] == "_"
-
-
-def _name_order(name: str) -> list[tuple[int, str]]:
-    """`c(2)` before `c(10)`."""
-    return [(len(run) if place % 2 else 0, run) for place, run in enumerate(re.split(r"([0-9]+)", name))]
