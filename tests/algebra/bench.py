@@ -1,5 +1,7 @@
 """A store with a scope of its own, spoken to in Prolog text."""
 
+import os
+
 from chal._base.monitor import Monitor
 from chal._base.terms import Named
 from chal._base.trail import Trail
@@ -10,6 +12,7 @@ from chal._syntax.reader import read_goal
 from chal._syntax.writer import format_constraint, format_term
 
 OPERATORS = Operators()
+SEEDS = range(int(os.environ.get("CHAL_TEST_SEEDS", "20")))
 
 
 def parse(text):

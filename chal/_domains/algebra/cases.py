@@ -31,7 +31,7 @@ from chal._domains.algebra.relations import AT_MOST, BELOW, EQUAL, ORDERS, UNEQU
 from chal._domains.contract import Domain
 from chal._domains.formula import FALSE, Formula, Unknown, all_of, any_of
 
-MAX_CASES = 50_000
+MAX_CASES = 20_000
 MAX_NESTING = 200
 
 

@@ -54,8 +54,9 @@ def least_error(store: Store, norm: str, errors: Sequence[tuple[Formula, Rationa
     system, measured = _system(store), _measured(errors)
     solve = {"sum": _least_sum, "max": _least_maximum, "squares": _least_squares}[norm]
     with system.trail.tentatively():
+        system.wake()
+        nonlinear = any(system.cluster_of(index) for relation, _ in measured for index in relation.named)
         value, constraints = solve(system.simplex, measured)
-    nonlinear = any(system.cluster_of(index) for relation, _ in measured for index in relation.named)
     attained = True
     if nonlinear or not system.simplex.is_closed():
         with system.trail.tentatively():
@@ -77,10 +78,13 @@ def fixed_error(store: Store, formula: Formula) -> Rational | None:
     """The error, if it is the same throughout the store."""
     system = _system(store)
     assert isinstance(formula, Relation)
-    row = system.simplex.tableau.express(formula.polynomial)
+    with system.trail.tentatively():
+        system.wake()
+        row = system.simplex.tableau.express(formula.polynomial)
+        linear = not any(map(system.cluster_of, formula.named))
     if not row.terms:
         return as_rational(abs(row.constant) if formula.operator == EQUAL else max(row.constant, ZERO))
-    if formula.operator == EQUAL and not any(map(system.cluster_of, formula.named)):
+    if formula.operator == EQUAL and linear:
         return None
     return 0 if store.entails(formula) else None
 

@@ -22,6 +22,7 @@ def minimum(system: System, objective: Objective) -> Bound:
     """The least over the objective's cases."""
     bounds = []
     with system.trail.tentatively():
+        system.wake()
         for _ in _cases(system, [objective.named_by(_VALUE)]):
             bounds.append(_Search(system, objective.domain).run())
             if bounds[-1].value is None:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
 from fractions import Fraction
 from math import isfinite
-from typing import Any, TypeVar
+from typing import Any
 
-from chal._base.errors import PrologError, instantiation_error, resource_error, type_error
+from chal._base.errors import instantiation_error, resource_error, type_error
 from chal._base.evaluables import is_evaluable
 from chal._base.terms import CONS, NIL, Rational, Term, exact, operands
 from chal._domains.algebra.cases import Objective, Parts
@@ -30,10 +29,7 @@ from chal._domains.algebra.polynomials import (
 from chal._domains.algebra.relations import AT_MOST, BELOW, EQUAL, UNEQUAL
 from chal._domains.contract import Domain, Scope
 from chal._domains.formula import FALSE, TRUE, Formula, Unknown, all_of, any_of, negation
-
-Result = TypeVar("Result")
-Steps = Generator[Any, Any, Result]
-"""A recursive function that yields its recursive calls, and is sent their results."""
+from chal._domains.recursion import Recursion, unwind
 
 _MINUS = -UNIT
 _RELATIONS = {
@@ -51,17 +47,17 @@ _NOT_NAMES = frozenset((CONS, ",", ";", "{}", *_RELATIONS))
 
 
 def read_goal(goal: Term, scope: Scope, domain: Domain) -> Formula:
-    return _run(_formula(goal, False, scope, domain))
+    return unwind(_formula(goal, False, scope, domain))
 
 
 def read_objective(term: Term, scope: Scope, domain: Domain) -> Objective:
     reader = _Reader(scope, domain)
-    return Objective(_run(reader.sum([(term, UNIT)])), reader.parts)
+    return Objective(unwind(reader.sum([(term, UNIT)])), reader.parts)
 
 
 def check_readable(term: Term, domain: Domain) -> None:
     """Raise a type error unless the term is an expression, whatever its leaves stand for."""
-    if type(term) not in (int, Fraction, Unknown):
+    if not isinstance(term, int | Fraction | Unknown):
         read_objective(term, _AnyScope(), domain)
 
 
@@ -70,20 +66,7 @@ class _AnyScope:
         return 1
 
 
-def _run(steps: Steps[Result]) -> Result:
-    stack, result = [steps], None
-    while True:
-        try:
-            stack.append(stack[-1].send(result))
-            result = None
-        except StopIteration as finished:
-            stack.pop()
-            if not stack:
-                return finished.value
-            result = finished.value
-
-
-def _formula(goal: Term, real: bool, scope: Scope, domain: Domain) -> Steps[Formula]:
+def _formula(goal: Term, real: bool, scope: Scope, domain: Domain) -> Recursion[Formula]:
     while type(goal) is tuple and goal[:-1] in ((":", "alg"), ("{}",)):
         goal, real = goal[-1], real or goal[0] == "{}"
     name, arity = (goal[0], len(goal) - 1) if type(goal) is tuple else (goal, 0)
@@ -101,7 +84,7 @@ def _formula(goal: Term, real: bool, scope: Scope, domain: Domain) -> Steps[Form
         return negation((yield _formula(goal[1], real, scope, domain)))
     if arity == 0 and name in ("true", "false", "fail"):
         return TRUE if name == "true" else FALSE
-    if type(goal) is Unknown:
+    if isinstance(goal, Unknown):
         raise instantiation_error("A constraint is needed here, such as X = 2*Y, but this is a variable.")
     advice = "Write =< for <=." if name == "<=" else "Compare two expressions with =, =\\=, <, =<, > or >=."
     raise type_error("algebraic_constraint", goal, f"This is not an algebraic constraint. {advice}")
@@ -116,7 +99,7 @@ class _Reader:
         self.scope = scope
         self.parts = Parts(domain)
 
-    def sum(self, pending: list[tuple[Term, Number]]) -> Steps[Polynomial]:
+    def sum(self, pending: list[tuple[Term, Number]]) -> Recursion[Polynomial]:
         """The sum of terms times factors, last first. Factors are pushed inward, which takes linear time."""
         total: Polynomial = {}
         while pending:
@@ -151,7 +134,7 @@ class _Reader:
         kind = type(term)
         if kind is Fraction or (kind is float and isfinite(term)):
             return exact(term)
-        if kind is Unknown or (kind is str and term != NIL) or (kind is tuple and _is_name(term)):
+        if isinstance(term, Unknown) or (kind is str and term != NIL) or (kind is tuple and _is_name(term)):
             return self.scope.resolve(term, self.parts.domain)
         raise type_error(
             "algebraic_expression",
@@ -160,7 +143,7 @@ class _Reader:
             "such as x or pos(a, 1), joined by + - * / and ^.",
         )
 
-    def _operation(self, term: Term) -> Steps[Polynomial]:
+    def _operation(self, term: Term) -> Recursion[Polynomial]:
         name, arity = term[0], len(term) - 1
         if arity == 1 and name == "abs":
             argument = yield self.sum([(term[1], UNIT)])
@@ -191,12 +174,8 @@ class _Reader:
             )
         degree = max((own for monomial in base for _, own in powers(monomial)), default=1)
         if abs(count) * degree > MAX_EXPONENT:
-            raise _exponent_error()
+            raise resource_error("exponent", f"An exponent in a constraint can be at most {MAX_EXPONENT:,}.")
         return power(self.parts.inverse(base) if count < 0 else base, abs(count))
-
-
-def _exponent_error() -> PrologError:
-    return resource_error("exponent", f"An exponent in a constraint can be at most {MAX_EXPONENT:,}.")
 
 
 def _is_name(compound: Term) -> bool:
@@ -207,6 +186,6 @@ def _is_name(compound: Term) -> bool:
         term = pending.pop()
         if type(term) is tuple:
             pending += term[1:]
-        elif type(term) is Unknown:
+        elif isinstance(term, Unknown):
             return False
     return True

@@ -42,7 +42,8 @@ class AlgebraStore:
         with self._trail.tentatively():
             if self.system.add(atomic.negated()):
                 return False
-        return not atomic.real or all(map(self._is_real, atomic.named))
+        with self._trail.tentatively():
+            return not atomic.real or (self.system.wake() and all(map(self._is_real, atomic.named)))
 
     def _is_real(self, index: int) -> bool:
         system = self.system
@@ -63,6 +64,7 @@ class AlgebraStore:
     def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
         ranked = [unknown.index for unknown in visible if unknown.index in self._named]
         with self._trail.tentatively():
+            self.system.wake()
             return project(self.system, self._named, ranked, as_basis)
 
     def minimum(self, expression: Expression) -> Bound:

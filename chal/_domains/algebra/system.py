@@ -6,12 +6,13 @@ Invariants between calls:
 - An unknown that is not fixed, and that is connected with a nonlinear condition, is in a cluster, which
   has every condition on it. For all other unknowns the simplex is exact.
 - A cluster that becomes linear hands its conditions to the simplex, and is gone.
+- One product may wait outside all this. Call `wake` before looking at the simplex or the clusters.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
@@ -25,12 +26,27 @@ from chal._domains.algebra.polynomials import (
     difference,
     indexes_in,
     is_linear,
+    powers,
     with_values,
 )
 from chal._domains.algebra.relations import EQUAL, ORDERS, UNEQUAL, Relation
 
 if TYPE_CHECKING:
     from chal._domains.algebra.nonlinear.cluster import Cluster
+
+
+class _Waiting(NamedTuple):
+    """An equation `result = factor*partner + linear terms` whose result and factor are otherwise free.
+
+    It always has solutions, and fixes nothing until the partner is fixed. The factor is often given next,
+    and then no cluster need be made.
+    """
+
+    relation: Relation
+    reason: int
+    result: int
+    factor: int
+    partner: int
 
 
 class System:
@@ -41,10 +57,44 @@ class System:
         self.real: dict[int, int] = {}  # each unknown that was said to be real, with the reason
         self.clusters: dict[int, Cluster] = {}
         self.blame = 0
+        self._waiting: _Waiting | None = None
         self._touched: list[int] = []  # a member of each cluster that was changed, in order
         self._searched = 0  # so many of those have been searched for constants
 
     def add(self, relation: Relation, reason: int = 0) -> bool:
+        waiting = self._waiting
+        if waiting is None:
+            return self._add(relation, reason, True)
+        if not relation.linear:
+            return self.wake() and self._add(relation, reason, True)
+        untouched = waiting.result not in relation.named and waiting.factor not in relation.named
+        return self._add(relation, reason, False) and (untouched or self.wake())
+
+    def wake(self) -> bool:
+        """Really add the product that waits, if there is one."""
+        waiting = self._waiting
+        if waiting is None:
+            return True
+        self.trail.set_attribute(self, "_waiting", None)
+        return self._add(waiting.relation, waiting.reason, False)
+
+    def _wait(self, relation: Relation, polynomial: Polynomial, reason: int) -> bool:
+        """Put off an equation if it has the form that _Waiting describes."""
+        products = [powers(monomial) for monomial in polynomial if monomial and type(monomial) is tuple]
+        if relation.operator != EQUAL or len(products) != 1 or [power for _, power in products[0]] != [1, 1]:
+            return False
+        pair = [index for index, _ in products[0]]
+        free = [index for index in indexes_in(polynomial) if not self.simplex.is_constrained(index)]
+        results = [index for index in free if index not in pair and (relation.real or index not in self.real)]
+        factors = [index for index in free if index in pair]
+        if results and factors:
+            pair.remove(factors[-1])
+            self.trail.set_attribute(
+                self, "_waiting", _Waiting(relation, reason, results[0], factors[-1], pair[0])
+            )
+        return self._waiting is not None
+
+    def _add(self, relation: Relation, reason: int, may_wait: bool) -> bool:
         newly_real = [index for index in relation.named if index not in self.real] if relation.real else []
         for index in newly_real:
             self.trail.set_item(self.real, index, reason)
@@ -64,6 +114,8 @@ class System:
                 reason |= rows[index].reason
         if linear and not linked:
             return self._add_linear(polynomial, relation.operator, reason)
+        if may_wait and not linked and self._wait(relation, polynomial, reason):
+            return True
         cluster = self._gather(indexes, newly_real, reason)
         tightenings = self.simplex.tightenings
         if linear and not self._add_linear(polynomial, relation.operator, reason):
@@ -82,12 +134,20 @@ class System:
         return self.clusters.get(index) if self.simplex.tableau.value_of(index) is None else None
 
     def find_constants(self) -> None:
-        """Tell the simplex of every unknown that a cluster fixes at a rational."""
+        """Tell the simplex of every unknown that is fixed at a rational."""
+        self._search_clusters()
+        if self._waiting is not None and self.values([self._waiting.partner]):
+            self.wake()
+            self._search_clusters()
+
+    def _search_clusters(self) -> None:
         while self._searched < len(self._touched):
+            from chal._domains.algebra.nonlinear.constants import new_constants
+
             touched = self._touched[self._searched :]
             self.trail.set_attribute(self, "_searched", len(self._touched))
             for cluster in dict.fromkeys(self.clusters[index] for index in touched if index in self.clusters):
-                for index, value in cluster.take_constants().items():
+                for index, value in new_constants(cluster, self.monitor).items():
                     equation = difference({index: UNIT}, {ONE: value})
                     if self.simplex.tableau.value_of(index) is None:
                         self._add_linear(equation, EQUAL, cluster.reason)

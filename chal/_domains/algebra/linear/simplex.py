@@ -25,8 +25,8 @@ Value = tuple[Number, Number]
 """A rational plus a multiple of a positive infinitesimal."""
 
 _ORIGIN: Value = (ZERO, ZERO)
-_LONG_ROW = 12
-_FREE_STEPS = 200  # after so many, Bland's rule takes over, which cannot cycle
+_SHORT_ROW, _LONG_ROW = 3, 12
+_FREE_STEPS = 200  # after so many without progress, Bland's rule takes over, which cannot cycle
 
 
 class Limit(NamedTuple):
@@ -118,25 +118,10 @@ class Simplex:
 
     def minimise(self, objective: int) -> Number | None:
         """Move to where an unbounded helper is least, and give its infimum; None if there is none."""
-        stalled = 0
-        while True:
-            self.monitor.poll()
-            terms = self.tableau.rows[objective].terms
-            movable = [variable for variable, cost in terms.items() if self._can_move(variable, cost < ZERO)]
-            if not movable:
-                return self.evaluate(self.tableau.rows[objective])[0]
-            if stalled > _FREE_STEPS:
-                entering = min(movable)
-            else:
-                entering = max(movable, key=lambda one: abs(terms[one]) / self.tableau.column_size(one))
-            blocking = self._first_blocking(entering, terms[entering] < ZERO)
-            if blocking is None:
-                return None
-            step, leaving = blocking
-            stalled = stalled + 1 if step == _ORIGIN else 0
-            self._shift(entering, step if terms[entering] < ZERO else (-step[0], -step[1]))
-            if leaving != entering:
-                self._pivot(leaving, entering)
+        self._suspects.clear()
+        if self._drive(objective, False, None):
+            return None
+        return self.evaluate(self.tableau.rows[objective])[0]
 
     def infimum(self, polynomial: Polynomial) -> Number | None:
         with self.trail.tentatively():
@@ -220,11 +205,11 @@ class Simplex:
         current = self._values.get(variable, _ORIGIN)
         self._shift(variable, (target[0] - current[0], target[1] - current[1]))
 
-    def _shift(self, variable: int, step: Value) -> list[int]:
-        """Change a nonbasic variable, and give the bounded variables that change with it."""
+    def _shift(self, variable: int, step: Value, risky: bool = True) -> None:
+        """Change a nonbasic variable. Unless that is `risky`, it takes no variable out of bounds."""
         rational, small = step
         if not rational and not small:
-            return []
+            return
         values, rows, lower, upper = self._values, self.tableau.rows, self.lower, self.upper
         moved = [
             basic for basic in self.tableau.columns.get(variable, ()) if basic in lower or basic in upper
@@ -235,8 +220,8 @@ class Simplex:
             values[basic] = (value[0] + factor * rational, value[1] + factor * small)
         value = values.get(variable, _ORIGIN)
         self.trail.set_item(values, variable, (value[0] + rational, value[1] + small))
-        self._suspects.update(moved)
-        return moved
+        if risky:
+            self._suspects.update(moved)
 
     def _violated(self, variable: int) -> Limit | None:
         limit = self.lower.get(variable)
@@ -259,35 +244,75 @@ class Simplex:
                     return self._fail(self.nonzero[variable] | self.tableau.rows[variable].reason)
         return True
 
+    def _violations(self) -> set[int]:
+        self._suspects = {variable for variable in self._suspects if self._violated(variable) is not None}
+        return self._suspects
+
     def _repair(self) -> bool:
-        rows, steps = self.tableau.rows, 0
-        while True:
-            violations = {one: limit for one in self._suspects if (limit := self._violated(one)) is not None}
-            self._suspects = set(violations)
-            if not violations:
-                return True
+        """Bring one variable after another within its bounds, never letting any other leave its own."""
+        if not self._violations() or self._push_through():
+            return True
+        while self._violations():
+            basic = max(self._suspects, key=self._urgency)
+            limit = self._violated(basic)
+            assert limit is not None
+            upward = self._values[basic] < limit.value
+            if not self._drive(basic, upward, limit.value) and not self._resolve_stuck(basic, limit, upward):
+                return False
+        return True
+
+    def _urgency(self, variable: int) -> tuple[int, int]:
+        return -len(self.tableau.rows[variable].terms), abs(variable)
+
+    def _push_through(self) -> bool:
+        """Try to pass a violation along a chain of short rows, where pivots would fill the tableau."""
+        mark, suspects, moved = self.trail.mark(), set(self._suspects), set[int]()
+        while len(self._violations()) == 1:
             self.monitor.poll()
-            steps += 1
-            bland = steps > _FREE_STEPS + len(rows)
-            basic = min(violations) if bland else min(violations, key=lambda one: (len(rows[one].terms), one))
-            limit, value, terms = violations[basic], self._values[basic], rows[basic].terms
-            upward = value < limit.value
+            (basic,) = self._suspects
+            limit, terms = self._violated(basic), self.tableau.rows[basic].terms
+            options = [one for one in terms if one not in moved] if len(terms) <= _SHORT_ROW else []
+            if limit is None or not options:
+                break
+            variable = min(options, key=self._cost)
+            if self.tableau.column_size(variable) > _SHORT_ROW:
+                break
+            moved.add(variable)
+            self._shift(variable, _distance(self._values[basic], limit.value, terms[variable]))
+            if self._violated(variable) is not None:
+                break
+        if not self._suspects and not any(map(self._violated, moved)):
+            return True
+        self.trail.undo(mark)
+        self._suspects = suspects
+        return False
+
+    def _drive(self, basic: int, upward: bool, target: Value | None) -> bool:
+        """The primal simplex method on one row. True if it gets to the target, or can go on for ever."""
+        terms, stalled = self.tableau.rows[basic].terms, 0
+        while True:
+            self.monitor.poll()
             movable = [one for one, factor in terms.items() if self._can_move(one, (factor > ZERO) == upward)]
             if not movable:
-                if not self._resolve_stuck(basic, limit, upward):
-                    return False
-                continue
-            entering = min(movable) if bland else min(movable, key=self._entering_cost)
-            factor = terms[entering]
-            step = ((limit.value[0] - value[0]) / factor, (limit.value[1] - value[1]) / factor)
-            moved = [entering, *self._shift(entering, step)]
-            # A move that upsets nothing needs no pivot, and so fills no row.
-            if bland or any(self._violated(one) for one in moved):
-                self._pivot(basic, entering)
-                self._suspects.add(entering)
-
-    def _entering_cost(self, variable: int) -> tuple[bool, int, int]:
-        return self.is_bounded(variable), self.tableau.column_size(variable), -variable
+                return False
+            if stalled > _FREE_STEPS:
+                entering = min(movable)
+            else:
+                entering = max(movable, key=lambda one: abs(terms[one]) / self.tableau.column_size(one))
+            rises = (terms[entering] > ZERO) == upward
+            blocking = self._first_blocking(entering, rises)
+            if target is not None:
+                step = _distance(self._values[basic], target, terms[entering])
+                if blocking is None or (step if rises else (-step[0], -step[1])) <= blocking[0]:
+                    self._shift(entering, step, False)
+                    return True
+            if blocking is None:
+                return True
+            step, leaving = blocking
+            stalled = stalled + 1 if step == _ORIGIN else 0
+            self._shift(entering, step if rises else (-step[0], -step[1]), False)
+            if leaving != entering:
+                self._pivot(leaving, entering)
 
     def _resolve_stuck(self, basic: int, limit: Limit, upward: bool) -> bool:
         """No variable of the row can help: it is a conflict, unless all its bounds can be met exactly."""
@@ -320,8 +345,12 @@ class Simplex:
                 rate = rate if upward else -rate
                 limit = (upper if rate > ZERO else lower).get(variable)
                 if limit is not None:
-                    value = values[variable]
-                    stop = ((limit.value[0] - value[0]) / rate, (limit.value[1] - value[1]) / rate), variable
-                    if best is None or stop < best:
+                    stop = _distance(values[variable], limit.value, rate), variable
+                    # A bound that is already broken lies behind, and stops nothing.
+                    if (best is None or stop < best) and stop[0] >= _ORIGIN:
                         best = stop
         return best
+
+
+def _distance(value: Value, target: Value, rate: Number) -> Value:
+    return (target[0] - value[0]) / rate, (target[1] - value[1]) / rate

@@ -7,8 +7,6 @@ variable is either held at a bound or loose, and each step is Newton's on the lo
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 from flint import fmpq_mat
 
 from chal._domains.algebra.linear.simplex import Simplex
@@ -65,29 +63,21 @@ class _Descent:
         return gradient
 
     def _newton_step(self, gradient: dict[int, Number]) -> dict[int, Number]:
-        hessian: defaultdict[int, dict[int, Number]] = defaultdict(dict)
-        for variable, weight in self.weights.items():
-            loose = {
-                one: value
-                for one, value in self.tableau.row_of(variable).terms.items()
-                if one not in self.held
-            }
-            for one, value in loose.items():
-                accumulate(hessian[one], loose, weight * value)
-        places = {one: place for place, one in enumerate(one for one in gradient if one not in self.held)}
-        order = list(places)
-        for variable in order:
-            for other in hessian[variable]:
-                if other not in places:
-                    places[other] = len(order)
-                    order.append(other)
-        size = len(order)
-        matrix = fmpq_mat(size, size + 1)
-        for place, variable in enumerate(order):
-            matrix[place, size] = -gradient.get(variable, ZERO)
-            for other, value in hessian[variable].items():
-                matrix[place, places[other]] = value
-        echelon, rank = matrix.rref()
+        rows = [(self.tableau.row_of(variable).terms, weight) for variable, weight in self.weights.items()]
+        rows = [(terms, weight) for terms, weight in rows if not self.held.issuperset(terms)]
+        order = list({one: None for terms, _ in rows for one in terms if one not in self.held})
+        places, size = {one: place for place, one in enumerate(order)}, len(order)
+        weighted, plain = fmpq_mat(size, len(rows) + 1), fmpq_mat(len(rows) + 1, size + 1)
+        for number, (terms, weight) in enumerate(rows):
+            for variable, value in terms.items():
+                if variable in places:
+                    weighted[places[variable], number] = weight * value
+                    plain[number, places[variable]] = value
+        # One more row and column make the product the Hessian with the right-hand side beside it.
+        plain[len(rows), size] = UNIT
+        for variable, place in places.items():
+            weighted[place, len(rows)] = -gradient.get(variable, ZERO)
+        echelon, rank = (weighted * plain).rref()
         step, column = {}, 0
         for row in range(rank):
             while not echelon[row, column]:

@@ -200,6 +200,7 @@ class Tableau:
                 terms.pop(other, None)
                 columns[other].discard(basic)
             else:
+                if other not in terms:
+                    columns[other].add(basic)
                 terms[other] = old
-                columns[other].add(basic)
         row.constant, row.origin = constant, origin

@@ -17,9 +17,10 @@ from chal._base.trail import Trail
 from chal._domains.algebra.nonlinear import ideals
 from chal._domains.algebra.nonlinear.groebner import Basis
 from chal._domains.algebra.nonlinear.images import Images
-from chal._domains.algebra.nonlinear.rings import slots_in, support
+from chal._domains.algebra.nonlinear.rings import joint_support, slots_in, support
+from chal._domains.algebra.nonlinear.univariate import feasible_factors
 from chal._domains.algebra.nonlinear.witnesses import Witness, witnesses
-from chal._domains.algebra.polynomials import Number, Polynomial, RingElement, indexes_in, number
+from chal._domains.algebra.polynomials import Polynomial, RingElement, indexes_in, number
 from chal._domains.algebra.relations import EQUAL, ORDERS, UNEQUAL, Condition, holds
 
 if TYPE_CHECKING:
@@ -86,22 +87,32 @@ class Cluster:
         images, degree = self.images, equation.total_degree()
         if degree > 1 and (len(equation) > _MAX_DEFINITION_TERMS or degree > _MAX_DEFINITION_DEGREE):
             return False
-        free = support(equation) & ~self.basis.support
-        for slot in [*slots_in(free & fresh), *slots_in(free & ~fresh)]:
+        # Substituting into equations raises their degrees and spoils their basis, unless there is just one.
+        lone = len(self.basis.elements) <= 1 and sum(one == EQUAL for one in self.conditions.values()) <= 1
+        slots = support(equation) & (-1 if lone else ~self.basis.support)
+        for slot in [*slots_in(slots & fresh), *slots_in(slots & ~fresh)]:
             factor = equation.derivative(slot)
             if not factor.is_constant():
                 continue
             is_fresh, owner = fresh >> slot & 1, images.owners[slot]
             users = [owner] if is_fresh and owner is not None else images.users(slot)
             if degree > 1 and any(
-                self.conditions.get(key) == EQUAL or images[key].degrees()[slot] > 1 for key in users
+                (not lone and self.conditions.get(key) == EQUAL) or images[key].degrees()[slot] > 1
+                for key in users
             ):
                 continue
+            if self.basis.support >> slot & 1:
+                self._forget_basis()
             images.substitute(slot, images.ring.generators[slot] - equation / factor, users)
             if not is_fresh or (owner in self._real and self._complex_slots()):
                 self._set("_narrowed", True)
             return True
         return False
+
+    def _forget_basis(self) -> None:
+        self._set("basis", Basis(self.images.ring))
+        self._set("entailed", {})
+        self._set("_pending", tuple(self.keys(EQUAL, UNEQUAL)))
 
     def check(self, linear_is_enough: bool = False) -> bool:
         """Whether there is a solution. A caller with a simplex can ask to be left a linear cluster."""
@@ -115,7 +126,11 @@ class Cluster:
 
     def _decide(self, linear_is_enough: bool) -> bool:
         equations = self.elements(EQUAL)
-        if self._pending and prod(int(one.total_degree()) for one in equations) > _EASY_DEGREE:
+        if (
+            self._pending
+            and len(equations) > 1
+            and prod(one.total_degree() for one in equations) > _EASY_DEGREE
+        ):
             if self._find_witness():
                 return True
         elif equations or not self._witness_lasts():
@@ -124,16 +139,18 @@ class Cluster:
             return False
         if linear_is_enough and self.is_linear():
             return True
-        if not self._needs_reals() or self._witness is not None or self._find_witness():
+        if not self.needs_reals() or self._witness is not None or self._find_witness():
             return True
+        if (factors := self.feasible_factors()) is not None:
+            return bool(factors)
         # Real coordinates are far easier for Z3, and usually enough.
         mixed = self._complex_slots()
         return self.real_system(0).solvable() or (mixed != 0 and self.real_system().solvable())
 
     def _drop_constants(self) -> bool:
         for key in self.images.changes[self._checked :]:
-            if key in self.conditions and (value := ideals.constant_value(self.images[key])) is not None:
-                if not holds(value, self.conditions[key]):
+            if key in self.conditions and self.images[key].is_constant():
+                if not holds(self.images[key].leading_coefficient(), self.conditions[key]):
                     return False
                 self._drop(key)
         return True
@@ -157,6 +174,9 @@ class Cluster:
         monitor, images, basis = self._monitor, self.images, self.basis
         if added := [images[key] for key in self._pending if self.conditions.get(key) == EQUAL]:
             monitor.counts["Gröbner basis updates"] += 1
+            if len(added) > 1 and basis.elements:
+                self._forget_basis()  # from nothing, Hilbert's bound saves more than the old basis does
+                basis, added = self.basis, self.elements(EQUAL)
             basis = basis.extended(added, monitor)
         for key in self.keys(UNEQUAL):
             if images.support(key) & basis.support and key not in self.entailed:
@@ -178,10 +198,18 @@ class Cluster:
             images.substitute(slot, value, images.users(slot))
         return self._drop_constants()
 
+    @property
+    def lags(self) -> bool:
+        return bool(self._pending)
+
+    @property
+    def has_witness(self) -> bool:
+        return self._witness is not None
+
     def is_linear(self) -> bool:
         return not self.basis.elements and not self._pending and self.images.are_linear()
 
-    def _needs_reals(self) -> bool:
+    def needs_reals(self) -> bool:
         """If not, there are no real unknowns, or almost any real coordinates will do."""
         return self._has_reals and (
             bool(self.basis.elements) or any(operator != UNEQUAL for operator in self.conditions.values())
@@ -209,6 +237,15 @@ class Cluster:
     def _best_system(self) -> list[tuple[RingElement, str]]:
         return self._system(not self._pending and len(self.basis.elements) <= len(self.keys(EQUAL)))
 
+    def feasible_factors(self) -> list[RingElement] | None:
+        """For an equation and conditions on one real coordinate, its factors with solutions; else None."""
+        basis, system = self.basis, self._system(by_basis=True)
+        if basis.support.bit_count() != 1 or self._complex_slots():
+            return None
+        if joint_support(one for one, _ in system) != basis.support:
+            return None
+        return feasible_factors(system[0][0], system[1:], self._monitor)
+
     def real_system(self, complex_slots: int | None = None) -> RealSystem:
         from chal._domains.algebra.nonlinear.reals import RealSystem
 
@@ -217,13 +254,13 @@ class Cluster:
         reals = [images[index] for index in images.unknowns() if index in self._real] if mask else []
         return RealSystem(self._best_system(), reals, images.ring.size, mask, self._monitor, self._effort)
 
-    def _witnesses(self, attempts: int) -> Iterator[Witness]:
+    def witnesses(self, attempts: int) -> Iterator[Witness]:
         start = () if self._witness is None else self._witness.centre
         size = self.images.ring.size
         return witnesses(self._best_system(), size, self._has_reals, start, attempts, self._monitor)
 
     def _find_witness(self) -> bool:
-        self._set("_witness", next(self._witnesses(5), None))
+        self._set("_witness", next(self.witnesses(5), None))
         return self._witness is not None
 
     def _witness_lasts(self) -> bool:
@@ -238,50 +275,10 @@ class Cluster:
             if key in self.conditions
         )
 
-    def take_constants(self) -> dict[int, Number]:
-        """The unknowns with one rational value, of those that may have got it since the last call."""
+    def take_changed(self) -> list[int]:
+        """The unknowns whose possible values may have changed since the last call."""
         images = self.images
         changed = images.unknowns() if self._unsearched else images.changes[self._searched :]
         self._set("_unsearched", False)
         self._set("_searched", len(images.changes))
-        indexes = [index for index in dict.fromkeys(changed) if index >= 0]
-        found = {one: value for one in indexes if (value := ideals.constant_value(images[one])) is not None}
-        open_ones = [index for index in indexes if index not in found]
-        return {**found, **self._hidden_constants(open_ones)} if open_ones else found
-
-    def _hidden_constants(self, indexes: list[int]) -> dict[int, Number]:
-        """Those that are constant although their images are not."""
-        has_equations = bool(self.basis.elements) or EQUAL in self.conditions.values()
-        if not has_equations and (self._witness is not None or not self._needs_reals()):
-            return {}  # the solutions have an interior
-        if has_equations and (self._pending or self._has_reals):
-            indexes = self._unrefuted(indexes)
-            if not indexes:
-                return {}
-        self.complete()
-        basis, monitor = self.basis, self._monitor
-        forms = {index: basis.normal_form(self.images[index]) for index in indexes}
-        found = {
-            one: value for one, form in forms.items() if (value := ideals.constant_value(form)) is not None
-        }
-        forms = {index: form for index, form in forms.items() if index not in found}
-        if self._needs_reals():
-            forms = {
-                index: forms[index] for index in ideals.may_be_rational(basis, forms, FEW_SOLUTIONS, monitor)
-            }
-            return {**found, **self.real_system().constants_among(forms)} if forms else found
-        forms = {index: form for index, form in forms.items() if ideals.may_be_constant(basis, form)}
-        if forms and len(basis.elements) > 1:
-            forms = {index: forms[index] for index in self._unrefuted(list(forms))}
-        return {**found, **ideals.constants_among(basis, forms, monitor)} if forms else found
-
-    def _unrefuted(self, indexes: list[int]) -> list[int]:
-        """Leave out the unknowns that two witnesses give different values."""
-        first = None
-        for witness in self._witnesses(10):
-            values = {index: witness.enclose(self.images[index]) for index in indexes}
-            first = first or values
-            indexes = [index for index in indexes if not abs(values[index] - first[index]) > 0]
-            if not indexes:
-                break
-        return indexes
+        return [index for index in dict.fromkeys(changed) if index >= 0]

@@ -13,7 +13,8 @@ from typing import Any
 from flint import fmpz_mpoly_vec
 
 from chal._base.monitor import Monitor
-from chal._domains.algebra.nonlinear.rings import Integral, Ring, degree, mask_of, support
+from chal._domains.algebra.nonlinear.hilbert import HilbertBound
+from chal._domains.algebra.nonlinear.rings import Integral, Ring, degree, joint_support, mask_of, slots_in
 from chal._domains.algebra.polynomials import RingElement
 
 
@@ -36,10 +37,7 @@ class Basis:
 
     @cached_property
     def support(self) -> int:
-        mask = 0
-        for element in self.elements:
-            mask |= support(element)
-        return mask
+        return joint_support(self.elements)
 
     @cached_property
     def lead_supports(self) -> list[int]:
@@ -49,16 +47,22 @@ class Basis:
     def _vector(self) -> Any:
         return fmpz_mpoly_vec(self.elements, self.ring.integers)
 
+    @cached_property
+    def _first(self) -> RingElement:
+        return self.ring.rational(self.elements[0])
+
     def normal_form(self, element: RingElement) -> RingElement:
         if not self.elements or element.is_constant():
             return element
+        if len(self.elements) == 1:
+            return element % self._first
         # flint gives the remainder only up to a factor. The marker, which nothing reduces, shows which.
         ring = self.ring
         remainder = ring.rational(ring.integral(element + ring.marker).reduction_primitive_part(self._vector))
         return remainder / remainder[ring.marker.monomial(0)] - ring.marker
 
     def extended(self, elements: Iterable[RingElement], monitor: Monitor, budget: int | None = None) -> Basis:
-        """The basis of the ideal with these added. The budget is in machine words of intermediate results."""
+        """The basis with these added. A budget counts the words of intermediate results."""
         return _Completion(self, monitor, budget).run([self.ring.integral(one) for one in elements if one])
 
 
@@ -80,6 +84,7 @@ class _Completion:
     def run(self, inputs: list[Integral]) -> Basis:
         ring, level = self.ring, 0
         inputs.sort(key=ring.total_degree, reverse=True)
+        bound = self._hilbert_bound(inputs)
         while inputs or self.pairs:
             self.monitor.poll()
             if inputs and (not self.pairs or ring.total_degree(inputs[-1]) <= self.pairs[-1][0]):
@@ -87,6 +92,8 @@ class _Completion:
                 sugar = ring.total_degree(candidate)
             else:
                 sugar, _, _, one, other = self.pairs.pop()
+                if bound is not None and bound.is_complete(sugar):
+                    continue
                 if sugar != level:
                     level = sugar
                     self._tidy()
@@ -97,10 +104,18 @@ class _Completion:
                 if remainder.is_constant():
                     return Basis(ring, [remainder], [0])
                 self._insert(remainder, max(sugar, ring.total_degree(remainder)))
+                if bound is not None:
+                    bound.note(self.leads[-1], sugar)
         self._tidy()
         return Basis(
             ring, [self.elements[one] for one in self.active], [self.leads[one] for one in self.active]
         )
+
+    def _hilbert_bound(self, inputs: list[Integral]) -> HilbertBound | None:
+        if self.elements or len(inputs) < 4 or not self.ring.is_graded:
+            return None
+        slots = list(slots_in(joint_support(inputs)))
+        return HilbertBound(self.ring, slots, [self.ring.total_degree(one) for one in inputs])
 
     def _reduced(self, element: Integral, reducers: Any) -> Integral:
         remainder = element.reduction_primitive_part(reducers)

@@ -14,6 +14,7 @@ from chal._domains.algebra.nonlinear.groebner import Basis
 from chal._domains.algebra.nonlinear.rings import (
     BlockRing,
     Ring,
+    joint_support,
     mask_of,
     ring_of,
     slots_in,
@@ -21,10 +22,6 @@ from chal._domains.algebra.nonlinear.rings import (
     variable_monomial,
 )
 from chal._domains.algebra.polynomials import ONE, UNIT, ZERO, Number, RingElement, product
-
-
-def constant_value(element: RingElement) -> Number | None:
-    return element.leading_coefficient() if element.is_constant() else None
 
 
 def saturated(basis: Basis, element: RingElement, monitor: Monitor) -> Basis:
@@ -47,7 +44,7 @@ def saturated(basis: Basis, element: RingElement, monitor: Monitor) -> Basis:
 
 
 def unlimited_slots(basis: Basis, mask: int) -> list[int]:
-    """Those that no lead is a power of. Each takes infinitely many values; with none, all take finitely many."""
+    """Those that no lead is a power of. Each takes infinitely many values; if none does, no slot does."""
     return [slot for slot in slots_in(mask) if 1 << slot not in basis.lead_supports]
 
 
@@ -82,10 +79,9 @@ def constants_among(basis: Basis, elements: dict[int, RingElement], monitor: Mon
         radical = ring.generators[0] ** 0
         for factor, _ in ring.rational(basis.elements[0]).factor_squarefree()[1]:
             radical *= factor
-        values = {key: constant_value(element % radical) for key, element in elements.items()}
-        return {key: value for key, value in values.items() if value is not None}
-    for element in elements.values():
-        mask |= support(element)
+        rests = {key: element % radical for key, element in elements.items()}
+        return {key: rest.leading_coefficient() for key, rest in rests.items() if rest.is_constant()}
+    mask |= joint_support(elements.values())
     part = basis
     while slots := unlimited_slots(part, mask):
         cuts = (part.extended([ring.generators[slots[-1]] - value], monitor) for value in count(2))
@@ -93,27 +89,17 @@ def constants_among(basis: Basis, elements: dict[int, RingElement], monitor: Mon
     found = {}
     for key, element in elements.items():
         factors = _minimal_factors(part, element, monitor)
-        if len(factors) == 1 and (value := _root(factors[0])) is not None:
-            if part is basis or saturated(basis, element - value, monitor).is_unit:
-                found[key] = value
+        value = _root(factors[0]) if len(factors) == 1 else None
+        if value is not None and (part is basis or saturated(basis, element - value, monitor).is_unit):
+            found[key] = value
     return found
 
 
-def may_be_rational(
-    basis: Basis, elements: dict[int, RingElement], limit: int, monitor: Monitor
-) -> list[int]:
-    """Leave out elements that are easily shown to be irrational on every solution."""
-    if len(basis.elements) == 1 and basis.support.bit_count() == 1:
-        factors = [factor for factor, _ in basis.ring.rational(basis.elements[0]).factor()[1]]
-        return [
-            key for key, one in elements.items() if any((one % factor).is_constant() for factor in factors)
-        ]
-    return [
-        key
-        for key, element in elements.items()
-        if not has_few_solutions(basis, basis.support | support(element), limit)
-        or any(_root(factor) is not None for factor in _minimal_factors(basis, element, monitor))
-    ]
+def may_be_rational(basis: Basis, element: RingElement, limit: int, monitor: Monitor) -> bool:
+    """False if there are few solutions, and the element is irrational at each."""
+    return not has_few_solutions(basis, basis.support | support(element), limit) or any(
+        _root(factor) is not None for factor in _minimal_factors(basis, element, monitor)
+    )
 
 
 def _root(factor: RingElement) -> Number | None:

@@ -84,7 +84,8 @@ class RealSystem:
         real, imaginary = self._parts(element)
         text = f"({_SMT_OPERATORS[operator]} {real} 0.0)"
         if operator in (EQUAL, UNEQUAL) and support(element) & self._complex_slots:
-            return f"({'and' if operator == EQUAL else 'or'} {text} ({_SMT_OPERATORS[operator]} {imaginary} 0.0))"
+            joint = "and" if operator == EQUAL else "or"
+            return f"({joint} {text} ({_SMT_OPERATORS[operator]} {imaginary} 0.0))"
         return text
 
     def _value(self, model: Any, element: RingElement) -> Number | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, TypeAlias
 
@@ -24,6 +24,7 @@ class Ring:
 
     def __init__(self, size: int, order: str, extra: int = 0) -> None:
         self.size = size
+        self.is_graded = order == "degrevlex"
         self.integers = fmpz_mpoly_ctx.get(("x", size + 1 + extra), order)
         self.rationals = fmpq_mpoly_ctx.get(("x", size + 1 + extra), order)
         self.generators = self.rationals.gens()
@@ -126,6 +127,13 @@ def variable_monomial(slot: int) -> int:
 def support(element: RingElement | Integral) -> int:
     """The slots that occur, as a bit set."""
     return mask_of(element.degrees()) if element else 0
+
+
+def joint_support(elements: Iterable[RingElement | Integral]) -> int:
+    mask = 0
+    for element in elements:
+        mask |= support(element)
+    return mask
 
 
 def mask_of(exponents: Sequence[int]) -> int:

@@ -51,10 +51,12 @@ def cluster_shadow(
         return Shadow(elimination.equations, [], [], elimination.graded)
     conditions = []
     for key in cluster.keys(UNEQUAL, *ORDERS):
-        if images.support(key) & slots and key not in cluster.entailed:
+        if images.support(key) & slots:
             polynomial, operator = cluster.log[~key]
             polynomial = with_values(polynomial, values)
             if not shown.issuperset(indexes_in(polynomial)):
+                if key in cluster.entailed:
+                    continue
                 polynomial = elimination.rewritten(images.polynomial(images[key]))
             conditions.append((polynomial, operator))
     stated, exact = _linearised_shadow(conditions, shown, real, monitor)

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from flint import acb, acb_mat, arb
 
 from chal._base.monitor import Monitor
+from chal._domains.algebra.nonlinear.rings import joint_support, slots_in
 from chal._domains.algebra.polynomials import RingElement
 from chal._domains.algebra.relations import EQUAL, ORDERS
 
@@ -42,7 +43,7 @@ def witnesses(
     monitor: Monitor,
 ) -> Iterator[Witness]:
     """Solutions, real ones if asked, from the given start and then from pseudo-random ones."""
-    search, random = _Search(conditions, real, monitor), Random(len(conditions))
+    search, random = _Search(conditions, size, real, monitor), Random(len(conditions))
     if len(search.equations) > len(
         {slot for terms in search.equations for _, own in terms for slot, _ in own}
     ):
@@ -95,20 +96,26 @@ def _gradient(terms: Terms, point: Sequence[Any]) -> list[Any]:
     return gradient
 
 
-def _right_inverse(rows: list[list[Any]]) -> Any:
-    """An approximate right inverse of least norm. It is real if the rows are."""
-    matrix = acb_mat(rows)
-    damping = acb_mat(len(rows), len(rows))
-    for place, row in enumerate(rows):
-        damping[place, place] = 1e-14 * sum(abs(value) ** 2 for value in row)
-    gram = matrix * matrix.conjugate().transpose() + damping
-    return gram.solve(matrix, algorithm="approx").conjugate().transpose().mid()
+def _right_inverse(rows: list[list[Any]], mobility: list[float]) -> Any:
+    """An approximate right inverse of least weighted norm. It is real if the rows are."""
+    weighted = [[value * weight for value, weight in zip(row, mobility, strict=True)] for row in rows]
+    gram = acb_mat(weighted) * acb_mat(rows).conjugate().transpose()
+    for place in range(len(rows)):
+        gram[place, place] *= 1 + 1e-14  # so that dependent rows do no harm
+    return gram.solve(acb_mat(weighted), algorithm="approx").conjugate().transpose().mid()
 
 
 class _Search:
-    def __init__(self, conditions: Sequence[tuple[RingElement, str]], real: bool, monitor: Monitor) -> None:
+    def __init__(
+        self, conditions: Sequence[tuple[RingElement, str]], size: int, real: bool, monitor: Monitor
+    ) -> None:
         self.real = real
         self.monitor = monitor
+        # Newton's method crawls along a variable of high degree, and upsets inequalities, so others lead.
+        degrees = zip([1] * size, *(element.degrees() for element, _ in conditions), strict=False)
+        self.mobility = [max(1, int(max(column)) - 1) ** -4.0 for column in degrees]
+        for slot in slots_in(joint_support(one for one, operator in conditions if operator in ORDERS)):
+            self.mobility[slot] /= 1000
         self.exact = [
             (_terms(element, 1 / max(map(abs, element.coeffs()))), operator)
             for element, operator in conditions
@@ -130,11 +137,15 @@ class _Search:
                 return True
             if not all(isfinite(abs(residual)) for _, residual in rows):
                 return False
-            step = _right_inverse([row for row, _ in rows]) * acb_mat([[residual] for _, residual in rows])
+            step = _right_inverse([row for row, _ in rows], self.mobility) * acb_mat(
+                [[residual] for _, residual in rows]
+            )
             changes = [complex(change) for change in step.entries()]
             for slot, change in enumerate(changes):
                 point[slot] -= change.real if self.real else change
-            settled = not self.equations or max(map(abs, changes)) <= 1e-9 * max(map(abs, point))
+            settled = not self.equations or all(
+                abs(change) <= 1e-9 * abs(value) + 1e-13 for change, value in zip(changes, point, strict=True)
+            )
         return False
 
     def certified(self, point: list[Any]) -> Witness | None:
@@ -154,7 +165,7 @@ class _Search:
     def _enclosure(self, point: list[Any], centre: list[Any]) -> list[Any] | None:
         """Show that y - f(point + inverse*y) contracts the ball |y| =< radius into itself."""
         equations = [terms for terms, operator in self.exact if operator == EQUAL]
-        inverse = _right_inverse([_gradient(terms, point) for terms in self.equations])
+        inverse = _right_inverse([_gradient(terms, point) for terms in self.equations], self.mobility)
         if self.real:
             inverse = acb_mat(inverse.real)
         residuals = [abs(acb(_value(terms, centre))) for terms in equations]
