@@ -42,6 +42,7 @@ FUNCTIONS = {
     "//": lambda a, b: trunc(Fraction(a, b)), "rem": lambda a, b: a - b * trunc(Fraction(a, b)),
     "div": lambda a, b: floor(Fraction(a, b)), "mod": lambda a, b: a - b * floor(Fraction(a, b)),
 }  # fmt: skip
+WHOLE = sorted(FUNCTIONS.keys() - {"/"})
 UNARY = {"-": operator.neg, "abs": abs, "msb": top_bit}
 
 
@@ -149,7 +150,7 @@ def global_is_true(name, arguments):
     raise AssertionError(name)
 
 
-def random_expression(rng, depth, names=tuple(FUNCTIONS.keys() - {"/"})):
+def random_expression(rng, depth, names=WHOLE):
     if depth == 0 or rng.random() < 0.2:
         return rng.choice(UNKNOWNS) if rng.random() < 0.7 else rng.randint(-3, 4)
     if rng.random() < 0.2:

@@ -50,7 +50,7 @@ def test_search_finds_exactly_the_solutions(make):
         check(rng, random_domains(rng), [make(rng) for _ in range(rng.randint(1, 2))])
 
 
-@pytest.mark.parametrize("name", sorted(goals.FUNCTIONS.keys() - {"/"}))
+@pytest.mark.parametrize("name", goals.WHOLE)
 def test_each_function_plain_and_reified(name):
     w, x, y, z = UNKNOWNS
     for seed in range(SEEDS // 2):

@@ -9,6 +9,8 @@ from fractions import Fraction
 from chal._base.errors import type_error
 from chal._base.terms import Term, Var, deref, joined
 from chal._constraints.clpfd.variables import cell_of, post
+from chal._constraints.state import ConstraintState
+from chal._domains.integer.domain import INTEGER
 from chal._domains.integer.expressions import FUNCTIONS
 from chal._domains.integer.reading.arithmetic import UNARY, not_an_expression
 from chal._engine.machine import Machine
@@ -20,7 +22,9 @@ _BINARY: dict[str, Callable[[int, int], int]] = {
     **{name: function for name, function in FUNCTIONS.items() if name not in UNARY},
 }
 _UNARY: dict[str, Callable[[int], int]] = {"-": operator.neg, "#": operator.pos, "abs": abs}
+_INEXACT = {"/": "divide integers with // or div", "**": "write an integer power with ^"}
 _SHALLOW = 40
+_MOST_CHECKED = 1_000_000  # subterms, since a term may be cyclic
 
 
 def _value(term: Term, depth: int = _SHALLOW) -> int | None:
@@ -43,24 +47,29 @@ def _value(term: Term, depth: int = _SHALLOW) -> int | None:
 
 def post_integral(machine: Machine, *goal: Term) -> bool:
     """Post a goal, but refuse the fractions that the domain reads for the sake of untagged arithmetic."""
-    pending, seen = list(goal[1:]), set()
-    while pending:
-        term = deref(pending.pop())
-        if type(term) is tuple and id(term) not in seen:
-            if len(term) == 3 and term[0] in ("/", "**"):
-                advice = (
-                    "divide integers with // or div" if term[0] == "/" else "write an integer power with ^"
-                )
-                raise not_an_expression(term, advice)
-            seen.add(id(term))
-            pending += term[1:]
-        elif type(term) in (float, Fraction):
+    parts = list(goal)
+    for term in parts:
+        while type(term) is Var:
+            term = term.ref
+        if type(term) is tuple:
+            if term[0] in _INEXACT and len(term) == 3:
+                raise not_an_expression(term, _INEXACT[term[0]])
+            if len(parts) > _MOST_CHECKED:
+                break
+            parts += term[1:]
+        elif type(term) is float or type(term) is Fraction:
             raise not_an_expression(term, "integer constraints take integers only; for reals use {...}")
-    return post(machine, *goal)
+    return machine.extension(ConstraintState).post(goal, INTEGER)
 
 
 def _compare(machine: Machine, name: str, test: Callable[[int, int], bool], left: Term, right: Term) -> bool:
-    if (first := _value(left)) is not None and (second := _value(right)) is not None:
+    if type(left) is int and type(right) is int:
+        return test(left, right)
+    if (
+        type(left) is not Var
+        and (first := _value(left)) is not None
+        and (second := _value(right)) is not None
+    ):
         return test(first, second)
     return post_integral(machine, name, left, right)
 
@@ -68,13 +77,13 @@ def _compare(machine: Machine, name: str, test: Callable[[int, int], bool], left
 @builtin("'#='(?X, ?Y)")
 def equal(machine: Machine, left: Term, right: Term) -> bool:
     """The integer expressions X and Y are equal. They may use + - * // div mod rem ^ abs min max."""
-    first, second = _value(left), _value(right)
+    first, second = None if type(left) is Var else _value(left), _value(right)
     if first is not None and second is not None:
         return first == second
-    for variable, value in ((left, second), (right, first)):
-        if value is not None and type(variable) is Var and not variable.attrs:
-            machine.bind(variable, value)
-            return True
+    variable, value = (left, second) if first is None else (right, first)
+    if value is not None and type(variable) is Var and not variable.attrs:
+        machine.bind(variable, value)
+        return True
     if type(left) is Var and type(right) is Var:
         is_integer = cell_of(machine, left) is not None or cell_of(machine, right) is not None
         return (is_integer or post(machine, "#=", left, right)) and machine.unify(left, right)
@@ -180,7 +189,7 @@ def zcompare(machine: Machine, order: Term, left: Term, right: Term) -> Term:
     if type(order) is not Var:
         is_order = type(order) is str and order in ("<", "=", ">")
         return (":", "chal", ("#" + order, left, right)) if is_order else "fail"
-    goals = [("freeze", order, ("zcompare", order, left, right))]
+    goals: list[Term] = [("freeze", order, ("zcompare", order, left, right))]
     for symbol in "<=>":
         truth = Var()
         goals.append(("#<==>", truth, ("#" + symbol, left, right)))

@@ -18,7 +18,10 @@ NARROW = 2048
 """A domain whose bounds are closer than this is a bit set."""
 
 PATIENCE = 2000
-"""How often in one run a wide domain may shrink and wake its propagators. Unbounded ones get less."""
+"""How often in one run a wide, finite domain may shrink and wake its propagators."""
+
+CREEPS = 4
+"""How often an infinite domain may do so in its life, and how often any may besides in each run."""
 
 
 class Wipeout(Exception):
@@ -32,13 +35,14 @@ class Cell:
     `ranges`. The narrowing methods raise Wipeout and leave the cell as it was if no value would remain.
     """
 
-    __slots__ = ("bits", "high", "low", "names", "network", "ranges", "watchers", "weight")
+    __slots__ = ("bits", "creeps", "high", "low", "names", "network", "ranges", "watchers", "weight")
 
     def __init__(self, network: Network, values: Intervals = EVERYTHING) -> None:
         self.network = network
         self.names: list[Unknown] = []  # the unknowns that it stands for, all equal
         self.watchers: tuple[list[Propagator], ...] = ([], [], [])  # whom each event wakes
         self.weight = 1  # grows with the failures that it has a part in
+        self.creeps = 0
         self._hold(values)
 
     def _hold(self, values: Intervals) -> None:
@@ -159,10 +163,11 @@ class Cell:
         network, low, high = self.network, self.low, self.high
         network.entries.append((_restore, self, low, high, 0, self.ranges))
         self._hold(values)
-        if self.bits == 1:
+        gained = (low is INF and self.low is not INF) or (high is SUP and self.high is not SUP)
+        if self.low == self.high:
             network.fixed.append(self)
             network.wake(self.watchers[FIXED])
-        elif self.bits or network.has_patience_with(self):
+        elif self.bits or gained or network.has_patience_with(self):
             network.wake(self.watchers[DOMAIN if self.low == low and self.high == high else BOUNDS])
 
 
@@ -218,7 +223,7 @@ class Network:
     """Runs propagators until none is awake.
 
     A run always ends. Narrow domains can shrink only so often, and a wide one that has used up its
-    patience wakes nobody until it is narrow; `stalled` then says that the run stopped short.
+    patience wakes nobody until it is narrow; `stalled` says that the run was going in circles.
     """
 
     def __init__(self, trail: Trail, monitor: Monitor) -> None:
@@ -232,17 +237,19 @@ class Network:
         self.narrowed = False  # whether cells say more than the store's constraints do
         self._cheap: deque[Propagator] = deque()
         self._costly: deque[Propagator] = deque()
-        self._effort: dict[Cell, int] = {}
+        self._moves: dict[Cell, int] = {}
+        self._creeps = 0
 
     def post(self, propagator: Propagator) -> None:
         propagator.network = self
         propagator.blamed = self.posting_for or propagator.cells
         propagator.queue = self._costly if propagator.costly else self._cheap
         propagator.queue.append(propagator)
-        events = propagator.event + 1
-        lists = [
-            watchers for cell in propagator.cells if cell.bits != 1 for watchers in cell.watchers[:events]
-        ]
+        event = propagator.event
+        lists: list[list[Propagator]] = []
+        for cell in propagator.cells:
+            if cell.bits != 1:
+                lists += cell.watchers[: event + 1]
         for watchers in lists:
             watchers.append(propagator)
         self.entries.append((_unwatch, lists))
@@ -254,14 +261,16 @@ class Network:
                 propagator.queue.append(propagator)
 
     def has_patience_with(self, cell: Cell) -> bool:
-        effort = self._effort.get(cell, 0)
-        if effort > PATIENCE:
-            self.stalled = True
-            return False
-        # A bound that runs off to infinity may double in length at each step.
-        length = sum(bound.bit_length() for bound in (cell.low, cell.high) if type(bound) is int)
-        self._effort[cell] = effort + (1 if cell.is_finite else 20 + length // 16)
-        return True
+        """Whether a wide domain that has shrunk, and gained no bound, may wake its propagators."""
+        moves = self._moves[cell] = self._moves.get(cell, 0) + 1
+        if cell.is_finite:
+            patient = moves <= PATIENCE
+        else:
+            cell.creeps += 1
+            self._creeps += cell.creeps > CREEPS
+            patient = cell.creeps <= CREEPS or self._creeps <= CREEPS
+        self.stalled |= not patient and moves > 2
+        return patient
 
     def attempt(self, narrow: Callable[..., object], *arguments: object) -> bool:
         """Call a function that narrows cells, and propagate. After False the caller undoes the trail."""
@@ -276,15 +285,19 @@ class Network:
         try:
             post(*arguments)
             self._run()
-        except Wipeout:
-            return False
-        finally:
-            self.posting_for = ()
-            self._effort.clear()
+        except BaseException as error:
             for queue in (self._cheap, self._costly):
                 while queue:
                     propagator = queue.pop()
                     propagator.idle = not propagator.retired
+            if isinstance(error, Wipeout):
+                return False
+            raise
+        finally:
+            self.posting_for = ()
+            if self._moves:
+                self._moves.clear()
+                self._creeps = 0
         return True
 
     def _run(self) -> None:

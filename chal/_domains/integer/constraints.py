@@ -49,8 +49,8 @@ class Member(Constraint):
 
     __slots__ = ("expression", "values")
 
-    def __init__(self, expression: Sum, values: Intervals) -> None:
-        self._unknowns = expression.unknowns
+    def __init__(self, expression: Sum, values: Intervals, unknowns: tuple[Unknown, ...] = ()) -> None:
+        self._unknowns = unknowns or expression.unknowns
         self.expression = expression
         self.values = values
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 from chal._base.errors import type_error
 from chal._base.monitor import Monitor
@@ -16,10 +17,14 @@ class IntegerDomain(Domain):
     name = "integer"
     takes_formulas = True
 
-    def read(self, goal: Term, scope: Scope) -> Formula:
+    @cached_property
+    def _read_goal(self) -> Callable[..., Formula]:
         from chal._domains.integer.reading.goals import read_goal
 
-        return read_goal(goal, lambda unknown: scope.resolve(unknown, self))
+        return read_goal
+
+    def read(self, goal: Term, scope: Scope) -> Formula:
+        return self._read_goal(goal, lambda unknown: scope.resolve(unknown, self))
 
     def read_expression(self, term: Term, scope: Scope) -> Expression:
         from chal._domains.integer.reading.arithmetic import read_objective

@@ -129,15 +129,18 @@ class Sum(NamedTuple):
     @property
     def unknowns(self) -> tuple[Unknown, ...]:
         found: list[Unknown] = []
+        may_repeat = False
         for _, leaf in self.terms:
             if isinstance(leaf, Unknown):
                 found.append(leaf)
             elif isinstance(leaf, Truth):
+                may_repeat = True
                 found += leaf.condition.unknowns
             else:
                 for argument in leaf.arguments:
+                    may_repeat = may_repeat or len(self.terms) > 1 or bool(found)
                     found += argument.unknowns
-        return tuple(dict.fromkeys(found))
+        return tuple(dict.fromkeys(found) if may_repeat else found)
 
     @property
     def is_linear(self) -> bool:

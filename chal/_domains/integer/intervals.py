@@ -61,6 +61,12 @@ def of_values(values: Iterable[int]) -> Intervals:
 
 
 def intersection(first: Intervals, second: Intervals) -> Intervals:
+    if first is EVERYTHING:
+        return second
+    if len(first) == 1 == len(second):
+        (low, high), (start, end) = first[0], second[0]
+        low, high = low if low > start else start, high if high < end else end
+        return ((low, high),) if low <= high else ()
     common = []
     i = j = 0
     while i < len(first) and j < len(second):

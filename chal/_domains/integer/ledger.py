@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -20,23 +21,27 @@ class Ledger:
         self._entries = trail.entries
         self.constraints: list[Constraint] = []
         self.reasons: list[int] = []
-        self.places: dict[Unknown, list[int]] = {}  # of the constraints on each unknown
+        self.places: dict[Unknown, list[int]] = defaultdict(list)  # of each unknown's constraints
         self.verified = 0  # how many of the first constraints the store's last solution satisfies
 
     def append(self, constraint: Constraint, reason: int) -> None:
+        place, lists = len(self.constraints), []
         for unknown in constraint.unknowns:
-            self.places.setdefault(unknown, []).append(len(self.constraints))
+            lists.append(places := self.places[unknown])
+            places.append(place)
         self.constraints.append(constraint)
         self.reasons.append(reason)
-        self._entries.append((self._pop,))
+        self._entries.append((self._pop, lists))
 
-    def _pop(self) -> None:
+    def _pop(self, lists: list[list[int]]) -> None:
         self.reasons.pop()
-        for unknown in self.constraints.pop().unknowns:
-            self.places[unknown].pop()
-            if not self.places[unknown]:
-                del self.places[unknown]
-        self.verified = min(self.verified, len(self.constraints))
+        constraint = self.constraints.pop()
+        for index, places in enumerate(lists):
+            places.pop()
+            if not places:
+                del self.places[constraint.unknowns[index]]
+        if self.verified > len(self.constraints):
+            self.verified -= 1
 
     def group(self, seeds: Iterable[Unknown], connects: Callable[[Unknown], bool] | None = None) -> Group:
         """What the seeds are connected to, through all unknowns or only through those that `connects`."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from math import gcd
 
 from chal._domains.formula import Unknown
@@ -21,14 +22,15 @@ def normal_form(constraint: Constraint) -> Constraint:
     normal = getattr(constraint, "normal", None)
     if normal is None:
         if isinstance(constraint, Member):
-            normal = _member(constraint.expression, constraint.values)
+            normal = _member(constraint)
         elif isinstance(constraint, Connective):
             normal = _connective(constraint)
         elif isinstance(constraint, Not):
             normal = _negation(normal_form(constraint.part))
         else:
             return constraint
-        constraint.normal = normal
+        if normal is not constraint:
+            constraint.normal = normal
     return normal
 
 
@@ -36,21 +38,41 @@ def _age(term: tuple[int, Leaf]) -> int:
     return term[1].index if isinstance(term[1], Unknown) else SUP
 
 
-def _member(expression: Sum, values: Intervals) -> Constraint:
-    if not expression.terms:
-        return ALWAYS if sets.contains(values, expression.constant) else NEVER
-    terms = sorted(expression.terms, key=_age)
-    factor = gcd(*[coefficient for coefficient, _ in terms]) or 1
-    if terms[0][0] < 0:
-        factor = -factor
-    values = sets.divided(sets.shifted(values, -expression.constant), factor)
+def _member(member: Member) -> Constraint:
+    terms, constant = member.expression
+    values = member.values
+    if not terms:
+        return ALWAYS if sets.contains(values, constant) else NEVER
+    while (
+        len(terms) == 1 and terms[0][0] and isinstance(leaf := terms[0][1], Operation) and leaf.name == "abs"
+    ):
+        values = _either_sign(_solved(values, constant, terms[0][0]))
+        terms, constant = leaf.arguments[0]
+    if len(terms) > 2 or _age(terms[0]) > _age(terms[-1]):
+        terms = tuple(sorted(terms, key=_age))
+    factor = terms[0][0]
+    if factor != 1:
+        factor = (gcd(*[coefficient for coefficient, _ in terms]) or 1) * (-1 if factor < 0 else 1)
+        terms = tuple([(coefficient // factor, leaf) for coefficient, leaf in terms])
+    if constant or factor != 1:
+        values = _solved(values, constant, factor)
     if not values:
         return NEVER
-    coefficient, leaf = terms[0]
-    if len(terms) == 1 and coefficient and isinstance(leaf, Operation) and leaf.name == "abs":
-        values = sets.intersection(values, ((0, SUP),))
-        return _member(leaf.arguments[0], sets.union(values + sets.mirrored(values)))
-    return Member(Sum(tuple([(coefficient // factor, leaf) for coefficient, leaf in terms])), values)
+    if values is member.values and terms is member.expression.terms and not constant:
+        return member
+    return Member(Sum(terms), values, member.unknowns)
+
+
+@lru_cache(maxsize=1024)
+def _solved(values: Intervals, constant: int, factor: int) -> Intervals:
+    """The x for which `factor·x + constant` is one of the values."""
+    return sets.divided(sets.shifted(values, -constant), factor)
+
+
+@lru_cache(maxsize=1024)
+def _either_sign(magnitudes: Intervals) -> Intervals:
+    magnitudes = sets.intersection(magnitudes, ((0, SUP),))
+    return sets.union(magnitudes + sets.mirrored(magnitudes))
 
 
 def _negation(normal: Constraint) -> Constraint:
@@ -83,4 +105,4 @@ def _connective(connective: Connective) -> Constraint:
         values = sets.complement(
             sets.union(pair for part in members for pair in sets.complement(part.values))
         )
-    return Member(members[0].expression, values)
+    return Member(members[0].expression, values) if values else NEVER

@@ -15,7 +15,7 @@ from chal._domains.integer.intervals import EVERYTHING, SUP, Intervals
 from chal._domains.integer.normal_form import normal_form
 from chal._domains.integer.posting_globals import post_global
 from chal._domains.integer.propagators import linear, nonlinear
-from chal._domains.integer.propagators.binary import MOST_PAIRS, Pair
+from chal._domains.integer.propagators.binary import Pair
 from chal._domains.integer.propagators.logic import Deferred, Disjunction, Literal, opposite
 
 ZERO = DIFFERENCES["#="]
@@ -129,13 +129,11 @@ class Poster:
         assignment = dict.fromkeys(constraint.unknowns, 0)  # the others make no difference
 
         def allows(left_value: int, right_value: int) -> bool:
-            assignment[first], assignment[second] = left_value, right_value
+            assignment[second] = right_value
+            assignment[first] = left_value
             return constraint.holds(assignment)
 
-        if left is not right:
-            self.network.post(Pair(left, right, allows))
-        elif left.size <= MOST_PAIRS:
-            left.restrict(sets.of_values(value for value in left.values() if allows(value, value)))
+        self.network.post(Pair(left, right if second is not first else self.cell(0), allows))
 
     def _literal(self, normal: Constraint) -> Literal:
         if isinstance(normal, Not):

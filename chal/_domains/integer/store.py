@@ -26,6 +26,7 @@ from chal._domains.integer.intervals import INF
 from chal._domains.integer.ledger import Ledger
 from chal._domains.integer.normal_form import normal_form
 from chal._domains.integer.posting import ZERO, Custom, Poster
+from chal._domains.integer.propagators.binary import difference
 
 FAR = 1 << 64  # a fall beyond which an objective is suspected of having no minimum
 
@@ -72,31 +73,33 @@ class IntegerStore:
         return self.network.attempt(narrow, *arguments)
 
     def add(self, formula: Formula, reason: int = 0) -> bool:
-        for part in formula.parts if isinstance(formula, AllOf) else (formula,):
-            if not (
-                self.add(part, reason) if isinstance(part, AllOf) else self._add(as_constraint(part), reason)
-            ):
-                return False
-        return True
-
-    def _add(self, constraint: Constraint, reason: int) -> bool:
-        self._clash, self._clash_reason = constraint.unknowns, reason
+        if isinstance(formula, AllOf):
+            return all(self.add(part, reason) for part in formula.parts)
+        constraint = formula if isinstance(formula, Constraint) else as_constraint(formula)
+        self._clash = unknowns = constraint.unknowns
+        self._clash_reason = reason
         self.ledger.append(constraint, reason)
-        if not self.network.absorb(self._post, constraint):
+        if not self.network.absorb(self._post, constraint, unknowns):
             return False
-        return not (self.network.stalled and self.decider.has_linear_clash(constraint.unknowns))
+        return not (self.network.stalled and self.decider.has_linear_clash(unknowns))
 
-    def _post(self, constraint: Constraint) -> None:
-        self.network.posting_for = [self.poster.cell(unknown) for unknown in constraint.unknowns]
+    def _post(self, constraint: Constraint, unknowns: Sequence[Unknown]) -> None:
+        """Domains and differences of two unknowns are the bulk of most models, and take a short cut."""
+        self.network.posting_for = cells = list(map(self.poster.cell, unknowns))
         normal = normal_form(constraint)
-        if isinstance(normal, Member) and normal.values == ZERO and normal.expression.is_linear:
-            terms = normal.expression.terms
-            if len(terms) == 2 and terms[0][0] == -terms[1][0]:
-                left, right = map(self.poster.cell, normal.unknowns)
-                if left is not right and left.bits != 1 and right.bits != 1:
-                    self._alias(left, right)
-                    return
-        self.poster.require(constraint)
+        if type(normal) is Member and len(terms := normal.expression.terms) == len(cells) <= 2:
+            (first_factor, first), (last_factor, last) = terms[0], terms[-1]
+            if isinstance(first, Unknown) and isinstance(last, Unknown):
+                left, right = cells[0], cells[-1]
+                if first is last:
+                    return left.restrict(normal.values)
+                if first_factor == -last_factor and left is not right and left.bits != 1 != right.bits:
+                    if normal.values == ZERO:
+                        return self._alias(left, right)
+                    if first is not unknowns[0]:
+                        left, right = right, left
+                    return self.network.post(difference(normal.values)(left, right))
+        return self.poster.require(constraint)
 
     def _alias(self, kept: Cell, absorbed: Cell) -> None:
         """Merge two cells, and post again what mentions both: `X #\\= Y` fails as `X #\\= X`."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 
 from chal._domains.integer import intervals as sets
 from chal._domains.integer.cells import BOUNDS, FIXED, Cell, Propagator
@@ -12,19 +13,20 @@ MOST_INTERVALS = 1024
 MOST_PAIRS = 1024
 
 
-def difference(left: Cell, right: Cell, values: Intervals) -> Propagator:
-    """The best propagator for `left - right` in a set that is neither empty nor everything."""
+@lru_cache(maxsize=1024)
+def difference(values: Intervals) -> Callable[[Cell, Cell], Propagator]:
+    """What makes the best propagator for `left - right` in a set that is not empty."""
     if values[0][0] is INF and values[-1][1] is SUP:
         excluded = sets.complement(values)
         if all(low == high for low, high in excluded):
-            return Apart(left, right, [low for low, _ in excluded])
+            return partial(Apart, [low for low, _ in excluded])
         if len(excluded) == 1:
-            return Gap(left, right, *excluded[0])
+            return partial(Gap, *excluded[0])
     if len(values) == 1 and values[0][0] is INF:
-        return Precedes(left, right, values[0][1])
+        return partial(Precedes, values[0][1])
     if len(values) == 1 and values[0][1] is SUP:
-        return Precedes(right, left, -values[0][0])
-    return Difference(left, right, values)
+        return lambda left, right: Precedes(-values[0][0], right, left)
+    return partial(Difference, values, sets.mirrored(values))
 
 
 class Precedes(Propagator):
@@ -32,7 +34,7 @@ class Precedes(Propagator):
 
     __slots__ = ("most",)
 
-    def __init__(self, left: Cell, right: Cell, most: int) -> None:
+    def __init__(self, most: int, left: Cell, right: Cell) -> None:
         super().__init__((left, right), BOUNDS)
         self.most = most
 
@@ -49,7 +51,7 @@ class Apart(Propagator):
 
     __slots__ = ("offsets",)
 
-    def __init__(self, left: Cell, right: Cell, offsets: Sequence[int]) -> None:
+    def __init__(self, offsets: Sequence[int], left: Cell, right: Cell) -> None:
         super().__init__((left, right), FIXED)
         self.offsets = offsets
 
@@ -70,7 +72,7 @@ class Gap(Propagator):
 
     __slots__ = ("first", "last")
 
-    def __init__(self, left: Cell, right: Cell, first: int, last: int) -> None:
+    def __init__(self, first: int, last: int, left: Cell, right: Cell) -> None:
         super().__init__((left, right), BOUNDS)
         self.first = first
         self.last = last
@@ -91,10 +93,10 @@ class Difference(Propagator):
 
     __slots__ = ("backward", "forward")
 
-    def __init__(self, left: Cell, right: Cell, values: Intervals) -> None:
+    def __init__(self, forward: Intervals, backward: Intervals, left: Cell, right: Cell) -> None:
         super().__init__((left, right))
-        self.forward = values
-        self.backward = sets.mirrored(values)
+        self.forward = forward
+        self.backward = backward
 
     def propagate(self) -> None:
         left, right = self.cells
@@ -140,6 +142,8 @@ def _follow(target: Cell, source: Cell, offsets: Intervals) -> None:
 
 
 def _sums(values: Intervals, offsets: Intervals) -> Intervals:
+    if len(values) == 1 == len(offsets):
+        return ((values[0][0] + offsets[0][0], values[0][1] + offsets[0][1]),)
     if len(offsets) > 1 and len(values) * len(offsets) > MOST_INTERVALS:
         values = ((values[0][0], values[-1][1]),)
     return sets.union((low + first, high + last) for low, high in values for first, last in offsets)
@@ -163,6 +167,8 @@ class Pair(Propagator):
     def propagate(self) -> None:
         left, right = self.cells
         if left.size * right.size <= MOST_PAIRS:
+            if left.bits == 1 or right.bits == 1:
+                self.retire()
             self._revise(left, right, self.supports[0], self.allows)
             self._revise(right, left, self.supports[1], lambda own, other: self.allows(other, own))
 

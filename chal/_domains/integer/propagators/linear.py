@@ -53,7 +53,7 @@ def impose(network: Network, terms: Iterable[tuple[int, Cell]], values: Interval
     if len(terms) == 1:
         first.restrict(sets.divided(values, sign))
     elif len(terms) == 2 and sign == -terms[1][0]:
-        network.post(difference(first, terms[1][1], sets.divided(values, sign)))
+        network.post(difference(sets.divided(values, sign))(first, terms[1][1]))
     elif len(terms) == 2 and sign == terms[1][0] and values[0][0] is not INF and values[-1][1] is not SUP:
         network.post(Total(first, terms[1][1], sets.divided(values, sign)))
     elif len(values) == 1:

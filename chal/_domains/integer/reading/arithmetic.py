@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 from math import isfinite, lcm
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from chal._base.errors import PrologError, domain_error, type_error
 from chal._base.terms import Term, exact, operands
@@ -20,13 +20,15 @@ from chal._domains.integer.constraints import (
 from chal._domains.integer.expressions import (
     FUNCTIONS,
     LEAST_ARGUMENT,
-    Leaf,
+    Operation,
     Sum,
     applied,
     as_sum,
     combination,
 )
-from chal._domains.integer.reading.operands import Resolve, read_operand
+from chal._domains.integer.reading.operands import Resolve, is_compound, read_operand
+
+Multiples = list[tuple[int, Term]]
 
 ONE = Sum((), 1)
 UNARY = ("abs", *LEAST_ARGUMENT)
@@ -45,6 +47,9 @@ def not_an_expression(term: Term, advice: str | None = None) -> PrologError:
 
 
 def read_comparison(left: Term, relation: str, right: Term, resolve: Resolve) -> Constraint:
+    plain = _plain_sum([(-1, right), (1, left)], resolve)
+    if plain is not None:
+        return Member(plain, DIFFERENCES[relation])
     reader = _Reader(resolve)
     numerator, denominator = reader.read(("-", left, right))
     if denominator.terms and relation not in ("#=", "#\\="):
@@ -67,51 +72,75 @@ def _times(left: Sum, right: Sum) -> Sum:
     return applied("*", left, right)
 
 
+def _spread(pending: Multiples, resolve: Resolve) -> tuple[Sum, Multiples]:
+    """Multiples of terms as their linear integer part, and the rest. Sums of any length take no recursion."""
+    coefficients: dict[Unknown, int] = {}
+    constant = 0
+    rest = []
+    while pending:
+        factor, term = pending.pop()
+        if type(term) is tuple:
+            name = term[0] if len(term) == 3 else None
+            if name == "+" or name == "-":
+                pending += (factor if name == "+" else -factor, term[2]), (factor, term[1])
+            elif name == "*" and type(term[1]) is int:
+                pending.append((factor * term[1], term[2]))
+            elif name == "*" and type(term[2]) is int:
+                pending.append((factor * term[2], term[1]))
+            elif len(term) == 2 and term[0] in ("+", "-"):
+                pending.append((factor if term[0] == "+" else -factor, term[1]))
+            else:
+                rest.append((factor, term))
+        elif type(term) is int:
+            constant += factor * term
+        elif not isinstance(term, Unknown):
+            rest.append((factor, term))
+        elif isinstance(meaning := resolve(term), Unknown):
+            coefficients[meaning] = coefficients.get(meaning, 0) + factor
+        else:
+            pending.append((factor, meaning))
+    terms = [(factor, unknown) for unknown, factor in coefficients.items() if factor]
+    return Sum(tuple(terms), constant), rest
+
+
+def _plain_sum(multiples: Multiples, resolve: Resolve) -> Sum | None:
+    """A short cut for the commonest expressions: linear ones, with perhaps one `abs` of a linear one."""
+    linear, rest = _spread(multiples, resolve)
+    if not rest:
+        return linear
+    if len(rest) == 1 and is_compound(rest[0][1], "abs", 1):
+        inner, others = _spread([(1, rest[0][1][1])], resolve)
+        if inner.terms and rest[0][0] and not others:
+            return Sum((*linear.terms, (rest[0][0], Operation("abs", (inner,)))), linear.constant)
+    return None
+
+
 class _Reader:
     def __init__(self, resolve: Resolve) -> None:
         self.resolve = resolve
         self.divisors: list[Sum] = []  # those that may be zero
 
     def read(self, term: Term) -> _Ratio:
-        """Sums of any length take no recursion."""
-        parts: list[tuple[Any, Sum | Leaf | int]] = []
-        ratios: list[_Ratio] = []
-        pending: list[tuple[int, Term]] = [(1, term)]
-        while pending:
-            factor, term = pending.pop()
-            if isinstance(term, Unknown):
-                term = self.resolve(term)
-            if isinstance(term, Unknown | int):
-                parts.append((factor, term))
-            elif isinstance(term, Fraction) or (isinstance(term, float) and isfinite(term)):
-                parts.append((factor * exact(term), 1))
-            elif type(term) is not tuple:
-                raise not_an_expression(term)
-            elif term[0] in ("+", "-") and len(term) in (2, 3):
-                pending.append((factor if term[0] == "+" else -factor, term[-1]))
-                if len(term) == 3:
-                    pending.append((factor, term[1]))
-            elif term[0] == "*" and len(term) == 3 and type(term[1]) is int:
-                pending.append((factor * term[1], term[2]))
-            elif term[0] == "*" and len(term) == 3 and type(term[2]) is int:
-                pending.append((factor * term[2], term[1]))
-            else:
-                numerator, denominator = self._function(term)
-                if denominator.terms:
-                    ratios.append(_Ratio(numerator.times(factor), denominator))
-                else:
-                    parts.append(
-                        (factor if denominator == ONE else Fraction(factor, denominator.constant), numerator)
-                    )
-        scale = lcm(*[factor.denominator for factor, _ in parts])
-        total = combination([(int(factor * scale), part) for factor, part in parts])
+        linear, rest = _spread([(1, term)], self.resolve)
+        if not rest:
+            return _Ratio(linear)
+        ratios = [(1, _Ratio(linear)), *((factor, self._function(part)) for factor, part in rest)]
+        simple = [(factor, ratio) for factor, ratio in ratios if not ratio.denominator.terms]
+        scale = lcm(*[ratio.denominator.constant for _, ratio in simple])
+        total = combination([(factor * scale // under.constant, over) for factor, (over, under) in simple])
         common = Sum((), scale)
-        for numerator, denominator in ratios:
-            total = _times(total, denominator).plus(_times(numerator, common))
-            common = _times(common, denominator)
+        for factor, (numerator, denominator) in ratios:
+            if denominator.terms:
+                total = _times(total, denominator).plus(_times(numerator, common), factor)
+                common = _times(common, denominator)
         return _Ratio(total, common)
 
     def _function(self, term: Term) -> _Ratio:
+        if isinstance(term, Fraction) or (isinstance(term, float) and isfinite(term)):
+            number = exact(term)
+            return _Ratio(Sum((), number.numerator), Sum((), number.denominator))
+        if type(term) is not tuple:
+            raise not_an_expression(term)
         name, arity = term[0], len(term) - 1
         if name in ("#", "?") and arity == 1:
             return _Ratio(as_sum(read_operand(term[1], self.resolve)))

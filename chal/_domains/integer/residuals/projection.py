@@ -134,7 +134,7 @@ class _Projector:
             [test for test in shown if set(self._open_unknowns(test)) <= set(border)] if border[1:] else []
         )
         self.budget = BUDGET
-        extending = []
+        extending: list[int] = []
         for values in product(*[sets.members(self._domain(unknown)) for unknown in border]):
             chosen = dict(zip([self.cells[unknown] for unknown in border], values, strict=True))
             if all(self._holds(test, chosen) for test in tests):
