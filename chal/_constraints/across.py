@@ -43,7 +43,7 @@ def winners(
             if not contest.admits(hierarchy):
                 machine.monitor.counts["hierarchies pruned"] += 1
                 continue
-            kept_sets = hierarchy and hierarchy.kept_sets()
+            kept_sets = None if hierarchy is None else hierarchy.kept_sets()
             first = None if kept_sets is None else next(kept_sets, None)
             if kept_sets is not None and first is None:
                 continue
@@ -159,6 +159,7 @@ class _Contest:
         weight: Rational = posted.weight if self._comparator.weighted else 1
         figure = self._comparator.joined([self.lost.get(posted.level, 0), weight])
         machine.trail.set_item(self.lost, posted.level, figure)
-        doomed = self._against_best(self.lost) > 0
-        machine.monitor.counts["derivations cut off"] += doomed
-        return doomed
+        if self._against_best(self.lost) <= 0:
+            return False
+        machine.monitor.counts["derivations cut off"] += 1
+        return True

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any
 
 from chal._base.errors import TimeUp, domain_error
@@ -17,7 +17,7 @@ from chal._hierarchy.comparators import COMPARATORS, Comparator
 
 def best_answers(
     machine: Machine, goal: Term, comparator: Comparator, across: bool, shown: Term
-) -> Iterator[tuple[Frame, bool]]:
+) -> Generator[tuple[Frame, bool], None, None]:
     """For each answer, the frame with its verdicts, and whether no other follows. Use it as a `search`.
 
     Answers that differ in no name, no variable of `shown` and no older variable count as one.
@@ -68,7 +68,7 @@ def best_answers(
             for imposed in hierarchy.answers(selections, visible):
                 if hierarchy.impose(imposed, verdict, split=True):
                     trail.set_attribute(wishes, "frame", outer)
-                    yield frame, False
+                    yield frame, last and verdict.proven and hierarchy.is_only_answer(selections)
                 trail.undo(mark)
                 machine.monitor.poll()
             if not verdict.proven:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
+from chal._base.terms import Term
 from chal._constraints.log import Binding, Entry
-from chal._constraints.naming import Namer
 from chal._constraints.scopes import BlamingScope
 from chal._constraints.unknowns import Unknowns
 from chal._constraints.verdicts import Clash, RequiredEntry
@@ -21,9 +21,9 @@ from chal._hierarchy.problem import Requirement, Selection, Wish
 class Explainer:
     """Reads constraints again without the values that they gave one another, so that each can be blamed."""
 
-    def __init__(self, unknowns: Unknowns, namer: Namer, monitor: Monitor) -> None:
+    def __init__(self, unknowns: Unknowns, show: Callable[[Term], Term], monitor: Monitor) -> None:
         self._scope = BlamingScope(unknowns)
-        self._namer = namer
+        self._show = show
         self._monitor = monitor
 
     def failure(self, entries: Sequence[Entry]) -> Clash | None:
@@ -81,5 +81,5 @@ class Explainer:
     def _clash(self, members: Sequence[Requirement]) -> Clash:
         origins = [member.origin for member in members]
         entries = [origin for origin in origins if isinstance(origin, Entry)]
-        required = [RequiredEntry(self._namer.shown(entry.shown), entry.where) for entry in entries]
+        required = [RequiredEntry(self._show(entry.shown), entry.where) for entry in entries]
         return Clash(sorted(origin for origin in origins if isinstance(origin, int)), required)

@@ -13,6 +13,7 @@ from chal._constraints.scopes import TrialScope
 from chal._constraints.statements import Statement
 from chal._constraints.translation import Translator
 from chal._constraints.unknowns import LiveUnknown, Unknowns, keep_all
+from chal._domains.contract import Scope
 from chal._domains.formula import Formula, Unknown, unknowns_in
 from chal._domains.stores import fact
 from chal._hierarchy.problem import Requirement, Wish
@@ -39,7 +40,7 @@ class Origin(NamedTuple):
     statement: Statement | None
 
 
-def read_wish(origin: Origin, translator: Translator, scope: TrialScope, current: Term) -> Wish:
+def read_wish(origin: Origin, translator: Translator, scope: Scope, current: Term) -> Wish:
     posted = origin.posted
     try:
         if origin.statement is not None:
@@ -54,8 +55,8 @@ def read_wish(origin: Origin, translator: Translator, scope: TrialScope, current
         raise
 
 
-def translate_wish(posted: Posted, shown: Term, translator: Translator) -> Origin:
-    if type(shown) is tuple and len(shown) == 2 and shown[0] in ("minimize", "maximize"):
+def translate_wish(posted: Posted, shown: Term, translator: Translator, objectives: bool = True) -> Origin:
+    if objectives and type(shown) is tuple and len(shown) == 2 and shown[0] in ("minimize", "maximize"):
         return Origin(posted, shown, None)
     try:
         return Origin(posted, shown, translator.add(shown))

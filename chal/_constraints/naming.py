@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from chal._base.terms import Named, Term, Var
@@ -13,11 +14,12 @@ from chal._constraints.unknowns import LiveUnknown, replace_unknowns
 _DIGITS = re.compile(r"(\d{1,100})")
 
 
-def natural_key(name: str) -> list[Any]:
+@lru_cache(maxsize=1 << 16)
+def natural_key(name: str) -> tuple[Any, ...]:
     """Orders names as people do: c(2) before c(10)."""
     parts: list[Any] = _DIGITS.split(name)
     parts[1::2] = map(int, parts[1::2])
-    return parts
+    return tuple(parts)
 
 
 class Namer:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
-from typing import Any
 
 from chal._base.errors import PrologError, domain_error
 from chal._base.terms import Named, Term, Var, deref
@@ -12,9 +11,10 @@ from chal._constraints.explaining import Explainer
 from chal._constraints.frames import Frame, Wishes
 from chal._constraints.log import Entry, entries_since
 from chal._constraints.state import ConstraintState
-from chal._constraints.verdicts import SoftEntry, Verdict
+from chal._constraints.verdicts import Clash, SoftEntry, Verdict
 from chal._domains.formula import TRUE, Unknown
 from chal._engine.machine import Machine
+from chal._hierarchy.comparators import Comparator
 from chal._hierarchy.lazy import lazy_product
 from chal._hierarchy.partition import independent_groups
 from chal._hierarchy.problem import Imposed, Selection, Unfit, Wish
@@ -31,6 +31,30 @@ def unfit_error(fault: Unfit, shown: Term, operators: Operators) -> PrologError:
     )
     error.where = fault.wish.origin.posted.where
     return error
+
+
+def verdict_on(
+    shown: Mapping[Wish, Term],
+    selections: Sequence[Selection],
+    comparator: Comparator,
+    explain: Callable[[], dict[int, Clash]],
+) -> Verdict:
+    """What one kept set makes of the wishes, which come in posting order, each with its written form."""
+    kept = {wish for selection in selections for wish in selection.kept}
+    errors = {wish: error for selection in selections for wish, error in selection.errors.items()}
+    return Verdict(
+        [
+            SoftEntry(term, wish.level, wish.weight, wish in kept, wish.origin.posted.where, errors.get(wish))
+            for wish, term in shown.items()
+        ],
+        [wish.origin.posted.order for wish in shown],
+        [wish.origin.posted.term for wish in shown if wish not in kept],
+        joined_cost(selections, comparator),
+        {wish.level: wish.sign for wish in shown if wish.objective is not None},
+        comparator,
+        all(selection.proven for selection in selections),
+        cache(explain),
+    )
 
 
 class ReadHierarchy:
@@ -78,7 +102,8 @@ class ReadHierarchy:
         return unfit_error(fault, self._shown[fault.wish], self._machine.runtime.operators)
 
     def kept_sets(self) -> Iterator[tuple[list[Selection], Verdict]]:
-        self._machine.monitor.counts["hierarchies solved"] += bool(self.wishes)
+        if self.wishes:
+            self._machine.monitor.counts["hierarchies solved"] += 1
         try:
             for selections in best_selections(self._solvers, self._frame.comparator, self._machine.monitor):
                 yield selections, self._verdict(selections)
@@ -86,26 +111,14 @@ class ReadHierarchy:
             raise self._error(fault) from None
 
     def _verdict(self, selections: list[Selection]) -> Verdict:
-        kept = {wish for selection in selections for wish in selection.kept}
-        errors = {wish: error for selection in selections for wish, error in selection.errors.items()}
-        soft = [
-            SoftEntry(
-                shown, wish.level, wish.weight, wish in kept, wish.origin.posted.where, errors.get(wish)
-            )
-            for wish, shown in self._shown.items()
-        ]
-        comparator = self._frame.comparator
-        proven = all(selection.proven for selection in selections)
-
-        @cache
-        def explain() -> Any:
-            explainer = Explainer(self._state.unknowns, self._namer, self._machine.monitor)
+        def explain() -> dict[int, Clash]:
+            explainer = Explainer(self._state.unknowns, self._namer.shown, self._machine.monitor)
             return explainer.dropped([*entries_since(self._log), *self._differences], self.wishes, selections)
 
-        orders = [wish.origin.posted.order for wish in self.wishes]
-        dropped = [wish.origin.posted.term for wish in self.wishes if wish not in kept]
-        cost = joined_cost(selections, comparator)
-        return Verdict(soft, orders, dropped, cost, self.objectives, comparator, proven, explain)
+        return verdict_on(self._shown, selections, self._frame.comparator, explain)
+
+    def is_only_answer(self, selections: list[Selection]) -> bool:
+        return all(map(PartSolver.is_only_answer, self._solvers, selections))
 
     def answers(
         self, selections: list[Selection], visible: Callable[[Unknown], bool]

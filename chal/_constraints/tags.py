@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from chal._base.terms import Term, make_list
-from chal._constraints.residuals import projection, ranked
+from chal._constraints.residuals import ranked
 from chal._constraints.settings import Settings
 from chal._constraints.state import ConstraintState
 from chal._domains.algebra.domain import ALGEBRA
@@ -37,13 +37,10 @@ def basis(machine: Machine, equations: Term) -> bool:
     unknowns = [
         unknown for unknown in state.unknowns.names_in_use + variables if unknown.domain in (ALGEBRA, BOOLEAN)
     ]
-    unknowns = ranked(unknowns, machine.runtime.extension(Settings).precedence, state.namer().text)
+    homes = ranked(unknowns, machine.runtime.extension(Settings).precedence, state.namer().text)
     values = [
-        unknown.domain.equation(unknown, unknown.value)
-        for unknown in unknowns
-        if unknown.domain is not None and unknown.value is not None
+        home.equation(unknown, unknown.value) for unknown, home in homes.items() if unknown.value is not None
     ]
-    found = projection(
-        state.stores, [unknown for unknown in unknowns if unknown.value is None], as_basis=True
-    )
+    free = {unknown: home for unknown, home in homes.items() if unknown.value is None}
+    found = state.stores.project(free, as_basis=True)
     return machine.unify(equations, make_list(map(state.thaw, values + found.constraints)))

@@ -211,6 +211,12 @@ class Translator:
             return domains[0]
         return ALGEBRA  # where reading will name any unknown that belongs elsewhere
 
+    def signature(self, statement: Statement) -> list[object]:
+        """What was decided for a statement. While this stays the same, so does its meaning."""
+        if isinstance(statement, Junction):
+            return [self.signature(part) for part in statement.parts]
+        return [statement.domain, statement.blamed is None]
+
     def objective_domain(self, expression: Term) -> Domain:
         """The domain of an objective, after `finish`: integer if its variables are, and real otherwise."""
         homes = (unknown.domain or self._domains.get(unknown) for unknown in unknowns_in(expression))

@@ -130,3 +130,13 @@ def unknowns_in(term: Term) -> list[Any]:
         elif isinstance(term, Unknown):
             found[term] = None
     return list(found)
+
+
+def homes_of(formulas: Iterable[Formula]) -> dict[Any, Domain]:
+    """The domain of each unknown."""
+    return {
+        unknown: atomic.domain
+        for formula in formulas
+        for atomic in atomics(formula)
+        for unknown in atomic.unknowns
+    }

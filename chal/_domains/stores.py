@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational, Term
 from chal._base.trail import Trail
-from chal._domains.contract import Domain, Store
+from chal._domains.contract import Domain, Projection, Store
 from chal._domains.formula import Atomic, Formula, Unknown, atomics
 
 
@@ -55,3 +57,15 @@ class Stores:
 
     def conflict(self) -> int | None:
         return None if self._failed is None else self._failed.conflict()
+
+    def project(self, visible: Mapping[Unknown, Domain], as_basis: bool = False) -> Projection:
+        """What all the stores say of some undetermined unknowns, ranked greatest first."""
+        whole = Projection([], [], [])
+        for domain in dict.fromkeys(visible.values()):
+            found = self.of(domain).project(
+                [unknown for unknown in visible if visible[unknown] is domain], as_basis
+            )
+            whole.constraints.extend(found.constraints)
+            whole.hidden.extend(found.hidden)
+            whole.remarks.extend(remark for remark in found.remarks if remark not in whole.remarks)
+        return whole

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from chal._base.terms import Term
 from chal._base.walks import variant_key
-from chal._domains.contract import Domain
-from chal._domains.formula import Formula, Unknown
+from chal._domains.contract import Domain, Projection
+from chal._domains.formula import Formula, Unknown, unknowns_in
 from chal._domains.stores import LiteralScope, fact
 from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
@@ -37,7 +37,7 @@ def distinct_forms(
     seen: set[tuple[Any, ...]] = set()
     regions: list[_Form] = []  # a point contains nothing but itself, which `seen` catches
     while batch := [_form(oracle, case, visible) for case in islice(cases, _BATCH)]:
-        fresh = []
+        fresh: list[_Form] = []
         for form in batch:
             if form.key not in seen and not any(_inside(oracle, form, region) for region in regions):
                 seen.add(form.key)
@@ -58,24 +58,31 @@ def _inside(oracle: Oracle, form: _Form, region: _Form) -> bool:
     )
 
 
-def _form(oracle: Oracle, case: Node, visible: Mapping[Unknown, Domain]) -> _Form:
+def reduced_form(
+    oracle: Oracle, case: Node, visible: Mapping[Unknown, Domain]
+) -> tuple[dict[Unknown, Term], Projection]:
+    """The values of the visible unknowns, which are ranked greatest first, and what holds of the rest."""
     stores = oracle.checker.stores_at(case)
-    values: dict[Unknown, Any] = {}
-    constraints: list[Formula] = []
-    goals: list[Term] = []
-    exact = True
     with stores.trail.tentatively():
-        for domain in dict.fromkeys(visible.values()):
-            store = stores.of(domain)
-            for unknown, value in store.take_determined():
-                if unknown in visible:
-                    values[unknown] = variant_key(value)
-                    constraints.append(fact(domain, unknown, value))
-            free = [unknown for unknown, home in visible.items() if home is domain and unknown not in values]
-            if free:
-                projection = store.project(free)
-                constraints += (domain.read(goal, LiteralScope()) for goal in projection.constraints)
-                goals += projection.constraints + projection.hidden
-                exact = exact and not projection.hidden
-    key = (tuple(values.get(unknown) for unknown in visible), *map(variant_key, goals))
-    return _Form(case, values, key, constraints if exact else None)
+        values = {
+            unknown: value
+            for domain in dict.fromkeys(visible.values())
+            for unknown, value in stores.of(domain).take_determined()
+            if unknown in visible
+        }
+        return values, stores.project(
+            {unknown: home for unknown, home in visible.items() if unknown not in values}
+        )
+
+
+def _form(oracle: Oracle, case: Node, visible: Mapping[Unknown, Domain]) -> _Form:
+    values, projection = reduced_form(oracle, case, visible)
+    keys = {unknown: variant_key(value) for unknown, value in values.items()}
+    key = (tuple(map(keys.get, visible)), *map(variant_key, projection.constraints + projection.hidden))
+    if projection.hidden:
+        return _Form(case, keys, key, None)
+    constraints = [fact(visible[unknown], unknown, value) for unknown, value in values.items()]
+    constraints += (
+        visible[unknowns_in(goal)[0]].read(goal, LiteralScope()) for goal in projection.constraints
+    )
+    return _Form(case, keys, key, constraints)

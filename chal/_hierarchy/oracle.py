@@ -88,6 +88,16 @@ class Oracle:
             self._sharpen(found)
         return isinstance(found, Node)
 
+    def definite(self, pieces: Sequence[Piece]) -> Node:
+        """Constraints that are known to hold together, without their disjunctions."""
+        holding = self._holding(pieces)
+        assert holding is not None
+        return holding.definite
+
+    def is_cluttered(self, in_use: int) -> bool:
+        """Whether edits have left it so many dead pieces that a new oracle would be quicker."""
+        return len(self._pieces) > 4 * in_use + 64
+
     def grow(self, fixed: Sequence[Piece], candidates: Iterable[Piece]) -> list[Piece] | None:
         """Each candidate that can join the fixed ones and those taken before it; None if those clash.
 

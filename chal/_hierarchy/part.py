@@ -151,7 +151,8 @@ class Part:
     ) -> Selection:
         """The kept set that these wishes and pins make."""
         held, wishes = set(holding), self.wishes
-        kept = [wish for number, wish in enumerate(wishes) if number in held or wish.objective is not None]
+        order = (number for numbers in self.levels.values() for number in numbers)
+        kept = [wishes[number] for number in order if number in held or wishes[number].objective is not None]
         imposed: Imposed = [(wish, wish.formula) for wish in kept if wish.formula is not TRUE]
         cost: dict[int, Cost] = {}
         for level, numbers in self.levels.items():

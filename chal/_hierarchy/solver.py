@@ -7,7 +7,7 @@ from functools import cached_property
 
 from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
-from chal._domains.formula import Unknown, atomics
+from chal._domains.formula import Unknown, homes_of
 from chal._hierarchy import kept_sets
 from chal._hierarchy.comparators import Comparator, Cost
 from chal._hierarchy.forms import distinct_forms
@@ -52,6 +52,13 @@ class PartSolver:
             return MetricStage.first(self.part)
         return CaseStage(self.part, [Branch()] if self.part.feasible(()) else [])
 
+    def is_only_answer(self, selection: Selection) -> bool:
+        """Whether it is plain, without more search, that the part has just this one answer."""
+        part = self.part
+        return (part.comparator.method == "metric" or len(selection.kept) == len(part.wishes)) and not any(
+            has_disjunction(constraint.formula) for constraint in (*part.required, *part.wishes)
+        )
+
     def answers(self, selection: Selection, visible: Callable[[Unknown], bool]) -> Lazy[Imposed]:
         """What each answer of a kept set adds to the required constraints; it has no disjunction left."""
         if id(selection) not in self._answers:
@@ -69,12 +76,7 @@ class PartSolver:
             return
         splitter = Splitter(part.oracle, imposed)
         formulas = [required.formula for required in part.required] + [formula for _, formula in imposed]
-        homes = {
-            unknown: atomic.domain
-            for formula in formulas
-            for atomic in atomics(formula)
-            for unknown in atomic.unknowns
-        }
+        homes = homes_of(formulas)
         shown = {unknown: domain for unknown, domain in homes.items() if visible(unknown)}
         cases = splitter.cases()
         if len(shown) < len(homes):

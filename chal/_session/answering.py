@@ -13,7 +13,7 @@ from chal._base.terms import Named, Term, Var, deref
 from chal._base.walks import substituted, term_variables
 from chal._constraints.frames import Wishes
 from chal._constraints.naming import natural_key
-from chal._constraints.residuals import foreign_goals, projection, ranked
+from chal._constraints.residuals import foreign_goals, ranked
 from chal._constraints.settings import Settings
 from chal._constraints.state import ConstraintState
 from chal._constraints.unknowns import LiveUnknown, replace_unknowns
@@ -70,7 +70,6 @@ class Answerer:
         self._public = {name: variable for name, variable in variables.items() if not name.startswith("_")}
         self.shown: Term = ("query", *self._public.values())
         self._fates = _merged(())
-        self._name_keys = cache(natural_key)
 
     def solution(self, last: bool) -> Solution:
         machine = self._machine
@@ -83,7 +82,7 @@ class Answerer:
             if not (isinstance(value, Named) and value.name == name):
                 bindings[name] = value
         named = state.unknowns.names_in_use
-        for unknown in sorted(named, key=lambda unknown: self._name_keys(unknown.name)):
+        for unknown in sorted(named, key=lambda unknown: natural_key(unknown.name)):
             if unknown.value is not None:
                 bindings[unknown.name] = unknown.value
         visible: dict[LiveUnknown, Term] = {
@@ -97,7 +96,7 @@ class Answerer:
             machine.runtime.extension(Settings).precedence,
             lambda unknown: visible[unknown].name if unknown.is_variable else unknown.name,
         )
-        residue = projection(state.stores, order, self._basis)
+        residue = state.stores.project(order, self._basis)
         internal = state.namer("_", [label.name for label in names.values()]) if residue.hidden else None
 
         def detached(goal: Term) -> Term:

@@ -25,7 +25,6 @@ class Options(NamedTuple):
     comparator: str | None = None  # with `_` or `-` between words; None leaves it to the program
     across: bool | None = None
     basis: bool = False
-    explain: bool = False
 
 
 class Run:
@@ -85,7 +84,7 @@ class Run:
         from chal._constraints.explaining import Explainer
 
         state = self._state
-        explainer = Explainer(state.unknowns, state.namer(), self._machine.monitor)
+        explainer = Explainer(state.unknowns, state.namer().shown, self._machine.monitor)
         logs = [log for log in (state.longest_failure, state.longest_log) if log is not None]
         # A log that never failed may still have no solution, which only search or labelling shows.
         for log in sorted(

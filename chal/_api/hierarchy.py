@@ -1,0 +1,115 @@
+"""A constraint hierarchy that is built and changed from Python, with no program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from chal._api.answer import Answer
+from chal._api.errors import BadValue, readable_errors
+from chal._api.program import _bind_inputs, _text
+from chal._api.term import to_prolog
+from chal._base.errors import Conflict
+from chal._base.monitor import Monitor
+from chal._base.terms import Rational
+from chal._constraints.settings import STOCK_LEVELS, level_number, positive_weight
+from chal._hierarchy.comparators import DEFAULT, comparator_named
+from chal._session.results import Solution
+from chal._session.standing.hierarchy import Refused, StandingHierarchy
+from chal._session.standing.members import Member
+from chal._syntax.operators import Operators
+from chal._syntax.reader import read_goal
+from chal._syntax.writer import format_constraint
+
+
+class Handle:
+    """A constraint that was given to a Hierarchy. It prints as the constraint."""
+
+    def __init__(self, member: Member, operators: Operators) -> None:
+        self._member = member
+        self._operators = operators
+
+    def __str__(self) -> str:
+        return format_constraint(self._member.shown, self._operators)
+
+    def __repr__(self) -> str:
+        level = self._member.level
+        return f"<{'required' if level is None else f'level {level}'}: {self}>"
+
+
+class Hierarchy:
+    """Required constraints and wishes that can be added and removed one at a time.
+
+    Constraints are written as in chal:soft/2. Variables of one name are one variable throughout, and
+    `inputs` gives values to variables of the constraint at hand.
+    """
+
+    def __init__(self, comparator: str = DEFAULT.name) -> None:
+        self._operators = Operators()
+        self._handles: dict[Member, Handle] = {}
+        with readable_errors(self._operators):
+            chosen = comparator_named(_text(comparator, "a comparator's name"))
+        self._standing = StandingHierarchy(chosen, self._operators, Monitor())
+
+    def require(self, constraint: str, *, inputs: Mapping[str, Any] | None = None) -> Handle:
+        """Add a constraint that must hold. If it cannot, raise Conflict and change nothing."""
+        with readable_errors(self._operators):
+            return self._add(constraint, inputs, None, 1)
+
+    def prefer(
+        self,
+        constraint: str,
+        level: int | str = 0,
+        weight: int | float | Fraction = 1,
+        *,
+        inputs: Mapping[str, Any] | None = None,
+    ) -> Handle:
+        """Add a wish, or an objective such as `minimize(x)`. Level 0 is the strongest."""
+        with readable_errors(self._operators):
+            number = level_number(to_prolog(level, {}), STOCK_LEVELS)
+            return self._add(
+                constraint, inputs, number, positive_weight(to_prolog(weight, {}), lambda: constraint)
+            )
+
+    def remove(self, handle: Handle) -> None:
+        """Take out what `require` or `prefer` added."""
+        if not isinstance(handle, Handle) or handle._member not in self._handles:
+            raise BadValue(
+                f"{handle!r} is not in this hierarchy; remove takes what require or prefer returned"
+            )
+        with readable_errors(self._operators):
+            try:
+                self._standing.remove(handle._member)
+            except Refused as refusal:  # its neighbours were integer, say, and cannot hold as reals
+                raise self._conflict(refusal, f"{handle} cannot be removed") from None
+        del self._handles[handle._member]
+
+    def answers(self) -> Iterator[Answer]:
+        """Every best answer of the hierarchy as it stands now, lazily."""
+        with readable_errors(self._operators):
+            return self._answers(self._standing.solutions())
+
+    def _answers(self, solutions: Iterator[Solution]) -> Iterator[Answer]:
+        with readable_errors(self._operators):
+            for solution in solutions:
+                yield Answer(solution, self._operators)
+
+    def _add(
+        self, text: str, inputs: Mapping[str, Any] | None, level: int | None, weight: Rational
+    ) -> Handle:
+        sentence = read_goal(_text(text, "a constraint"), self._operators, name="<constraint>")
+        _bind_inputs(sentence, {} if inputs is None else inputs)
+        try:
+            member = self._standing.add(sentence, level, weight)
+        except Refused as refusal:
+            raise self._conflict(refusal, f"{sentence.text} cannot be added") from None
+        self._handles[member] = Handle(member, self._operators)
+        return self._handles[member]
+
+    def _conflict(self, refusal: Refused, subject: str) -> Conflict:
+        handles = [self._handles.get(member) or Handle(member, self._operators) for member in refusal.members]
+        listed = "".join(f"\n  {handle}" for handle in handles)
+        return Conflict(
+            f"{subject}, since these required constraints cannot all hold:{listed}", list(handles)
+        )
