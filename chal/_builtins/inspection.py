@@ -40,6 +40,8 @@ def arg(machine: Machine, continuation: Frame, index: Term, term: Term, argument
     if type(term) is tuple and type(index) is int and 0 < index < len(term):
         return continuation if machine.unify(argument, term[index]) else None
     expect.compound(term)
+    if machine.runtime.flags["iso"] == "true":
+        expect.bound(index)
     if expect.optional_natural(index) is None:
         return calling(machine, ("$any_argument", index, term, argument), continuation)
     return None

@@ -34,7 +34,7 @@ def _join(parts: list[str], separator: str = "") -> str:
 @builtin("atom_length(+Atom, ?Length)", protected=True)
 def atom_length(machine: Machine, atom: Term, length: Term) -> bool:
     """Atom, which may also be a number or a string, has Length characters."""
-    text = atomic_text(atom)
+    text = expect.atom(atom) if machine.runtime.flags["iso"] == "true" else atomic_text(atom)
     expect.optional_natural(length)
     return machine.unify(length, len(text))
 

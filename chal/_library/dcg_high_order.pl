@@ -19,3 +19,7 @@ separated(_, _, []) --> [].
 %! optional(:Match, :Otherwise)//
 %  Match if it matches, and else Otherwise.
 optional(Match, Otherwise) --> ( Match -> [] ; Otherwise, ! ).
+
+%! phrase_from_file(:Rule, +File)
+%  Rule matches the character codes of File.
+phrase_from_file(Rule, File) :- read_file_to_codes(File, Codes, []), phrase(Rule, Codes).

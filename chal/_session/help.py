@@ -84,7 +84,7 @@ def _topic(home: str) -> str:
             header = file.readline()
     else:
         header = import_module(home).__doc__ or home
-    return header.splitlines()[0].strip("% .")
+    return header.splitlines()[0].partition(". ")[0].strip("% .")
 
 
 def _heading(signature: str) -> str:

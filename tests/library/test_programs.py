@@ -85,3 +85,9 @@ def test_changing_an_argument_changes_nothing_else(goal, expected):
 
 def test_a_compound_without_cells_is_refused():
     assert error_of("bump(count(0))", CHANGING) == "permission_error(modify,compound,count(0))"
+
+
+def test_the_iso_flag_ends_the_leniency():
+    strict = ":- set_prolog_flag(iso, true)."
+    assert error_of("atom_length(1.23, _)", strict) == "type_error(atom,1.23)"
+    assert error_of("arg(_, f(a), _)", strict) == "instantiation_error"
