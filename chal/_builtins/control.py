@@ -176,6 +176,7 @@ def _collect(machine: Machine, frame: Frame) -> None:
     _, _, found, constraints, template = frame
     template = deref(template)
     if type(template) is tuple or type(template) is Var:
+        machine.check_clock()
         renaming = Renaming()
         template = copy_term(template, renaming)
         if renaming and (constrained := [variable for variable in renaming if variable.attrs]):

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from itertools import count
 
 from chal._base import expect
-from chal._base.errors import error, existence_error, permission_error, representation_error, type_error
+from chal._base.errors import error, existence_error, permission_error, type_error
 from chal._base.terms import Term, Var
-from chal._base.walks import Renaming, copy_term, is_cyclic
+from chal._base.walks import Renaming, copy_term
 from chal._engine.clauses import ALIVE, Clause
 from chal._engine.database import USER, Procedure, static_procedure
 from chal._engine.goals import (
+    acyclic,
     has_functor,
     indicator,
     key_of,
@@ -77,8 +78,7 @@ def _add(machine: Machine, term: Term, reference: Term, at_end: bool) -> bool:
         raise error(("uninstantiation_error", reference))
     renaming = Renaming()
     copy = copy_term((":-", head, body if type(body) is str else to_body(body)), renaming)
-    if is_cyclic(copy):
-        raise representation_error("acyclic_term", "a cyclic term cannot be asserted")
+    acyclic(copy)
     procedure = _changeable(machine, head, module)
     added = Clause(copy[1], copy[2], ground=not renaming)
     procedure.store.add(added, at_end)

@@ -8,7 +8,7 @@ from chal._base import expect
 from chal._base.errors import domain_error, representation_error, type_error
 from chal._base.terms import CONS, NIL, Term, Var, deref, operands
 from chal._engine.database import USER, Procedure, static_procedure
-from chal._engine.goals import Key, has_functor, indicator, key_of, without_module
+from chal._engine.goals import Key, acyclic, general_head, has_functor, indicator, key_of, without_module
 from chal._engine.library import load_definition
 from chal._engine.machine import Machine
 from chal._engine.registry import LAST, builtin, choices
@@ -19,7 +19,7 @@ _GREATEST_ARITY = 2**24
 
 def _items(specification: Term) -> Iterator[Term]:
     """The members of a list or a conjunction, without modules or `as` options."""
-    for part in operands(",", without_module(specification, USER)[0]):
+    for part in operands(",", without_module(acyclic(specification), USER)[0]):
         part = without_module(expect.bound(part), USER)[0]
         if has_functor(part, "as", 2):
             yield from _items(part[1])
@@ -132,10 +132,6 @@ def abolish(machine: Machine, predicate: Term) -> bool:
     return True
 
 
-def _general_head(key: Key) -> Term:
-    return (key[0], *(Var() for _ in range(key[1]))) if key[1] else key[0]
-
-
 def _own_keys(machine: Machine, name: Term, arity: Term) -> list[Key]:
     if type(name) is str and type(arity) is int:
         return [(name, arity)] if machine.database.is_own((name, arity)) else []
@@ -167,7 +163,7 @@ def current_head(machine: Machine, name: Term, head: Term) -> Iterator[object]:
     head = without_module(head, USER)[0]
     wanted = (name, Var()) if type(head) is Var else key_of(expect.callable_term(head))
     for key in _own_keys(machine, *wanted):
-        yield machine.unify(name, key[0]) and machine.unify(head, _general_head(key))
+        yield machine.unify(name, key[0]) and machine.unify(head, general_head(key))
 
 
 def _properties(machine: Machine, procedure: Procedure) -> list[Term]:
@@ -203,5 +199,5 @@ def predicate_property(machine: Machine, head: Term, wanted: Term) -> Iterator[o
         if type(wanted) is Var or key_of(wanted) == key_of(quality)
     ]
     for pair in found:
-        unifies = machine.unify(head, _general_head(pair[0])) and machine.unify(wanted, pair[1])
+        unifies = machine.unify(head, general_head(pair[0])) and machine.unify(wanted, pair[1])
         yield unifies and (LAST if pair is found[-1] else True)

@@ -23,6 +23,10 @@ class Bindings:
         self.entries = self.trail.entries
         self.woken: list[Var] = []
 
+    def check_clock(self) -> None:
+        """Called when a unification turns out to be long."""
+        raise NotImplementedError
+
     def bind(self, variable: Var, term: Term) -> None:
         """Bind an unbound variable."""
         if type(term) is Var:
@@ -103,6 +107,7 @@ class Bindings:
                         met.add((id(left), id(right)))
                     elif len(pairs) > UNWATCHED_STEPS:
                         met = set()
+                        self.check_clock()
                     pairs.append((left, right))
                 elif type(left) is str and type(right) is str:
                     if left != right:

@@ -20,6 +20,7 @@ def foreign_step(builtin: Builtin) -> Step:
 
 def _deterministic(function: Callable[..., Any]) -> Step:
     def call(machine: Machine, frame: Frame) -> Frame | None:
+        machine.check_clock()
         return frame[1] if function(machine, *map(deref, frame[2:])) else None
 
     return call
@@ -27,6 +28,7 @@ def _deterministic(function: Callable[..., Any]) -> Step:
 
 def _rewriting(function: Callable[..., Any]) -> Step:
     def call(machine: Machine, frame: Frame) -> Frame | None:
+        machine.check_clock()
         return calling(machine, function(machine, *map(deref, frame[2:])), frame[1])
 
     return call
@@ -41,6 +43,7 @@ def _controlling(function: Callable[..., Any]) -> Step:
 
 def _choosing(function: Callable[..., Any]) -> Step:
     def call(machine: Machine, frame: Frame) -> Frame | None:
+        machine.check_clock()
         attempts = iter(function(machine, *map(deref, frame[2:])))
         return _next_attempt(machine, (_next_attempt, frame[1], attempts, machine.where))
 

@@ -22,6 +22,10 @@ def key_of(goal: Term) -> Key:
     return (goal[0], len(goal) - 1) if type(goal) is tuple else (goal, 0)
 
 
+def general_head(key: Key) -> Term:
+    return (key[0], *(Var() for _ in range(key[1]))) if key[1] else key[0]
+
+
 def indicator(key: Key) -> Term:
     return ("/", *key)
 
@@ -42,6 +46,12 @@ def extended(goal: Term, arguments: tuple[Term, ...]) -> Term:
     return goal + arguments if type(goal) is tuple else (goal, *arguments)
 
 
+def acyclic(term: Term) -> Term:
+    if is_cyclic(term):
+        raise representation_error("acyclic_term", "a cyclic term cannot be part of a program")
+    return term
+
+
 def split_clause(clause: Term) -> tuple[Term, Term]:
     """The head and the body."""
     return (deref(clause[1]), deref(clause[2])) if has_functor(clause, ":-", 2) else (clause, "true")
@@ -50,7 +60,11 @@ def split_clause(clause: Term) -> tuple[Term, Term]:
 def without_module(term: Term, module: str) -> tuple[Term, str]:
     """What stands under any `Module:` prefixes, and the innermost module. A tag is no module."""
     term = deref(term)
+    prefixes = 0
     while has_functor(term, ":", 2):
+        prefixes += 1
+        if prefixes == UNWATCHED_STEPS:
+            acyclic(term)
         prefix = deref(term[1])
         if type(prefix) is not str or prefix in TAGS:
             break
@@ -73,8 +87,8 @@ def map_goals(body: Term, change: Callable[[Term, Term, int], Term]) -> Term:
         if type(term) is tuple and term[0] in CONNECTIVES and len(term) == 3:
             pending += ((None, term, 0), (term[2], term, 2), (term[1], term, 1))
             connectives += 1
-            if connectives == UNWATCHED_STEPS and is_cyclic(body):
-                raise representation_error("acyclic_term", "a cyclic term cannot be run as a goal")
+            if connectives == UNWATCHED_STEPS:
+                acyclic(body)
         else:
             results.append(change(term, parent, index))
     return results[0]

@@ -15,7 +15,16 @@ from chal._base.walks import copy_term
 from chal._engine.clauses import Clause
 from chal._engine.database import USER, Procedure, static_procedure
 from chal._engine.dcg import translate_rule
-from chal._engine.goals import Key, has_functor, key_of, split_clause, to_body, without_module
+from chal._engine.goals import (
+    Key,
+    acyclic,
+    general_head,
+    has_functor,
+    key_of,
+    split_clause,
+    to_body,
+    without_module,
+)
 from chal._engine.machine import Machine
 from chal._engine.runtime import Runtime
 from chal._engine.tabling import CompleteTables
@@ -125,6 +134,7 @@ class FileLoad:
         self.sources: list[Source] = []  # innermost include last
         self.initializations: list[tuple[Term, Position | None]] = []
         self._claimed: set[Key] = set()
+        self._committed: dict[Procedure, None] = {}  # the predicates that have => rules
         self._scattered: set[Key] = set()
         self._previous: Key | None = None
         # For each open `:- if`: "taking" this branch, "seeking" one to take, or "done".
@@ -141,6 +151,11 @@ class FileLoad:
             self.loader.reading.pop()
         if self.loader.reading:  # the outermost file's quoting holds for its queries
             flags.update(quoting)
+        for procedure in self._committed:
+            head = general_head(procedure.key)
+            unmatched = ("throw", existence_error("matching_rule", head, "no => rule matches this call").ball)
+            procedure.store.add(Clause(head, unmatched, None, self.identity))
+            procedure.unlink()
         for _, where in self._conditions:
             self.loader.errors.append(error("conditional_compilation", "this :- if has no :- endif", where))
         for goal, place in self.initializations:
@@ -232,7 +247,7 @@ class FileLoad:
             return [sentence]
         items, tail = split_list(result)
         terms = items if type(tail) is str and tail == "[]" else [result]
-        return [Sentence(copy_term(term), {}, sentence.position, sentence.text) for term in terms]
+        return [Sentence(acyclic(copy_term(term)), {}, sentence.position, sentence.text) for term in terms]
 
     def _take_expanded(self, sentence: Sentence) -> None:
         term = sentence.term
@@ -245,8 +260,10 @@ class FileLoad:
                 self._run(self._machine().located(goal), goal.position, "the directive")
         elif has_functor(term, "-->", 2):
             self._add_clause(translate_rule(term), sentence)
+        elif has_functor(term, "=>", 2):
+            self._committed[self._add_clause(_committed_rule(term), sentence)] = None
         else:
-            self._add_clause(_committed_rule(term) if has_functor(term, "=>", 2) else term, sentence)
+            self._add_clause(term, sentence)
 
     def _machine(self) -> Machine:
         return Machine(self.runtime, self.monitor)
@@ -257,7 +274,7 @@ class FileLoad:
         if not machine.once(goal):
             self.monitor.warn(f"{what} failed", where)
 
-    def _add_clause(self, term: Term, sentence: Sentence) -> None:
+    def _add_clause(self, term: Term, sentence: Sentence) -> Procedure:
         head, body = split_clause(without_module(term, USER)[0])
         head = _checked_head(without_module(head, USER)[0])
         is_fact = type(body) is str and body == "true"
@@ -271,6 +288,7 @@ class FileLoad:
         procedure.store.add(clause)
         if procedure.linked and not procedure.dynamic:
             procedure.unlink()
+        return procedure
 
     def _claim(self, procedure: Procedure, where: Position | None) -> None:
         """Begin a run of clauses. The first run replaces a definition from elsewhere."""
@@ -306,7 +324,7 @@ def _committed_rule(rule: Term) -> Term:
     head, *guards = operands(",", rule[1])
     if type(head) is not tuple:
         return (":-", head, joined(",", [*guards, "!", rule[2]]))
-    call = (head[0], *(Var() for _ in head[1:]))
+    call = general_head(key_of(head))
     matching = [("subsumes_term", head, call), ("=", head, call)]
     return (":-", call, joined(",", [*matching, *guards, "!", rule[2]]))
 
@@ -320,7 +338,7 @@ def _checked_head(head: Term) -> Term:
 
 def file_name(specification: Term) -> str:
     """The path that an atom, a string or `Folder/File` spells."""
-    parts = [expect.bound(part) for part in operands("/", specification)]
+    parts = [expect.bound(part) for part in operands("/", acyclic(specification))]
     if any(type(part) not in (str, String) for part in parts):
         raise existence_error("source_sink", deref(specification))
     return "/".join(part if type(part) is str else part.text for part in parts)

@@ -34,8 +34,8 @@ Watcher = Callable[[Term], None]
 
 SECONDS_BETWEEN_POLLS = 0.005
 # Steps between looks at the clock. The number varies, so as not to fall in step with a loop.
-_ROUNDS = [(None,) * steps for steps in (29, 31, 37)]
-_LAPS = (None,) * 64
+_ROUNDS = (29, 31, 37)
+_LAPS = 64
 _SHORTEST_TIDIED_TRAIL = 20_000
 _YOUNG_OBJECTS_PER_COLLECTION = 200_000  # terms form few cycles, and Python's default of 700 is costly
 _SOLVED: Choice = (maxsize, None)
@@ -67,8 +67,9 @@ class Machine(Bindings):
         self._tidy_size = _SHORTEST_TIDIED_TRAIL
         self._tracer: Tracer | None = None
         self._poll_due = monotonic() + SECONDS_BETWEEN_POLLS
-        self._round: tuple[None, ...] = _ROUNDS[0]
-        self.laps: tuple[None, ...] = _LAPS  # how often a compiled predicate may loop within one step
+        # Lists, so that emptying them ends the loops over them.
+        self._round = [None] * _ROUNDS[0]
+        self.laps = [None] * _LAPS  # how often a compiled predicate may loop within one step
 
     def extension(self, kind: Callable[[Machine], Extension]) -> Extension:
         """The query's one `kind(machine)`, made on first use."""
@@ -132,9 +133,19 @@ class Machine(Bindings):
     def trace(self, tracer: Tracer | None) -> Tracer | None:
         """Pass every frame through `tracer` before it runs. The result is the tracer until now."""
         previous, self._tracer = self._tracer, tracer
-        self._round, self.laps = (_ROUNDS[0], _LAPS) if tracer is None else ((None,), (None,))
+        self._refill()
         self._poll_due = 0.0
         return previous
+
+    def check_clock(self) -> None:
+        """Beside work of unknown length: if a poll is due, make it follow the present step."""
+        if monotonic() >= self._poll_due and self._tracer is None:
+            self._round.clear()
+            self.laps.clear()
+
+    def _refill(self) -> None:
+        steps, laps = (_ROUNDS[self.steps % len(_ROUNDS)], _LAPS) if self._tracer is None else (1, 1)
+        self._round, self.laps = [None] * steps, [None] * laps
 
     def _within(
         self, choices: list[Choice], watchers: list[Any], action: Callable[[Any], Any], argument: object
@@ -185,7 +196,7 @@ class Machine(Bindings):
                 elif woken:
                     frame = self._wake(frame)
                 frame = frame[0](self, frame)
-            self.steps += len(self._round)
+            self.steps += len(self._round) or 1
             if monotonic() >= self._poll_due:
                 frame = self._keep_house(frame)
 
@@ -214,7 +225,7 @@ class Machine(Bindings):
         now = monotonic()
         if self._tracer is None:
             self._poll_due = now + SECONDS_BETWEEN_POLLS
-            self._round = _ROUNDS[self.steps % len(_ROUNDS)]
+            self._refill()
         elif frame is not None:
             frame = self._tracer(frame)
         self.monitor.poll()

@@ -79,7 +79,8 @@ def test_compiled_arithmetic_agrees_with_the_evaluator():
     )
     assert holds(
         """forall(( member(X, [-7, 0, 5, 2.5]), member(Y, [-3, 2, 1r2]), written(I, X, Y, E) ),
-                  ( catch(compiled(I, X, Y, A), error(A, _), true), catch(B is E, error(B, _), true), A == B ))""",
+                  ( catch(compiled(I, X, Y, A), error(A, _), true),
+                    catch(B is E, error(B, _), true), A == B ))""",
         program,
     )
 

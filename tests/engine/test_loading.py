@@ -6,7 +6,7 @@ from chal._engine.library import load_definition
 from chal._engine.registry import BUILTINS
 from chal._session.catalogue import catalogue
 from chal._session.loading import consult, consult_text, new_runtime, reload_changed
-from tests.support import answers, holds, loaded, output_of, solutions
+from tests.support import answers, error_of, holds, loaded, output_of, solutions
 
 
 def values(runtime, goal):
@@ -83,6 +83,7 @@ def test_term_expansion():
 def test_committed_rules_do_not_bind_the_call():
     program = "p(a, X) => X = atom. p(N, X), integer(N) => X = number. p(_, X) => X = other."
     assert values(loaded(program), "( p(a, X) ; p(1, X) ; p(_, X) )") == ["atom", "number", "other"]
+    assert error_of("p(_)", "p(a) => true.") == "existence_error(matching_rule,p(_))"
 
 
 def test_grammar_rules():

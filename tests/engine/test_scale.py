@@ -2,6 +2,7 @@
 
 import pytest
 
+from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
 from chal._engine.machine import Machine
 from chal._engine.registry import Builtin
@@ -10,9 +11,17 @@ from tests.support import answers, error_of, holds, loaded, solutions
 
 @pytest.mark.parametrize(
     "call",
-    ["deep(M)", "call(deep, M)", "findall(x, deep(M), _)", "catch(deep(M), x, true)", "G = deep(M), \\+ \\+ G",
-     "G = deep(M), forall(true, G)", "freeze(X, deep(M)), X = 1", "call_cleanup(deep(M), true)"],
-)  # fmt: skip
+    [
+        "deep(M)",
+        "call(deep, M)",
+        "findall(x, deep(M), _)",
+        "catch(deep(M), x, true)",
+        "G = deep(M), \\+ \\+ G",
+        "G = deep(M), forall(true, G)",
+        "freeze(X, deep(M)), X = 1",
+        "call_cleanup(deep(M), true)",
+    ],
+)
 def test_recursion_uses_no_python_stack(call):
     assert holds("deep(5000)", f"deep(0) :- !. deep(N) :- M is N - 1, {call}, done. done.")
 
@@ -75,3 +84,20 @@ def test_atoms_never_become_python_source():
     atom = "'\"); raise SystemExit #\\n\\''"
     assert solutions(f"{atom}(X)", f"{atom}(X) :- X = {atom}({atom}), {atom} == {atom}.") != []
     assert error_of("p", f"p :- _ is {atom}.").startswith("type_error(evaluable,")
+
+
+@pytest.mark.parametrize("body", ["slow, spin", "repeat, call(slow), fail"])
+def test_a_loop_over_a_slow_builtin_meets_its_deadline(body, monkeypatch):
+    clock = [0]
+    monkeypatch.setattr("chal._base.monitor.monotonic", lambda: clock[0])
+    monkeypatch.setattr("chal._engine.machine.monotonic", lambda: clock[0])
+
+    def slow(machine):
+        clock[0] += 1
+        return True
+
+    runtime = loaded(f"spin :- {body}.")
+    runtime.define("slow", 0, Builtin("slow", "builtin", slow, False))
+    with pytest.raises(TimeUp):
+        Machine(runtime, Monitor(10)).once("spin")
+    assert clock[0] <= 12

@@ -91,6 +91,7 @@ class Function:
                 self._write_wake(node)
                 arguments = [block.dereference(part) for part in _arguments(node)]
                 write_position(block, node.where)
+                block.write("m.check_clock()")
                 block.require(f"{block.constant(function)}({', '.join(['m', *arguments])})")
                 block.note_binding()
             else:

@@ -68,6 +68,7 @@ def _write_ordering(block: Block, name: str, left: Term, right: Term) -> None:
         same = block.has_shape(block.dereference(left), right)
         block.require(same if name == "==" else f"not ({same})")
     else:
+        block.write("m.check_clock()")
         block.require(f"compare({block.build(left)}, {block.build(right)}) {_ORDERINGS[name]} 0")
 
 
