@@ -58,7 +58,7 @@ def test_holds(goal):
         ("labeling([a])", "domain_error(clpb_variable,a)"),
         ("bool:a = 2", "type_error(boolean,2)"),
         ("bool:a + b = 1", "type_error(boolean,a+b)"),
-        ("bool:c(_) = 1", "instantiation_error"),
+        ("sat(X + _), X = c(_)", "type_error(boolean,c(_))"),
         ("sat(X + _), X = 0.5", "type_error(boolean,0.5)"),
     ],
 )

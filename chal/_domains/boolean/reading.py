@@ -137,7 +137,9 @@ class TagReader(ExpressionReader):
         while pending:
             part = pending.pop()
             if isinstance(part, Unknown):
-                raise instantiation_error(
+                raise type_error(
+                    "boolean",
+                    term,
                     f"{term[0]}(...) names a Boolean unknown only once its arguments are bound; "
                     "bind them first, or use a variable in its place"
                 )
