@@ -85,7 +85,7 @@ def open_file(path: str, mode: str, options: OptionList) -> InputStream | Output
         raise file_error(path, failure) from None
     stream.file, stream.file_name = file, os.path.abspath(path)
     stream.binary, stream.encoding = binary, encoding
-    stream.eof_action, stream.reposition = eof_action, not immovable
+    stream.eof_action, stream.reposition = eof_action, options.flag("reposition", not immovable)
     return stream
 
 

@@ -52,11 +52,22 @@ def _flags(machine: Machine, options: OptionList) -> Mapping[str, Term]:
     return flags | {name: options.choice(name, CHOICES[name], "") for name in given} if given else flags
 
 
+def _await_dot(machine: Machine, stream: InputStream) -> bool:
+    """Wait for a line that may hold a full stop, so that a long term is not scanned once for each line."""
+    while True:
+        machine.monitor.poll()
+        seen = len(stream.text) - stream.index
+        if not stream.fill():
+            return False
+        if re.search(PATTERNS["END"], stream.text[seen:]):
+            return True
+
+
 def read_sentence(machine: Machine, stream: InputStream, flags: Mapping[str, Term]) -> Sentence | None:
     """The next term, or None at the end. After a syntax error the stream stands past the broken term."""
     runtime = machine.runtime
-    while (end := sentence_end(stream.text, stream.index)) is None and stream.fill():
-        machine.monitor.poll()
+    while (end := sentence_end(stream.text, stream.index)) is None and _await_dot(machine, stream):
+        pass
     line, column = stream.line, stream.column
     text = stream.take((len(stream.text) if end is None else end) - stream.index)
     if flags.get("char_conversion") in ("true", "on"):

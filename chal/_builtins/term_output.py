@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from chal._base import expect
 from chal._base.errors import domain_error
-from chal._base.terms import NIL, String, Term, Var, deref, make_list
+from chal._base.terms import NIL, String, Term, Var, deref, is_number, make_list
 from chal._builtins.option_lists import OptionList
 from chal._builtins.streams import output_stream, streams_of
 from chal._engine.registry import builtin
 from chal._syntax.layout import letter_names
+from chal._syntax.numbers import format_number
 from chal._syntax.quoting import SYMBOL_CHARACTERS
 from chal._syntax.writer import format_term
 
@@ -28,6 +29,8 @@ _WRITE_OPTIONS = (
 def term_text(machine: Machine, term: Term, quoted: bool = True, **options: Any) -> str:
     if not quoted and type(term) is str:
         return term
+    if is_number(term) and options.get("portray") is None:
+        return format_number(term)
     options.setdefault("named_vars", not quoted)
     return format_term(term, machine.runtime.operators, quoted, poll=machine.monitor.poll, **options)
 

@@ -14,6 +14,7 @@ from chal._syntax.scanner import token_end, unclosed_quote
 _CLOSER_OF = {"FUNCTOR": ")", "LPAR": ")", "LSQB": "]", "LBRACE": "}"}
 _CLOSERS = ("RPAR", "RSQB", "RBRACE")
 _NAMES = ("NAME", "FUNCTOR")
+_MOST_TOKENS_READ_AGAIN = 500  # or a long file with no full stops would take quadratic time
 
 _MISSPELLINGS = {
     "<=": "=<",
@@ -47,9 +48,9 @@ def unexpected(token: Token, tokens: list[Token], text: str) -> SyntaxFault:
     previous = before[-1][0] if before else None
     if unclosed and (kind == "END" or (kind in _CLOSERS and shown != _CLOSER_OF[unclosed[-1][0]])):
         opener, name, start = unclosed[-1]
-        opened = f"{name}(" if opener == "FUNCTOR" else name
+        opened = f"bracket after {name}" if opener == "FUNCTOR" else f"bracket {name}"
         line = f" on line {text.count(chr(10), 0, start) + 1}" if "\n" in text[start:offset] else ""
-        message = f"the bracket of {opened}{line} is still open here; close it with {_CLOSER_OF[opener]}"
+        message = f"the {opened}{line} is still open here; close it with {_CLOSER_OF[opener]}"
     elif kind in _CLOSERS and not unclosed:
         message = f"this {shown} closes nothing; remove it, or add its opening bracket"
     elif previous == "FUNCTOR" and kind == "RPAR":
@@ -67,6 +68,10 @@ def unexpected(token: Token, tokens: list[Token], text: str) -> SyntaxFault:
 
 def diagnose(fault: SyntaxFault, tokens: list[Token], text: str, operators: Operators) -> SyntaxFault:
     """A fault that says more than the given one, if its cause can be told."""
+    if tokens[0][0] == "NAME" and tokens[0][1] in ("//", "#", "--"):
+        message = f"{tokens[0][1]} does not start a comment; write % instead"
+        line_end = text.find("\n", tokens[0][2])
+        return SyntaxFault(fault.kind, message, tokens[0][2], line_end if line_end > 0 else None)
     for kind, _, offset in tokens:
         # Quoted text may span lines, but in a broken clause it has most likely swallowed them.
         if kind in ("QUOTED", "STRING", "BACK_QUOTED"):
@@ -75,12 +80,15 @@ def diagnose(fault: SyntaxFault, tokens: list[Token], text: str, operators: Oper
                 return unclosed_quote(text, offset)
     next_clause = _next_clause(tokens, text, operators)
     if next_clause is not None:
-        fault.resume = tokens[next_clause][2]
-        if fault.offset >= fault.resume:
-            message = "a full stop or a comma is missing here; add it"
-            return SyntaxFault(
-                "operator_expected", message, _end(tokens[next_clause - 1], text), fault.resume
+        start = tokens[next_clause][2]
+        if len(tokens) - next_clause <= _MOST_TOKENS_READ_AGAIN:
+            fault.resume = start
+        if fault.offset >= start:
+            last = tokens[next_clause - 1]
+            message = (
+                _symbol_advice(last, text, operators) or "a full stop or a comma is missing here; add it"
             )
+            return SyntaxFault("operator_expected", message, _end(last, text), fault.resume)
     if fault.kind not in ("operator_expected", "operator_clash", "operator_balance"):
         return fault
     index = next(index for index, token in enumerate(tokens) if token[2] >= fault.offset)

@@ -120,7 +120,7 @@ class Reader:
             f"variable {names[0]} appears" if len(names) == 1 else f"variables {', '.join(names)} appear"
         )
         message = f"singleton {subject} only once; check the spelling, or write _{names[0]} if that is meant"
-        sentence.warnings.append((message, self._position(offset)))
+        sentence.warnings.insert(0, (message, self._position(offset)))
 
     def _position(self, offset: int) -> Position:
         position = _moved(*self._landmark, offset)

@@ -46,8 +46,7 @@ class Writer:
     """Writes from a stack of work, so depth costs no recursion.
 
     A piece of work is a text to emit, a `(term, priority limit, depth, is an operand)` to expand, or
-    the id of a compound that is now finished. Cycles pass through bound variables, so only the
-    compounds reached through one are remembered as open.
+    the id of a compound that is now finished. To meet an unfinished one again is a cycle.
     """
 
     def __init__(
@@ -84,25 +83,22 @@ class Writer:
         last = " "
         open_compounds: set[int] = set()
         work: list[Any] = [(term, priority, 1, is_operand or priority < _ARGUMENT)]
-        root = True
         while work:
             text = work.pop()
             if type(text) is int:
                 open_compounds.discard(text)
                 continue
             if type(text) is tuple:
-                written, limit, depth, is_operand = text
-                term = deref(written)
+                term, limit, depth, is_operand = text
+                term = deref(term)
                 text = self.portray(term) if self.portray and type(term) is not Var else None
                 if text is not None:
                     pass
                 elif 0 < self.max_depth < depth or id(term) in open_compounds:
                     text = "..."
                 elif type(term) is tuple:
-                    if root or written is not term:
-                        root = False
-                        open_compounds.add(id(term))
-                        work.append(id(term))
+                    open_compounds.add(id(term))
+                    work.append(id(term))
                     work += reversed(self._compound(term, limit, depth + 1))
                     continue
                 else:
@@ -174,15 +170,12 @@ class Writer:
         if self.max_depth and len(items) > (room := max(1, self.max_depth - depth + 1)):
             items, tail = items[:room], Named("...")
         work: list[Any] = ["["]
-        cell = term
-        for _ in items:
-            work += ((cell[1], _ARGUMENT, depth, False), self._comma)
-            written_tail = cell[2]
-            cell = deref(written_tail)
+        for item in items:
+            work += ((item, _ARGUMENT, depth, False), self._comma)
         if type(tail) is str and tail == NIL:
             work[-1] = "]"
         else:
-            work[-1:] = ("|", (written_tail if cell is tail else tail, _ARGUMENT, depth, False), "]")
+            work[-1:] = ("|", (tail, _ARGUMENT, depth, False), "]")
         return work
 
     def _operation(self, term: Term, depth: int) -> tuple[int, list[Any]] | None:

@@ -43,6 +43,8 @@ OPERATORS = Operators()
         ("X = 1 +", 7, "missing after +"),
         ("not a", 5, "write \\+"),
         ("strong X = 1", 8, "levels("),
+        ("# note\na", 1, "write % instead"),
+        ("X == +.\nb", 8, "write + . with"),
         ("a.b", 2, "full stop"),
         ("a. b", 4, "join goals with a comma"),
         (" ", 1, "empty"),

@@ -99,6 +99,10 @@ def test_every_error_is_found_and_the_clauses_between_are_read():
     ]
 
 
+def test_a_long_file_without_full_stops_is_not_read_again_for_each_line():
+    assert [error.where.line for error in read_all("a(1)\n" * 5000)] == [1]
+
+
 def test_singletons_are_named():
     rule, query = read_all("p(Width, _Spare, _, N) :- alg:Widht = N.\n?- p(X).")
     [(message, where)] = rule.warnings

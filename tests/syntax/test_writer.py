@@ -66,6 +66,13 @@ def test_cyclic_terms_are_finite(knot, expected):
     assert format_clause(variable, OPERATORS).replace(" ", "") == expected.replace(" ", "") + ".\n"
 
 
+def test_a_cycle_through_the_tail_of_an_inner_list():
+    tail = Var()
+    cell = make_list("a", tail)
+    tail.ref = make_list([cell])
+    assert format_term(("g", cell), OPERATORS) == "g([a,...])"
+
+
 def test_a_shared_term_is_no_cycle():
     variable = Var()
     variable.ref = ("g", 1)
