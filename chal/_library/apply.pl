@@ -7,10 +7,10 @@
 %! maplist(:Goal, ?As, ?Bs, ?Cs)
 %! maplist(:Goal, ?As, ?Bs, ?Cs, ?Ds)
 %  Goal holds for the first items of the lists, for their second items, and so on.
-maplist(Goal, As) :- map(As, Goal).
-maplist(Goal, As, Bs) :- map(As, Bs, Goal).
-maplist(Goal, As, Bs, Cs) :- map(As, Bs, Cs, Goal).
-maplist(Goal, As, Bs, Cs, Ds) :- map(As, Bs, Cs, Ds, Goal).
+maplist(Goal, As) :- '$lifted'(Goal, Call), map(As, Call).
+maplist(Goal, As, Bs) :- '$lifted'(Goal, Call), map(As, Bs, Call).
+maplist(Goal, As, Bs, Cs) :- '$lifted'(Goal, Call), map(As, Bs, Cs, Call).
+maplist(Goal, As, Bs, Cs, Ds) :- '$lifted'(Goal, Call), map(As, Bs, Cs, Ds, Call).
 
 map([], _).
 map([A|As], Goal) :- call(Goal, A), map(As, Goal).
@@ -28,9 +28,9 @@ map([A|As], [B|Bs], [C|Cs], [D|Ds], Goal) :- call(Goal, A, B, C, D), map(As, Bs,
 %! foldl(:Goal, ?As, ?Bs, +Start, -End)
 %! foldl(:Goal, ?As, ?Bs, ?Cs, +Start, -End)
 %  Thread a value through the lists from the left, by `call(Goal, A, ..., Before, After)`.
-foldl(Goal, As, Start, End) :- fold(As, Goal, Start, End).
-foldl(Goal, As, Bs, Start, End) :- fold(As, Bs, Goal, Start, End).
-foldl(Goal, As, Bs, Cs, Start, End) :- fold(As, Bs, Cs, Goal, Start, End).
+foldl(Goal, As, Start, End) :- '$lifted'(Goal, Call), fold(As, Call, Start, End).
+foldl(Goal, As, Bs, Start, End) :- '$lifted'(Goal, Call), fold(As, Bs, Call, Start, End).
+foldl(Goal, As, Bs, Cs, Start, End) :- '$lifted'(Goal, Call), fold(As, Bs, Cs, Call, Start, End).
 
 fold([], _, End, End).
 fold([A|As], Goal, Start, End) :- call(Goal, A, Start, Next), fold(As, Goal, Next, End).

@@ -54,8 +54,10 @@ del_assoc(Key, t(K, V, _, Left, Right), Value, Rest) :-
 %! min_assoc(+Assoc, -Key, -Value)
 %! max_assoc(+Assoc, -Key, -Value)
 %  Key is the least or greatest key of Assoc, and Value is its value.
-min_assoc(t(K, V, _, Left, _), Key, Value) :- ( Left == t -> Key-Value = K-V ; min_assoc(Left, Key, Value) ).
-max_assoc(t(K, V, _, _, Right), Key, Value) :- ( Right == t -> Key-Value = K-V ; max_assoc(Right, Key, Value) ).
+min_assoc(t(K, V, _, Left, _), Key, Value) :-
+    ( Left == t -> Key-Value = K-V ; min_assoc(Left, Key, Value) ).
+max_assoc(t(K, V, _, _, Right), Key, Value) :-
+    ( Right == t -> Key-Value = K-V ; max_assoc(Right, Key, Value) ).
 
 %! del_min_assoc(+Assoc, -Key, -Value, -Rest)
 %! del_max_assoc(+Assoc, -Key, -Value, -Rest)
@@ -120,7 +122,9 @@ assoc_to_keys(Assoc, Keys) :- assoc_to_list(Assoc, Pairs), pairs_keys(Pairs, Key
 assoc_to_values(Assoc, Values) :- assoc_to_list(Assoc, Pairs), pairs_values(Pairs, Values).
 
 in_order(t, Tail, Tail).
-in_order(t(K, V, _, Left, Right), Pairs, Tail) :- in_order(Left, Pairs, [K-V|Rest]), in_order(Right, Rest, Tail).
+in_order(t(K, V, _, Left, Right), Pairs, Tail) :-
+    in_order(Left, Pairs, [K-V|Rest]),
+    in_order(Right, Rest, Tail).
 
 %! gen_assoc(?Key, +Assoc, ?Value)
 %  Assoc has Value for Key. Keys come in ascending order.

@@ -54,10 +54,13 @@ eol --> ( "\n" ; "\r\n" ; eos ), !.
 blanks_to_nl --> ( eol -> [] ; blank, blanks_to_nl ).
 
 %! alpha_to_lower(?Code)//
-%  A letter, digit or `_`, of which Code is the lower case.
+%  A letter, of which Code is the lower case.
 alpha_to_lower(Lower) -->
     [Code],
-    { var(Code) -> Code = Lower ; code_type(Code, upper(Small)) -> Lower = Small ; code_type(Code, alpha), Lower = Code }.
+    {   var(Code) -> Code = Lower
+    ;   code_type(Code, upper(Small)) -> Lower = Small
+    ;   code_type(Code, alpha), Lower = Code
+    }.
 
 %! digit(?Code)//
 %! digits(?Codes)//

@@ -2,15 +2,15 @@
 
 %! include(:Test, +List, -Passed)
 %  Passed has the items for which `call(Test, Item)` succeeds.
-include(Test, List, Passed) :- divide(List, Test, Passed, _).
+include(Test, List, Passed) :- '$lifted'(Test, Call), divide(List, Call, Passed, _).
 
 %! exclude(:Test, +List, -Failed)
 %  Failed has the items for which `call(Test, Item)` fails.
-exclude(Test, List, Failed) :- divide(List, Test, _, Failed).
+exclude(Test, List, Failed) :- '$lifted'(Test, Call), divide(List, Call, _, Failed).
 
 %! partition(:Test, +List, -Passed, -Failed)
 %  include/3 and exclude/3 in one pass.
-partition(Test, List, Passed, Failed) :- divide(List, Test, Passed, Failed).
+partition(Test, List, Passed, Failed) :- '$lifted'(Test, Call), divide(List, Call, Passed, Failed).
 
 divide([], _, [], []).
 divide([Item|Items], Test, Passed, Failed) :-
@@ -21,7 +21,9 @@ divide([Item|Items], Test, Passed, Failed) :-
 
 %! partition(:Compare, +List, -Less, -Equal, -Greater)
 %  Divide List by whether `call(Compare, Item, Order)` gives `<`, `=` or `>`.
-partition(Compare, List, Less, Equal, Greater) :- divide(List, Compare, Less, Equal, Greater).
+partition(Compare, List, Less, Equal, Greater) :-
+    '$lifted'(Compare, Call),
+    divide(List, Call, Less, Equal, Greater).
 
 divide([], _, [], [], []).
 divide([Item|Items], Compare, Less, Equal, Greater) :-
@@ -34,7 +36,7 @@ divide([Item|Items], Compare, Less, Equal, Greater) :-
 
 %! convlist(:Goal, +As, -Bs)
 %  Like maplist/3, but items for which Goal fails are left out.
-convlist(Goal, As, Bs) :- convert(As, Goal, Bs).
+convlist(Goal, As, Bs) :- '$lifted'(Goal, Call), convert(As, Call, Bs).
 
 convert([], _, []).
 convert([A|As], Goal, Converted) :-
@@ -43,7 +45,7 @@ convert([A|As], Goal, Converted) :-
 
 %! scanl(:Goal, +List, +Start, -Values)
 %  Like foldl/4, but Values lists Start and every value after it.
-scanl(Goal, List, Start, [Start|Values]) :- scan(List, Goal, Start, Values).
+scanl(Goal, List, Start, [Start|Values]) :- '$lifted'(Goal, Call), scan(List, Call, Start, Values).
 
 scan([], _, _, []).
 scan([Item|Items], Goal, Before, [After|Values]) :-

@@ -17,7 +17,9 @@ heap_size(heap(_, Size), Size).
 
 %! add_to_heap(+Heap, +Priority, ?Key, -Larger)
 %  Larger is Heap with one more entry.
-add_to_heap(Heap, Priority, Key, Larger) :- singleton_heap(One, Priority, Key), merge_heaps(Heap, One, Larger).
+add_to_heap(Heap, Priority, Key, Larger) :-
+    singleton_heap(One, Priority, Key),
+    merge_heaps(Heap, One, Larger).
 
 %! min_of_heap(+Heap, -Priority, -Key)
 %  This entry has the least priority, in the standard order of terms.
@@ -62,7 +64,10 @@ link(Tree, nil, Tree) :- !.
 link(A, B, Tree) :-
     A = t(KeyA, PriorityA, UnderA),
     B = t(KeyB, PriorityB, UnderB),
-    (   PriorityA @< PriorityB -> Tree = t(KeyA, PriorityA, [B|UnderA]) ; Tree = t(KeyB, PriorityB, [A|UnderB]) ).
+    (   PriorityA @< PriorityB
+    ->  Tree = t(KeyA, PriorityA, [B|UnderA])
+    ;   Tree = t(KeyB, PriorityB, [A|UnderB])
+    ).
 
 pair_up([], nil).
 pair_up([A|Others], Tree) :-

@@ -42,7 +42,10 @@ random_index(List, Index) :- must_be(list, List), length(List, Length), Length >
 %! random_permutation(?List, ?Shuffled)
 %  Shuffled has the items of List in a random order.
 random_permutation(List, Shuffled) :-
-    (   is_list(Shuffled), \+ is_list(List) -> shuffle(Shuffled, List) ; must_be(list, List), shuffle(List, Shuffled) ).
+    (   is_list(Shuffled), \+ is_list(List)
+    ->  shuffle(Shuffled, List)
+    ;   must_be(list, List), shuffle(List, Shuffled)
+    ).
 
 shuffle(List, Shuffled) :- with_keys(List, Pairs), keysort(Pairs, Sorted), pairs_values(Sorted, Shuffled).
 

@@ -80,7 +80,10 @@ transpose_ugraph(Graph, Reversed) :-
 %  Vertices has Vertex and all that a path from it reaches.
 reachable(Vertex, Graph, Vertices) :- list_to_assoc(Graph, Index), reach([Vertex], Index, Vertices).
 
-reach(Starts, Index, Vertices) :- empty_assoc(None), visit(Starts, Index, None, Seen), assoc_to_keys(Seen, Vertices).
+reach(Starts, Index, Vertices) :-
+    empty_assoc(None),
+    visit(Starts, Index, None, Seen),
+    assoc_to_keys(Seen, Vertices).
 
 visit([], _, Seen, Seen).
 visit([Vertex|Others], Index, Before, Seen) :-
@@ -97,7 +100,9 @@ visit([Vertex|Others], Index, Before, Seen) :-
 transitive_closure(Graph, Closure) :- list_to_assoc(Graph, Index), closure(Graph, Index, Closure).
 
 closure([], _, []).
-closure([From-Tos|Graph], Index, [From-All|Closure]) :- reach(Tos, Index, All), closure(Graph, Index, Closure).
+closure([From-Tos|Graph], Index, [From-All|Closure]) :-
+    reach(Tos, Index, All),
+    closure(Graph, Index, Closure).
 
 %! top_sort(+Graph, -Vertices)
 %  Vertices are in an order in which every edge leads forwards. It fails if Graph has a cycle.
