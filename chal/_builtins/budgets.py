@@ -103,7 +103,7 @@ def call_with_time_limit(machine: Machine, seconds: Term, goal: Term) -> bool:
         raise type_error("number", seconds)
     monitor = machine.monitor
     outer = monitor.deadline, monitor.overtime
-    deadline = monotonic() + float(min(seconds, 10**9))
+    deadline = monotonic() + float(max(0, min(seconds, 10**9)))
     if outer[0] is not None and outer[0] <= deadline:
         return machine.once(goal)
     monitor.deadline, monitor.overtime = deadline, True  # no best-so-far answer is wanted

@@ -23,9 +23,9 @@ LIBRARY = "chal"
 LIBRARIES = frozenset(
     """aggregate apply apply_macros arithmetic assoc backcomp between chal charsio clp/clpb clp/clpfd
     clp/clpq clp/clpr clpb clpfd clpq clpr clpz csv ctypes dcg/basics dcg/high_order dcgs debug dif error
-    format freeze gensym heaps iso_ext listing lists main occurs option ordsets pairs random rbtrees read_util
-    readutil solution_sequences sort statistics strings system tabling terms time ugraphs varnumbers when
-    yall""".split()  # noqa: SIM905
+    format freeze gensym heaps iso_ext listing lists main occurs option ordsets pairs pio pure_input random
+    rbtrees read_util readutil solution_sequences sort statistics strings system tabling terms time ugraphs
+    varnumbers when writef yall""".split()  # noqa: SIM905
 )
 
 

@@ -56,7 +56,7 @@ class Loader:
             load()
             return []
         runtime = self.runtime
-        saved = runtime.database.save(), runtime.operators.copy(), dict(runtime.flags), dict(self.files)
+        restore, files = runtime.checkpoint(), dict(self.files)
         self.loading, self.errors, self.queries, self.main = True, [], [], None
         runtime.extension(CompleteTables).clear()
         try:
@@ -64,10 +64,8 @@ class Loader:
             if self.errors:
                 raise LoadError(self.errors)
         except BaseException:
-            procedures, runtime.operators, flags, self.files = saved
-            runtime.database.restore(procedures)
-            runtime.flags.clear()
-            runtime.flags.update(flags)
+            restore()
+            self.files = files
             raise
         finally:
             self.loading = False

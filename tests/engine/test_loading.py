@@ -3,7 +3,8 @@ import pytest
 from chal._base.errors import Halt, LoadError, PrologError
 from chal._base.monitor import Monitor
 from chal._engine.library import load_definition
-from chal._engine.registry import BUILTINS
+from chal._engine.registry import BUILTINS, Builtin
+from chal._engine.runtime import Declarations
 from chal._session.catalogue import catalogue
 from chal._session.loading import consult, consult_text, new_runtime, reload_changed
 from tests.support import answers, error_of, holds, loaded, output_of, solutions
@@ -159,3 +160,21 @@ def test_the_catalogue_matches_the_library():
                 entry.protected,
             )
     assert set(BUILTINS) <= set(catalogue())
+
+
+def test_a_failed_load_restores_declarations():
+    class Colour(Declarations):
+        def __init__(self, runtime):
+            self.name = "none"
+
+    def paint(machine, name):
+        machine.runtime.extension(Colour).name = name
+        return True
+
+    runtime = new_runtime()
+    runtime.define("paint", 1, Builtin("paint(+Name)", "builtin", paint, False))
+    for expected in ("none", "red"):
+        with pytest.raises(LoadError):
+            consult_text(runtime, ":- paint(blue). oops(.", "test.chal", Monitor())
+        assert runtime.extension(Colour).name == expected
+        consult_text(runtime, ":- paint(red).", "test.chal", Monitor())
