@@ -1,0 +1,116 @@
+"""The predicates that ask about a soft problem: values, best assignments and projections."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from chal._base.errors import instantiation_error
+from chal._base.terms import Term, Var, deref, make_list
+from chal._constraints.clpfd.variables import integer_store
+from chal._constraints.semiring.model import Model
+from chal._constraints.settling import mark_unproven, settle
+from chal._constraints.state import ConstraintState
+from chal._domains.formula import Unknown
+from chal._domains.integer.expressions import Assignment, Operand, value_of
+from chal._domains.integer.semirings.solving import Best, SoftSolver
+from chal._engine.machine import Machine
+from chal._engine.registry import builtin, search
+
+
+@builtin("valuation(-Value)")
+def valuation(machine: Machine, value: Term) -> bool:
+    """Value is the combined value of the soft constraints, whose variables have to be labelled."""
+    if (combined := machine.extension(Model).valuation()) is None:
+        raise instantiation_error("label the variables of every soft constraint first, or use best_level/1")
+    return machine.unify(value, combined)
+
+
+@builtin("best_level(-Value)")
+def best_level(machine: Machine, value: Term) -> bool:
+    """Value is the sum over all assignments, which under a total order is the value of the best."""
+    semiring = machine.extension(Model).semiring
+    return machine.unify(value, semiring.term(_solver(machine, ()).best_level()))
+
+
+@builtin("projection(+Xs, -Table)")
+def projection(machine: Machine, variables: Term, table: Term) -> bool:
+    """Table has Values-Value for each assignment of the Xs, in order: the sum over all other variables.
+
+    Assignments whose value is zero are left out.
+    """
+    model = machine.extension(Model)
+    semiring, items = model.semiring, model.operands(variables)
+    unknowns = _unknowns(items)
+    pairs = [
+        ("-", make_list(value_of(item, point) for item in items), semiring.term(value))
+        for point, value in _solver(machine, unknowns).projection(unknowns)
+    ]
+    return machine.unify(table, make_list(pairs))
+
+
+@search("label_best(+Xs)")
+def label_best(machine: Machine, variables: Term) -> Iterator[bool]:
+    """Gives the Xs each assignment whose combined value no other beats.
+
+    Under a partial order they are the Pareto front. Like label/1 it first settles the wishes of soft/2,3.
+    """
+    model, state, trail = machine.extension(Model), machine.extension(ConstraintState), machine.trail
+    unknowns = _unknowns(model.operands(variables))
+    named = [
+        (state.name_of(unknown) if machine.monitor.search_tree else None, unknown) for unknown in unknowns
+    ]
+    for settlement in settle(machine):
+        if not settlement.proven and not _fix(machine, unknowns, settlement.witness):
+            continue
+        mark = trail.mark()
+        for best in _solver(machine, unknowns).best(named):
+            if not best.proven:
+                machine.monitor.grant_overtime()
+                mark_unproven(machine)
+            yield _adopt(machine, unknowns, best)
+            trail.undo(mark)
+
+
+def _unknowns(items: Sequence[Operand]) -> list[Unknown]:
+    return list(dict.fromkeys(item for item in items if isinstance(item, Unknown)))
+
+
+def _fix(machine: Machine, unknowns: Sequence[Unknown], point: Assignment) -> bool:
+    store = integer_store(machine)
+
+    def narrow() -> None:
+        for unknown in unknowns:
+            if unknown in point:
+                store.cell(unknown).fix(point[unknown])
+
+    return store.attempt(narrow) and machine.extension(ConstraintState).publish()
+
+
+def _adopt(machine: Machine, unknowns: Sequence[Unknown], best: Best) -> bool:
+    """Bind the variables. Those of the problem that stay open may then take only values that are as good."""
+    model = machine.extension(Model)
+    if not _fix(machine, unknowns, best.assignment):
+        return False
+    return not model.semiring.totally_ordered or model.labelling() is not None or model.keep_to(best.value)
+
+
+def _solver(machine: Machine, asked: Sequence[Unknown]) -> SoftSolver:
+    model, state, store = machine.extension(Model), machine.extension(ConstraintState), integer_store(machine)
+    unknowns = list(dict.fromkeys([*asked, *model.problem.unknowns]))
+    if not all(store.cell(unknown).is_finite for unknown in unknowns):
+        raise instantiation_error(
+            "each variable of the soft constraints needs a finite domain, as from X in 1..9"
+        )
+    required = [
+        part for part in store.decider.described(store.ledger.group(unknowns)) if not model.is_own(part)
+    ]
+
+    def allows(point: Assignment) -> bool:
+        with machine.trail.tentatively():
+            return _fix(machine, unknowns, point) and machine.once("true")
+
+    variables = (deref(unknown.term) for unknown in unknowns)
+    has_other_goals = any(type(variable) is Var and len(variable.attrs or ()) > 1 for variable in variables)
+    return SoftSolver(
+        model.problem, required, machine.monitor, allows if has_other_goals or state.unchecked else None
+    )

@@ -1,0 +1,1 @@
+"""Soft constraints over c-semirings: their values, their pruning, and the search for the best."""
