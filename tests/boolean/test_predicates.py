@@ -23,6 +23,7 @@ from tests.support import error_of, holds, solutions
         "bool:(X -> Y), bool:X \\= Y, X-Y == 0-1",
         "bool:(X = 1 ; Y = 1), bool:(\\+ X = 1), Y == 1",
         "bool:c(1) = ~X, bool:c(1) = 0, X == 1",
+        "sat(X + _), catch((X = c(_), fail), error(type_error(boolean, _), _), true)",
         "\\+ sat(a)",
         "sat(X =:= a * b), \\+ X = 1, taut(X =< a, 1)",
         "taut(X + ~X, 1), taut(X * ~X, 0), \\+ taut(X, _), X = anything",
@@ -58,7 +59,6 @@ def test_holds(goal):
         ("labeling([a])", "domain_error(clpb_variable,a)"),
         ("bool:a = 2", "type_error(boolean,2)"),
         ("bool:a + b = 1", "type_error(boolean,a+b)"),
-        ("sat(X + _), X = c(_)", "type_error(boolean,c(_))"),
         ("sat(X + _), X = 0.5", "type_error(boolean,0.5)"),
     ],
 )
