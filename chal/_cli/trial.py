@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from math import inf
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO, cast
 
 from chal._base.errors import PrologError, TimeUp
 from chal._base.monitor import Monitor
@@ -16,6 +16,7 @@ from chal._session.run import Run
 from chal._views.notation import Notation
 
 if TYPE_CHECKING:
+    from chal._cli.transcript import Transcript
     from chal._views.digest import Digest
 
 _EXPLAINING_SECONDS = 30
@@ -31,6 +32,16 @@ class Trial:
         self.solution: Solution | None = None  # the latest
         self.status = status.ANSWERED
         self._dropped_any = False
+        self._transcript: Transcript | None = None
+
+    def listening_to(self, output: TextIO) -> TextIO:
+        """Where the program is to print: for a report, a file that also keeps the text."""
+        if self.digest is None:
+            return output
+        from chal._cli.transcript import Transcript
+
+        self._transcript = Transcript(output)
+        return cast(TextIO, self._transcript)
 
     def solutions(self, as_roots: bool) -> Iterator[Solution]:
         for solution in self.run:
@@ -47,8 +58,8 @@ class Trial:
         self.answers += 1
         self.solution = solution
         self._dropped_any = self._dropped_any or not all(entry.kept for entry in solution.soft)
-        if self.digest is not None:
-            self.digest.add(solution)
+        if self.digest is not None and self._transcript is not None:
+            self.digest.add(solution, self._transcript.take())
 
     def explain_for_report(self) -> None:
         """Explanations come after the answers, and get only so long, since the page can do without."""

@@ -80,8 +80,8 @@ class Workspace:
         try:
             self.watchdog.set_deadline(monitor.deadline)
             with self._showing_progress(monitor, activity, trial):
-                if self.arguments.json:
-                    self._streams.redirect_output(self.console.messages)
+                output = self.console.messages if self.arguments.json else self.console.answers
+                self._streams.redirect_output(output if trial is None else trial.listening_to(output))
                 yield
         finally:
             self.watchdog.set_deadline(None)

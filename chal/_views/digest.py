@@ -22,12 +22,14 @@ class Digest:
         self.trade_offs = TradeOffs(notation, _MOST_TRADE_OFFS)
         self.answers: dict[int, list[Solution]] = defaultdict(list)  # by the number of their trade-off
         self.reasons: dict[int, list[Reason]] = {}
+        self.printed: dict[int, str] = {}  # for the first answer of each
         self.agreed: list[str] = []  # the goals that every answer has
         self.all_proven = True
         self.outcome = Outcome("", 0, "error", "the query did not finish")
         self._goals = 0
 
-    def add(self, solution: Solution) -> None:
+    def add(self, solution: Solution, printed: str = "") -> None:
+        """`printed` is what the program wrote on its way to this answer."""
         if not self.answers:
             self.agreed = self.notation.goals(solution)
         elif self.agreed:
@@ -37,6 +39,7 @@ class Digest:
         number = self.trade_offs.add(solution)
         if number > _MOST_TRADE_OFFS:
             return
+        self.printed.setdefault(number, printed.strip("\n"))
         listed = self.answers[number]
         if not listed or len(listed) < _MOST_ANSWERS_EACH and self._goals < _MOST_GOALS:
             listed.append(solution)

@@ -45,7 +45,7 @@ def score(solution: Solution, notation: Notation) -> str:
     costs = [
         f"{notation.cost(cost)} at {notation.level(level)}"
         for level, cost in solution.cost.items()
-        if level not in objectives
+        if level not in objectives and cost
     ]
     if costs and solution.comparator not in _COUNTING_COMPARATORS:
         parts.append("cost " + ", ".join(costs))

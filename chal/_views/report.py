@@ -102,11 +102,15 @@ class _Section:
         agreed = digest.agreed if repeats else []
         name = f"Trade-off {group.number}" if len(digest.trade_offs) > 1 else counted(group.answers, "answer")
         facts = [counted(group.answers, "answer")] * (len(digest.trade_offs) > 1) + [kept] * bool(kept)
+        printed = digest.printed[group.number]
         contents = tag(
             "div",
             tag("p", "Besides what all answers agree on:", class_="quiet") if agreed else None,
             answers_table(listed, self._notation, agreed),
             cut_short(len(listed), group.answers, "answers are shown; --json gives them all"),
+            [tag("h4", "What the program printed", _of_first(group)), tag("pre", printed)]
+            if printed
+            else None,
             self._reasons(group),
             id=f"{self._prefix}-t{group.number}",
         )
@@ -128,7 +132,7 @@ class _Section:
             tag(
                 "h4",
                 "Why wishes were dropped",
-                quiet(" (in the first answer)") if group.answers > 1 else None,
+                _of_first(group),
             ),
             tag("ul", items, class_="reasons"),
             cut_short(_MOST_REASONS, len(reasons), "dropped wishes are explained"),
@@ -149,3 +153,7 @@ class _Section:
     def _cited(self, cited: Cited) -> Markup:
         link = None if cited.where is None else self._citations.link(cited.where)
         return markup(code(cited.text), " ", quiet(cited.role, link and ", ", link))
+
+
+def _of_first(group: TradeOff) -> Markup | None:
+    return quiet(" (for the first answer)") if group.answers > 1 else None

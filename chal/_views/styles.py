@@ -23,7 +23,8 @@ COMPONENTS = Markup("""
 .chal thead th{position:sticky;top:0;z-index:2;background:var(--wash);font-weight:600}
 .chal .grid td,.chal .grid thead th+th{text-align:center;white-space:nowrap;min-width:22px;
  border-left:1px solid var(--line)}
-.chal .grid tr>th:first-child{position:sticky;left:0;z-index:1;min-width:150px;max-width:560px}
+.chal .grid tr>th:first-child{position:sticky;left:0;z-index:1;white-space:nowrap}
+.chal .grid th>div{width:max-content;max-width:min(560px,44vw);white-space:normal}
 .chal .grid thead tr>th:first-child{z-index:3}
 .chal .grid .figure>*{background:var(--wash);font-weight:600}
 .chal .grid .kept{background:#dff3e6;color:#14633a;font-weight:700}
@@ -42,6 +43,7 @@ body{margin:0}
 main{max-width:1080px;margin:0 auto;padding:24px 28px 64px}
 h1{font-size:26px;line-height:1.2;margin:0;overflow-wrap:anywhere}
 h2{margin:22px 0 4px;padding-top:16px;border-top:2px solid var(--ink)}
+.chal h2{line-height:1}
 .chal h2 code{font-size:18px;font-weight:700}
 h3{font-size:17px;margin:26px 0 6px}
 h4{font-size:14px;margin:16px 0 4px;overflow-wrap:anywhere}
@@ -50,6 +52,8 @@ h4{font-size:14px;margin:16px 0 4px;overflow-wrap:anywhere}
 .card[open]{padding-bottom:10px}
 .card:has(:target),.lines tr:target>*{background:#fffbea}
 .card>div{scroll-margin-top:60px}
+pre{font:13px/1.4 ui-monospace,Menlo,Consolas,"DejaVu Sans Mono",monospace;background:var(--wash);
+ margin:6px 0;padding:10px 12px;border-radius:6px;overflow:auto;max-height:70vh}
 .reasons{list-style:none;padding:0;margin:0}
 .reasons>li{padding:7px 0;border-top:1px solid var(--line)}
 .reasons ul{margin:2px 0;padding-left:36px}

@@ -70,14 +70,17 @@ class Grid:
             folded = [w for w in wishes if w.kept_in == len(self._trade_offs) and not is_objective(w.entry)]
         hidden = set(folded)
         rows = [w for w in wishes if w not in hidden and any(w in group.entries for group in self._groups)]
-        heading = tag("tr", tag("th", "Trade-off", scope="row"), map(self._heading, self._groups))
-        counts = self._row("Answers", (f"{group.answers:,}" for group in self._groups))
+        if len(self._trade_offs) > 1:
+            heading = tag("tr", tag("th", "Trade-off", scope="row"), map(self._heading, self._groups))
+            counts = self._row("Answers", (f"{group.answers:,}" for group in self._groups))
+            key = "✓ kept, ✗ dropped. Each column is one way of choosing among the wishes."
+        else:
+            heading = tag("tr", tag("th", "Wish", scope="col"), tag("th", "Outcome", scope="col"))
+            counts, key = markup(), "✓ kept, ✗ dropped."
         fold = tag("summary", f"{counted(len(folded), 'more wish', 'more wishes')}, kept by every answer")
         return markup(
             scrolling("grid", tag("thead", heading), tag("tbody", counts, self._levels(rows[:_MOST_WISHES]))),
-            tag(
-                "p", "✓ kept, ✗ dropped. Each column is one way of choosing among the wishes.", class_="quiet"
-            ),
+            tag("p", key, class_="quiet"),
             cut_short(len(self._groups), len(self._trade_offs), "trade-offs are shown"),
             cut_short(_MOST_WISHES, len(rows), "wishes that matter are shown"),
             tag("details", fold, goal_list([wish.text for wish in folded])) if folded else None,
@@ -104,13 +107,8 @@ class Grid:
     def _wish_row(self, wish: Wish) -> Markup:
         entry = wish.entry
         weight = None if entry.weight == 1 else f"weight {self._notation.value(entry.weight)} "
-        label = tag(
-            "th",
-            code(wish.text),
-            " ",
-            quiet(weight, None if entry.where is None else self._cite(entry.where)),
-            scope="row",
-        )
+        where = None if entry.where is None else self._cite(entry.where)
+        label = tag("th", tag("div", code(wish.text), " ", quiet(weight, where)), scope="row")
         return tag("tr", label, (self._cell(group, wish) for group in self._groups))
 
     def _cell(self, group: TradeOff, wish: Wish) -> Markup:

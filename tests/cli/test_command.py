@@ -121,10 +121,11 @@ def test_an_internal_fault_is_one_line(chal, monkeypatch):
 
 
 def test_the_report_and_the_tree_are_written(chal, tmp_path):
-    goal = "p, X in 1..2, label([X])"
+    goal = "p, X in 1..2, label([X]), write(X < 3)"
     result = chal("-g", goal, "--report", "r.html", "--search-tree", "t.svg", program=CLASH)
     assert result.status == 0 and "clashes" not in result.out
-    assert "clashes with" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "clashes with" in page and "<pre>1&lt;3</pre>" in page
     assert "2 solutions" in (tmp_path / "t.svg").read_text(encoding="utf-8")
     assert sorted(os.listdir()) == ["p.chal", "r.html", "t.svg"]
 
