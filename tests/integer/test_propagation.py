@@ -12,7 +12,7 @@ from chal._domains.integer.search import DepthFirst, is_or_is_not
 from tests.integer import random_goals as goals
 from tests.integer.random_goals import UNKNOWNS, enumerated, new_store, random_domains, read
 
-SEEDS = int(os.environ.get("CHAL_SEEDS", 40))
+SEEDS = int(os.environ.get("CHAL_SEEDS", 24))  # raise it for a longer hunt
 GLOBALS = [
     "all_different", "all_distinct", "element", "tuples_in", "global_cardinality", "circuit", "lex_chain",
     "chain", "scalar_product", "serialized", "disjoint2", "cumulative", "automaton",

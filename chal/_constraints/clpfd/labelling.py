@@ -71,7 +71,7 @@ class _Labelling:
         self.names: list[tuple[Term, Cell]] = []
         if machine.monitor.search_tree is not None:
             unknowns = [unknown for unknown in map(self.state.unknown_of, variables) if unknown is not None]
-            self.names = list(zip(map(self.state.name_of, unknowns), self.cells, strict=True))
+            self.names = list(zip(map(self.state.namer(), unknowns), self.cells, strict=True))
         self.preferred: Mapping[Cell, int] = {} if settlement.proven else self._witness()
         self._examined = len(self.store.network.fixed)
 
@@ -148,7 +148,10 @@ class _Labelling:
     ) -> Iterator[SearchNode | None]:
         """Keeps to the strategy's order unless that flounders among the kept wishes."""
         wished, trail = self.settlement.wished, self.machine.trail
-        walk = DepthFirst(self.store.network, Brancher(self.cells, self.strategy, self.preferred, trail))
+        strategy = self.strategy
+        if tighten is not None and not all(cell.bits for cell in self.cells):
+            strategy = strategy._replace(splitting="bisect")  # the least value does not depend on the order
+        walk = DepthFirst(self.store.network, Brancher(self.cells, strategy, self.preferred, trail))
         walk.follow = self._wake_goals
         walk.tighten = tighten
         walk.budget = PLAIN_BUDGET if wished and not self.preferred else None

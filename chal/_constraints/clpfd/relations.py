@@ -8,6 +8,8 @@ from fractions import Fraction
 
 from chal._base.errors import type_error
 from chal._base.terms import Term, Var, deref, joined
+from chal._base.walks import is_cyclic
+from chal._constraints.clpfd.nesting import DEEPEST, shallow_goals
 from chal._constraints.clpfd.variables import cell_of, post
 from chal._constraints.state import ConstraintState
 from chal._domains.integer.domain import INTEGER
@@ -59,7 +61,10 @@ def post_integral(machine: Machine, *goal: Term) -> bool:
             parts += term[1:]
         elif type(term) is float or type(term) is Fraction:
             raise not_an_expression(term, "integer constraints take integers only; for reals use {...}")
-    return machine.extension(ConstraintState).post(goal, INTEGER)
+    state = machine.extension(ConstraintState)
+    if len(parts) > 2 * DEEPEST and not is_cyclic(goal):
+        return all(state.post(part, INTEGER) for part in shallow_goals(goal))
+    return state.post(goal, INTEGER)
 
 
 def _compare(machine: Machine, name: str, test: Callable[[int, int], bool], left: Term, right: Term) -> bool:

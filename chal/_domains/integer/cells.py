@@ -234,6 +234,7 @@ class Network:
         self.posting_for: Sequence[Cell] = ()  # the cells of the constraint that is being posted
         self.culprit: Propagator | None = None  # the one that failed last
         self.stalled = False
+        self.long_runs = 0  # a measure of heavy propagation: one for each 256 steps of a run
         self.narrowed = False  # whether cells say more than the store's constraints do
         self._cheap: deque[Propagator] = deque()
         self._costly: deque[Propagator] = deque()
@@ -317,6 +318,7 @@ class Network:
                     propagator.propagate()
                 if steps > 256:
                     steps = 0
+                    self.long_runs += 1
                     self.monitor.poll()
         except Wipeout:
             self.culprit = propagator

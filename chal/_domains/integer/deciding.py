@@ -19,7 +19,7 @@ from chal._domains.integer.search import Decision, DepthFirst, halves, is_or_is_
 MOST_REPAIRS = 64  # the largest domain whose values are all tried, to mend the last solution
 FIRST_BUDGET = 100  # failures
 UNBOUNDED_BUDGET = 20
-ROUNDS_BEFORE_Z3 = 5
+BUDGET_BEFORE_Z3 = 1600
 EFFORT_PER_FAILURE = 500  # Z3's resource units that take about as long as one failure here
 CLASH_EFFORT = 500_000
 UNBOUNDED_EFFORT = 20_000_000
@@ -105,19 +105,17 @@ class Decider:
         cells = {unknown: self.poster.cells[unknown] for unknown in part.unknowns}
         is_finite = all(cell.is_finite for cell in cells.values())
         budget = FIRST_BUDGET if is_finite else UNBOUNDED_BUDGET
-        rounds = 0
+        is_first = True
         with self.network.trail.tentatively():
             while True:
                 search = self.search(list(dict.fromkeys(cells.values())), budget)
                 for _ in search:
                     return {unknown: cell.low for unknown, cell in cells.items()}
-                if not search.gave_up or (rounds == 0 and not self.network.attempt(self._strengthen, part)):
+                if not search.gave_up or (is_first and not self.network.attempt(self._strengthen, part)):
                     return None
-                rounds += 1
-                if rounds >= ROUNDS_BEFORE_Z3 or not is_finite:
-                    outcome = self._ask_z3(
-                        self.described(part), budget * EFFORT_PER_FAILURE if is_finite else UNBOUNDED_EFFORT
-                    )
+                if budget >= BUDGET_BEFORE_Z3 or not is_finite:
+                    effort = budget * EFFORT_PER_FAILURE if is_finite else UNBOUNDED_EFFORT
+                    outcome = self._ask_z3(self.described(part), effort)
                     if outcome is not None:
                         return outcome or None
                     if not is_finite:
@@ -125,11 +123,12 @@ class Decider:
                             "cannot decide whether these integer constraints have a solution; "
                             "give their variables finite domains"
                         )
-                budget *= 2
+                budget, is_first = 2 * budget, False
 
     def search(self, cells: Sequence[Cell], budget: int) -> DepthFirst:
         """A search for any way to fix the cells of some unknowns."""
         solution, places = self.solution, self.ledger.places
+        long_runs = self.network.long_runs
         degrees = {cell: len(places.get(cell.names[0], ())) for cell in cells}
 
         def branching() -> Sequence[Decision] | None:
@@ -149,6 +148,10 @@ class Decider:
             return is_or_is_not(best, nearest_to_zero(best))
 
         def blame() -> None:
+            # A failure that took long to find, as when bounds creep, uses up more of the budget.
+            nonlocal long_runs
+            search.failures += self.network.long_runs - long_runs
+            long_runs = self.network.long_runs
             for cell in self.network.culprit.blamed if self.network.culprit else ():
                 cell.weight += 1
 

@@ -77,10 +77,7 @@ class Poster:
     def require(self, constraint: Constraint) -> None:
         normal = normal_form(constraint)
         self._require(normal)
-        is_opaque = isinstance(normal, Connective | Not) or (
-            isinstance(normal, Member) and not normal.expression.is_linear
-        )
-        if is_opaque and len(normal.unknowns) <= 2:
+        if len(normal.unknowns) <= 2 and _is_weakly_propagated(normal):
             self._enumerate(constraint, normal.unknowns)
 
     def cell_of(self, expression: Sum) -> Cell:
@@ -90,7 +87,7 @@ class Poster:
     def truth(self, constraint: Constraint) -> Cell:
         """A cell that is 1 if the constraint holds, and 0 if not."""
         cell, true = self._literal(normal_form(constraint))
-        return cell if true else self._total([(-1, cell)], 1)
+        return cell if true else linear.total_of(self.network, [(-1, cell)], 1)
 
     def _require(self, normal: Constraint) -> None:
         if isinstance(normal, Member):
@@ -181,7 +178,7 @@ class Poster:
 
     def _tie_sum(self, terms: linear.Terms, values: Intervals, literal: Literal) -> None:
         terms, values = linear.collected(terms, values if literal[1] else sets.complement(values))
-        self.network.post(linear.Reified(terms, values, literal[0]))
+        self.network.post(linear.Reified(linear.shortened(self.network, terms), values, literal[0]))
 
     def _test(self, terms: linear.Terms, values: Intervals) -> Literal:
         literal = Cell(self.network, BOOLEAN), 1
@@ -211,15 +208,7 @@ class Poster:
         return [(coefficient, self._leaf(leaf, conditions)) for coefficient, leaf in expression.terms]
 
     def _sum(self, expression: Sum, conditions: list[Literal] | None) -> Cell:
-        return self._total(self._terms(expression, conditions), expression.constant)
-
-    def _total(self, terms: linear.Terms, constant: int) -> Cell:
-        if len(terms) == 1 and terms[0][0] == 1 and not constant:
-            return terms[0][1]
-        low, high = linear.bounds(terms)
-        total = Cell(self.network, ((low + constant, high + constant),))
-        linear.impose(self.network, [*terms, (-1, total)], ((-constant, -constant),))
-        return total
+        return linear.total_of(self.network, self._terms(expression, conditions), expression.constant)
 
     def _leaf(self, leaf: Leaf, conditions: list[Literal] | None) -> Cell:
         if isinstance(leaf, Unknown):
@@ -298,6 +287,14 @@ class Poster:
             multiple = (1, Cell(network))
             network.post(nonlinear.Product(quotient, divisor, multiple[1]))
         linear.impose(network, [multiple, (1, remainder), (-1, dividend)], ZERO)
+
+
+def _is_weakly_propagated(normal: Constraint) -> bool:
+    """Whether a constraint on two unknowns at most is neither linear nor a link between two domains."""
+    if isinstance(normal, Connective):
+        mentions = sum(len(part.unknowns) for part in normal.parts)
+        return mentions > len(normal.unknowns) or any(map(_is_weakly_propagated, normal.parts))
+    return isinstance(normal, Not) or (isinstance(normal, Member) and not normal.expression.is_linear)
 
 
 def _is_cheap_to_test(part: object) -> bool:

@@ -74,7 +74,11 @@ class IntegerStore:
 
     def add(self, formula: Formula, reason: int = 0) -> bool:
         if isinstance(formula, AllOf):
-            return all(self.add(part, reason) for part in formula.parts)
+            for part in formula.parts:
+                self.monitor.poll()
+                if not self.add(part, reason):
+                    return False
+            return True
         constraint = formula if isinstance(formula, Constraint) else as_constraint(formula)
         self._clash = unknowns = constraint.unknowns
         self._clash_reason = reason

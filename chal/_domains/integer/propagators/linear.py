@@ -13,6 +13,9 @@ from chal._domains.integer.propagators.binary import Total, difference
 
 Terms: TypeAlias = Sequence[tuple[int, Cell]]
 
+LONGEST = 40
+FAN_OUT = 12
+
 
 def collected(terms: Iterable[tuple[int, Cell]], values: Intervals) -> tuple[Terms, Intervals]:
     """The same `Σ terms in values` over distinct open cells, with coprime non-zero coefficients."""
@@ -42,6 +45,24 @@ def bounds(terms: Terms) -> tuple[int, int]:
     return least, most
 
 
+def total_of(network: Network, terms: Terms, constant: int = 0) -> Cell:
+    """A cell that equals `constant + Σ terms`."""
+    if len(terms) == 1 and terms[0][0] == 1 and not constant:
+        return terms[0][1]
+    low, high = bounds(terms)
+    total = Cell(network, ((low + constant, high + constant),))
+    impose(network, [*terms, (-1, total)], ((-constant, -constant),))
+    return total
+
+
+def shortened(network: Network, terms: Terms) -> Terms:
+    """A long sum as a tree of partial sums, so that one change takes logarithmic time."""
+    while len(terms) > LONGEST:
+        starts = range(0, len(terms), FAN_OUT)
+        terms = [(1, total_of(network, terms[start : start + FAN_OUT])) for start in starts]
+    return terms
+
+
 def impose(network: Network, terms: Iterable[tuple[int, Cell]], values: Intervals) -> None:
     """Require `Σ terms in values`, by the most specialised means."""
     terms, values = collected(terms, values)
@@ -49,6 +70,7 @@ def impose(network: Network, terms: Iterable[tuple[int, Cell]], values: Interval
         raise Wipeout
     if not terms or values == EVERYTHING:
         return
+    terms = shortened(network, terms)
     sign, first = terms[0]
     if len(terms) == 1:
         first.restrict(sets.divided(values, sign))

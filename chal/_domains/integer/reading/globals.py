@@ -146,22 +146,27 @@ def _lex_chain(goal: Term, resolve: Resolve) -> Constraints:
 
 
 def _automaton(goal: Term, resolve: Resolve) -> Constraints:
+    yield kinds.Automaton(goal, read_operands(goal[1], resolve), *read_automaton(goal[2], goal[3]))
+
+
+def read_automaton(nodes: Term, arc_list: Term) -> tuple[set[int], set[int], list[kinds.Arc]]:
+    """The sources, sinks and arcs, with a number for each node."""
     numbers: dict[object, int] = {}
 
     def state(name: Term) -> int:
         return numbers.setdefault(variant_key(known(name)), len(numbers))
 
     ends: dict[str, set[int]] = {"source": set(), "sink": set()}
-    for node in read_list(goal[2]):
+    for node in read_list(nodes):
         if not any(is_compound(known(node), name, 1) for name in ends):
             raise domain_error("automaton_node", node, "expected source(Node) or sink(Node)")
         ends[node[0]].add(state(node[1]))
     arcs = []
-    for arc in read_list(goal[3]):
+    for arc in read_list(arc_list):
         if not is_compound(known(arc), "arc", 3):
             raise domain_error("automaton_arc", arc, "expected arc(Node, Integer, Node)")
         arcs.append(kinds.Arc(state(arc[1]), read_integer(arc[2]), state(arc[3])))
-    yield kinds.Automaton(goal, read_operands(goal[1], resolve), ends["source"], ends["sink"], arcs)
+    return ends["source"], ends["sink"], arcs
 
 
 READERS: dict[str, Callable[[Term, Resolve], Constraints]] = {
