@@ -19,9 +19,9 @@ from chal._base.errors import TimeUp
 from chal._base.monitor import GRACE_SECONDS
 from chal._cli import status
 
-_TICK = 0.1
-_SIGNAL_AFTER = GRACE_SECONDS + 0.3
-_KILL_AFTER = GRACE_SECONDS + 0.6
+_TICK = 0.05
+_SIGNAL_AFTER = GRACE_SECONDS + 0.25
+_KILL_AFTER = GRACE_SECONDS + 0.5
 _ECHO = 0.3  # a terminal signals both processes, so one Ctrl-C may arrive twice within this time
 
 _DEADLINE, _ANSWERS, _QUERY_SIZE, _WRITING, _INTERACTIVE, _HEARD = range(6)

@@ -79,7 +79,7 @@ class _Section:
             fates = {
                 "always kept": kept,
                 "always dropped": dropped,
-                "in the balance": len(wishes) - kept - dropped,
+                "kept by some answers only": len(wishes) - kept - dropped,
             }
             counts = [f"{counted(n, 'wish is', 'wishes are')} {fate}" for fate, n in fates.items() if n]
             yield tag("p", "; ".join(counts) + ".")

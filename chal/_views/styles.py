@@ -24,7 +24,8 @@ COMPONENTS = Markup("""
 .chal .grid td,.chal .grid thead th+th{text-align:center;white-space:nowrap;min-width:22px;
  border-left:1px solid var(--line)}
 .chal .grid tr>th:first-child{position:sticky;left:0;z-index:1;white-space:nowrap}
-.chal .grid th>div{width:max-content;max-width:min(560px,44vw);white-space:normal}
+.chal .grid th>div{width:max-content;max-width:clamp(min(44vw,560px),100vw - 480px,560px);
+ white-space:normal}
 .chal .grid thead tr>th:first-child{z-index:3}
 .chal .grid .figure>*{background:var(--wash);font-weight:600}
 .chal .grid .kept{background:#dff3e6;color:#14633a;font-weight:700}
@@ -58,6 +59,7 @@ pre{font:13px/1.4 ui-monospace,Menlo,Consolas,"DejaVu Sans Mono",monospace;backg
 .reasons>li{padding:7px 0;border-top:1px solid var(--line)}
 .reasons ul{margin:2px 0;padding-left:36px}
 .chal .lines th{color:var(--quiet);text-align:right;vertical-align:top;background:var(--wash)}
+.chal .lines b code{font-weight:700}
 .chal .lines tr>*{border:0;padding:2px 11px}
 figure{display:flex;flex-wrap:wrap;gap:4px 24px;align-items:flex-start;margin:0}
 figure>svg{flex:1 1 320px;max-width:560px}

@@ -124,7 +124,7 @@ class _Drawing:
         for child in parent.children:
             to_x, to_y = self._places[child]
             if self._downwards:
-                route, label = f"L{number(to_x)} {number(to_y - 36)}V{number(to_y)}", (to_x, to_y - 16)
+                route, label = f"L{number(to_x)} {number(to_y - 29)}", (to_x, to_y - 14)
             else:
                 route, label = f"V{number(to_y)}H{number(to_x)}", ((x + to_x) / 2, to_y - 5)
             lines.append(tag("path", d=f"M{number(x)} {number(y)}{route}", class_="edge"))

@@ -150,6 +150,7 @@ def _badge(found: Trace, index: int, taken: list[Point]) -> Markup:
         x, y = _pixel(_middle(line[len(line) // 2 - 1 : len(line) // 2 + 1]))
     else:
         x, y = _pixel(found.dots[0][0])
+    if any(math.dist((x, y), _pixel(point)) < 20 for point, _ in found.dots):
         x, y = x + 14, y - 14
     while any(math.dist((x, y), other) < 20 for other in taken):
         x += 21
