@@ -8,6 +8,7 @@ from chal._base.terms import Named, Term, Var, joined, make_list
 from chal._base.walks import substituted
 from chal._engine.goals import AT
 from chal._engine.runtime import Runtime
+from chal._session.problem_formats.statement import Clause
 from chal._syntax.decoding import read_source
 from chal._syntax.reader import Sentence
 
@@ -28,8 +29,10 @@ def problem_query(runtime: Runtime, path: str) -> Sentence:
     statement = (read_wcsp if path.lower().endswith(".wcsp") else read_wcnf)(source)
     names = {f"x({number})": variable for number, variable in statement.variables.items()}
     shown = {variable: Named(name) for name, variable in names.items()}
-    goals = []
-    for constraint, weight, line in statement.clauses:
+    clauses, goals = statement.clauses, []
+    if all(clause.weight is None for clause in clauses):
+        clauses.append(Clause(("#=", 0, 0), 1, 1))  # without a wish there would be no cost to report
+    for constraint, weight, line in clauses:
         goal = constraint if weight is None else _library("soft", constraint, 0, weight)
         goals.append((AT, Position(source, line, 1, substituted(goal, shown.__getitem__)), goal))
     labelling = _library(statement.labelling, make_list(names.values()))

@@ -56,9 +56,8 @@ def label_best(machine: Machine, variables: Term) -> Iterator[bool]:
     """
     model, state, trail = machine.extension(Model), machine.extension(ConstraintState), machine.trail
     unknowns = _unknowns(model.operands(variables))
-    named = [
-        (state.name_of(unknown) if machine.monitor.search_tree else None, unknown) for unknown in unknowns
-    ]
+    namer = state.namer()
+    named = [(namer(unknown) if machine.monitor.search_tree else None, unknown) for unknown in unknowns]
     for settlement in settle(machine):
         if not settlement.proven and not _fix(machine, unknowns, settlement.witness):
             continue

@@ -29,6 +29,8 @@ BACK_ENDS = ("own", "sat", "toulbar2", "z3")
 SMALL_UNKNOWNS = 12
 SMALL_WISHES = 24
 
+CELLS_FOR_TOULBAR2 = 200_000  # with tables as large as this in all, it goes first
+
 # How many literals the SAT encoding may have: when toulbar2 could do the job instead, and at most.
 LITERALS_BESIDE_TOULBAR2 = 400_000
 MOST_LITERALS = 12_000_000
@@ -98,8 +100,12 @@ class Portfolio:
             from chal._domains.integer.optimisers.toulbar2 import Toulbar2
 
             toulbar2 = _if_it_fits(lambda: Toulbar2(flat, question))
-        if "sat" in self._allowed:
+        if toulbar2 and (toulbar2.counts_values() or (question.goals and flat.cells > CELLS_FOR_TOULBAR2)):
+            yield toulbar2
+            toulbar2, room = None, LITERALS_BESIDE_TOULBAR2
+        else:
             room = LITERALS_BESIDE_TOULBAR2 if toulbar2 and question.goals else MOST_LITERALS
+        if "sat" in self._allowed:
             yield from self._core_guided(self._cnf(flat, room), question)
         if toulbar2:
             yield toulbar2

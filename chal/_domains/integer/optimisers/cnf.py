@@ -84,7 +84,7 @@ class Cnf(Sat):
             else:
                 self._values.append([self.new_variable() for _ in range(size)])
                 self._add(self._values[-1])
-                self._at_most_one(self._values[-1])
+                self._at_most_one(self._values[-1], [])
         for condition, guard in network.rules[self._rules_loaded :]:
             self._encode(condition, [-self._subset(guard)] if guard else [])
             self._rules_loaded += 1
@@ -115,19 +115,19 @@ class Cnf(Sat):
             self._subsets[relation] = literal
         return self._subsets[relation]
 
-    def _at_most_one(self, literals: list[int]) -> None:
+    def _at_most_one(self, literals: list[int], unless: list[int]) -> None:
         """Pairwise within small groups, each of which a new literal then stands for."""
         while len(literals) > 6:
             group = self.new_variable()
-            self._at_most_one([*literals[:4], -group])
+            self._at_most_one([*literals[:4], -group], unless)
             literals = [*literals[4:], group]
         for first, second in combinations(literals, 2):
-            self._add([-first, -second])
+            self._add([*unless, -first, -second])
 
     def _encode(self, condition: Condition, unless: list[int]) -> None:
         self._deadline.poll()
         if isinstance(condition, Distinct):
-            self._encode_distinct(condition)
+            self._encode_distinct(condition, unless)
         elif isinstance(condition, AtLeast):
             self._encode_sum(condition, unless)
         elif not condition.scope:
@@ -137,17 +137,15 @@ class Cnf(Sat):
                 [self._values[variable] for variable in condition.scope], condition.truth, unless
             )
 
-    def _encode_distinct(self, condition: Distinct) -> None:
+    def _encode_distinct(self, condition: Distinct, unless: list[int]) -> None:
         takers: dict[int, list[int]] = {}
         for variable, labels in condition.labels.items():
             for label, literal in zip(labels, self._values[variable], strict=True):
                 takers.setdefault(label, []).append(literal)
-        if len(takers) < len(condition.labels):
-            self._add([])
         for literals in takers.values():
-            self._at_most_one(literals)
+            self._at_most_one(literals, unless)
             if len(takers) == len(condition.labels):
-                self._add(literals)
+                self._add([*unless, *literals])
 
     def _encode_relation(self, axes: list[list[int]], truth: bytes, unless: list[int]) -> None:
         """For each row, its few forbidden values one by one, or else one clause of those it supports."""

@@ -14,8 +14,16 @@ from math import prod
 from chal._domains.formula import Unknown
 from chal._domains.integer.constraints import Connective, Constraint, Member, Not
 from chal._domains.integer.expressions import FUNCTIONS, Leaf, Operation, Sum, Truth, as_sum
-from chal._domains.integer.global_constraints import AllDifferent, Automaton, Circuit, Table
-from chal._domains.integer.intervals import Intervals, intersection, members, size, span, union
+from chal._domains.integer.global_constraints import AllDifferent, Automaton, Cardinality, Circuit, Table
+from chal._domains.integer.intervals import (
+    Intervals,
+    complement,
+    intersection,
+    members,
+    of_values,
+    size,
+    span,
+)
 from chal._domains.integer.optimisers.network import (
     Condition,
     Distinct,
@@ -47,16 +55,16 @@ class FlatProblem:
         self._values: dict[Unknown, tuple[int, ...]] = {}
         self._leaves: dict[Leaf, Linear] = {}
         self._tables: dict[object, bytes] = {}
-        self._cells = 0
-        self._definitions = _definitions(problem)
-        shared = _shared_domains(problem)
+        self.cells = 0  # of all its tables
+        required = _taken_apart(problem.required)
+        self._definitions = _definitions(problem, required)
         for unknown in problem.unknowns:
             if unknown not in self._definitions:
-                self._declare(unknown, shared.get(unknown) or problem.domain(unknown))
+                self._declare(unknown)
         for unknown, definition in self._definitions.items():
             self.network.require(self._within(self.linear(definition), problem.domain(unknown)))
-        for constraint in problem.required:
-            self._require(constraint)
+        for constraint in required:
+            self.network.require(self.conditions(constraint))
         self.wishes = [self.conditions(wish) for wish in problem.wishes]
 
     def assignment(self, chosen: Sequence[int]) -> dict[Unknown, int]:
@@ -75,40 +83,13 @@ class FlatProblem:
         parts = [(coefficient, self._leaf(leaf)) for coefficient, leaf in expression.terms]
         return linear_sum(parts, expression.constant)
 
-    def _declare(self, unknown: Unknown, domain: Intervals) -> None:
+    def _declare(self, unknown: Unknown) -> None:
+        domain = self._problem.domain(unknown)
         if size(domain) > MOST_VALUES:
             raise DoesNotFit
         values = self._values[unknown] = tuple(members(domain))
         if len(values) > 1:
             self._variables[unknown] = self.network.new_variable(len(values))
-            self.network.require(self._tabulated(Member(as_sum(unknown), self._problem.domain(unknown))))
-
-    def _require(self, constraint: Constraint) -> None:
-        if isinstance(constraint, Connective) and constraint.kind == "and":
-            for part in constraint.parts:
-                self._require(part)
-        elif isinstance(constraint, AllDifferent) and self._is_wide_and_plain(constraint):
-            free = [item for item in constraint.unknowns if item in self._variables]
-            self.network.require([Distinct({self._variables[item]: self._values[item] for item in free})])
-        else:
-            self.network.require(self.conditions(constraint))
-
-    def _is_wide_and_plain(self, constraint: AllDifferent) -> bool:
-        """Whether all it still asks is that more than three different variables differ."""
-        if any(unknown in self._definitions for unknown in constraint.unknowns):
-            return False
-        free = [item for item in constraint.items if item in self._variables]
-        taken = [
-            item if isinstance(item, int) else self._values[item][0]
-            for item in constraint.items
-            if item not in self._variables
-        ]
-        open_values = {value for item in free if isinstance(item, Unknown) for value in self._values[item]}
-        return (
-            3 < len(set(free)) == len(free)
-            and len(set(taken)) == len(taken)
-            and open_values.isdisjoint(taken)
-        )
 
     def conditions(self, constraint: Constraint) -> list[Condition]:
         """Conditions that can all hold exactly where the constraint does."""
@@ -123,6 +104,8 @@ class FlatProblem:
             return self._within(self.linear(constraint.expression), constraint.values)
         if isinstance(constraint, Connective):
             return self._connected(constraint)
+        if isinstance(constraint, AllDifferent) and self._definitions.keys().isdisjoint(constraint.unknowns):
+            return self._all_different(constraint)
         if isinstance(constraint, Table):
             return self._one_row_of(constraint)
         # These decompose into formulas with so much sharing that a walk over them would never end.
@@ -158,8 +141,8 @@ class FlatProblem:
         return [self._relation(scope, truth) if 1 in truth else NEVER]
 
     def _relation(self, scope: tuple[int, ...], truth: bytes) -> Relation:
-        self._cells += len(truth)
-        if self._cells > CELLS_IN_ALL:
+        self.cells += len(truth)
+        if self.cells > CELLS_IN_ALL:
             raise DoesNotFit
         return Relation(scope, self._tables.setdefault(truth, truth))
 
@@ -192,6 +175,18 @@ class FlatProblem:
         for (_, below), (above, _) in pairwise(allowed):
             conditions += self._any_of([[linear.at_most(below)], [linear.at_least(above)]])
         return conditions
+
+    def _all_different(self, constraint: AllDifferent) -> list[Condition]:
+        free = {item: self._values[item] for item in constraint.unknowns if item in self._variables}
+        fixed = [item for item in constraint.items if item not in free]
+        taken = {item if isinstance(item, int) else self._values[item][0] for item in fixed}
+        if len(free) + len(taken) < len(constraint.items) or len(set().union(*free.values()) - taken) < len(
+            free
+        ):
+            return [NEVER]
+        untaken = complement(of_values(taken))
+        conditions = [part for item in free for part in self._tabulated(Member(as_sum(item), untaken))]
+        return [*conditions, Distinct({self._variables[item]: values for item, values in free.items()})]
 
     def _one_row_of(self, table: Table) -> list[Condition]:
         """A helper variable picks the row, or with its last value picks none."""
@@ -270,42 +265,42 @@ class FlatProblem:
         return tuple(linear.numbers), [linear.constant + number for number in numbers]
 
 
-def _shared_domains(problem: Problem) -> dict[Unknown, Intervals]:
-    """One domain for all the open unknowns of an all_different, where that adds few values."""
-    shared: dict[Unknown, Intervals] = {}
-    for constraint in problem.required:
-        if isinstance(constraint, AllDifferent):
-            domains = {
-                item: domain for item in constraint.unknowns if size(domain := problem.domain(item)) > 1
-            }
-            whole = union(pair for domain in domains.values() for pair in domain)
-            if size(whole) <= min(MOST_VALUES, 3 * len(domains)) and shared.keys().isdisjoint(domains):
-                shared.update(dict.fromkeys(domains, whole))
-    return shared
+def _taken_apart(constraints: Iterable[Constraint]) -> list[Constraint]:
+    parts: list[Constraint] = []
+    for constraint in constraints:
+        if isinstance(constraint, Cardinality):
+            constraint = constraint.decomposition()
+        if isinstance(constraint, Connective) and constraint.kind == "and":
+            parts += _taken_apart(constraint.parts)
+        else:
+            parts.append(constraint)
+    return parts
 
 
-def _definitions(problem: Problem) -> dict[Unknown, Sum]:
+def _definitions(problem: Problem, required: Sequence[Constraint]) -> dict[Unknown, Sum]:
     """Totals, such as the Cost of `Cost #= A + B + C`, that are better replaced by their sums.
 
-    That is so if a total has too many values, or nothing else speaks of it. Each sum has only unknowns
-    with fewer values than its total, and comes after their definitions.
+    That is so if a total has too many values, or nothing else relates it to another unknown. Each comes after
+    the totals in its own sum.
     """
-    uses = Counter(
-        unknown
-        for constraint in (*problem.required, *problem.wishes)
-        if len(constraint.unknowns) > 1
-        for unknown in constraint.unknowns
-    )
+    relations = [constraint for constraint in (*required, *problem.wishes) if len(constraint.unknowns) > 1]
+    uses = Counter(unknown for constraint in relations for unknown in constraint.unknowns)
     sizes = {unknown: size(problem.domain(unknown)) for unknown in problem.unknowns}
     found: dict[Unknown, Sum] = {}
-    for constraint in problem.required:
+    for constraint in required:
         if not isinstance(constraint, Member) or size(constraint.values) != 1 or len(constraint.unknowns) < 2:
             continue
-        *others, total = sorted(constraint.unknowns, key=sizes.__getitem__)
-        factor = next((factor for factor, leaf in constraint.expression.terms if leaf is total), 0)
-        worthwhile = sizes[total] > MOST_VALUES or (uses[total] == 1 and len(others) > 2)
-        if abs(factor) == 1 and worthwhile and sizes[total] > sizes[others[-1]]:
+        second_largest = sorted(map(sizes.__getitem__, constraint.unknowns))[-2]
+        totals = [
+            (sizes[leaf], place, leaf, factor)
+            for place, (factor, leaf) in enumerate(constraint.expression.terms)
+            if isinstance(leaf, Unknown) and abs(factor) == 1
+            if sizes[leaf] > max(MOST_VALUES, second_largest)
+            or (uses[leaf] == 1 and len(constraint.unknowns) > 3)
+        ]
+        if totals:
+            _, _, total, factor = max(totals)
             rest = constraint.expression.minus(constraint.values[0][0]).plus(total, -factor)
-            if total not in rest.unknowns:
+            if sizes[total] > 2 and total not in rest.unknowns:
                 found.setdefault(total, rest.times(-factor))
-    return dict(sorted(found.items(), key=lambda entry: sizes[entry[0]]))
+    return dict(sorted(found.items(), key=lambda entry: (uses[entry[0]] == 1, sizes[entry[0]])))

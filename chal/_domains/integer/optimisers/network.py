@@ -24,7 +24,7 @@ class AtLeast(NamedTuple):
 
 
 class Distinct(NamedTuple):
-    """No two variables take values with the same label. It is never guarded, and never a wish."""
+    """No two variables take values with the same label."""
 
     labels: dict[int, tuple[int, ...]]
 

@@ -94,6 +94,17 @@ class Question:
                 problem.monitor.best_cost = ", ".join(map(str, costs))
         return self.is_answered
 
+    def indispensable(self) -> set[int]:
+        """The forced wishes, and those whose loss alone would make a solution worse than the best."""
+        wishes = set(self.forced)
+        for goal, cost in zip(self.goals, self.costs or (), strict=False):
+            if not isinstance(goal, Mapping):
+                break
+            wishes.update(wish for wish, weight in goal.items() if weight > cost)
+            if cost:
+                break
+        return wishes
+
     def restrictions(self) -> list[Constraint]:
         """All that it asks of a solution beyond the required constraints, costs aside."""
         wishes = self.problem.wishes

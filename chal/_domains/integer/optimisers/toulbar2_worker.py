@@ -41,6 +41,8 @@ def _post(network: Any, job: dict[str, Any]) -> None:
         network.postKnapsackConstraint(scope, text, kp=True)
     for scope in job["distinct"]:
         network.postAllDifferentConstraint(scope, "0 0")
+    for scope, text in job["quotas"]:
+        network.postGlobalCardinalityConstraint(scope, text)
     # Posting a table moves its least cost into an offset, which only this way to set the limit allows for.
     network.updateDUb(job["limit"])
     network.enforceUb()
