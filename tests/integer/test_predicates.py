@@ -177,6 +177,15 @@ def test_labelling_follows_a_witness_when_search_flounders():
         ("X #< _H, _H #< Y", ["X + 2 #=< Y"], False),
         ("X #= _A + 1, _A #= _B, _B #= Y + 1", ["X #= Y + 2"], False),
         ("_B #<==> X #> Y, _B #\\/ X #= Z", ["X #> Y #\\/ X #= Z"], False),
+        (
+            "cumulative([task(A,1,B,1,_), task(0,1,1,1,first)]), A #>= -1",
+            [
+                "A in -1 \\/ 1..sup",
+                "B in 0 \\/ 2..sup",
+                "cumulative([task(A, 1, B, 1, 1), task(0, 1, 1, 1, first)])",
+            ],
+            False,
+        ),
         ("X #= 2*_H", ["X in inf..sup"], True),
     ],
 )

@@ -12,6 +12,7 @@ from chal._constraints.clpfd.strategy import Brancher, Strategy, read_strategy
 from chal._constraints.clpfd.variables import cell_of, integer_store
 from chal._constraints.settling import Settlement, settle
 from chal._constraints.state import ConstraintState
+from chal._domains.formula import Unknown
 from chal._domains.integer.cells import Cell
 from chal._domains.integer.constraints import Objective
 from chal._domains.integer.domain import INTEGER
@@ -72,7 +73,8 @@ class _Labelling:
         if machine.monitor.search_tree is not None:
             unknowns = [unknown for unknown in map(self.state.unknown_of, variables) if unknown is not None]
             self.names = list(zip(map(self.state.namer(), unknowns), self.cells, strict=True))
-        self.preferred: Mapping[Cell, int] = {} if settlement.proven else self._witness()
+        self.preferred: Mapping[Cell, int] = {} if settlement.proven else self._by_cell(settlement.witness)
+        self._is_guided = bool(self.preferred)
         self._examined = len(self.store.network.fixed)
 
     def _finite_cell(self, variable: Var) -> Cell:
@@ -81,9 +83,8 @@ class _Labelling:
             raise instantiation_error("labelling needs a finite domain for each variable, as from X in 1..9")
         return cell
 
-    def _witness(self) -> dict[Cell, int]:
-        witness = self.settlement.witness
-        return {cell: witness[name] for cell in self.cells for name in cell.names if name in witness}
+    def _by_cell(self, solution: Mapping[Unknown, int]) -> dict[Cell, int]:
+        return {cell: solution[name] for cell in self.cells for name in cell.names if name in solution}
 
     def solutions(self) -> Iterator[bool]:
         tree, trail = self.machine.monitor.search_tree, self.machine.trail
@@ -154,7 +155,7 @@ class _Labelling:
         walk = DepthFirst(self.store.network, Brancher(self.cells, strategy, self.preferred, trail))
         walk.follow = self._wake_goals
         walk.tighten = tighten
-        walk.budget = PLAIN_BUDGET if wished and not self.preferred else None
+        walk.budget = PLAIN_BUDGET if wished and not self._is_guided else None
         if root is not None:
             walk.record(self.names, root)
             drawn = len(root.children)
@@ -165,14 +166,11 @@ class _Labelling:
             else:
                 walk.reject()
         if walk.gave_up and (self.settlement.witness or self.store.solvable()):
-            self.preferred = self._witness() or self._last_solution()
+            self.preferred = self._by_cell(self.settlement.witness or self.store.solution())
+            self._is_guided = True
             if root is not None:
                 del root.children[drawn:]
             yield from self._assignments(root, tighten)
-
-    def _last_solution(self) -> dict[Cell, int]:
-        solution = self.store.decider.solution
-        return {cell: solution.get(cell.names[0], cell.low) for cell in self.cells}
 
     def _wake_goals(self) -> Iterable[object]:
         """If a newly fixed variable has goals waiting, as from freeze/2 or dif/2, bind it and run them."""

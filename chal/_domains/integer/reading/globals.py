@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 from chal._base.errors import domain_error, type_error
 from chal._base.terms import Term, joined, make_list
 from chal._base.walks import variant_key
+from chal._domains.formula import unknowns_in
 from chal._domains.integer import global_constraints as kinds
 from chal._domains.integer.constraints import NEVER, Connective, Constraint, comparison
 from chal._domains.integer.expressions import Operand, as_sum
@@ -125,11 +126,14 @@ def _cumulative(goal: Term, resolve: Resolve) -> Constraints:
     options = read_list(goal[2]) if len(goal) == 3 else []
     if len(options) > 1 or not all(is_compound(known(option), "limit", 1) for option in options):
         raise domain_error("cumulative_options_empty_or_limit", goal[2], "the only option is limit(N)")
-    tasks = []
+    tasks, written = [], []
     for term in read_list(goal[1]):
         if not is_compound(known(term), "task", 5):
             raise type_error("task", term, "a task is written task(Start, Duration, End, Use, Name)")
         tasks.append(kinds.Task(*[read_operand(argument, resolve) for argument in term[1:5]]))
+        # A name means nothing, and one with a variable in it would be no integer unknown.
+        written.append((*term[:5], len(tasks)) if unknowns_in(term[5]) else term)
+    goal = (goal[0], make_list(written), *goal[2:])
     yield kinds.Cumulative(goal, tasks, read_integer(options[0][1]) if options else 1)
 
 
