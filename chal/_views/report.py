@@ -124,9 +124,7 @@ class _Section:
             return None
         reasons = self._digest.reasons.get(group.number)
         if reasons is None:
-            return notice(
-                "Cut short: this trade-off is not explained here. With time enough, --explain does it."
-            )
+            return notice("Cut short: there was no time or room to explain this trade-off; try --explain.")
         items = (self._reason(each, len(reasons) <= _OPEN_REASONS) for each in reasons[:_MOST_REASONS])
         return markup(
             tag(

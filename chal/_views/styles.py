@@ -59,7 +59,7 @@ pre{font:13px/1.4 ui-monospace,Menlo,Consolas,"DejaVu Sans Mono",monospace;backg
 .reasons>li{padding:7px 0;border-top:1px solid var(--line)}
 .reasons ul{margin:2px 0;padding-left:36px}
 .chal .lines th{color:var(--quiet);text-align:right;vertical-align:top;background:var(--wash)}
-.chal .lines b code{font-weight:700}
+.chal .lines b code{font-weight:700}.chal .lines th code{white-space:nowrap}
 .chal .lines tr>*{border:0;padding:2px 11px}
 figure{display:flex;flex-wrap:wrap;gap:4px 24px;align-items:flex-start;margin:0}
 figure>svg{flex:1 1 320px;max-width:560px}
