@@ -72,12 +72,13 @@ class Way(NamedTuple):
 class Constraint:
     """`level` is None if it is required. `ways` leaves out the methods that may not be used."""
 
-    __slots__ = ("handle", "level", "number", "variables", "ways", "weight")
+    __slots__ = ("essential", "handle", "level", "number", "variables", "ways", "weight")
 
     def __init__(self, handle: Handle, ways: Sequence[Way], level: int | None, weight: Rational) -> None:
         self.handle = handle
         self.number = hash(handle)
         self.ways = ways
+        self.essential = _undominated(ways)  # enough to tell which constraints can be enforced
         self.level = level
         self.weight = weight
         self.variables = tuple(sorted({variable for way in ways for variable in way.inputs + way.outputs}))
@@ -89,8 +90,24 @@ class Constraint:
         """The fewest variables that one of its methods touches."""
         return min((len(way.inputs) + len(way.outputs) for way in self.ways), default=0)
 
+    def is_uniform(self) -> bool:
+        """Whether every method touches all its variables."""
+        return self.narrowest() == len(self.variables)
+
     def writable(self) -> list[int]:
-        return sorted({variable for way in self.ways for variable in way.outputs})
+        return sorted({variable for way in self.essential for variable in way.outputs})
+
+
+def _undominated(ways: Sequence[Way]) -> list[Way]:
+    """Leave out a method that another, which writes less, could replace in any plan."""
+    return [
+        way
+        for way in ways
+        if not any(
+            set(other.outputs) < set(way.outputs) and set(other.inputs) <= set(way.inputs + way.outputs)
+            for other in ways
+        )
+    ]
 
 
 Choice: TypeAlias = dict[Constraint, Way]

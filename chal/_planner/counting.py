@@ -9,6 +9,7 @@ Algorithms", gives the test. For two-way constraints on two variables the count 
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -107,6 +108,14 @@ def prices_of(family: Iterable[Crowd]) -> dict[Constraint, int]:
     for crowd in family:
         for member in crowd.members:
             prices[member] = prices.get(member, 0) + crowd.price
+    return prices
+
+
+def variable_prices(weights: Mapping[Constraint, int]) -> Counter[int]:
+    """The dual solution of the heaviest matching of constraints to outputs."""
+    prices: Counter[int] = Counter()
+    for crowd in _crowds(weights, 0):
+        prices.update(dict.fromkeys(crowd.variables, crowd.price))
     return prices
 
 

@@ -37,7 +37,7 @@ def plan_for(constraints: Sequence[Constraint]) -> Choice | None:
     if not knot:
         return choice
     # If every method touches all the variables of its constraint, the last of a plan can be peeled.
-    if all(constraint.narrowest() == len(constraint.variables) for constraint in knot):
+    if all(constraint.is_uniform() for constraint in knot):
         return None
     rest = next(all_plans_for(knot), None)
     return None if rest is None else rest | choice

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
-from chal._planner.constraints import Constraint, Way
+from chal._planner.constraints import Constraint
 from chal._planner.counting import Crowd, crowds, prices_of
 from chal._planner.encoding import Encoding
 from chal._planner.feasibility import peel, plan_for
@@ -19,7 +19,7 @@ Stage: TypeAlias = Mapping[Constraint, int]
 def best_sets(constraints: Sequence[Constraint], stages: Sequence[Stage]) -> Iterator[set[Constraint]]:
     """Each set that has a plan, is optimal at every stage, and has room for no other constraint."""
     always, knot = peel(constraints)
-    encoding = Encoding({constraint: _undominated(constraint.ways) for constraint in knot})
+    encoding = Encoding({constraint: constraint.essential for constraint in knot})
     settled = [constraint for constraint in knot if constraint.level is None]  # how many hold is known
     encoding.require(settled)
     waiting = dict.fromkeys(constraint for constraint in knot if constraint.level is not None)
@@ -46,18 +46,6 @@ def best_sets(constraints: Sequence[Constraint], stages: Sequence[Stage]) -> Ite
         encoding.sat.add_clause(
             encoding.enforced[constraint] for constraint in knot if constraint not in kept
         )
-
-
-def _undominated(ways: Sequence[Way]) -> list[Way]:
-    """Leave out a method that another, which writes less, could replace in any plan."""
-    return [
-        way
-        for way in ways
-        if not any(
-            set(other.outputs) < set(way.outputs) and set(other.inputs) <= set(way.inputs + way.outputs)
-            for other in ways
-        )
-    ]
 
 
 def _losses(encoding: Encoding, weights: Mapping[Constraint, int]) -> Counter[int]:

@@ -10,7 +10,10 @@ from chal._base.terms import Rational
 from chal._planner.constraints import Choice, Constraint
 from chal._planner.counting import greedy_basis, margins
 from chal._planner.feasibility import all_plans_for, plan_for
+from chal._planner.forward import ForwardSearch
 from chal._planner.optimiser import Stage, best_sets
+
+CROWDING = 1.8  # constraints of the strongest level for each variable
 
 
 class Aim(NamedTuple):
@@ -72,7 +75,30 @@ class Part:
             ranking += sorted(stage, key=lambda constraint: -constraint.weight)
         for margin in margins(self.constraints):
             yield greedy_basis(dict.fromkeys([*ranking, *self.constraints]), margin)
+        if (
+            self._is_crowded(stages)
+            and (kept := ForwardSearch(self._merged(stages)).heaviest_set()) is not None
+        ):
+            yield kept
         yield next(best_sets(self.constraints, stages))
+
+    def _is_crowded(self, stages: Sequence[Stage]) -> bool:
+        """Whether the forward search applies, and is likely to beat MaxSAT."""
+        if not stages or len(set(stages[0].values())) == 1:
+            return False
+        variables = {variable for constraint in self.constraints for variable in constraint.variables}
+        return len(stages[0]) >= CROWDING * len(variables) and all(
+            map(Constraint.is_uniform, self.constraints)
+        )
+
+    def _merged(self, stages: Sequence[Stage]) -> Stage:
+        """One weight for each constraint, such that any gain at a stage outweighs all later stages."""
+        required = {constraint: 1 for constraint in self.constraints if constraint.level is None}
+        weights: dict[Constraint, int] = {}
+        for stage in reversed([required, *stages]):
+            scale = 1 + sum(weights.values())
+            weights |= {constraint: weight * scale for constraint, weight in stage.items()}
+        return weights
 
     def _stages(self, aims: Sequence[Aim]) -> list[Stage]:
         stages: list[Stage] = []

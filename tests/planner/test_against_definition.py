@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import pytest
 
+from benchmarks.planner import random_problem
 from chal._base.errors import Conflict
-from chal._planner import encoding
+from chal._planner import encoding, parts
 from chal._planner.planner import COMPARATORS, Method, Planner
 
 NAMES = "abcdef"
@@ -94,6 +95,7 @@ def test_any_series_of_edits(comparator, lazily, monkeypatch):
     if lazily:
         monkeypatch.setattr(encoding, "MOST_TRIANGLES", 0)
         monkeypatch.setattr(encoding, "MOST_PAIRED", 4)
+        monkeypatch.setattr(parts, "CROWDING", 0)
     for seed in range(30):
         random = Random(f"{seed} {comparator} {lazily}")
         planner, entries, handles, calls = Planner(comparator), {}, {}, []
@@ -128,3 +130,18 @@ def test_any_series_of_edits(comparator, lazily, monkeypatch):
                     found.append(frozenset(calls))
                 assert len(found) == len(set(found))
                 assert set(found) == best_plans(comparator, entries)
+
+
+def test_forward_search_and_maxsat_agree_beyond_brute_force(monkeypatch):
+    for seed in range(25):
+        problem = random_problem(seed, 33, 3, levels=1 + seed % 3)
+        merits = []
+        for crowding in (0, 1000):
+            monkeypatch.setattr(parts, "CROWDING", crowding)
+            planner = Planner("weighted_sum_predicate")
+            planner.add(problem[0][0])
+            entries = {planner.add(*wish): Entry(*wish) for wish in problem[1:]}
+            kept = next(planner.plans()).enforced
+            assert len(kept - entries.keys()) == 1
+            merits.append(merit("weighted_sum_predicate", entries, kept & entries.keys()))
+        assert merits[0] == merits[1]
