@@ -148,6 +148,7 @@ def _least_sum(simplex: Simplex, errors: Errors) -> tuple[Number, list[Relation]
             total[excess] = weight
     objective = simplex.helper(simplex.tableau.express(total))
     value = simplex.minimise(objective)
+    assert value is not None  # errors are never negative
     simplex.add_limit(objective, True, value)
     equations, inequalities, total = [], [], constant(-value)
     for relation, weight in errors:

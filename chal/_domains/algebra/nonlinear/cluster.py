@@ -17,8 +17,8 @@ from chal._base.trail import Trail
 from chal._domains.algebra.nonlinear import ideals
 from chal._domains.algebra.nonlinear.groebner import Basis
 from chal._domains.algebra.nonlinear.images import Images
-from chal._domains.algebra.nonlinear.rings import joint_support, slots_in, support
-from chal._domains.algebra.nonlinear.univariate import feasible_factors
+from chal._domains.algebra.nonlinear.real_points import RealPoints, has_point_near, real_points
+from chal._domains.algebra.nonlinear.rings import slots_in, support
 from chal._domains.algebra.nonlinear.witnesses import Witness, witnesses
 from chal._domains.algebra.polynomials import Polynomial, RingElement, indexes_in, number
 from chal._domains.algebra.relations import EQUAL, ORDERS, UNEQUAL, Condition, holds
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from chal._domains.algebra.nonlinear.reals import RealSystem
 
 FEW_SOLUTIONS = 40
+_FEW_REAL_SOLUTIONS, _MAX_SECTION_TERMS = 24, 300
 _EASY_DEGREE = 32  # up to this product of degrees, a basis is cheaper than a witness
 _MAX_DEFINITION_TERMS, _MAX_DEFINITION_DEGREE = 3000, 1000
 
@@ -95,7 +96,7 @@ class Cluster:
             if not factor.is_constant():
                 continue
             is_fresh, owner = fresh >> slot & 1, images.owners[slot]
-            users = [owner] if is_fresh and owner is not None else images.users(slot)
+            users = [owner] if is_fresh and owner is not None else images.users(1 << slot)
             if degree > 1 and any(
                 (not lone and self.conditions.get(key) == EQUAL) or images[key].degrees()[slot] > 1
                 for key in users
@@ -139,10 +140,12 @@ class Cluster:
             return False
         if linear_is_enough and self.is_linear():
             return True
-        if not self.needs_reals() or self._witness is not None or self._find_witness():
+        if not self.needs_reals() or self._witness is not None:
             return True
-        if (factors := self.feasible_factors()) is not None:
-            return bool(factors)
+        if (points := self.real_points()) is not None:
+            return points.exist()
+        if self._find_witness() or (self.basis.elements and self._has_real_section()):
+            return True
         # Real coordinates are far easier for Z3, and usually enough.
         mixed = self._complex_slots()
         return self.real_system(0).solvable() or (mixed != 0 and self.real_system().solvable())
@@ -192,10 +195,13 @@ class Cluster:
             basis = Basis(basis.ring, [element for element in basis.elements if element.total_degree() > 1])
             self._set("_witness", None)
         self._set("basis", basis)
-        for element in linear:
-            slot, equation = next(slots_in(support(element))), basis.ring.rational(element)
-            value = basis.ring.generators[slot] - equation / equation.leading_coefficient()
-            images.substitute(slot, value, images.users(slot))
+        keys = self.keys(EQUAL)
+        if len(basis.elements) <= len(keys):  # so the basis is the simpler way to say it
+            for key, element in zip(keys, basis.elements, strict=False):
+                images.put(key, basis.ring.rational(element))
+            for key in keys[len(basis.elements) :]:
+                self._drop(key)
+        images.solve([basis.ring.rational(element) for element in linear])
         return self._drop_constants()
 
     @property
@@ -228,23 +234,27 @@ class Cluster:
                     mask ^= doubtful
         return mask
 
-    def _system(self, by_basis: bool) -> list[tuple[RingElement, str]]:
-        """The conditions, with the equations as posted or as the basis has them."""
-        others = [(self.images[key], self.conditions[key]) for key in self.keys(UNEQUAL, *ORDERS)]
-        equations = map(self.basis.ring.rational, self.basis.elements) if by_basis else self.elements(EQUAL)
-        return [(equation, EQUAL) for equation in equations] + others
+    def _inequalities(self) -> list[tuple[RingElement, str]]:
+        return [(self.images[key], self.conditions[key]) for key in self.keys(UNEQUAL, *ORDERS)]
 
-    def _best_system(self) -> list[tuple[RingElement, str]]:
-        return self._system(not self._pending and len(self.basis.elements) <= len(self.keys(EQUAL)))
+    def _system(self) -> list[tuple[RingElement, str]]:
+        return [(equation, EQUAL) for equation in self.elements(EQUAL)] + self._inequalities()
 
-    def feasible_factors(self) -> list[RingElement] | None:
-        """For an equation and conditions on one real coordinate, its factors with solutions; else None."""
-        basis, system = self.basis, self._system(by_basis=True)
-        if basis.support.bit_count() != 1 or self._complex_slots():
+    def real_points(self) -> RealPoints | None:
+        """If the coordinates are real and the basis, which must be complete, leaves few solutions."""
+        if self._complex_slots() & self.basis.support:
             return None
-        if joint_support(one for one, _ in system) != basis.support:
-            return None
-        return feasible_factors(system[0][0], system[1:], self._monitor)
+        return real_points(self.basis, self._inequalities(), _FEW_REAL_SOLUTIONS, self._monitor)
+
+    def _has_real_section(self) -> bool:
+        """Try to cut the solutions down to a few, by fixing coordinates where the inequalities hold."""
+        conditions, monitor = self._inequalities(), self._monitor
+        if sum(map(len, self.basis.elements)) > _MAX_SECTION_TERMS:
+            return False
+        return any(
+            has_point_near(self.basis, conditions, witness.centre, _FEW_REAL_SOLUTIONS, monitor)
+            for witness in witnesses(conditions, self.images.ring.size, True, (), 3, monitor)
+        )
 
     def real_system(self, complex_slots: int | None = None) -> RealSystem:
         from chal._domains.algebra.nonlinear.reals import RealSystem
@@ -252,12 +262,14 @@ class Cluster:
         images = self.images
         mask = self._complex_slots() if complex_slots is None else complex_slots
         reals = [images[index] for index in images.unknowns() if index in self._real] if mask else []
-        return RealSystem(self._best_system(), reals, images.ring.size, mask, self._monitor, self._effort)
+        return RealSystem(self._system(), reals, images.ring.size, mask, self._monitor, self._effort)
 
     def witnesses(self, attempts: int) -> Iterator[Witness]:
+        if not self._pending and len(self.keys(EQUAL)) > ideals.codimension_bound(self.basis):
+            return iter(())  # Newton's method needs independent equations
         start = () if self._witness is None else self._witness.centre
         size = self.images.ring.size
-        return witnesses(self._best_system(), size, self._has_reals, start, attempts, self._monitor)
+        return witnesses(self._system(), size, self._has_reals, start, attempts, self._monitor)
 
     def _find_witness(self) -> bool:
         self._set("_witness", next(self.witnesses(5), None))

@@ -7,6 +7,7 @@ from typing import Any
 from chal._base.monitor import Monitor
 from chal._domains.algebra.nonlinear import ideals
 from chal._domains.algebra.nonlinear.cluster import FEW_SOLUTIONS, Cluster
+from chal._domains.algebra.nonlinear.rings import support
 from chal._domains.algebra.polynomials import Number, RingElement
 from chal._domains.algebra.relations import EQUAL
 
@@ -20,7 +21,7 @@ def new_constants(cluster: Cluster, monitor: Monitor) -> dict[int, Number]:
     if not rest or (not equations and (cluster.has_witness or not cluster.needs_reals())):
         return found  # solutions that have an interior fix only what is constant everywhere
     indexes = list(rest)
-    if equations > 1 and (cluster.lags or cluster.needs_reals()):
+    if equations > 1 and cluster.lags:
         indexes = _unrefuted(cluster, indexes)
     if indexes:
         cluster.complete()
@@ -52,21 +53,20 @@ def _over_reals(cluster: Cluster, forms: dict[int, RingElement], monitor: Monito
         factors = basis.elements[0].factor()[1]
         if len(factors) == 1 and factors[0][1] == 1:
             return {}  # the real points around a smooth one are dense in an irreducible hypersurface
-    factors = cluster.feasible_factors()
-    if factors is not None:
-        first, *others = (
-            _split({key: form % factor for key, form in forms.items()})[0] for factor in factors
-        )
-        return {
-            key: value for key, value in first.items() if all(other.get(key) == value for other in others)
-        }
+    found = {}
+    if (points := cluster.real_points()) is not None:
+        finite = [key for key, form in forms.items() if not support(form) & ~basis.support]
+        found = {key: value for key in finite if (value := points.constant(forms[key])) is not None}
+        forms = {key: form for key, form in forms.items() if key not in finite}
+        if not forms:
+            return found
     indexes = _unrefuted(cluster, list(forms))
     forms = {
         one: forms[one]
         for one in indexes
         if ideals.may_be_rational(basis, forms[one], FEW_SOLUTIONS, monitor)
     }
-    return cluster.real_system().constants_among(forms) if forms else {}
+    return {**found, **cluster.real_system().constants_among(forms)} if forms else found
 
 
 def _unrefuted(cluster: Cluster, indexes: list[int]) -> list[int]:

@@ -67,7 +67,7 @@ class Basis:
 
 
 class _Completion:
-    """Invariant: every S-polynomial of the elements is queued, reduces to zero, or is known to be needless."""
+    """Invariant: every S-polynomial of the elements is queued, reduces to zero, or is needless."""
 
     def __init__(self, start: Basis, monitor: Monitor, budget: int | None) -> None:
         self.ring = start.ring

@@ -5,6 +5,7 @@ For the theory, see Cox, Little and O'Shea, "Ideals, Varieties, and Algorithms".
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import count
@@ -46,6 +47,15 @@ def saturated(basis: Basis, element: RingElement, monitor: Monitor) -> Basis:
 def unlimited_slots(basis: Basis, mask: int) -> list[int]:
     """Those that no lead is a power of. Each takes infinitely many values; if none does, no slot does."""
     return [slot for slot in slots_in(mask) if 1 << slot not in basis.lead_supports]
+
+
+def codimension_bound(basis: Basis) -> int:
+    """The size of a set of slots that meets every lead. The least such size is the codimension."""
+    leads, size = basis.lead_supports, 0
+    while leads:
+        slot = Counter(slot for lead in leads for slot in slots_in(lead)).most_common(1)[0][0]
+        leads, size = [lead for lead in leads if not lead >> slot & 1], size + 1
+    return size
 
 
 def has_few_solutions(basis: Basis, mask: int, limit: int) -> bool:

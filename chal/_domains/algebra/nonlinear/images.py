@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._domains.algebra.nonlinear.rings import Ring, ring_of, support
-from chal._domains.algebra.polynomials import Polynomial, RingElement, powers, ring_power, ring_product
+from chal._domains.algebra.nonlinear.rings import Ring, ring_of, slots_in, support
+from chal._domains.algebra.polynomials import (
+    Number,
+    Polynomial,
+    RingElement,
+    powers,
+    ring_power,
+    ring_product,
+)
 
 
 class Images:
@@ -60,6 +67,7 @@ class Images:
             self._grow(len(owners) + max(missing, len(owners) // 2))
             owners += [None] * (self.ring.size - len(owners))
         for index in new:
+            self._monitor.poll()
             slot = owners.index(None)
             owners[slot] = index
             mask |= 1 << slot
@@ -85,18 +93,31 @@ class Images:
             total += term
         return total
 
-    def users(self, slot: int) -> list[int]:
-        bit = 1 << slot
-        return [key for key, (_, mask) in self._entries.items() if mask & bit]
+    def users(self, slots: int) -> list[int]:
+        """The keys whose images have a slot of this bit set."""
+        return [key for key, (_, mask) in self._entries.items() if mask & slots]
+
+    def solve(self, equations: list[RingElement]) -> None:
+        """Substitute away the leading slots of reduced linear equations."""
+        values, fixed = {}, 0
+        for equation in equations:
+            slot = next(slots_in(support(equation)))
+            value = self.ring.generators[slot] - equation / equation.leading_coefficient()
+            if value.is_constant():
+                values[slot] = value.leading_coefficient()
+                fixed |= 1 << slot
+            else:
+                self.substitute(slot, value, self.users(1 << slot))
+        if fixed:
+            self._fix(values, self.users(fixed))
 
     def substitute(self, slot: int, value: RingElement, keys: Iterable[int]) -> None:
         """Free a slot, which occurs in the images of these keys only."""
+        if value.is_constant():
+            self._fix({slot: value.leading_coefficient()}, keys)
+            return
         generator = self.ring.generators[slot]
         for key in keys:
-            self._monitor.poll()
-            if value.is_constant():
-                self.put(key, self[key].subs({slot: value.leading_coefficient()}))
-                continue
             quotient, coefficients = self[key], []
             while quotient:
                 quotient, remainder = divmod(quotient, generator)
@@ -106,4 +127,14 @@ class Images:
                 self._monitor.poll()
                 image = ring_product(image, value) + coefficients.pop()
             self.put(key, image)
-        self._trail.set_attribute(self, "owners", (*self.owners[:slot], None, *self.owners[slot + 1 :]))
+        self._free([slot])
+
+    def _fix(self, values: dict[int, Number], keys: Iterable[int]) -> None:
+        for key in keys:
+            self._monitor.poll()
+            self.put(key, self[key].subs(values))
+        self._free(values)
+
+    def _free(self, slots: Container[int]) -> None:
+        owners = tuple(None if slot in slots else owner for slot, owner in enumerate(self.owners))
+        self._trail.set_attribute(self, "owners", owners)

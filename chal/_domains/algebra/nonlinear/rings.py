@@ -126,7 +126,7 @@ def variable_monomial(slot: int) -> int:
 
 def support(element: RingElement | Integral) -> int:
     """The slots that occur, as a bit set."""
-    return mask_of(element.degrees()) if element else 0
+    return 0 if element.is_constant() else mask_of(element.degrees())
 
 
 def joint_support(elements: Iterable[RingElement | Integral]) -> int:
