@@ -1,0 +1,1 @@
+"""Measures CHAL beside its peers. `python -m benchmarks --help` says how."""

@@ -1,0 +1,20 @@
+"""A module for each family of problems. Solvers are imported only inside the sides that use them."""
+
+from benchmarks.families import (
+    celar,
+    examples,
+    groebner,
+    growth,
+    hierarchies,
+    layouts,
+    planning,
+    problem_files,
+    prolog,
+)
+from benchmarks.model import Benchmark, Scale
+
+_FAMILIES = examples, hierarchies, groebner, celar, problem_files, prolog, layouts, planning, growth
+
+
+def all_benchmarks(scale: Scale) -> list[Benchmark]:
+    return [benchmark for family in _FAMILIES for benchmark in family.benchmarks(scale)]
