@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from chal._planner.constraints import Constraint
-from chal._planner.counting import Crowd, crowds, prices_of
+from chal._planner.counting import Crowd, crowds, greedy_basis, margins, prices_of
 from chal._planner.encoding import Encoding
 from chal._planner.feasibility import peel, plan_for
 from chal._sat import maxsat
@@ -38,14 +38,24 @@ def best_sets(constraints: Sequence[Constraint], stages: Sequence[Stage]) -> Ite
         if len(set(weights.values())) == 1:
             settled += weights
     while encoding.solve(optimal):
-        kept = set(encoding.choice())
-        for constraint in waiting:
-            if constraint not in kept and plan_for([*kept, constraint]) is not None:
-                kept.add(constraint)
+        kept = _grown(list(encoding.choice()), list(waiting))
         yield kept.union(always)
         encoding.sat.add_clause(
             encoding.enforced[constraint] for constraint in knot if constraint not in kept
         )
+
+
+def _grown(kept: list[Constraint], others: list[Constraint]) -> set[Constraint]:
+    """The kept constraints, with others until no more fit."""
+    ranking = list(dict.fromkeys(kept + others))
+    if len(ranking) > len(kept):
+        for margin in margins(ranking):
+            if plan_for(basis := greedy_basis(ranking, margin)) is not None:
+                return set(basis)
+    for constraint in ranking[len(kept) :]:
+        if plan_for([*kept, constraint]) is not None:
+            kept = [*kept, constraint]
+    return set(kept)
 
 
 def _losses(encoding: Encoding, weights: Mapping[Constraint, int]) -> Counter[int]:
