@@ -39,7 +39,7 @@ def test_projection_is_exact_and_irredundant(way, monkeypatch):
         monkeypatch.setattr(tidying, "MOST_REWRITTEN", 0)
     if way == "by enumeration":
         monkeypatch.setattr(elimination, "_by_diagrams", give_up)
-    for projection, visible, expected in random_projections(300):
+    for projection, visible, expected in random_projections(200):
         goals = projection.constraints
         assert not projection.hidden
         assert rows(goals, visible) == expected

@@ -98,3 +98,14 @@ def test_deep_and_shared_formulas_are_read():
     shared = reduce(lambda term, _: ("xor", ("xor", term, term), ("/\\", term, term)), range(100), first)
     store = new_store(deep, shared, ("~", leaves[2]))
     assert dict(store.take_determined()) == {first: 1, leaves[1]: 1, leaves[2]: 0}
+
+
+def test_labelling_a_sparse_problem_hardly_needs_the_solver():
+    leaves = unknowns(1000)
+    monitor = Monitor()
+    store = BOOLEAN.new_store(Trail(), monitor)
+    assert all(store.add(read(("\\/", a, b))) for a, b in zip(leaves, leaves[1:], strict=False))
+    for zero, one in zip(leaves[::2], leaves[1::2], strict=True):
+        assert store.add(read(("~", zero)))
+        assert store.take_determined() == [(zero, 0), (one, 1)]
+    assert monitor.counts["SAT calls"] < 10

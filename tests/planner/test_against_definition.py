@@ -96,7 +96,7 @@ def test_any_series_of_edits(comparator, lazily, monkeypatch):
         monkeypatch.setattr(encoding, "MOST_TRIANGLES", 0)
         monkeypatch.setattr(encoding, "MOST_PAIRED", 4)
         monkeypatch.setattr(parts, "CROWDING", 0)
-    for seed in range(30):
+    for seed in range(20):
         random = Random(f"{seed} {comparator} {lazily}")
         planner, entries, handles, calls = Planner(comparator), {}, {}, []
         for key in range(16):

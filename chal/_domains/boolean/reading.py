@@ -141,7 +141,7 @@ class TagReader(ExpressionReader):
                     "boolean",
                     term,
                     f"{term[0]}(...) names a Boolean unknown only once its arguments are bound; "
-                    "bind them first, or use a variable in its place"
+                    "bind them first, or use a variable in its place",
                 )
             if type(part) is tuple:
                 pending += part[1:]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 
 from chal._domains.boolean.circuit import EVERYWHERE, Circuit
 from chal._domains.boolean.deciders import Assignment
@@ -54,19 +55,48 @@ class Samples:
         costs work for each of the `connected` unknowns, so the more there are the more is spent to keep it.
         """
         failing = self._choose(circuit, fresh) if fresh else ~circuit.evaluate(self.columns)
-        allowance = MOST_WORK_FOR_A_FLIP + 4 * connected // len(circuit.unknowns)
-        if circuit.work <= allowance:
-            for unknown in circuit.unknowns:
-                if not failing:
-                    break
-                if mended := self._flippable(unknown, [circuit, *uses[unknown]], failing, allowance):
-                    self._set(unknown, self.columns[unknown] ^ mended)
-                    failing &= ~mended
-        return failing
+        return failing and self._repair(circuit, failing, uses, MOST_WORK_FOR_A_FLIP + 2 * connected)
+
+    def _repair(
+        self, new: Circuit, points: int, uses: Mapping[Unknown, list[Circuit]], allowance: int
+    ) -> int:
+        """Flip a value to mend a circuit, then mend what that breaks, and so on, at all points at once.
+
+        A flip that breaks nothing is preferred, and no value is flipped twice. The points at which this
+        gets stuck, or runs out of work, are put back as they were and returned.
+        """
+        columns = self.columns
+        flipped: dict[Unknown, int] = {}
+        stuck = 0
+        doubts = [(new, points)]
+        for circuit, points in doubts:
+            cost = circuit.work * (1 + len(circuit.unknowns))
+            allowance -= circuit.work
+            broken = points & ~stuck
+            if broken and allowance >= 0:
+                broken &= ~circuit.evaluate(columns)
+            if broken and allowance >= cost:
+                allowance -= cost
+                for is_careful, unknown in product((True, False), circuit.unknowns):
+                    if not broken:
+                        break
+                    others = uses[unknown] if unknown not in new.unknowns else [new, *uses[unknown]]
+                    checked = [circuit, *others] if is_careful else [circuit]
+                    # A constant column is most likely a determined unknown.
+                    candidates = 0 if self.is_constant(unknown) and not is_careful else broken
+                    if mended := self._flippable(unknown, checked, candidates & ~flipped.get(unknown, 0)):
+                        columns[unknown] ^= mended
+                        flipped[unknown] = flipped.get(unknown, 0) | mended
+                        broken &= ~mended
+                        doubts += () if is_careful else ((other, mended) for other in others)
+            stuck |= broken
+        for unknown, points in flipped.items():
+            self._set(unknown, columns[unknown] ^ points & stuck)
+        return stuck
 
     def vary(self, unknown: Unknown, circuits: Sequence[Circuit]) -> bool:
         """Try to give a constant column its other value too, by changing nothing else."""
-        points = self._flippable(unknown, circuits, EVERYWHERE, MOST_WORK_FOR_A_FLIP)
+        points = self._flippable(unknown, circuits, EVERYWHERE)
         self.columns[unknown] ^= points & self._random_column() or points & -points
         return bool(points)
 
@@ -128,7 +158,7 @@ class Samples:
             self._set(unknown, column)
         return failing
 
-    def _flippable(self, unknown: Unknown, circuits: Sequence[Circuit], points: int, allowance: int) -> int:
+    def _flippable(self, unknown: Unknown, circuits: Sequence[Circuit], points: int) -> int:
         """Those of the points at which the circuits hold with the unknown's value reversed."""
         columns = self.columns
         columns[unknown] = ~columns[unknown]
@@ -136,7 +166,7 @@ class Samples:
             work = 0
             for circuit in circuits:
                 work += circuit.work
-                if work > allowance or not (points := points & circuit.evaluate(columns)):
+                if work > MOST_WORK_FOR_A_FLIP or not (points := points & circuit.evaluate(columns)):
                     return 0
             return points
         finally:
