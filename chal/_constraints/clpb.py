@@ -31,7 +31,7 @@ def sat(machine: Machine, expression: Term) -> bool:
 
 
 class _Question:
-    """An expression, and the constraints that bear on it. Make and use it while the trail is tentative."""
+    """An expression, and the constraints that bear on it. Reading it marks its variables as Boolean."""
 
     def __init__(self, machine: Machine, expression: Term) -> None:
         state = machine.extension(ConstraintState)
