@@ -20,4 +20,5 @@ benchmarks: $(READY)
 $(READY): pyproject.toml
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --editable ".[dev]"
+	.venv/bin/python -m compileall -q chal
 	touch $@

@@ -44,7 +44,10 @@ def test_the_gearbox_has_131_designs_in_10_trade_offs():
 
 def test_two_levels_give_the_two_designs_of_the_paper():
     designs = answers("gear", "gear_figure_2")
-    assert sorted([design[radius] for radius in RADII[4:]] for design in designs) == [[1, 2, 2, 1], [2, 4, 4, 2]]
+    assert sorted([design[radius] for radius in RADII[4:]] for design in designs) == [
+        [1, 2, 2, 1],
+        [2, 4, 4, 2],
+    ]
 
 
 def test_buildable_gears_are_positive():
@@ -63,7 +66,10 @@ def test_herons_formula():
 
 
 def test_the_adder_is_diagnosed():
-    broken = [sorted(name for name in found if found[name] == 0) for found in answers("circuit", "adder(suspect, 1, 0, 1, 1, 0)")]
+    broken = [
+        sorted(name for name in found if found[name] == 0)
+        for found in answers("circuit", "adder(suspect, 1, 0, 1, 1, 0)")
+    ]
     assert sorted(broken) == [["ok(carry)", "ok(sum)"], ["ok(half_sum)"], ["ok(later_carry)", "ok(sum)"]]
 
 

@@ -10,7 +10,7 @@ from chal._base.terms import Rational, Term, Var, exact, is_number
 from chal._base.walks import is_ground, resolved
 from chal._engine.machine import Machine
 from chal._engine.registry import Builtin, builtin
-from chal._engine.runtime import Runtime
+from chal._engine.runtime import Declarations, Runtime
 from chal._hierarchy.comparators import DEFAULT, comparator_named
 from chal._syntax.writer import format_term
 
@@ -18,7 +18,7 @@ REQUIRED = "required"
 STOCK_LEVELS = {"strong": 0, "medium": 1, "weak": 2}
 
 
-class Settings:
+class Settings(Declarations):
     def __init__(self, runtime: Runtime) -> None:
         self.levels = STOCK_LEVELS
         self.comparator = DEFAULT

@@ -8,12 +8,12 @@ another by undoing to the common prefix and adding the rest again.
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator, Sequence
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
 from chal._domains.stores import Stores
+from chal._hierarchy.nogoods import Nogoods
 from chal._hierarchy.pieces import Cutter, Disjunction, Piece
 
 # Longer conflicts between options seldom recur, and every one that is kept slows each later check.
@@ -69,7 +69,7 @@ class Checker:
         self._held: list[tuple[int, int]] = [(0, 0)]  # the mask at each depth, and the trail mark after it
         self._accepted: dict[int, int | None] = {}  # the conflict that `add` found, by mask
         self._solved: dict[int, int | None] = {}  # the same for `solvable`
-        self._nogoods: defaultdict[Piece, list[int]] = defaultdict(list)
+        self.nogoods = Nogoods()
 
     def stores_at(self, node: Node) -> Stores:
         """The stores, holding just the node's pieces until the next call of any method here."""
@@ -104,22 +104,14 @@ class Checker:
 
     def learn(self, conflict: int) -> None:
         if conflict.bit_count() <= _LONGEST_KEPT_NOGOOD or not conflict & self._cutter.option_bits:
-            for piece in self._cutter.members(conflict):
-                self._nogoods[piece].append(conflict)
-
-    def known_conflict(self, mask: int, piece: Piece) -> int | None:
-        """A conflict with this piece that lies within the mask, if one has been met."""
-        for nogood in self._nogoods.get(piece, ()):
-            if nogood & mask == nogood:
-                return nogood
-        return None
+            self.nogoods.add(conflict)
 
     def extend(self, node: Node, piece: Piece, counted: bool = True) -> Node | int:
         """The node with one more piece, or a conflict."""
         if node.mask & piece.bit:
             return node
         longer = Node(node, piece)
-        conflict = self.known_conflict(longer.mask, piece)
+        conflict = self.nogoods.within(longer.mask, piece.bit)
         if conflict is None and piece.units:
             if longer.mask not in self._accepted:
                 self._monitor.poll()

@@ -64,7 +64,7 @@ class Oracle:
         for piece in pieces:
             mask |= piece.bit
         for piece in pieces:
-            if (conflict := self.checker.known_conflict(mask, piece)) is not None:
+            if (conflict := self.checker.nogoods.within(mask, piece.bit)) is not None:
                 return self._report(conflict)
         node, undecided = start, list(open_so_far)
         for piece in pieces:

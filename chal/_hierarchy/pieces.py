@@ -57,9 +57,13 @@ class Cutter:
         return piece
 
     def members(self, mask: int) -> list[Piece]:
-        found = []
-        while mask:
-            bit = mask & -mask
-            found.append(self.pieces[bit.bit_length() - 1])
-            mask ^= bit
-        return found
+        return [self.pieces[place] for place in places(mask)]
+
+
+def places(mask: int) -> list[int]:
+    """The numbers of the bits that are set, rising."""
+    found = []
+    while mask:
+        found.append(mask.bit_length() - 1)
+        mask ^= 1 << found[-1]
+    return found[::-1]

@@ -1,0 +1,38 @@
+"""The conflicts that have been met, indexed to tell quickly whether a set of pieces contains one."""
+
+from __future__ import annotations
+
+from chal._hierarchy.pieces import places
+
+
+class Nogoods:
+    """Sets are bit masks. For each piece, `_columns` has the bit set of the conflicts that it is in.
+
+    A conflict that has a piece which the set lacks is ruled out together with all others that have it. So
+    a look-up takes a step for each such piece at most, not one for each of many thousand conflicts.
+    """
+
+    def __init__(self) -> None:
+        self._conflicts: list[int] = []
+        self._columns: dict[int, int] = {}
+
+    def add(self, conflict: int) -> None:
+        row = 1 << len(self._conflicts)
+        self._conflicts.append(conflict)
+        for place in places(conflict):
+            self._columns[place] = self._columns.get(place, 0) | row
+
+    def within(self, mask: int, bit: int) -> int | None:
+        """A conflict that has the piece with this bit, and lies within the mask."""
+        place, columns, conflicts = bit.bit_length() - 1, self._columns, self._conflicts
+        rows = columns.get(place)
+        if rows is None:
+            return None
+        lacking = ~mask
+        while rows:
+            conflict = conflicts[rows.bit_length() - 1]
+            outside = conflict & lacking
+            if not outside:
+                return conflict
+            rows ^= rows & columns[outside.bit_length() - 1]
+        return None
