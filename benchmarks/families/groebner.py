@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from math import lcm
 from typing import Any, NamedTuple
 
 from benchmarks.model import Benchmark, Scale, Side, faster, within
@@ -62,7 +61,7 @@ def cyclic(size: int) -> System:
     return System(names, [*sums, "*".join(names) + " - 1"])
 
 
-def chal_basis(system: System, watch: Stopwatch) -> set[str]:
+def chal_basis(system: System, watch: Stopwatch) -> list[int]:
     import chal
 
     def loaded(one: System) -> chal.Program:
@@ -78,10 +77,10 @@ def chal_basis(system: System, watch: Stopwatch) -> set[str]:
     with watch.timing():
         answer = program.query_once("solved(Basis)")
     sides = (str(equation).removeprefix("alg:").split("=") for equation in answer["Basis"])
-    return _canonical(system, [f"{left} - ({right})" for left, right in sides])
+    return _fingerprint(system, [f"{left} - ({right})" for left, right in sides])
 
 
-def singular_basis(system: System, watch: Stopwatch) -> set[str]:
+def singular_basis(system: System, watch: Stopwatch) -> list[int]:
     clock = "timer" if watch.cpu else "rtimer"
     script = f"""
         ring r = 0, ({", ".join(system.unknowns)}), dp;
@@ -95,11 +94,11 @@ def singular_basis(system: System, watch: Stopwatch) -> set[str]:
     output = watch.command(["Singular", "--quiet", "--no-rc", "--ticks-per-sec=1000000", "--execute", script])
     ticks, basis = output.split()
     watch.seconds = int(ticks) / 1e6
-    return _canonical(system, basis.split(","))
+    return _fingerprint(system, basis.split(","))
 
 
-def sympy_basis(system: System, watch: Stopwatch) -> set[str]:
-    from sympy import Poly, groebner, symbols
+def sympy_basis(system: System, watch: Stopwatch) -> list[int]:
+    from sympy import Poly, groebner, sstr, symbols
 
     def solver(one: System) -> Any:
         unknowns = symbols(one.unknowns)
@@ -111,23 +110,10 @@ def sympy_basis(system: System, watch: Stopwatch) -> set[str]:
     solve = solver(system)
     with watch.timing():
         basis = solve()
-    return _canonical(system, list(map(str, basis.exprs)))
+    return _fingerprint(system, [sstr(one, order="grevlex").replace("**", "^") for one in basis.exprs])
 
 
-def _canonical(system: System, basis: Sequence[str]) -> set[str]:
-    """The reduced graded basis, by FLINT's own routines."""
-    from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
+def _fingerprint(system: System, basis: Sequence[str]) -> list[int]:
+    from benchmarks.ideals import fingerprint
 
-    rational, whole = (kind.get(system.unknowns, "degrevlex") for kind in (fmpq_mpoly_ctx, fmpz_mpoly_ctx))
-    polynomials = []
-    for text in basis:
-        polynomial = fmpq_mpoly(text.replace("**", "^"), rational)
-        scale = lcm(*(int(factor.q) for factor in polynomial.coeffs()))
-        polynomials.append(
-            whole.from_dict({powers: (factor * scale).p for powers, factor in polynomial.terms()})
-        )
-    vector = fmpz_mpoly_vec(polynomials, whole)
-    # A lexicographic basis of finitely many points has a polynomial in one unknown, and must be converted.
-    if any(sum(map(bool, polynomial.degrees())) == 1 for polynomial in polynomials):
-        vector = vector.buchberger_naive()
-    return set(map(str, vector.autoreduction()))
+    return fingerprint(system.unknowns, basis)
