@@ -78,7 +78,7 @@ class Callbacks:
 
 
 def _depends_on_the_tuple(fault: PrologError) -> bool:
-    formal = deref(fault.ball[1]) if is_compound(fault.ball, "error", 2) else None
+    formal: Term = deref(fault.ball[1]) if is_compound(fault.ball, "error", 2) else None
     return is_compound(formal, "evaluation_error", 1) or (
         is_compound(formal, "domain_error", 2) and formal[1] == "semiring_value"
     )

@@ -16,6 +16,7 @@ from chal._base.errors import TimeUp, undecided
 from chal._base.monitor import Monitor
 from chal._domains.contract import Goal, Optimiser, Optimum
 from chal._domains.formula import Formula
+from chal._domains.integer.global_constraints import Cumulative
 from chal._domains.integer.optimisers.branch_and_bound import BranchAndBound
 from chal._domains.integer.optimisers.problem import BackEnd, DoesNotFit, Problem, Question
 
@@ -31,9 +32,9 @@ SMALL_WISHES = 24
 
 CELLS_FOR_TOULBAR2 = 200_000  # with tables as large as this in all, it goes first
 
-# How many literals the SAT encoding may have: when toulbar2 could do the job instead, and at most.
-LITERALS_BESIDE_TOULBAR2 = 400_000
-MOST_LITERALS = 12_000_000
+# How many clauses the SAT encoding may have: when toulbar2 could do the job instead, and at most.
+CLAUSES_BESIDE_TOULBAR2 = 300_000
+MOST_CLAUSES = 3_000_000
 
 Made = TypeVar("Made")
 
@@ -80,17 +81,21 @@ class Portfolio:
             else []
         )
         is_small = len(problem.unknowns) <= SMALL_UNKNOWNS and len(problem.wishes) <= SMALL_WISHES
-        if is_small:
+        # Its propagators know more of objectives and of schedules than tables and sums can say.
+        is_own_first = (
+            is_small or question.objectives or any(isinstance(part, Cumulative) for part in problem.required)
+        )
+        if is_own_first:
             yield from own
         flat = self._flat_back_ends(question)
         if first := next(flat, None):
             yield first
             yield from flat
             yield None
-        if not is_small:
+        if not is_own_first:
             yield from own
         if "z3" in self._allowed:
-            yield from self._core_guided(self.smt, question)
+            yield from self._core_guided(self.smt, question, 1)
 
     def _flat_back_ends(self, question: Question) -> Iterator[BackEnd]:
         flat, toulbar2 = self._flat, None
@@ -100,20 +105,22 @@ class Portfolio:
             from chal._domains.integer.optimisers.toulbar2 import Toulbar2
 
             toulbar2 = _if_it_fits(lambda: Toulbar2(flat, question))
-        if toulbar2 and (toulbar2.counts_values() or (question.goals and flat.cells > CELLS_FOR_TOULBAR2)):
-            yield toulbar2
-            toulbar2, room = None, LITERALS_BESIDE_TOULBAR2
-        else:
-            room = LITERALS_BESIDE_TOULBAR2 if toulbar2 and question.goals else MOST_LITERALS
+        is_dense = question.goals and not question.objectives and flat.cells > CELLS_FOR_TOULBAR2
+        favourite = toulbar2 if toulbar2 and (is_dense or toulbar2.counts_values()) else None
+        if favourite:
+            yield favourite
         if "sat" in self._allowed:
-            yield from self._core_guided(self._cnf(flat, room), question)
-        if toulbar2:
+            encoding = self._cnf(
+                flat, CLAUSES_BESIDE_TOULBAR2 if toulbar2 and question.goals else MOST_CLAUSES
+            )
+            yield from self._core_guided(encoding, question, 4 if favourite else 1)
+        if toulbar2 and not favourite:
             yield toulbar2
 
-    def _core_guided(self, encoding: Encoding | None, question: Question) -> Iterator[BackEnd]:
+    def _core_guided(self, encoding: Encoding | None, question: Question, handicap: int) -> Iterator[BackEnd]:
         from chal._domains.integer.optimisers.core_guided import CoreGuided
 
-        if encoding and (back_end := _if_it_fits(lambda: CoreGuided(encoding, question))):
+        if encoding and (back_end := _if_it_fits(lambda: CoreGuided(encoding, question, handicap))):
             yield back_end
 
     @cached_property

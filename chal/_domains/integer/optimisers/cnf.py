@@ -1,9 +1,17 @@
-"""A flat problem as clauses. Each value of each variable has a literal."""
+"""A flat problem as clauses.
+
+Each value of a variable has two literals, "is this value" and "is at most this value", so that a run of
+values takes one short clause to rule out.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from itertools import chain, combinations, compress, product
+import re
+from collections.abc import Sequence
+from itertools import combinations, compress, pairwise, product
+
+import pysolvers
+from pysat.solvers import Minisat22
 
 from chal._base.monitor import Monitor
 from chal._domains.formula import Unknown
@@ -14,48 +22,44 @@ from chal._domains.integer.optimisers.problem import DoesNotFit, OutOfEffort
 from chal._domains.integer.optimisers.tabulation import flipped
 from chal._sat.solver import Sat
 
-PROPAGATIONS_PER_EFFORT = 1_500_000
+CONFLICTS_PER_EFFORT = 8000
+PROPAGATIONS_PER_EFFORT = 2_000_000
+FEW_SUPPORTS = 3
 
-
-class _Ration(Monitor):
-    """Stands between the SAT solver and the real monitor, to end an attempt after so much work."""
-
-    def __init__(self, monitor: Monitor, spent: Callable[[], int]) -> None:
-        super().__init__()
-        self.counts = monitor.counts
-        self.limit: int | None = None
-        self._monitor = monitor
-        self._spent = spent
-
-    def poll(self) -> None:
-        self._monitor.poll()
-        if self.limit is not None and self._spent() > self.limit:
-            raise OutOfEffort
+_FORBIDDEN_RUN = re.compile(b"\0+")
 
 
 class Cnf(Sat):
-    """It raises DoesNotFit rather than take more than `room` literals."""
+    """It raises DoesNotFit rather than take more than `room` clauses."""
 
     def __init__(self, flat: FlatProblem, monitor: Monitor, room: int) -> None:
-        conditions = [rule.condition for rule in flat.network.rules] + list(chain.from_iterable(flat.wishes))
-        tables = [condition.truth for condition in conditions if isinstance(condition, Relation)]
-        if sum(min(2 * truth.count(0), truth.count(1)) for truth in tables) > room:
-            raise DoesNotFit
         super().__init__(monitor)
-        solver = self._solver
-        self.monitor = self._ration = _Ration(monitor, lambda: solver.accum_stats()["propagations"])
-        self._deadline = monitor
+        self._solver = Minisat22()  # Glucose overruns its budget by many seconds on pigeonholes
+        self._effort_limit: float | None = None
         self._flat = flat
         self._room = room
         self._values: list[list[int]] = []
+        self._at_most: list[list[int]] = []  # for each value but the last
         self._subsets: dict[Relation, int] = {}
         self._rules_loaded = 0
         self._load()
         self.wishes = [self._implying(conditions) for conditions in flat.wishes]
 
     def allow(self, effort: int | None) -> None:
-        spent = self._solver.accum_stats()["propagations"]
-        self._ration.limit = None if effort is None else spent + effort * PROPAGATIONS_PER_EFFORT
+        self._effort_limit = None if effort is None else self._effort_spent() + effort
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        self.monitor.counts["SAT calls"] += 1
+        while self._effort_limit is None or self._effort_spent() < self._effort_limit:
+            self.monitor.poll()
+            self._solver.conf_budget(CONFLICTS_PER_EFFORT // 2)
+            self._solver.prop_budget(PROPAGATIONS_PER_EFFORT // 2)
+            try:
+                if (verdict := self._solver.solve_limited(assumptions)) is not None:
+                    return verdict
+            except pysolvers.error:  # how PySAT reports Ctrl-C
+                raise KeyboardInterrupt from None
+        raise OutOfEffort
 
     def literal(self, constraint: Member) -> int:
         conditions = self._flat.conditions(constraint)
@@ -63,13 +67,17 @@ class Cnf(Sat):
         return self._implying(conditions)
 
     def assignment(self) -> dict[Unknown, int]:
-        true = set(self.model())
+        model = self.model()
         return self._flat.assignment(
-            [next((value for value, literal in enumerate(row) if literal in true), 0) for row in self._values]
+            [sum(model[literal - 1] < 0 for literal in row) for row in self._at_most]
         )
 
+    def _effort_spent(self) -> float:
+        work = self._solver.accum_stats()
+        return work["conflicts"] / CONFLICTS_PER_EFFORT + work["propagations"] / PROPAGATIONS_PER_EFFORT
+
     def _add(self, literals: list[int]) -> None:
-        self._room -= len(literals)
+        self._room -= 1
         if self._room < 0:
             raise DoesNotFit
         self._solver.add_clause(literals)
@@ -78,13 +86,14 @@ class Cnf(Sat):
         """Catch up with the network, which grows when an objective needs helper variables."""
         network = self._flat.network
         for size in network.sizes[len(self._values) :]:
-            if size == 2:
-                variable = self.new_variable()
-                self._values.append([-variable, variable])
-            else:
-                self._values.append([self.new_variable() for _ in range(size)])
-                self._add(self._values[-1])
-                self._at_most_one(self._values[-1], [])
+            self.monitor.poll()
+            at_most = [self.new_variable() for _ in range(size - 1)]
+            between = [self.new_variable() for _ in range(size - 2)]
+            for value, (below, above) in zip(between, pairwise(at_most), strict=True):
+                for literals in ([-below, above], [-value, above], [-value, -below], [value, below, -above]):
+                    self._add(literals)
+            self._at_most.append(at_most)
+            self._values.append([at_most[0], *between, -at_most[-1]])
         for condition, guard in network.rules[self._rules_loaded :]:
             self._encode(condition, [-self._subset(guard)] if guard else [])
             self._rules_loaded += 1
@@ -99,43 +108,43 @@ class Cnf(Sat):
             self._encode(condition, [-literal])
         return literal
 
+    def _keeping_to(self, variable: int, truth: bytes) -> list[list[int]]:
+        """Clauses that allow a variable only the values that are true."""
+        values, at_most = self._values[variable], self._at_most[variable]
+        clauses = []
+        for run in _FORBIDDEN_RUN.finditer(truth):
+            start, end = run.span()
+            outside = [*at_most[max(start - 1, 0) : start], *(-literal for literal in at_most[end - 1 : end])]
+            clauses.append([-values[start]] if end - start == 1 else outside)
+        return clauses
+
     def _subset(self, relation: Relation) -> int:
         """The literal that is true if and only if a relation on one variable holds."""
-        values, truth = self._values[relation.scope[0]], relation.truth
-        if truth.count(1) == 1:
-            return values[truth.index(1)]
-        if truth.count(0) == 1:
-            return -values[truth.index(0)]
         if relation not in self._subsets:
-            literal = self.new_variable()
-            for sign, side in ((1, truth), (-1, flipped(truth))):
-                self._add([-sign * literal, *compress(values, side)])
-                for value in compress(values, side):
-                    self._add([-value, sign * literal])
+            (variable,), truth = relation
+            inside, outside = self._keeping_to(variable, truth), self._keeping_to(variable, flipped(truth))
+            if list(map(len, inside)) == [1]:
+                literal = inside[0][0]
+            elif list(map(len, outside)) == [1]:
+                literal = -outside[0][0]
+            else:
+                literal = self.new_variable()
+                for excuse, clauses in ((-literal, inside), (literal, outside)):
+                    for literals in clauses:
+                        self._add([excuse, *literals])
             self._subsets[relation] = literal
         return self._subsets[relation]
 
-    def _at_most_one(self, literals: list[int], unless: list[int]) -> None:
-        """Pairwise within small groups, each of which a new literal then stands for."""
-        while len(literals) > 6:
-            group = self.new_variable()
-            self._at_most_one([*literals[:4], -group], unless)
-            literals = [*literals[4:], group]
-        for first, second in combinations(literals, 2):
-            self._add([*unless, -first, -second])
-
     def _encode(self, condition: Condition, unless: list[int]) -> None:
-        self._deadline.poll()
+        self.monitor.poll()
         if isinstance(condition, Distinct):
             self._encode_distinct(condition, unless)
         elif isinstance(condition, AtLeast):
             self._encode_sum(condition, unless)
-        elif not condition.scope:
-            self._add(unless)
+        elif condition.scope:
+            self._encode_relation(condition, unless)
         else:
-            self._encode_relation(
-                [self._values[variable] for variable in condition.scope], condition.truth, unless
-            )
+            self._add(unless)
 
     def _encode_distinct(self, condition: Distinct, unless: list[int]) -> None:
         takers: dict[int, list[int]] = {}
@@ -143,28 +152,31 @@ class Cnf(Sat):
             for label, literal in zip(labels, self._values[variable], strict=True):
                 takers.setdefault(label, []).append(literal)
         for literals in takers.values():
-            self._at_most_one(literals, unless)
             if len(takers) == len(condition.labels):
                 self._add([*unless, *literals])
+            while literals:  # at most one: pairwise within a small group, which a new literal then stands for
+                group, literals = literals[:5], literals[5:]
+                if literals:
+                    literals.append(self.new_variable())
+                    group.append(-literals[-1])
+                for first, second in combinations(group, 2):
+                    self._add([*unless, -first, -second])
 
-    def _encode_relation(self, axes: list[list[int]], truth: bytes, unless: list[int]) -> None:
-        """For each row, its few forbidden values one by one, or else one clause of those it supports."""
-        *others, last = axes
-        width = len(last)
-        has_supports = False
-        for place, cell in enumerate(product(*others)):
+    def _encode_relation(self, relation: Relation, unless: list[int]) -> None:
+        (*others, last), truth = relation
+        width = len(self._values[last])
+        for place, cell in enumerate(product(*(self._values[variable] for variable in others))):
             row = truth[place * width : (place + 1) * width]
             head = [*unless, *(-literal for literal in cell)]
-            if 3 * row.count(0) <= width:
-                for literal in compress(last, flipped(row)):
-                    self._add([*head, -literal])
+            if row.count(1) <= min(FEW_SUPPORTS, width // 2):
+                self._add([*head, *compress(self._values[last], row)])
             else:
-                self._add([*head, *compress(last, row)])
-                has_supports = True
-        if has_supports and len(others) == 1:  # so that propagation works in both directions
-            for place, literal in enumerate(last):
-                if 0 in (column := truth[place::width]):
-                    self._add([*unless, -literal, *compress(others[0], column)])
+                for literals in self._keeping_to(last, row):
+                    self._add(head + literals)
+        for place, literal in enumerate(self._values[last] if len(others) == 1 else ()):
+            column = truth[place::width]
+            if column.count(1) <= min(FEW_SUPPORTS, len(column) // 2):  # so that it propagates both ways
+                self._add([*unless, -literal, *compress(self._values[others[0]], column)])
 
     def _encode_sum(self, condition: AtLeast, unless: list[int]) -> None:
         """A decision diagram: a node's literal says that the variables still to come gain what it needs."""
@@ -178,7 +190,7 @@ class Cnf(Sat):
         within_reach = sum(map(max, gains.values()))
         layer = {bound: unless}  # for each need, the literals that excuse it
         for variable, row in sorted(gains.items(), key=lambda entry: -max(entry[1])):
-            self._deadline.poll()
+            self.monitor.poll()
             within_reach -= max(row)
             following: dict[int, list[int]] = {}
             for gain in sorted(set(row)):

@@ -36,7 +36,8 @@ class Encoding(Protocol):
 class CoreGuided:
     """All that it decides is kept in assumptions, so every search of a problem shares one solver."""
 
-    def __init__(self, encoding: Encoding, question: Question) -> None:
+    def __init__(self, encoding: Encoding, question: Question, handicap: int) -> None:
+        self._handicap = handicap  # by which its effort is divided
         self._encoding = encoding
         self._sat = cast(Sat, encoding)
         self._question = question
@@ -50,7 +51,7 @@ class CoreGuided:
     def attempt(self, effort: int | None) -> bool:
         question, wishes = self._question, self._encoding.wishes
         question.problem.monitor.counts["core-guided searches"] += 1
-        self._encoding.allow(effort)
+        self._encoding.allow(effort and max(1, effort // self._handicap))
         for wanted in question.wanted[self._wants_added :]:
             self._sat.add_clause([-self._switch, *(wishes[wish] for wish in wanted)])
         self._wants_added = len(question.wanted)

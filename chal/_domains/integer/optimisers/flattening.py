@@ -14,8 +14,16 @@ from math import prod
 from chal._domains.formula import Unknown
 from chal._domains.integer.constraints import Connective, Constraint, Member, Not
 from chal._domains.integer.expressions import FUNCTIONS, Leaf, Operation, Sum, Truth, as_sum
-from chal._domains.integer.global_constraints import AllDifferent, Automaton, Cardinality, Circuit, Table
+from chal._domains.integer.global_constraints import (
+    AllDifferent,
+    Automaton,
+    Cardinality,
+    Circuit,
+    Cumulative,
+    Table,
+)
 from chal._domains.integer.intervals import (
+    INF,
     Intervals,
     complement,
     intersection,
@@ -77,6 +85,9 @@ class FlatProblem:
             found[unknown] = definition.value(found)
         return found
 
+    def values_of_variables(self) -> dict[int, tuple[int, ...]]:
+        return {variable: self._values[unknown] for unknown, variable in self._variables.items()}
+
     def linear(self, expression: Sum) -> Linear:
         if not expression.is_total:
             raise DoesNotFit
@@ -106,6 +117,8 @@ class FlatProblem:
             return self._connected(constraint)
         if isinstance(constraint, AllDifferent) and self._definitions.keys().isdisjoint(constraint.unknowns):
             return self._all_different(constraint)
+        if isinstance(constraint, Cumulative) and (moments := self._moment_by_moment(constraint)) is not None:
+            return moments
         if isinstance(constraint, Table):
             return self._one_row_of(constraint)
         # These decompose into formulas with so much sharing that a walk over them would never end.
@@ -187,6 +200,27 @@ class FlatProblem:
         untaken = complement(of_values(taken))
         conditions = [part for item in free for part in self._tabulated(Member(as_sum(item), untaken))]
         return [*conditions, Distinct({self._variables[item]: values for item, values in free.items()})]
+
+    def _moment_by_moment(self, cumulative: Cumulative) -> list[Condition] | None:
+        """One sum for each moment, if every task's duration and use are known."""
+        tasks = []
+        for start, duration, _, use in cumulative.tasks:
+            length, load = self.linear(as_sum(duration)), self.linear(as_sum(use))
+            if length.numbers or load.numbers:
+                return None
+            tasks.append((*self._as_variable(as_sum(start)), length.constant, load.constant))
+        moments = sorted({moment for _, starts, _, _ in tasks for moment in starts})
+        if len(moments) * sum(len(starts) for _, starts, _, _ in tasks) > CELLS_IN_ALL // 10:
+            raise DoesNotFit
+        conditions = [part for rule in cumulative.task_constraints() for part in self.conditions(rule)]
+        for moment in moments:
+            self._problem.monitor.poll()
+            loads = [
+                (load, self._function(scope, [int(start <= moment < start + length) for start in starts]))
+                for scope, starts, length, load in tasks
+            ]
+            conditions += self._within(linear_sum(loads), span(INF, cumulative.limit))
+        return conditions
 
     def _one_row_of(self, table: Table) -> list[Condition]:
         """A helper variable picks the row, or with its last value picks none."""

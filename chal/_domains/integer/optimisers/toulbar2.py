@@ -7,15 +7,18 @@ All goals become one cost, in which a unit of each outweighs everything after it
 from __future__ import annotations
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 from math import gcd
-from typing import Any
+from typing import Any, cast
 
 from chal._base.terms import Rational
 from chal._domains.integer.constraints import Objective
+from chal._domains.integer.optimisers.crowds import find_crowds
 from chal._domains.integer.optimisers.flattening import FlatProblem
 from chal._domains.integer.optimisers.network import (
+    Condition,
     Distinct,
     Linear,
     Network,
@@ -38,6 +41,10 @@ VARIABLES_FOR_LOCAL_SEARCH = 60
 _NEIGHBOURHOOD_SEARCH = {"searchMethod": 2, "vnsNeighborVarHeur": 3, "lds": 4, "restart": 10_000}
 
 
+def _is_table(conditions: Sequence[Condition]) -> bool:
+    return len(conditions) == 1 and isinstance(conditions[0], Relation)
+
+
 class Toulbar2:
     def __init__(self, flat: FlatProblem, question: Question) -> None:
         self._flat = flat
@@ -52,18 +59,25 @@ class Toulbar2:
     def counts_values(self) -> bool:
         """Whether there are pigeonholes, which it sees through and a SAT solver cannot."""
         network = self._flat.network
-        return any(isinstance(rule.condition, Distinct) for rule in network.rules) or any(
+        conditions = chain(
+            (rule.condition for rule in network.rules),
+            *(self._flat.wishes[wish] for wish in self._question.forced),
+        )
+        return any(isinstance(part, Distinct) for part in conditions) or any(
             find_quotas(network.sizes, network.rules)[0]
         )
 
     def attempt(self, effort: int | None) -> bool:
         question = self._question
+        if not question.goals:
+            self._price_wanted()
         job = self._job()
         self._attempts += 1
-        is_large = len(job["sizes"]) >= VARIABLES_FOR_LOCAL_SEARCH
+        size = len(self._flat.network.sizes)
+        is_large = size >= VARIABLES_FOR_LOCAL_SEARCH
         if self._attempts == 2 and is_large and question.goals and not question.settled:
             # The first attempt failed, and a good solution comes far sooner from searching neighbourhoods.
-            self._run(job, self._ceiling, backtrackLimit=20 * len(job["sizes"]), **_NEIGHBOURHOOD_SEARCH)
+            self._run(job, self._ceiling, backtrackLimit=20 * size, **_NEIGHBOURHOOD_SEARCH)
         if effort is not None:
             return self._run(job, self._limit(), backtrackLimit=effort * BACKTRACKS_PER_EFFORT)
         if not self._run(job, self._limit()):
@@ -75,6 +89,19 @@ class Toulbar2:
         monitor.counts["toulbar2 calls"] += 1
         job = {**job, "limit": limit, "options": {"weightedTightness": 1, **options}}
         return run_job(job, monitor, lambda chosen: self._question.offer(self._flat.assignment(chosen)))
+
+    def _price_wanted(self) -> None:
+        """With no goals any solution will do, but prices lead to one that keeps many wishes.
+
+        They also say "one of these has to hold" as a bound, which prunes far sooner than a clause.
+        """
+        question, wishes = self._question, self._flat.wishes
+        if question.wanted:
+            self._weights = dict.fromkeys(question.wanted[-1], 1)
+            self._ceiling = len(self._weights)
+        else:
+            self._weights = {wish: 1 for wish, conditions in enumerate(wishes) if _is_table(conditions)}
+            self._ceiling = len(self._weights) + 1
 
     def _scale_goals(self) -> None:
         for goal in reversed(self._question.goals):
@@ -96,7 +123,7 @@ class Toulbar2:
     def _limit(self) -> int:
         """The least scaled cost that is of no use."""
         costs = self._question.costs
-        if costs is None:
+        if not costs:
             return self._ceiling
         scaled = sum(map(operator.mul, self._factors, costs)) - self._linear.least
         return int(scaled) + self._question.settled
@@ -113,8 +140,8 @@ class Toulbar2:
         priced: list[tuple[Relation, int]] = []
         for wish, weight in self._weights.items():
             conditions = [] if wish in forced else wishes[wish]
-            if len(conditions) == 1 and isinstance(conditions[0], Relation):
-                priced.append((conditions[0], weight))
+            if _is_table(conditions):
+                priced.append((cast(Relation, conditions[0]), weight))
             elif conditions:
                 priced.append((network.literal(conditions), weight))
         job = Job(network.sizes, self._ceiling)
@@ -124,6 +151,9 @@ class Toulbar2:
         for rule in rules:
             question.problem.monitor.poll()
             job.add_rule(rule)
+        crowds, priced = find_crowds(self._flat.values_of_variables(), priced, self._limit())
+        for crowd in crowds:
+            job.add_crowd(crowd)
         for relation, weight in priced:
             job.add_price(relation, weight)
         if (job.knapsacks or job.distinct or job.quotas) and self._ceiling > LARGEST_COST_BESIDE_SUMS:

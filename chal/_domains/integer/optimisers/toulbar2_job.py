@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import operator
-from functools import cache
 from itertools import combinations, product, starmap
 
 from chal._base.monitor import Monitor
+from chal._domains.integer.optimisers.crowds import Crowd, differences
 from chal._domains.integer.optimisers.network import AtLeast, Distinct, Linear, Relation, Rule, linear_sum
 from chal._domains.integer.optimisers.problem import DoesNotFit
 from chal._domains.integer.optimisers.quotas import Quotas
@@ -42,6 +42,18 @@ class Job:
             (self._by_label(quotas.labels), " ".join(map(str, [len(quotas.bounds), *words, 0])))
         )
 
+    def add_crowd(self, crowd: Crowd) -> None:
+        seats = list(product(sorted(set().union(*crowd.values.values())), range(crowd.seats)))
+        scope = []
+        for variable, values in crowd.values.items():
+            scope.append(len(self.sizes))
+            self.sizes.append(len(seats))
+            truth = bytes(value == at for value in values for at, _ in seats)
+            self.add_rule(Rule(Relation((variable, scope[-1]), truth)))
+            for row in range(1, crowd.seats):
+                self.add_price(Relation((scope[-1],), bytes(seat < row for _, seat in seats)), crowd.price)
+        self.distinct.append(scope)
+
     def add_price(self, relation: Relation, price: int) -> None:
         scope, truth = relation if relation.scope else ((0,), relation.truth * self.sizes[0])
         self._prices.setdefault(scope, []).append((truth, price))
@@ -61,7 +73,6 @@ class Job:
         if guard is None and len(condition.labels) > 3:
             self.distinct.append(self._by_label(condition.labels))
             return
-        differences = cache(lambda ones, others: bytes(starmap(operator.ne, product(ones, others))))
         for (one, ones), (other, others) in combinations(condition.labels.items(), 2):
             self.add_rule(Rule(Relation((one, other), differences(ones, others)), guard))
 

@@ -149,7 +149,8 @@ class Elimination:
 
     def _best(self, values: list[Value]) -> Front:
         """The accepted values that no other beats. One that is refused now would stay so in any product."""
-        at_least, front = self._problem.semiring.at_least, []
+        at_least = self._problem.semiring.at_least
+        front: list[Value] = []
         for value in values:
             if not any(at_least(kept, value) for kept in front) and self._problem.accepts(value):
                 front = [kept for kept in front if not at_least(value, kept)] + [value]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from heapq import heapreplace
 from itertools import combinations, product
 from math import prod
 from typing import TypeAlias
@@ -16,7 +17,7 @@ from chal._domains.integer.cells import Cell
 from chal._domains.integer.constraints import Constraint, comparison
 from chal._domains.integer.expressions import Assignment, Operand, as_sum, value_of
 from chal._domains.integer.global_constraints import Table
-from chal._domains.integer.intervals import SUP, of_values, size, union
+from chal._domains.integer.intervals import SUP, members, of_values, size, union
 from chal._domains.integer.posting import Poster
 from chal._domains.integer.semirings.algebra import Semiring, Value
 
@@ -151,13 +152,15 @@ class EqualPairs(_Violable):
 
     def hope(self, cells: Sequence[Cell]) -> Value:
         taken, least = _clashes(cells)
-        pairs = sum(map(_pairs, taken.values())) + sum(least.values())
-        # Spreading the items evenly over all the values makes the fewest pairs.
-        values = size(union(pair for cell in cells for pair in cell.intervals()))
-        if 0 < values < len(cells):
-            each, spare = divmod(len(cells), values)
-            pairs = max(pairs, values * _pairs(each) + spare * each)
-        return self._worth(pairs)
+        added = sum(least.values())
+        values = union(pair for place in least for pair in cells[place].intervals())
+        if size(values) < len(cells):
+            # The fewest pairs come of giving each open cell in turn the value that is least taken.
+            loads, spread = sorted(taken[value] for value in members(values)), 0
+            for _ in least:
+                spread += heapreplace(loads, loads[0] + 1)
+            added = max(added, spread)
+        return self._worth(sum(map(_pairs, taken.values())) + added)
 
     def demand(self, cells: Sequence[Cell], is_enough: Test) -> None:
         taken, least = _clashes(cells)

@@ -27,6 +27,7 @@ Supports = dict[int, Value]
 class _Outlook(NamedTuple):
     best: Value
     supports: dict[Cell, Supports] | None  # of the cells whose values differ; None if there are too many
+    fault: NoValue | None = None  # if no tuple has a value
 
 
 class _Gauge(Propagator):
@@ -55,15 +56,18 @@ class _Gauge(Propagator):
     def _by_trying(self) -> _Outlook:
         function, semiring = self.function, self.function.semiring
         columns = [dict.fromkeys(cell.values(), semiring.zero) for cell in self.scope]
-        best = semiring.zero
+        best, faults = semiring.zero, []
         for row in product(*columns):
             try:
                 value = function.value(dict(zip(function.unknowns, row, strict=True)))
-            except NoValue:
-                value = semiring.one  # whoever reaches the tuple in a solution gets the error
+            except NoValue as fault:
+                faults.append(fault)
+                value = semiring.one  # the error waits until the tuple cannot be avoided
             best = semiring.plus(best, value)
             for column, item in zip(columns, row, strict=True):
                 column[item] = semiring.plus(column[item], value)
+        if len(faults) == prod(map(len, columns)):
+            return _Outlook(best, {}, faults[0])
         varying = zip(self.scope, columns, strict=True)
         return _Outlook(best, {cell: column for cell, column in varying if len(set(column.values())) > 1})
 
@@ -71,7 +75,7 @@ class _Gauge(Propagator):
 class Combiner(Propagator):
     """Holds the product of some functions to a test. It has to be posted before they are added."""
 
-    __slots__ = ("gauges", "is_enough", "semiring", "supports")
+    __slots__ = ("bound", "gauges", "is_enough", "semiring", "supports")
     costly = True
 
     def __init__(self, semiring: Semiring, is_enough: Test) -> None:
@@ -79,7 +83,9 @@ class Combiner(Propagator):
         self.semiring = semiring
         self.is_enough = is_enough
         self.gauges: dict[SoftFunction, _Gauge] = {}
-        self.supports: dict[Cell, Supports] = {}  # as of the last run: a guide to the best values
+        # As of the last run, to guide a search: what nothing can beat, in all and for each value of a cell.
+        self.bound = semiring.one
+        self.supports: dict[Cell, Supports] = {}
 
     def add(self, functions: Sequence[SoftFunction], poster: Poster) -> None:
         for function in functions:
@@ -94,7 +100,10 @@ class Combiner(Propagator):
 
     def propagate(self) -> None:
         semiring = self.semiring
-        gauges = [gauge for gauge in self.gauges.values() if gauge.outlook != (semiring.one, {})]
+        gauges = [gauge for gauge in self.gauges.values() if gauge.outlook != (semiring.one, {}, None)]
+        for gauge in gauges:
+            if gauge.outlook.fault:
+                raise gauge.outlook.fault
         for gauge, rest in zip(gauges, self._rests([gauge.outlook.best for gauge in gauges]), strict=True):
             if gauge.outlook.supports is None:
                 gauge.function.demand(gauge.own_cells, self._beside(rest))
@@ -110,7 +119,8 @@ class Combiner(Propagator):
         """
         semiring = self.semiring
         uncharged = semiring.one
-        self.supports = charged = {}
+        charged: dict[Cell, Supports] = {}
+        self.supports = charged
         for gauge in gauges:
             if not gauge.outlook.supports:
                 uncharged = semiring.times(uncharged, gauge.outlook.best)
@@ -127,7 +137,8 @@ class Combiner(Propagator):
         """For each value, the product of all the others. It fails if the whole product is not enough."""
         times, one = self.semiring.times, self.semiring.one
         before = list(accumulate(values, times, initial=one))
-        if not self.is_enough(before[-1]):
+        self.bound = before[-1]
+        if not self.is_enough(self.bound):
             raise Wipeout
         after = list(accumulate(reversed(values), times, initial=one))[::-1]
         return list(map(times, before, after[1:]))

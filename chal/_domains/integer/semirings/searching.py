@@ -38,7 +38,6 @@ class SoftSearch:
         self._allows = allows
         self._has_others = not store.ledger.places.keys() <= set(unknowns)
         self._is_wanted: Test = lambda value: True
-        self._solutions = 0
         self._combiner = Combiner(
             problem.semiring, lambda value: problem.accepts(value) and self._is_wanted(value)
         )
@@ -51,7 +50,6 @@ class SoftSearch:
             if (not self._has_others or self._store.solvable()) and (
                 self._allows is None or self._allows(point)
             ):
-                self._solutions += 1
                 yield point, self._problem.value(point)
 
     def labellings(
@@ -118,9 +116,18 @@ class SoftSearch:
         if cell.names and cell.names[0] in self.guide and self.guide[cell.names[0]] in cell:
             return is_or_is_not(cell, self.guide[cell.names[0]])
         if cell.size > VALUES_TRIED_SINGLY:
-            # Changing ends after each solution keeps a bound from creeping along a wide domain.
-            return halves(cell)[:: 1 if in_order or not self._solutions % 2 else -1]
+            lower, upper = halves(cell)
+            return (lower, upper) if in_order or self._is_lower_as_good(cell, lower.value) else (upper, lower)
         return is_or_is_not(cell, cell.low if in_order else self._most_promising(cell))
+
+    def _is_lower_as_good(self, cell: Cell, middle: int) -> bool:
+        """Looking at both halves first keeps the best value from creeping along a wide domain."""
+        semiring, bounds = self._problem.semiring, []
+        for narrow, limit in ((cell.at_most, middle), (cell.at_least, middle + 1)):
+            with self._store.trail.tentatively():
+                is_open = self._store.attempt(narrow, limit) and self._store.attempt(self._combiner.wake)
+                bounds.append(self._combiner.bound if is_open else semiring.zero)
+        return semiring.at_least(*bounds)
 
     def _most_promising(self, cell: Cell) -> int:
         at_least, best = self._problem.semiring.at_least, None

@@ -1,0 +1,165 @@
+"""Each semiring and each way of solving, against the definitions applied to every assignment."""
+
+import random
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations, product
+from math import inf
+
+import pytest
+
+from chal._domains.integer.semirings import functions, pruning, solving
+from tests.support import solutions
+
+SEEDS = 4
+PROGRAM = """
+wider(A, B, C) :- C is max(A, B).
+narrower(A, B, C) :- C is min(A, B).
+either(A, B, C) :- C is A \\/ B.
+both(A, B, C) :- C is A /\\ B.
+by_sum(Values, [X,Y], Value) :- Place is (X + 2*Y) mod 3, nth0(Place, Values, Value).
+"""
+QUARTERS = [Fraction(count, 4) for count in (0, 1, 2, 2, 3, 3, 3, 4)]
+
+
+class Plain:
+    """A semiring, written as simply as possible."""
+
+    def __init__(self, text, plus, times, zero, one, values, violation=None):
+        self.text, self.plus, self.times, self.zero, self.one = text, plus, times, zero, one
+        self.values, self.violation = values, violation
+
+    def at_least(self, a, b):
+        return self.plus(a, b) == a
+
+
+def pair_of(first, second):
+    return Plain(
+        f"product([{first.text},{second.text}])",
+        lambda a, b: (first.plus(a[0], b[0]), second.plus(a[1], b[1])),
+        lambda a, b: (first.times(a[0], b[0]), second.times(a[1], b[1])),
+        (first.zero, second.zero),
+        (first.one, second.one),
+        list(product(first.values, second.values)),
+        lambda amount: (first.violation(amount), second.violation(amount)),
+    )
+
+
+FUZZY = Plain("fuzzy", max, min, 0, 1, QUARTERS, lambda amount: max(0, 1 - amount))
+WEIGHTED = Plain(
+    "weighted", min, lambda a, b: a + b, inf, 0, [0, 1, 1, 2, Fraction(5, 2), 7, inf], lambda x: x
+)
+SEMIRINGS = [
+    Plain("classical", max, min, 0, 1, [0, 1, 1], lambda amount: int(not amount)),
+    FUZZY,
+    Plain("probabilistic", max, lambda a, b: a * b, 0, 1, QUARTERS, FUZZY.violation),
+    WEIGHTED,
+    pair_of(WEIGHTED, WEIGHTED),
+    pair_of(FUZZY, WEIGHTED),
+    Plain("custom(wider,narrower,0,9)", max, min, 0, 9, range(10)),
+    Plain("custom(either,both,0,7)", int.__or__, int.__and__, 0, 7, [1, 3, 5, 6, 7, 7]),
+]
+
+
+def text(value):
+    if isinstance(value, tuple | list):
+        return "[" + ",".join(map(text, value)) + "]"
+    return "inf" if value == inf else str(value).replace("/", "r")
+
+
+def random_function(chance, semiring, count):
+    """A goal, and the function from an assignment to its value."""
+    x, y = chance.sample(range(count), 2)
+    value, one = chance.choice(semiring.values), semiring.one
+    degree = Fraction(chance.randint(1, 3), 8)
+    kind = chance.randrange(6 if semiring.violation else 4)
+    if kind == 0:
+        return (
+            f"valued(V{x} + V{y} #= V0, {text(value)})",
+            lambda at: one if at[x] + at[y] == at[0] else value,
+        )
+    if kind == 1:
+        goal = f"soft_distance(V{x}, V{y}, #>, 1, {text(value)})"
+        return goal, lambda at: one if abs(at[x] - at[y]) > 1 else value
+    if kind == 2:
+        scope = chance.choice([[x], [x, y]])
+        rows = {tuple(chance.randrange(4) for _ in scope): chance.choice(semiring.values) for _ in range(7)}
+        table = ",".join(f"{text(row)}-{text(worth)}" for row, worth in rows.items())
+        goal = f"preference({text([f'V{place}' for place in scope])}, [{table}], {text(value)})"
+        return goal, lambda at: rows.get(tuple(at[place] for place in scope), value)
+    if kind == 3:
+        values = chance.choices(semiring.values, k=3)
+        return f"valued_by([V{x},V{y}], by_sum({text(values)}))", lambda at: values[(at[x] + 2 * at[y]) % 3]
+    if kind == 4:
+        goal = f"softness({text(degree)}), soft_lt(V{x}, V{y})"
+        return goal, lambda at: semiring.violation(degree * max(0, 1 + at[x] - at[y]))
+    scope = [x, y, *chance.choices(range(count), k=chance.randint(0, 2))]
+    goal = f"softness({text(degree)}), soft_all_different({text([f'V{place}' for place in scope])})"
+    return goal, lambda at: semiring.violation(
+        degree * sum(at[a] == at[b] for a, b in combinations(scope, 2))
+    )
+
+
+def random_problem(chance, semiring):
+    """A goal, and the value of each assignment that it accepts."""
+    count = chance.randint(3, 4)
+    domains = [range(chance.randint(2, 4)) for _ in range(count)]
+    goals, parts = map(list, zip(*(random_function(chance, semiring, count) for _ in range(4)), strict=True))
+    levels = [semiring.times(*chance.choices(semiring.values, k=2)) for _ in range(chance.randint(0, 2))]
+    excluded = chance.randrange(5)
+    for goal in [*(f"min_level({text(level)})" for level in levels), f"V0 + V2 #\\= {excluded}"]:
+        goals.insert(chance.randint(0, len(goals)), goal)
+    accepted = {}
+    for point in product(*domains):
+        value = reduce(semiring.times, (part(point) for part in parts))
+        is_good = value != semiring.zero and all(semiring.at_least(value, level) for level in levels)
+        if is_good and point[0] + point[2] != excluded:
+            accepted[point] = value
+    declarations = [f"V{place} in 0..{domain[-1]}" for place, domain in enumerate(domains)]
+    everything = text([f"V{place}" for place in range(count)])
+    return ", ".join([f"All = {everything}", *declarations, f"semiring({semiring.text})", *goals]), accepted
+
+
+@pytest.fixture(params=["search", "untried tuples", "elimination", "optimiser"])
+def method(request, monkeypatch):
+    if request.param != "search":
+        monkeypatch.setattr(solving, "SMALL", 0)
+    if request.param in ("untried tuples", "optimiser"):
+        monkeypatch.setattr(solving, "CELLS_TO_ELIMINATE", 0)
+        monkeypatch.setattr(solving, "CELLS_TO_ELIMINATE_IF_WEIGHTED", 0)
+    if request.param == "untried tuples":
+        monkeypatch.setattr(pruning, "VALUES_TO_TRY", 1)
+        for kind in (functions.SoftFunction, functions.Preference, functions.Computed):
+            monkeypatch.setattr(kind, "tuples_to_try", 1)
+    return request.param
+
+
+@pytest.mark.parametrize("semiring", SEMIRINGS, ids=lambda semiring: semiring.text)
+def test_every_question_agrees_with_enumeration(semiring, method):
+    for seed in range(SEEDS):
+        goal, accepted = random_problem(random.Random(f"{method} {seed}"), semiring)
+        questions = """
+            findall(All-V, (label(All), valuation(V)), Labelled),
+            findall(All-V, (label_best(All), valuation(V)), Found), msort(Found, Best),
+            findall([V2,V0], label_best([V2,V0]), Parts), msort(Parts, BestParts),
+            best_level(Level), projection([V2,V0], Projection)"""
+        answers = solutions(f"{goal}, {questions}", PROGRAM)
+        if not answers:
+            assert not accepted, goal
+            continue
+        values = set(accepted.values())
+        front = {value for value in values if not any(semiring.at_least(b, value) for b in values - {value})}
+        best = {point: value for point, value in accepted.items() if value in front}
+        projected = {}
+        for point, value in accepted.items():
+            projected[point[2], point[0]] = semiring.plus(projected.get((point[2], point[0]), value), value)
+
+        def pairs(table):
+            return text([f"{text(point)}-{text(table[point])}" for point in sorted(table)])
+
+        (answer,) = answers
+        assert answer["Labelled"] == pairs(accepted), goal
+        assert answer["Best"] == pairs(best), goal
+        assert answer["BestParts"] == text(sorted({(point[2], point[0]) for point in best})), goal
+        assert answer["Level"] == text(reduce(semiring.plus, values, semiring.zero)), goal
+        assert answer["Projection"] == pairs(projected), goal
