@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import pickle
-import reprlib
 import shutil
 import signal
 import subprocess
@@ -61,15 +60,9 @@ def disagreement(side: Side, outcome: Outcome, chal: Outcome) -> str | None:
         other, source = chal.answer, "CHAL"
     else:
         return None
-    answer = outcome.answer
-    if answer == other:
+    if outcome.answer == other:
         return None
-    if isinstance(answer, set) and isinstance(other, set):
-        return (
-            f"only {side.label} has {reprlib.repr(answer - other)}, "
-            f"and only {source} has {reprlib.repr(other - answer)}"
-        )
-    return f"{side.label} has {answer!r:.300}, but {source} has {other!r:.300}"
+    return f"{side.label} has {outcome.answer!r:.300}, but {source} has {other!r:.300}"
 
 
 def _measure(side: Side, settings: Settings) -> Outcome:

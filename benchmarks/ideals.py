@@ -18,7 +18,7 @@ def fingerprint(unknowns: Sequence[str], basis: Sequence[str]) -> list[int]:
     """The same for any basis of one ideal with finitely many points. Leading terms must be written first.
 
     It is the characteristic polynomial, modulo a prime, of multiplying the quotient ring by a fixed linear
-    form. Its roots are the form's values at the points; see Cox, Little and O'Shea, "Using Algebraic Geometry".
+    form. By Stickelberger's theorem its roots are the form's values at the points.
     """
     ring = fmpq_mpoly_ctx.get(unknowns, "degrevlex")
     rules: dict[Monomial, dict[Monomial, nmod]] = {}
@@ -35,7 +35,9 @@ def fingerprint(unknowns: Sequence[str], basis: Sequence[str]) -> list[int]:
         for lead, tail in rules.items():
             if all(map(ge, monomial, lead)):
                 rest = tuple(map(sub, monomial, lead))
-                return sum(factor * normal_form(tuple(map(add, powers, rest))) for powers, factor in tail.items())
+                return sum(
+                    factor * normal_form(tuple(map(add, powers, rest))) for powers, factor in tail.items()
+                )
         standard.append(monomial)
         return nmod_poly([0] * (len(standard) - 1) + [1], _PRIME)
 

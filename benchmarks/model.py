@@ -101,7 +101,7 @@ Outcome = Measurement | Skipped | Over | Failed
 
 
 class Settings(NamedTuple):
-    limit: float = 60
+    limit: float = 60  # in seconds on the clock; 0 is none
     repeats: int = 1
     cpu: bool = False
     profile: bool = False

@@ -56,7 +56,8 @@ def random_wishes(seed: int, count: int, unknowns: int, relations: Sequence[str]
 
 
 def _warm_up() -> list[Linear]:
-    return random_wishes(0, 15, 4, _MIXED)
+    """Large enough to make CHAL import its SAT solver."""
+    return random_wishes(0, 30, 4, _MIXED)
 
 
 def chal_all_best(wishes: list[Linear], watch: Stopwatch) -> list[list[int]]:
