@@ -6,19 +6,21 @@ from collections.abc import Iterable, Sequence
 
 from chal._base.monitor import Monitor
 
-# Native calls are cut into slices of this many propagations, and the monitor is polled between them.
-_SLICE = 2_000_000
+# Native calls are cut into slices, and the monitor is polled between them. MiniSat looks at these budgets
+# at every decision; Glucose does so only at restarts, which can be many seconds apart.
+_PROPAGATIONS = 2_000_000
+_CONFLICTS = 5_000
 
 
 class Sat:
     """Variables are numbered from 1, and a literal is a variable or its negative."""
 
     def __init__(self, monitor: Monitor) -> None:
-        from pysat.solvers import Glucose4
+        from pysat.solvers import Minisat22
 
         self.monitor = monitor
         self.variables = 0
-        self._solver = Glucose4()
+        self._solver = Minisat22()
 
     def new_variable(self) -> int:
         self.variables += 1
@@ -37,7 +39,8 @@ class Sat:
         self.monitor.counts["SAT calls"] += 1
         while True:
             self.monitor.poll()
-            self._solver.prop_budget(_SLICE)
+            self._solver.prop_budget(_PROPAGATIONS)
+            self._solver.conf_budget(_CONFLICTS)
             try:
                 verdict = self._solver.solve_limited(assumptions)
             except pysolvers.error:  # how PySAT reports Ctrl-C
