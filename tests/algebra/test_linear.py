@@ -1,5 +1,6 @@
 """The simplex and its projection, against Z3."""
 
+from itertools import pairwise
 from random import Random
 
 import pytest
@@ -101,6 +102,34 @@ def test_a_chain_takes_linear_work(relation, order):
     assert bench.add("{x0 = 5}")
     assert len(bench.trail.entries) < 20 * size
     assert bench.shown([f"x{size}"]) == ([] if relation == "=" else ["{x1000 >= 1005}"])
+
+
+def test_a_tight_or_impossible_chain_takes_linear_work():
+    bench, size = Bench("{x0 >= 0}"), 1000
+    for place in range(size):
+        assert bench.add(("{}", (">=", f"x{place + 1}", ("+", f"x{place}", 1))))
+    assert not bench.allows("{x1000 < 1000}")
+    assert bench.add("{x1000 =< 1000}")
+    assert bench.values() == {f"x{place}": place for place in range(size + 1)}
+    assert len(bench.trail.entries) < 40 * size
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_chains_agree_with_z3(seed):
+    random, bench, names = Random(seed), Bench(), [f"x{place}" for place in range(25)]
+    goals = [f"{{{after} >= {before} + 1}}" for before, after in pairwise(names)]
+    assert all(bench.add(goal, 1 << place) for place, goal in enumerate(goals))
+    for _ in range(6):
+        place = random.choice([0, 1, 23, 24])
+        relation = random.choice([">=" if place < 2 else "=<"] * 3 + ["=", "<"])
+        goals.append(f"{{x{place} {relation} {place + random.choice([0, 0, 1, -1])}}}")
+        mark = bench.trail.mark()
+        if not bench.add(goals[-1], 1 << len(goals) - 1):
+            blamed = [goal for place, goal in enumerate(goals) if bench.store.conflict() >> place & 1]
+            assert not holds_somewhere(meaning(*blamed))
+            bench.trail.undo(mark)
+            goals.pop()
+    assert bench.values() == fixed_values(meaning(*goals), names, "QF_LRA")
 
 
 def test_a_running_sum_stays_sparse():

@@ -8,8 +8,8 @@ import sympy
 import z3
 
 from chal._base.errors import TimeUp
-from tests.algebra.bench import SEEDS, Bench
-from tests.algebra.oracle import RELATIONS, fixed_values, meaning, polynomial, satisfiable
+from tests.algebra.bench import SEEDS, Bench, written
+from tests.algebra.oracle import RELATIONS, fixed_values, linear_goal, meaning, polynomial, satisfiable
 
 NAMES = ["x", "y", "z"]
 SYMBOLS = sympy.symbols(NAMES)
@@ -84,6 +84,22 @@ def test_real_constraints_agree_with_z3(seed):
             )
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_products_among_many_inequalities_agree_with_z3(seed):
+    random, bench, goals, names = Random(seed), Bench(), [], [*NAMES, "a", "b", "c", "d", "e"]
+    for _ in range(16):
+        if random.random() < 0.2:
+            goals.append(f"{{{polynomial(random, NAMES)} {random.choice(RELATIONS)} 0}}")
+        else:
+            goals.append(linear_goal(random, names, ["=<", ">=", "=<", ">=", "<"]))
+        mark = bench.trail.mark()
+        if not bench.add(goals[-1]):
+            assert not satisfiable(meaning(*goals))
+            bench.trail.undo(mark)
+            goals.pop()
+    assert bench.values() == fixed_values(meaning(*goals), names)
+
+
 def katsura(size):
     span = range(-size, size + 1)
     products = [[f"u{abs(i)}*u{abs(m - i)}" for i in span if abs(m - i) <= size] for m in range(size)]
@@ -98,14 +114,18 @@ def test_katsura_3_has_sympys_basis():
     assert differences(Bench(*(f"alg:{one} = 0" for one in equations)).shown(names)) == set(expected.exprs)
 
 
-def test_a_large_basis_is_graded_and_complete():
-    bench = Bench(*(f"alg:{one} = 0" for one in katsura(6)))
-    assert bench.values() == {}
-    assert "graded" in bench.projection().remarks[0]
-    cluster = next(iter(bench.store.system.clusters.values()))
-    cluster.complete()
-    assert cluster.basis._vector.is_groebner()
-    assert not any(map(cluster.basis.normal_form, cluster.elements("=")))
+def test_a_large_basis_is_graded_by_the_ranking():
+    names, equations = [f"u{place}" for place in range(7)], katsura(6)
+    forward, backward = (
+        Bench(*(f"alg:{one} = 0" for one in order)) for order in (equations, equations[::-1])
+    )
+    assert forward.values() == {}
+    projection = forward.projection(names)
+    assert "graded" in projection.remarks[0]
+    shown = written(projection.constraints)
+    assert len(shown) == 41
+    assert any(goal.startswith("alg:u0 = ") for goal in shown)
+    assert shown == backward.shown(names)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -185,3 +205,14 @@ def test_the_deadline_stops_a_basis():
     bench.monitor.deadline = 0
     with pytest.raises(TimeUp):
         bench.projection()
+
+
+def test_a_product_beside_a_long_row_of_inequalities():
+    bench = Bench("{x0 = 0, x30 =< 440}")
+    for place in range(30):
+        assert bench.add(f"{{w{place} >= 10, x{place + 1} >= x{place} + w{place} + 2}}")
+    assert bench.add("{area = w0*h, h >= 5, h =< 9, area >= 700}")
+    assert bench.values() == {"x0": 0}
+    assert bench.monitor.counts["Z3 calls"] == 0
+    assert bench.allows("{area >= 810}")
+    assert not bench.allows("{area > 810}")

@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._domains.algebra.linear.tableau import Row, Tableau, origin_of
-from chal._domains.algebra.polynomials import ONE, UNIT, ZERO, Number, Polynomial
+from chal._domains.algebra.linear.tableau import Row, Tableau
+from chal._domains.algebra.polynomials import ONE, UNIT, ZERO, Number, Polynomial, accumulate, scaled
 from chal._domains.algebra.relations import BELOW, EQUAL, UNEQUAL, holds
 
 Value = tuple[Number, Number]
@@ -178,8 +178,7 @@ class Simplex:
         if other is not None and (value <= other.value[0] if is_upper else value >= other.value[0]):
             if strict or other.strict or value != other.value[0]:
                 return self._fail(reason | other.reason)
-            self._pin(variable, value, reason | other.reason)
-            return True
+            return self._pin({variable: value}, reason | other.reason)
         limit = Limit((value, -UNIT if is_upper else UNIT), strict, reason)
         row = self.tableau.rows.get(variable)
         if row is not None:
@@ -195,11 +194,18 @@ class Simplex:
         self.trail.set_item(own, variable, limit)
         return True
 
-    def _pin(self, variable: int, value: Number, reason: int) -> None:
-        """Replace a variable's bounds by the equation that they imply."""
+    def _pin(self, values: dict[int, Number], reason: int) -> bool:
+        """Replace bounds by the equations that they imply."""
         self.tightenings += 1
-        self.release(variable)
-        self._equate(self.tableau.express({variable: UNIT, ONE: -value}, reason))
+        for variable in values:
+            self.release(variable)
+        for variable in sorted(values, key=self.tableau.rows.__contains__):
+            row = self.tableau.express({variable: UNIT, ONE: -values[variable]}, reason)
+            if row.terms:
+                self._equate(row)
+            elif row.constant:
+                return self._fail(reason | row.reason)
+        return True
 
     def _move(self, variable: int, target: Value) -> None:
         current = self._values.get(variable, _ORIGIN)
@@ -250,42 +256,86 @@ class Simplex:
 
     def _repair(self) -> bool:
         """Bring one variable after another within its bounds, never letting any other leave its own."""
-        if not self._violations() or self._push_through():
-            return True
+        identity = self._push_through() if self._violations() else None
+        if identity is not None and not self._deduce(*identity):
+            return False
         while self._violations():
             basic = max(self._suspects, key=self._urgency)
             limit = self._violated(basic)
             assert limit is not None
             upward = self._values[basic] < limit.value
-            if not self._drive(basic, upward, limit.value) and not self._resolve_stuck(basic, limit, upward):
-                return False
+            if not self._drive(basic, upward, limit.value):
+                row = self.tableau.rows[basic]
+                zero = scaled({**row.polynomial(), basic: -UNIT}, UNIT if upward else -UNIT)
+                if not self._deduce(zero, row.reason):
+                    return False
         return True
 
     def _urgency(self, variable: int) -> tuple[int, int]:
         return -len(self.tableau.rows[variable].terms), abs(variable)
 
-    def _push_through(self) -> bool:
-        """Try to pass a violation along a chain of short rows, where pivots would fill the tableau."""
-        mark, suspects, moved = self.trail.mark(), set(self._suspects), set[int]()
+    def _push_through(self) -> tuple[Polynomial, int] | None:
+        """Try to pass a violation along a chain of short rows, where pivots would fill the tableau.
+
+        If a long chain does not take it, give the sum of its rows, which is zero, and their reasons.
+        """
+        mark, suspects, rows = self.trail.mark(), set(self._suspects), self.tableau.rows
+        path: dict[int, int] = {}  # each variable that was moved, with the row that it mended
+        last = None
         while len(self._violations()) == 1:
             self.monitor.poll()
-            (basic,) = self._suspects
-            limit, terms = self._violated(basic), self.tableau.rows[basic].terms
-            options = [one for one in terms if one not in moved] if len(terms) <= _SHORT_ROW else []
-            if limit is None or not options:
+            (last,) = self._suspects
+            limit, terms = self._violated(last), rows[last].terms
+            if limit is None or len(terms) > _SHORT_ROW:
                 break
-            variable = min(options, key=self._cost)
-            if self.tableau.column_size(variable) > _SHORT_ROW:
+            upward = self._values[last] < limit.value
+            options = [
+                one for one in terms if one not in path and self._can_move(one, (terms[one] > ZERO) == upward)
+            ]
+            if not options or self.tableau.column_size(variable := min(options, key=self._cost)) > _SHORT_ROW:
                 break
-            moved.add(variable)
-            self._shift(variable, _distance(self._values[basic], limit.value, terms[variable]))
+            path[variable] = last
+            self._shift(variable, _distance(self._values[last], limit.value, terms[variable]))
             if self._violated(variable) is not None:
                 break
-        if not self._suspects and not any(map(self._violated, moved)):
-            return True
+        if not self._suspects and not any(map(self._violated, path)):
+            return None
         self.trail.undo(mark)
         self._suspects = suspects
-        return False
+        return self._sum_along(path, last) if last is not None and len(path) > _LONG_ROW else None
+
+    def _sum_along(self, path: dict[int, int], last: int) -> tuple[Polynomial, int]:
+        """Add up the rows so that the moved variables cancel."""
+        rows, first = self.tableau.rows, next(iter(path.values()))
+        sign = UNIT if self._violated(first) is self.lower.get(first) else -UNIT
+        total, reason = scaled({**rows[first].polynomial(), first: -UNIT}, sign), rows[first].reason
+        for variable, basic in zip(path, [*path.values(), last][1:], strict=True):
+            row = rows[basic]
+            if basic not in total and variable in total and variable in row.terms:
+                accumulate(total, {**row.polynomial(), basic: -UNIT}, -total[variable] / row.terms[variable])
+                reason |= row.reason
+        return total, reason
+
+    def _deduce(self, zero: Polynomial, reason: int) -> bool:
+        """Use a form that is known to be zero: if the bounds allow it no more than that, all are met exactly.
+
+        False if they allow it less.
+        """
+        greatest, strict, tight = zero.get(ONE, ZERO), False, {}
+        for variable, factor in zero.items():
+            if variable != ONE:
+                limit = (self.upper if factor > ZERO else self.lower).get(variable)
+                if limit is None:
+                    return True
+                tight[variable] = limit.value[0]
+                greatest += factor * limit.value[0]
+                strict |= limit.strict
+                reason |= limit.reason
+        if greatest > ZERO:
+            return True
+        if greatest or strict:
+            return self._fail(reason)
+        return self._pin(tight, reason)
 
     def _drive(self, basic: int, upward: bool, target: Value | None) -> bool:
         """The primal simplex method on one row. True if it gets to the target, or can go on for ever."""
@@ -313,27 +363,6 @@ class Simplex:
             self._shift(entering, step if rises else (-step[0], -step[1]), False)
             if leaving != entering:
                 self._pivot(leaving, entering)
-
-    def _resolve_stuck(self, basic: int, limit: Limit, upward: bool) -> bool:
-        """No variable of the row can help: it is a conflict, unless all its bounds can be met exactly."""
-        row = self.tableau.rows[basic]
-        tight = {
-            variable: (self.upper if (factor > ZERO) == upward else self.lower)[variable]
-            for variable, factor in row.terms.items()
-        }
-        reason, strict = row.reason | limit.reason, limit.strict
-        for other in tight.values():
-            reason |= other.reason
-            strict |= other.strict
-        if strict or self._values[basic][0] != limit.value[0]:
-            return self._fail(reason)
-        self.release(basic)
-        for variable, other in tight.items():
-            self.tightenings += 1
-            self.release(variable)
-            self._move(variable, (other.value[0], ZERO))
-            self.tableau.define(variable, Row({}, other.value[0], origin_of(reason)))
-        return True
 
     def _first_blocking(self, entering: int, upward: bool) -> tuple[Value, int] | None:
         """How far a nonbasic variable can go, and the variable whose bound stops it."""

@@ -7,21 +7,21 @@ the Gröbner basis, or Z3. So the basis may lag behind, and `complete` brings it
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
-from fractions import Fraction
+from collections.abc import Container, Iterator, Sequence
 from math import prod
 from typing import TYPE_CHECKING
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
 from chal._domains.algebra.nonlinear import ideals
+from chal._domains.algebra.nonlinear.core import core_of
 from chal._domains.algebra.nonlinear.groebner import Basis
 from chal._domains.algebra.nonlinear.images import Images
 from chal._domains.algebra.nonlinear.real_points import RealPoints, has_point_near, real_points
 from chal._domains.algebra.nonlinear.rings import slots_in, support
-from chal._domains.algebra.nonlinear.witnesses import Witness, witnesses
-from chal._domains.algebra.polynomials import Polynomial, RingElement, indexes_in, number
-from chal._domains.algebra.relations import EQUAL, ORDERS, UNEQUAL, Condition, holds
+from chal._domains.algebra.nonlinear.witnesses import Witness, moved_inside, witnesses
+from chal._domains.algebra.polynomials import Polynomial, RingElement, indexes_in
+from chal._domains.algebra.relations import BELOW, EQUAL, ORDERS, UNEQUAL, Condition, holds
 
 if TYPE_CHECKING:
     from chal._domains.algebra.nonlinear.reals import RealSystem
@@ -46,7 +46,8 @@ class Cluster:
         self.reason = 0
         self._has_reals = False
         self._pending: tuple[int, ...] = ()  # the conditions that the basis does not yet reflect
-        self._witness: Witness | None = None  # of the conditions, if the last check found one
+        self.has_witness = False  # whether the last check found one
+        self._centre: Sequence[complex] = ()  # of the last witness found, where the next search starts
         self._checked = 0  # so many image changes had been made at the last check
         self._searched = 0  # the same, at the last search for constants
         self._narrowed = True  # since the last check, more was done than to define new unknowns
@@ -134,21 +135,34 @@ class Cluster:
         ):
             if self._find_witness():
                 return True
-        elif equations or not self._witness_lasts():
-            self._set("_witness", None)
+        elif equations or not self._mend_witness():
+            self._set("has_witness", False)
         if not self.complete():
             return False
         if linear_is_enough and self.is_linear():
             return True
-        if not self.needs_reals() or self._witness is not None:
+        if not self.needs_reals() or self.has_witness:
             return True
         if (points := self.real_points()) is not None:
             return points.exist()
         if self._find_witness() or (self.basis.elements and self._has_real_section()):
             return True
         # Real coordinates are far easier for Z3, and usually enough.
-        mixed = self._complex_slots()
-        return self.real_system(0).solvable() or (mixed != 0 and self.real_system().solvable())
+        if self._has_real_coordinates(self._system()):
+            return True
+        return self._complex_slots() != 0 and self.real_system().solvable()
+
+    def has_interior(self) -> bool:
+        """With no equations: whether the real solutions include a ball."""
+        if self.has_witness or not self.needs_reals():
+            return True
+        return self._has_real_coordinates(
+            [(one, BELOW if how in ORDERS else how) for one, how in self._system()]
+        )
+
+    def _has_real_coordinates(self, system: list[tuple[RingElement, str]]) -> bool:
+        core = core_of(self.images.ring, system, self._monitor)
+        return self._for_z3(core.conditions if core is not None and core.exact else system, 0).solvable()
 
     def _drop_constants(self) -> bool:
         for key in self.images.changes[self._checked :]:
@@ -193,7 +207,7 @@ class Cluster:
         linear = [element for element in basis.elements if element.total_degree() == 1]
         if linear:
             basis = Basis(basis.ring, [element for element in basis.elements if element.total_degree() > 1])
-            self._set("_witness", None)
+            self._set("has_witness", False)
         self._set("basis", basis)
         keys = self.keys(EQUAL)
         if len(basis.elements) <= len(keys):  # so the basis is the simpler way to say it
@@ -207,10 +221,6 @@ class Cluster:
     @property
     def lags(self) -> bool:
         return bool(self._pending)
-
-    @property
-    def has_witness(self) -> bool:
-        return self._witness is not None
 
     def is_linear(self) -> bool:
         return not self.basis.elements and not self._pending and self.images.are_linear()
@@ -253,39 +263,45 @@ class Cluster:
             return False
         return any(
             has_point_near(self.basis, conditions, witness.centre, _FEW_REAL_SOLUTIONS, monitor)
-            for witness in witnesses(conditions, self.images.ring.size, True, (), 3, monitor)
+            for witness in witnesses(self.images.ring, conditions, True, (), 3, monitor)
         )
 
-    def real_system(self, complex_slots: int | None = None) -> RealSystem:
+    def real_system(self) -> RealSystem:
+        return self._for_z3(self._system(), self._complex_slots())
+
+    def _for_z3(self, system: list[tuple[RingElement, str]], complex_slots: int) -> RealSystem:
         from chal._domains.algebra.nonlinear.reals import RealSystem
 
         images = self.images
-        mask = self._complex_slots() if complex_slots is None else complex_slots
-        reals = [images[index] for index in images.unknowns() if index in self._real] if mask else []
-        return RealSystem(self._system(), reals, images.ring.size, mask, self._monitor, self._effort)
+        reals = [images[index] for index in images.unknowns() if index in self._real] if complex_slots else []
+        return RealSystem(system, reals, images.ring.size, complex_slots, self._monitor, self._effort)
 
     def witnesses(self, attempts: int) -> Iterator[Witness]:
         if not self._pending and len(self.keys(EQUAL)) > ideals.codimension_bound(self.basis):
             return iter(())  # Newton's method needs independent equations
-        start = () if self._witness is None else self._witness.centre
-        size = self.images.ring.size
-        return witnesses(self._system(), size, self._has_reals, start, attempts, self._monitor)
+        return witnesses(
+            self.images.ring, self._system(), self._has_reals, self._centre, attempts, self._monitor
+        )
 
     def _find_witness(self) -> bool:
-        self._set("_witness", next(self.witnesses(5), None))
-        return self._witness is not None
+        witness = next(self.witnesses(5), None)
+        self._set("has_witness", witness is not None)
+        if witness is not None:
+            self._set("_centre", witness.centre)
+        return self.has_witness
 
-    def _witness_lasts(self) -> bool:
-        """With no equations: whether the conditions that changed hold at the last witness."""
-        if self._witness is None or self.basis.elements or not self._has_reals:
+    def _mend_witness(self) -> bool:
+        """With no equations: meet the conditions that changed by moving only what no other one mentions."""
+        if not self.has_witness or self.basis.elements or not self._has_reals:
             return False
-        centre = [number(Fraction(value.real)) for value in self._witness.centre]
-        centre += [number(1)] * (self.images.ring.size + 1 - len(centre))
-        return all(
-            (value := self.images[key](*centre)) and holds(value, self.conditions[key])
-            for key in self.images.changes[self._checked :]
-            if key in self.conditions
-        )
+        images, held = self.images, 0
+        changed = {key: None for key in images.changes[self._checked :] if key in self.conditions}
+        for key in self.conditions:
+            held |= 0 if key in changed else images.support(key)
+        system = [(images[key], self.conditions[key]) for key in changed]
+        centre = moved_inside(images.ring, system, self._centre, held, self._monitor)
+        self._set("_centre", centre or self._centre)
+        return centre is not None
 
     def take_changed(self) -> list[int]:
         """The unknowns whose possible values may have changed since the last call."""

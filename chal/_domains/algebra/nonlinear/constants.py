@@ -18,7 +18,7 @@ def new_constants(cluster: Cluster, monitor: Monitor) -> dict[int, Number]:
     """With their values. It includes all that have become fixed since the last call."""
     found, rest = _split({index: cluster.images[index] for index in cluster.take_changed()})
     equations = len(cluster.keys(EQUAL)) if rest else 0
-    if not rest or (not equations and (cluster.has_witness or not cluster.needs_reals())):
+    if not rest or (not equations and cluster.has_interior()):
         return found  # solutions that have an interior fix only what is constant everywhere
     indexes = list(rest)
     if equations > 1 and cluster.lags:

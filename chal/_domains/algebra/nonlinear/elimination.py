@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from chal._base.monitor import Monitor
 from chal._domains.algebra.nonlinear import ideals
@@ -10,6 +11,7 @@ from chal._domains.algebra.nonlinear.cluster import FEW_SOLUTIONS, Cluster
 from chal._domains.algebra.nonlinear.groebner import Basis, OverBudget
 from chal._domains.algebra.nonlinear.rings import BlockRing, Ring, ring_of, slots_in, support
 from chal._domains.algebra.polynomials import UNIT, Polynomial, difference, is_constant, monomial_of, powers
+from chal._domains.algebra.relations import EQUAL, UNEQUAL
 
 LEXICOGRAPHIC_BUDGET = 200_000
 
@@ -17,7 +19,8 @@ LEXICOGRAPHIC_BUDGET = 200_000
 class Elimination:
     """The equations between the `visible` members of a cluster, ranked greatest first.
 
-    `slots` is a bit set of coordinates, closed under the cluster's basis, that holds their images.
+    `slots` is a bit set of coordinates, closed under the cluster's equations, that holds their images.
+    The cluster's basis may lag only if there is no hidden coordinate and no disequality.
     """
 
     def __init__(self, cluster: Cluster, slots: int, visible: list[int], monitor: Monitor) -> None:
@@ -31,20 +34,23 @@ class Elimination:
         self.graded = False
         self.equations: list[Polynomial]  # each with its terms in order, greatest first
         own = Basis(images.ring, [one for one in cluster.basis.elements if support(one) & slots])
-        if ideals.has_few_solutions(own, slots, FEW_SOLUTIONS):
+        if not cluster.lags and ideals.has_few_solutions(own, slots, FEW_SOLUTIONS):
             self._full = ideals.lexicographic(own, [images[index] for index in self._owners], monitor)
             self.equations = self._visible_part(self._full)
             return
         defined = [index for index in visible if index not in owners]
         forms = [images.polynomial(own.normal_form(images[index])) for index in defined]
         generators = [difference({index: UNIT}, form) for index, form in zip(defined, forms, strict=True)]
-        generators += map(images.polynomial, own.elements)
+        if cluster.keys(UNEQUAL):
+            generators += map(images.polynomial, own.elements)
+        else:  # the equations as posted are fewer, and have a basis in another order sooner
+            generators += [images.polynomial(one) for one in cluster.elements(EQUAL) if support(one) & slots]
         if self.hidden:
-            self._full = self._basis(BlockRing(len(self.hidden), len(self._owners)), generators, self._owners)
-            self._choose_order(self._visible_part(self._full), True, False)
-        else:
-            is_graded = all(images[index].total_degree() == 1 for index in defined)
-            self._choose_order(generators, is_graded, not ideals.unlimited_slots(own, slots))
+            ring = BlockRing(len(self.hidden), len(self._owners))
+            self._full = self._basis(ring, generators, self._owners)
+            generators = self._visible_part(self._full)
+        basis = self._printable(generators)
+        self.equations = [basis.ring.polynomial(element, visible) for element in basis.elements]
 
     def _basis(
         self, ring: Ring, generators: list[Polynomial], owners: list[int], budget: int | None = None
@@ -57,25 +63,21 @@ class Elimination:
         pairs = zip(full.elements, full.lead_supports, strict=True)
         return [full.ring.polynomial(element, self._owners) for element, lead in pairs if not lead & hidden]
 
-    def _choose_order(self, generators: list[Polynomial], is_graded: bool, many_points: bool) -> None:
-        """Lexicographic if that takes little work. If `is_graded`, the generators are a graded basis."""
+    def _printable(self, generators: list[Polynomial]) -> Basis:
+        """The lexicographic basis if it has few solutions or takes little work, else the graded one."""
         visible, size = self._visible, len(self._visible)
-        basis = None
-        if not many_points or len(generators) <= size:
-            try:
-                budget = LEXICOGRAPHIC_BUDGET if len(generators) > 1 else None
-                basis = self._basis(ring_of(size, "lex"), generators, visible, budget)
-            except OverBudget:
-                basis = None
-        if basis is None and (self.hidden or not is_graded):
-            basis = self._basis(ring_of(size), generators, visible)
-            self.graded = not ideals.has_few_solutions(basis, (1 << size) - 1, FEW_SOLUTIONS)
-            if not self.graded:
-                basis = ideals.lexicographic(basis, basis.ring.generators[:size], self._monitor)
-        if basis is None:
-            self.graded, self.equations = True, generators
-        else:
-            self.equations = [basis.ring.polynomial(element, visible) for element in basis.elements]
+        everything, lexicographic = (1 << size) - 1, ring_of(size, "lex")
+        with suppress(OverBudget):  # enough for generators that are nearly a basis already
+            budget = 1000 + 100 * len(generators) + 10 * sum(map(len, generators))
+            return self._basis(lexicographic, generators, visible, budget if len(generators) > 1 else None)
+        basis = self._basis(ring_of(size), generators, visible)
+        if ideals.has_few_solutions(basis, everything, FEW_SOLUTIONS):
+            return ideals.lexicographic(basis, basis.ring.generators[:size], self._monitor)
+        if ideals.unlimited_slots(basis, everything):
+            with suppress(OverBudget):
+                return self._basis(lexicographic, generators, visible, LEXICOGRAPHIC_BUDGET)
+        self.graded = True
+        return basis
 
     def rewritten(self, polynomial: Polynomial) -> Polynomial:
         """A polynomial in the coordinates, with as little of the hidden ones as the equations allow."""

@@ -62,7 +62,7 @@ class Basis:
         return remainder / remainder[ring.marker.monomial(0)] - ring.marker
 
     def extended(self, elements: Iterable[RingElement], monitor: Monitor, budget: int | None = None) -> Basis:
-        """The basis with these added. A budget counts the words of intermediate results."""
+        """The basis with these added. A budget is spent by the sizes of intermediate results."""
         return _Completion(self, monitor, budget).run([self.ring.integral(one) for one in elements if one])
 
 
@@ -121,7 +121,7 @@ class _Completion:
         remainder = element.reduction_primitive_part(reducers)
         if self.budget is not None:
             bits = remainder.leading_coefficient().bit_length()
-            self.budget -= 20 + (len(element) + len(remainder)) * (1 + bits // 64)
+            self.budget -= 20 + (len(element) + len(remainder)) * (1 + bits // 64 + (bits // 256) ** 2)
             if self.budget < 0:
                 raise OverBudget
         return remainder

@@ -77,8 +77,10 @@ class RealSystem:
         return self._solve(claim, "nlqsat", "(declare-const least Real)") is not None
 
     def _parts(self, element: RingElement) -> tuple[str, str]:
+        if not support(element) & self._complex_slots:
+            return _polynomial(element, 1), "0.0"
         split = element.compose(*self._splits, ctx=self._ring) % (self._i**2 + 1)
-        return _polynomial(split.subs({0: 0})), _polynomial(split.derivative(0))
+        return _polynomial(split.subs({0: 0}), 0), _polynomial(split.derivative(0), 0)
 
     def _comparison(self, element: RingElement, operator: str) -> str:
         real, imaginary = self._parts(element)
@@ -124,9 +126,10 @@ def _number(value: Number) -> str:
     return f"(- {text})" if value < 0 else text
 
 
-def _polynomial(element: RingElement) -> str:
-    products = (
-        f"(* {_number(value)}{''.join(f' x{slot}' * int(power) for slot, power in enumerate(exponents))})"
-        for exponents, value in element.terms()
-    )
+def _polynomial(element: RingElement, first: int) -> str:
+    """`first` is the number in the name of the ring's first variable."""
+    products = []
+    for exponents, value in element.terms():
+        factors = "".join(f" x{slot}" * int(power) for slot, power in enumerate(exponents, first) if power)
+        products.append(f"(* {_number(value)}{factors})")
     return f"(+ 0.0 {' '.join(products)})"

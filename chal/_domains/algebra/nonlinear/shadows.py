@@ -43,8 +43,9 @@ def cluster_shadow(
     monitor: Monitor,
 ) -> Shadow:
     """`visible` is ranked greatest first, and `values` has the members that are fixed."""
-    cluster.complete()
     images, shown = cluster.images, set(visible)
+    if cluster.keys(UNEQUAL) or not shown.issuperset(owner for owner in images.owners if owner is not None):
+        cluster.complete()
     slots = _connected_slots(cluster, visible)
     elimination = Elimination(cluster, slots, visible, monitor)
     if basis_only:
@@ -76,7 +77,7 @@ def cluster_shadow(
 def _connected_slots(cluster: Cluster, visible: list[int]) -> int:
     images, slots, before = cluster.images, 0, -1
     masks = [support(element) for element in cluster.basis.elements]
-    masks += [images.support(key) for key in (*cluster.keys(UNEQUAL, *ORDERS), *images.unknowns())]
+    masks += [images.support(key) for key in (*cluster.conditions, *images.unknowns())]
     for index in visible:
         slots |= images.support(index)
     while slots != before:

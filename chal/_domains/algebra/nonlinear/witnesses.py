@@ -7,7 +7,9 @@ a contraction of a small ball into itself, so it has a fixed point there.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import chain, islice
 from math import isfinite
 from random import Random
 from typing import Any, NamedTuple
@@ -15,8 +17,9 @@ from typing import Any, NamedTuple
 from flint import acb, acb_mat, arb
 
 from chal._base.monitor import Monitor
-from chal._domains.algebra.nonlinear.rings import joint_support, slots_in
-from chal._domains.algebra.polynomials import RingElement
+from chal._domains.algebra.nonlinear.core import core_of
+from chal._domains.algebra.nonlinear.rings import Ring, joint_support, slots_in
+from chal._domains.algebra.polynomials import RingElement, number
 from chal._domains.algebra.relations import EQUAL, ORDERS
 
 Terms = list[tuple[Any, list[tuple[int, int]]]]
@@ -35,37 +38,59 @@ class Witness(NamedTuple):
 
 
 def witnesses(
+    ring: Ring,
     conditions: Sequence[tuple[RingElement, str]],
-    size: int,
     real: bool,
     start: Sequence[complex],
     attempts: int,
     monitor: Monitor,
 ) -> Iterator[Witness]:
-    """Solutions, real ones if asked, from the given start and then from pseudo-random ones."""
-    search, random = _Search(conditions, size, real, monitor), Random(len(conditions))
-    if len(search.equations) > len(
-        {slot for terms in search.equations for _, own in terms for slot, _ in own}
-    ):
+    """Solutions, real ones if asked: first from the given start, then from pseudo-random ones."""
+    equations = [element for element, operator in conditions if operator == EQUAL]
+    if len(equations) > joint_support(equations).bit_count():
         return
-    for attempt in range(attempts):
-        scale = _SCALES[attempt % len(_SCALES)]
-        point: list[Any] = [scale * random.uniform(-1.0 if attempt else 0.2, 1.0) for _ in range(size)]
-        if not real:
-            point = [complex(value, scale * random.uniform(-1, 1)) for value in point]
-        if attempt == 0:
-            point[: len(start)] = [value.real if real else value for value in start]
-        elif attempt == 1:
-            point[: len(start)] = [
-                (value.real if real else value) * (1 + shift / 10)
-                for value, shift in zip(start, point, strict=False)
-            ]
-        try:
-            witness = search.certified(point) if search.converge(point) else None
-        except (OverflowError, ZeroDivisionError):
-            continue
-        if witness is not None:
-            yield witness
+    search, random = _Search(conditions, ring.size, real, monitor), Random(len(conditions))
+    starts = (_start(attempt, start, ring.size, real, random) for attempt in range(attempts))
+    yield from search.solutions(islice(starts, 1 if start else 0))
+    core = core_of(ring, conditions, monitor) if real else None
+    if core is not None:
+        again = [_start(0, start, ring.size, real, random)] if start else []
+        inner = _Search(core.conditions, ring.size, real, monitor).solutions(chain(again, starts))
+        starts = (core.extend(witness.centre) for witness in inner)
+    yield from search.solutions(starts)
+
+
+def moved_inside(
+    ring: Ring,
+    conditions: Sequence[tuple[RingElement, str]],
+    centre: Sequence[complex],
+    held: int,
+    monitor: Monitor,
+) -> list[complex] | None:
+    """A real point strictly inside inequalities and disequalities, with the `held` slots of another."""
+    point: list[Any] = [value.real for value in centre] + [1.0] * (ring.size - len(centre))
+    used = joint_support(element for element, _ in conditions)
+    values = {slot: number(Fraction(point[slot].real)) for slot in slots_in(used & held)}
+    rests = [(element.subs(values), operator) for element, operator in conditions]
+    witness = (
+        next(witnesses(ring, rests, True, point, 3, monitor), None) if all(one for one, _ in rests) else None
+    )
+    if witness is None:
+        return None
+    for slot in slots_in(used & ~held):
+        point[slot] = witness.centre[slot]
+    return point
+
+
+def _start(attempt: int, known: Sequence[complex], size: int, real: bool, random: Random) -> list[Any]:
+    """The known point, then one near it, then others at various scales."""
+    scale = _SCALES[attempt % len(_SCALES)]
+    point: list[Any] = [scale * random.uniform(-1.0 if attempt else 0.2, 1.0) for _ in range(size)]
+    if not real:
+        point = [complex(value, scale * random.uniform(-1, 1)) for value in point]
+    for slot, value in enumerate(known if attempt < 2 else ()):
+        point[slot] = (value.real if real else value) * (1 + attempt * point[slot] / 10)
+    return point
 
 
 def _terms(element: RingElement, scale: Any = 1) -> Terms:
@@ -124,7 +149,16 @@ class _Search:
         self.equations = [terms for terms, operator in rough if operator == EQUAL]
         self.inequalities = [terms for terms, operator in rough if operator in ORDERS]
 
-    def converge(self, point: list[Any]) -> bool:
+    def solutions(self, starts: Iterable[list[Any]]) -> Iterator[Witness]:
+        for point in starts:
+            try:
+                witness = self._certified(point) if self._converge(point) else None
+            except (OverflowError, ZeroDivisionError):
+                continue
+            if witness is not None:
+                yield witness
+
+    def _converge(self, point: list[Any]) -> bool:
         """Move the point onto the equations, and inside each inequality that it is outside of."""
         settled = not self.equations
         for iteration in range(_ITERATIONS):
@@ -148,7 +182,7 @@ class _Search:
             )
         return False
 
-    def certified(self, point: list[Any]) -> Witness | None:
+    def _certified(self, point: list[Any]) -> Witness | None:
         balls = [acb(value) for value in point]
         if self.equations:
             found = self._enclosure(point, balls)
