@@ -73,6 +73,10 @@ class ReadHierarchy:
         self.wishes = gathered.wishes
         self.objectives = {wish.level: wish.sign for wish in self.wishes if wish.objective is not None}
         self._namer = state.namer()
+        if self.wishes:
+            self._namer.study((found.origin.where, found.origin.shown) for found in gathered.required)
+            self._namer.study((wish.origin.posted.where, wish.origin.shown) for wish in self.wishes)
+        self._explainer = Explainer(state.unknowns, self._namer.shown, machine.monitor)
         self._shown = dict(zip(self.wishes, self._written_forms(), strict=True))
         self._log, self._differences = state.log, gathered.differences
         try:
@@ -112,8 +116,8 @@ class ReadHierarchy:
 
     def _verdict(self, selections: list[Selection]) -> Verdict:
         def explain() -> dict[int, Clash]:
-            explainer = Explainer(self._state.unknowns, self._namer.shown, self._machine.monitor)
-            return explainer.dropped([*entries_since(self._log), *self._differences], self.wishes, selections)
+            entries = [*entries_since(self._log), *self._differences]
+            return self._explainer.dropped(entries, self.wishes, selections)
 
         return verdict_on(self._shown, selections, self._frame.comparator, explain)
 

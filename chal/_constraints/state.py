@@ -65,6 +65,7 @@ class ConstraintState:
         self.unchecked = 0  # how many of those have a disjunction that no live store holds
         self.longest_log: Log = None
         self.longest_failure: Log = None  # of the logs whose last entry failed
+        self.longest_test: Log = None  # the same for an integer test on known values, which no store sees
 
     def store(self, domain: Domain) -> Store:
         return self.stores.of(domain)

@@ -29,6 +29,7 @@ class Clash(NamedTuple):
 
     soft: list[int]  # indexes into the list of soft entries
     required: list[RequiredEntry]
+    missing: str = ""  # "timeout" or "undecided" if the search was given up; the lists are then empty
 
 
 class Verdict(NamedTuple):

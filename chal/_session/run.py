@@ -84,12 +84,13 @@ class Run:
         from chal._constraints.explaining import Explainer
 
         state = self._state
-        explainer = Explainer(state.unknowns, state.namer().shown, self._machine.monitor)
-        logs = [log for log in (state.longest_failure, state.longest_log) if log is not None]
+        logs = [log for log in (state.longest_failure, state.longest_log, state.longest_test) if log]
         # A log that never failed may still have no solution, which only search or labelling shows.
         for log in sorted(
             dict(zip(map(id, logs), logs, strict=True)).values(), key=lambda log: -log[0].number
         ):
-            if (clash := explainer.failure(entries_since(log))) is not None:
+            entries, namer = entries_since(log), state.namer()
+            namer.study((entry.where, entry.shown) for entry in entries)
+            if clash := Explainer(state.unknowns, namer.shown, self._machine.monitor).failure(entries):
                 return clash
         return None
