@@ -49,10 +49,10 @@ def sympy_gearbox(gears: int, watch: Stopwatch) -> Any:
 def _canonical(designs: Designs) -> Any:
     from sympy import groebner, sympify
 
-    from benchmarks.peers.appendix_a import UNKNOWNS
+    from benchmarks.peers.appendix_a import RING
 
     def basis(polynomials: Sequence[str]) -> str:
-        return str(groebner(sympify(polynomials), *UNKNOWNS, domain="QQ").exprs)
+        return str(groebner(sympify(polynomials), *RING.symbols, domain="QQ").exprs)
 
     return sorted((kept, basis(polynomials)) for kept, polynomials in designs)
 

@@ -9,9 +9,13 @@ import json
 import sys
 from collections import deque
 
-from sympy import Poly, groebner, symbols
+from sympy import QQ, lex, ring
+from sympy.polys.groebnertools import groebner
+from sympy.polys.rings import PolyElement as Poly
 
-UNKNOWNS = r1, r2, r3, r4, r5, r6, r7, r8, x1, x2 = symbols("r1:9 x1 x2")
+# SymPy is at its best here in a lexicographic order, and on ring elements rather than expressions.
+RING = ring("r1:9 x1 x2", QQ, lex)[0]
+r1, r2, r3, r4, r5, r6, r7, r8, x1, x2 = RING.gens
 _REQUIRED = [
     *(x1 + x2 - 10, r1 + r3 - x1, r2 + r4 - x1, r5 + r7 - x2, r6 + r8 - x2),
     *(r1 * r5 - r3 * r7, r2 * r5 - 2 * r4 * r7, r1 * r6 - 4 * r3 * r8, r2 * r6 - 8 * r4 * r8),
@@ -19,7 +23,7 @@ _REQUIRED = [
 
 
 def _solve(polynomials: list[Poly]) -> list[Poly] | None:
-    basis = groebner(polynomials, *UNKNOWNS, order="grevlex", domain="QQ").polys
+    basis = groebner(polynomials, RING)
     return None if basis[0].is_ground else basis
 
 
@@ -46,10 +50,10 @@ def maximal_sets(required: list[Poly], wishes: list[list[Poly]]) -> list[tuple[f
 
 
 if __name__ == "__main__":
-    radii = UNKNOWNS[: int(sys.argv[1])]
-    standard = [[Poly(radius - size, *UNKNOWNS) for size in (1, 2, 3, 4)] for radius in radii]
+    radii = RING.gens[: int(sys.argv[1])]
+    standard = [[radius - size for size in (1, 2, 3, 4)] for radius in radii]
     designs = [
         (sorted(wish + 1 for wish in kept), [str(one.as_expr()) for one in basis])
-        for kept, basis in maximal_sets([Poly(one, *UNKNOWNS) for one in _REQUIRED], standard)
+        for kept, basis in maximal_sets(_REQUIRED, standard)
     ]
     print(json.dumps(designs))
