@@ -72,6 +72,7 @@ def test_entailment(store, goal, entailed):
     [
         ("{x >= 0}", "(x - 1.37)^2 + 2", (2, True)),
         ("{x + y = 3}", "-x*y", (Fraction(-9, 4), True)),
+        ("true", "x^2 + x + 123457/999999999989", (Fraction(123457, 999999999989) - Fraction(1, 4), True)),
         ("{x > 0}", "x + 4/x", (4, True)),
         ("{x*y = 1, x > 0}", "y", (0, False)),
         ("{x*y = 1}", "y", (None, False)),

@@ -84,7 +84,7 @@ class Parts:
         if not self.maxima and not self.divisors:
             return Relation(self.domain, polynomial, operator, self.named, real)
         self._cases = 0
-        real = real or operator in ORDERS or bool(self.maxima)
+        real = real or operator in ORDERS
         conditions = [(divisor, UNEQUAL) for divisor in self.divisors.values()] + [(polynomial, operator)]
         return all_of([self._resolved(*condition, real, 0) for condition in conditions])
 

@@ -14,8 +14,8 @@ from chal._domains.formula import AllOf, AnyOf, Formula, Unknown
 
 _VALUE = Unknown(1 << 60, "objective")
 _HUGE = UNIT * 2**64
-_MAX_PROBES = 240
-_STALLED = 16
+_MAX_PROBES = 150
+_STALLED = 12
 
 
 def minimum(system: System, objective: Objective) -> Bound:
@@ -88,16 +88,18 @@ class _Search:
 
     def _narrow(self, low: Number) -> Bound:
         """Close in on the infimum, which is at least `low`. Probes at simple fractions hit a rational one."""
+        self.system.clusters[_VALUE.index].stop_guessing()
         step = UNIT
         while not self.possible(BELOW, low + step):
             low, step = low + step, 2 * step * step
         high, unchanged = low + step, 0
         for probes in range(_MAX_PROBES):
-            if unchanged == 0 and self.possible(EQUAL, low):
-                return Bound(as_rational(low), True)
-            if unchanged == _STALLED and not self._stays_above(low):
-                return Bound(as_rational(low), False)
-            probe = (low + high) / 2 if probes % 2 else _simplest_between(low, high)
+            if unchanged == _STALLED:
+                if self.possible(EQUAL, low):
+                    return Bound(as_rational(low), True)
+                if not self._stays_above(low):
+                    return Bound(as_rational(low), False)
+            probe = (low + high) / 2 if probes % 4 else _simplest_between(low, high)
             if self.possible(BELOW, probe):
                 high, unchanged = probe, unchanged + 1
             else:
@@ -112,5 +114,5 @@ class _Search:
 def _irrational(value: Number) -> PrologError:
     return undecided(
         f"The optimum of this nonlinear objective has a size of about {abs(float(value)):.10g}, and seems "
-        "to be irrational. Only a rational optimum can be given exactly; try optimising its square."
+        "to be irrational. Only a rational optimum can be given exactly: use a bound instead."
     )

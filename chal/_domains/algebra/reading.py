@@ -30,6 +30,8 @@ from chal._domains.algebra.relations import AT_MOST, BELOW, EQUAL, UNEQUAL
 from chal._domains.contract import Domain, Scope
 from chal._domains.formula import FALSE, TRUE, Formula, Unknown, all_of, any_of, negation
 from chal._domains.recursion import Recursion, unwind
+from chal._syntax.operators import Operators
+from chal._syntax.writer import format_term
 
 _MINUS = -UNIT
 _RELATIONS = {
@@ -51,14 +53,14 @@ def read_goal(goal: Term, scope: Scope, domain: Domain) -> Formula:
 
 
 def read_objective(term: Term, scope: Scope, domain: Domain) -> Objective:
-    reader = _Reader(scope, domain)
+    reader = _Reader(scope, domain, True)
     return Objective(unwind(reader.sum([(term, UNIT)])), reader.parts)
 
 
 def check_readable(term: Term, domain: Domain) -> None:
     """Raise a type error unless the term is an expression, whatever its leaves stand for."""
     if not isinstance(term, int | Fraction | Unknown):
-        read_objective(term, _AnyScope(), domain)
+        unwind(_Reader(_AnyScope(), domain, False).sum([(term, UNIT)]))
 
 
 class _AnyScope:
@@ -72,7 +74,7 @@ def _formula(goal: Term, real: bool, scope: Scope, domain: Domain) -> Recursion[
     name, arity = (goal[0], len(goal) - 1) if type(goal) is tuple else (goal, 0)
     if arity == 2 and name in _RELATIONS:
         operator, sign = _RELATIONS[name]
-        reader = _Reader(scope, domain)
+        reader = _Reader(scope, domain, real)
         polynomial = yield from reader.sum([(goal[2], -sign), (goal[1], sign)])
         return reader.parts.formula(polynomial, operator, real)
     if arity == 2 and name in (",", ";"):
@@ -87,16 +89,17 @@ def _formula(goal: Term, real: bool, scope: Scope, domain: Domain) -> Recursion[
     if isinstance(goal, Unknown):
         raise instantiation_error("A constraint is needed here, such as X = 2*Y, but this is a variable.")
     advice = "Write =< for <=." if name == "<=" else "Compare two expressions with =, =\\=, <, =<, > or >=."
-    raise type_error("algebraic_constraint", goal, f"This is not an algebraic constraint. {advice}")
+    raise type_error("algebraic_constraint", goal, f"{_shown(goal)} is not an algebraic constraint. {advice}")
 
 
 class _Reader:
     """Reads the expressions of one relation."""
 
-    __slots__ = ("parts", "scope")
+    __slots__ = ("parts", "real", "scope")
 
-    def __init__(self, scope: Scope, domain: Domain) -> None:
+    def __init__(self, scope: Scope, domain: Domain, real: bool) -> None:
         self.scope = scope
+        self.real = real
         self.parts = Parts(domain)
 
     def sum(self, pending: list[tuple[Term, Number]]) -> Recursion[Polynomial]:
@@ -139,12 +142,17 @@ class _Reader:
         raise type_error(
             "algebraic_expression",
             term,
-            "An algebraic constraint takes finite numbers, variables, and names without variables "
-            "such as x or pos(a, 1), joined by + - * / and ^.",
+            f"{_shown(term)} cannot stand in an algebraic constraint, which takes finite numbers, variables, "
+            "and names without variables such as x or pos(a, 1), joined by + - * / and ^.",
         )
 
     def _operation(self, term: Term) -> Recursion[Polynomial]:
         name, arity = term[0], len(term) - 1
+        if not self.real and (name, arity) in (("abs", 1), ("min", 2), ("max", 2)):
+            advice = "Write the constraint in braces, as in {X = abs(Y)}."
+            raise type_error(
+                "polynomial", term, f"{name}/{arity} needs real numbers, and alg: is complex. {advice}"
+            )
         if arity == 1 and name == "abs":
             argument = yield self.sum([(term[1], UNIT)])
             return self.parts.maximum(argument, scaled(argument, _MINUS))
@@ -153,7 +161,7 @@ class _Reader:
                 "polynomial",
                 term,
                 f"{name}/{arity} cannot be used in an algebraic constraint, which takes + - * /, ^ with an "
-                "integer exponent, abs, min and max. Work the value out first with is/2.",
+                "integer exponent and, in braces, abs, min and max. Work the value out first with is/2.",
             )
         sign = _MINUS if name == "min" else UNIT
         left = yield self.sum([(term[1], sign)])
@@ -176,6 +184,11 @@ class _Reader:
         if abs(count) * degree > MAX_EXPONENT:
             raise resource_error("exponent", f"An exponent in a constraint can be at most {MAX_EXPONENT:,}.")
         return power(self.parts.inverse(base) if count < 0 else base, abs(count))
+
+
+def _shown(term: Term) -> str:
+    text = format_term(term, Operators())
+    return text if len(text) <= 60 else f"{text[:57]}..."
 
 
 def _is_name(compound: Term) -> bool:

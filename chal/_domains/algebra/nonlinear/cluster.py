@@ -45,6 +45,7 @@ class Cluster:
         self.entailed: dict[int, bool] = {}  # the disequalities that follow from the basis
         self.reason = 0
         self._has_reals = False
+        self._guesses = True
         self._pending: tuple[int, ...] = ()  # the conditions that the basis does not yet reflect
         self.has_witness = False  # whether the last check found one
         self._centre: Sequence[complex] = ()  # of the last witness found, where the next search starts
@@ -63,6 +64,11 @@ class Cluster:
         if any(index in self.images for index in indexes):
             self._set("_has_reals", True)
             self._set("_narrowed", True)
+
+    def stop_guessing(self) -> None:
+        """Go straight to the exact methods, where solutions will be too scarce to guess."""
+        self._set("_guesses", False)
+        self._set("has_witness", False)
 
     def post(self, polynomial: Polynomial, operator: str) -> None:
         """Take a condition, which `check` has yet to judge."""
@@ -145,7 +151,7 @@ class Cluster:
             return True
         if (points := self.real_points()) is not None:
             return points.exist()
-        if self._find_witness() or (self.basis.elements and self._has_real_section()):
+        if self._guesses and (self._find_witness() or (self.basis.elements and self._has_real_section())):
             return True
         # Real coordinates are far easier for Z3, and usually enough.
         if self._has_real_coordinates(self._system()):
