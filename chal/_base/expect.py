@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
-from chal._base.errors import domain_error, instantiation_error, resource_error, type_error
+from chal._base.errors import (
+    domain_error,
+    instantiation_error,
+    representation_error,
+    resource_error,
+    type_error,
+)
 from chal._base.terms import NIL, Term, Var, deref, split_list
 
 LARGEST_TERM = 12_000_000
+GREATEST_ARITY = 2**24
 
 
 def bound(term: Term) -> Term:
@@ -51,6 +58,12 @@ def natural(term: Term) -> int:
     if number < 0:
         raise domain_error("not_less_than_zero", number)
     return number
+
+
+def arity(term: Term) -> int:
+    if natural(term) > GREATEST_ARITY:
+        raise representation_error("max_arity")
+    return natural(term)
 
 
 def optional_natural(term: Term) -> int | None:

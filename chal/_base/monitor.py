@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from time import monotonic
 
-from chal._base.errors import TimeUp
+from chal._base.errors import PrologError, TimeUp
 from chal._base.search_tree import SearchTree
 from chal._base.source import Position
 
@@ -23,6 +23,8 @@ class Monitor:
         self.best_cost: str | None = None  # for the progress line, which another thread draws
         self.search_tree: SearchTree | None = None
         self.warn: Callable[[str, Position | None], None] = lambda message, where: None
+        # Takes the error of a goal that runs during a load, which then goes on. Without it the load fails.
+        self.report: Callable[[PrologError], None] | None = None
 
     def poll(self) -> None:
         if self.deadline is not None and monotonic() >= self.deadline:

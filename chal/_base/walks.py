@@ -152,7 +152,7 @@ def _leaf_key(term: Term) -> tuple[Any, ...]:
         return (_NUMBER, term, copysign(1, term)) if term == term else (_NAN,)
     if kind is String:
         return _STRING, term.text
-    if kind is Named:
+    if isinstance(term, Named):
         return _NAMED, term.name
     return _OPAQUE, kind.__name__, str(term)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from chal._base.errors import domain_error, type_error
 from chal._base.terms import Term, Var, deref, make_list
-from chal._base.walks import compare, is_cyclic, term_variables, variant_key
+from chal._base.walks import compare, is_cyclic, term_variables
 from chal._builtins.unifiers import unifier
 from chal._engine.machine import Machine
 from chal._engine.registry import builtin
@@ -61,7 +61,27 @@ def compare_(machine: Machine, order: Term, left: Term, right: Term) -> bool:
 @builtin("'=@='(@A, @B)")
 def variant(machine: Machine, left: Term, right: Term) -> bool:
     """A and B are the same but for the names of their variables."""
-    return variant_key(left) == variant_key(right)
+    # A pair of compounds that was met before is passed over, so cyclic terms compare too.
+    forth: dict[Var, Var] = {}
+    back: dict[Var, Var] = {}
+    met: set[tuple[int, int]] = set()
+    pending = [(left, right)]
+    while pending:
+        left, right = map(deref, pending.pop())
+        if type(left) is not type(right):
+            return False
+        if type(left) is Var:
+            if forth.setdefault(left, right) is not right or back.setdefault(right, left) is not left:
+                return False
+        elif type(left) is not tuple:
+            if compare(left, right):
+                return False
+        elif left[0] != right[0] or len(left) != len(right):
+            return False
+        elif (id(left), id(right)) not in met:
+            met.add((id(left), id(right)))
+            pending += zip(left[1:], right[1:], strict=True)
+    return True
 
 
 @builtin("'\\=@='(@A, @B)")

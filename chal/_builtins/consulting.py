@@ -11,7 +11,7 @@ from chal._base.terms import CONS, NIL, Term, joined
 from chal._base.walks import copy_term
 from chal._engine.database import LIBRARIES, USER
 from chal._engine.goals import has_functor, without_module
-from chal._engine.loader import Loader, file_name
+from chal._engine.loader import FileLoad, Loader, file_name
 from chal._engine.machine import Machine
 from chal._engine.registry import builtin, choices, rewrite
 
@@ -44,6 +44,7 @@ def _load(machine: Machine, files: Term, again: bool) -> bool:
 
 
 @builtin("consult(+Files)")
+@builtin("load_files(+Files)")
 @builtin("load_files(+Files, +Options)")
 def consult(machine: Machine, files: Term, options: Term = NIL) -> bool:
     """Load a file or a list of files. The extension `.chal` or `.pl` may be left out.
@@ -63,12 +64,23 @@ def consult_list(machine: Machine, file: Term, files: Term) -> bool:
 @builtin("use_module(+Files)")
 @builtin("use_module(+File, +Imports)")
 @builtin("reexport(+Files)")
+@builtin("reexport(+File, +Imports)")
+@builtin("autoload(+Files)")
+@builtin("autoload(+File, +Imports)")
 def ensure_loaded(machine: Machine, files: Term, imports: Term = NIL) -> bool:
     """Load the files that are not loaded yet. All modules share one namespace.
 
     `library(Name)` only checks that CHAL has that library, whose predicates load on first use.
     """
     return _load(machine, files, again=False)
+
+
+@builtin("exists_source(+File)")
+def exists_source(machine: Machine, file: Term) -> bool:
+    """use_module/1 would find File, which may be `library(Name)`."""
+    if has_functor(file, "library", 1):
+        return file_name(file[1]) in LIBRARIES
+    return os.path.isfile(machine.runtime.extension(Loader).find(file_name(file)))
 
 
 @builtin("make")
@@ -91,7 +103,38 @@ def include(machine: Machine, file: Term) -> bool:
 def module(machine: Machine, name: Term, exports: Term) -> Term:
     """As a directive: define the operators among Exports. Every predicate of the file is visible."""
     expect.atom(name)
+    if reading := machine.runtime.extension(Loader).reading:
+        reading[-1].module = name
     return joined(",", [export for export in expect.proper_list(exports) if has_functor(export, "op", 3)])
+
+
+@builtin("begin_tests(+Unit)")
+@builtin("begin_tests(+Unit, +Options)")
+def begin_tests(machine: Machine, unit: Term, options: Term = NIL) -> bool:
+    """As a directive: the clauses of test/1 and test/2 up to end_tests/1 are tests, for run_tests/0,1.
+
+    Options: `setup(Goal)`, `cleanup(Goal)`, `condition(Goal)` and `blocked(Reason)`.
+    """
+    expect.proper_list(options)
+    _file_load(machine, "begin_tests", unit).test_unit = copy_term(("-", expect.atom(unit), options))
+    return True
+
+
+@builtin("end_tests(+Unit)")
+def end_tests(machine: Machine, unit: Term) -> bool:
+    """As a directive: end the tests that begin_tests/1 began."""
+    load = _file_load(machine, "end_tests", unit)
+    if load.test_unit is None or load.test_unit[1] != expect.atom(unit):
+        raise existence_error("test_unit", unit, "this end_tests has no begin_tests of the same name")
+    load.test_unit = None
+    return True
+
+
+def _file_load(machine: Machine, directive: str, argument: Term) -> FileLoad:
+    reading = machine.runtime.extension(Loader).reading
+    if not reading:
+        raise permission_error("call", "directive", (directive, argument), f"{directive} belongs in a file")
+    return reading[-1]
 
 
 @rewrite("initialization(:Goal)")
@@ -117,6 +160,7 @@ def prolog_load_context(machine: Machine, key: Term, value: Term) -> Iterator[ob
     if not reading or not reading[-1].sources:
         return
     paths = [os.path.abspath(source.name) for source in reading[-1].sources]
-    context = {"source": paths[0], "file": paths[-1], "directory": os.path.dirname(paths[-1]), "module": USER}
+    folder, module = os.path.dirname(paths[-1]), reading[-1].module
+    context = {"source": paths[0], "file": paths[-1], "directory": folder, "module": module}
     for name, setting in context.items():
         yield machine.unify(key, name) and machine.unify(value, setting)

@@ -15,6 +15,7 @@ from chal._engine.database import USER
 from chal._engine.frames import FAIL, Frame
 from chal._engine.goals import TAGS, extended, has_functor, to_goal, without_module
 from chal._engine.interpreter import calling, commit, run_body
+from chal._engine.limits import BYTES_PER_SOLUTION, check_count
 from chal._engine.machine import Machine
 from chal._engine.registry import LAST, builtin, choices, control, rewrite
 
@@ -182,6 +183,8 @@ def _collect(machine: Machine, frame: Frame) -> None:
         if renaming and (constrained := [variable for variable in renaming if variable.attrs]):
             constraints += copy_term(("goals", *residual_goals(machine, ("v", *constrained))), renaming)[1:]
     found.append(template)
+    if not len(found) % 1024:
+        check_count(len(found), BYTES_PER_SOLUTION, machine.runtime.flags, "the number of solutions")
 
 
 def _give_found(machine: Machine, frame: Frame) -> Frame | None:

@@ -12,6 +12,7 @@ from chal._base.walks import term_variables
 from chal._builtins.residuals import residual_goals
 from chal._builtins.unifiers import Binding, deciding_variables, unifier
 from chal._engine.attributes import Attribute, get_attribute, put_attribute
+from chal._engine.goals import map_goals
 from chal._engine.machine import Machine
 from chal._engine.registry import builtin, rewrite
 
@@ -121,6 +122,9 @@ class Suspended(Attribute):
                 goals.append(("call", outcome))
         return joined(",", goals) if goals else True
 
+    def is_live(self, value: list[Suspension]) -> bool:
+        return any(suspension.is_open() for suspension in value)
+
     def residual_goals(self, machine: Machine, variable: Var, value: list[Suspension]) -> list[Term]:
         return [suspension.goal for suspension in value if suspension.is_open()]
 
@@ -160,6 +164,7 @@ def dif(machine: Machine, left: Term, right: Term) -> bool:
 @rewrite("when(+Condition, :Goal)")
 def when(machine: Machine, condition: Term, goal: Term) -> Term:
     """Call Goal once Condition holds: `nonvar(X)`, `ground(X)` or `?=(X, Y)`, joined by `,` and `;`."""
+    map_goals(condition, lambda part, parent, index: part)  # refuses a cyclic one
     outcome = Delay(("when", condition, goal)).check(machine)
     return "true" if outcome is True else outcome
 

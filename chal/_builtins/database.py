@@ -7,7 +7,7 @@ from itertools import count
 
 from chal._base import expect
 from chal._base.errors import error, existence_error, permission_error, type_error
-from chal._base.terms import Term, Var
+from chal._base.terms import String, Term, Var, deref
 from chal._base.walks import Renaming, copy_term
 from chal._engine.clauses import ALIVE, Clause
 from chal._engine.database import USER, Procedure, static_procedure
@@ -22,8 +22,11 @@ from chal._engine.goals import (
     without_module,
 )
 from chal._engine.library import load_definition
+from chal._engine.limits import BYTES_PER_CLAUSE, check_count
 from chal._engine.machine import Machine
 from chal._engine.registry import LAST, builtin, choices, rewrite
+
+_ATOMIC = frozenset((str, int, float, String))
 
 
 def _parts(clause: Term) -> tuple[Term, Term, str]:
@@ -72,15 +75,25 @@ class References:
         del self.clauses[self.numbers.pop(clause)]
 
 
+def _new_clause(head: Term, body: Term) -> Clause:
+    if type(body) is str and type(head) is tuple:  # most are flat facts, which need no walk
+        flat = tuple(map(deref, head))
+        if _ATOMIC.issuperset(map(type, flat)):
+            return Clause(flat, body, ground=True)
+    renaming = Renaming()
+    copy = acyclic(copy_term((":-", head, body if type(body) is str else to_body(body)), renaming))
+    return Clause(copy[1], copy[2], ground=not renaming)
+
+
 def _add(machine: Machine, term: Term, reference: Term, at_end: bool) -> bool:
     head, body, module = _parts(term)
     if reference is not None and type(reference) is not Var:
         raise error(("uninstantiation_error", reference))
-    renaming = Renaming()
-    copy = copy_term((":-", head, body if type(body) is str else to_body(body)), renaming)
-    acyclic(copy)
+    added = _new_clause(head, body)
     procedure = _changeable(machine, head, module)
-    added = Clause(copy[1], copy[2], ground=not renaming)
+    check_count(
+        procedure.store.all.size + 1, BYTES_PER_CLAUSE, machine.runtime.flags, "the number of clauses"
+    )
     procedure.store.add(added, at_end)
     return _unify_reference(machine, reference, procedure, added)
 

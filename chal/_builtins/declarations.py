@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from chal._base import expect
-from chal._base.errors import domain_error, representation_error, type_error
+from chal._base.errors import domain_error, permission_error, type_error, undecided
 from chal._base.terms import CONS, NIL, Term, Var, deref, operands
+from chal._base.walks import variant_key
 from chal._engine.database import USER, Procedure, static_procedure
 from chal._engine.goals import Key, acyclic, general_head, has_functor, indicator, key_of, without_module
 from chal._engine.library import load_definition
 from chal._engine.machine import Machine
-from chal._engine.registry import LAST, builtin, choices
-from chal._engine.tabling import CompleteTables
-
-_GREATEST_ARITY = 2**24
+from chal._engine.registry import LAST, builtin, choices, rewrite
+from chal._engine.tabling import CompleteTables, table_goal
 
 
 def _items(specification: Term) -> Iterator[Term]:
@@ -39,10 +38,7 @@ def _key(term: Term) -> Key:
     if not _is_indicator(term):
         raise type_error("predicate_indicator", term)
     name, arity = expect.bound(without_module(term[1], USER)[0]), expect.bound(term[2])
-    key = expect.atom(name), expect.natural(arity) + (2 if term[0] == "//" else 0)
-    if arity > _GREATEST_ARITY:
-        raise representation_error("max_arity")
-    return key
+    return expect.atom(name), expect.arity(arity) + (2 if term[0] == "//" else 0)
 
 
 def _declare(machine: Machine, specification: Term, declaration: str) -> bool:
@@ -72,6 +68,9 @@ def multifile(machine: Machine, predicates: Term) -> bool:
 
 @builtin("meta_predicate(+Heads)")
 @builtin("module_transparent(+Predicates)")
+@builtin("export(+Predicates)")
+@builtin("volatile(+Predicates)")
+@builtin("set_test_options(+Options)")
 @builtin("public(+Predicates)")
 @builtin("mode(+Heads)")
 @builtin("det(+Predicates)")
@@ -120,6 +119,27 @@ def abolish_all_tables(machine: Machine) -> bool:
     return True
 
 
+@rewrite("tnot(:Goal)")
+def tnot(machine: Machine, goal: Term) -> Term:
+    """The tabled Goal has no solution. It is an error if that depends on this very negation."""
+    goal = expect.callable_term(without_module(goal, USER)[0])
+    key = key_of(goal)
+    if "tabled" not in machine.database.resolve(key).declarations:
+        message = f"tnot/1 takes a tabled goal; declare :- table {key[0]}/{key[1]}. or use \\+"
+        raise permission_error("tnot", "non_tabled_procedure", indicator(key), message)
+    return (",", ("\\+", goal), ("$is_complete", goal))
+
+
+@builtin("'$is_complete'(+Goal)")
+def is_complete(machine: Machine, goal: Term) -> bool:
+    """Raise an error unless the table of Goal has all its answers."""
+    modes = machine.database.resolve(key_of(goal)).modes
+    if variant_key(table_goal(goal, modes)) not in machine.runtime.extension(CompleteTables):
+        name, arity = key_of(goal)
+        raise undecided(f"{name}/{arity} depends on its own negation; break the loop through tnot/1")
+    return True
+
+
 @builtin("abolish(+Predicate)", protected=True)
 def abolish(machine: Machine, predicate: Term) -> bool:
     """Remove the dynamic predicate `Name/Arity` altogether."""
@@ -136,7 +156,7 @@ def _own_keys(machine: Machine, name: Term, arity: Term) -> list[Key]:
     if type(name) is str and type(arity) is int:
         return [(name, arity)] if machine.database.is_own((name, arity)) else []
     keys = [procedure.key for procedure in machine.database.own_procedures()]
-    return keys if type(name) is Var else [key for key in keys if key[0] == name]
+    return [key for key in keys if (key[0][:1] != "$" if type(name) is Var else key[0] == name)]
 
 
 @choices("current_predicate(?Predicate)", protected=True)
@@ -145,12 +165,14 @@ def current_predicate(machine: Machine, predicate: Term) -> Iterator[object]:
     term = without_module(predicate, USER)[0]
     if has_functor(term, ":", 2) and type(deref(term[1])) is Var:
         term = deref(term[2])
-    name = arity = Var()
+    name: Term = Var()
+    arity: Term = Var()
     if type(term) is not Var:
         if has_functor(term, "/", 2):
             name, arity = without_module(term[1], USER)[0], deref(term[2])
             term = ("/", name, arity)
-        if not has_functor(term, "/", 2) or type(name) not in (Var, str) or type(arity) not in (Var, int):
+        is_arity = isinstance(arity, Var) or (isinstance(arity, int) and arity >= 0)
+        if not has_functor(term, "/", 2) or type(name) not in (Var, str) or not is_arity:
             raise type_error("predicate_indicator", predicate)
     keys = _own_keys(machine, name, arity)
     for key in keys:

@@ -13,11 +13,14 @@ from chal._engine.machine import Machine
 from chal._engine.registry import LAST, builtin, choices
 
 _LEAST_STACK_LIMIT = 2**20
+_SWITCH = {"on": "true", "off": "false"}  # ISO's words for SWI-Prolog's
 
 
 @builtin("set_prolog_flag(+Flag, +Value)", protected=True)
 def set_prolog_flag(machine: Machine, flag: Term, value: Term) -> bool:
-    """Set a flag: `double_quotes`, `back_quotes`, `unknown`, `prefer_rationals`, `iso` or `stack_limit`."""
+    """Set a flag: `double_quotes`, `back_quotes`, `unknown`, `occurs_check`, `prefer_rationals`, `iso` or
+    `stack_limit`.
+    """
     flags = machine.runtime.flags
     expect.bound(flag)
     expect.bound(value)
@@ -32,6 +35,9 @@ def set_prolog_flag(machine: Machine, flag: Term, value: Term) -> bool:
         message = f"the flag stack_limit is a number of bytes, at least {_LEAST_STACK_LIMIT}"
         raise domain_error("flag_value", ("+", flag, value), message)
     flags[flag] = copy_term(value)
+    if flag == "occurs_check":
+        machine.database.notice(flag)
+        machine.read_flags()
     return True
 
 
@@ -49,7 +55,9 @@ def current_prolog_flag(machine: Machine, flag: Term, value: Term) -> Iterator[o
     if type(flag) is Var:
         for name, setting in list(flags.items()):
             yield machine.unify(flag, name) and machine.unify(value, copy_term(setting))
-    elif expect.atom(flag) in flags:
+    elif expect.atom(flag) in flags and type(value) is str and flag in ("debug", "char_conversion"):
+        yield _SWITCH.get(value, value) == _SWITCH.get(flags[flag], flags[flag]) and LAST
+    elif flag in flags:
         yield machine.unify(value, copy_term(flags[flag])) and LAST
     elif flags["iso"] == "true":
         raise domain_error("prolog_flag", flag)

@@ -47,6 +47,7 @@ def _uncover(machine: Machine, name: str) -> None:
 
 
 @builtin("nb_setval(+Name, @Value)")
+@builtin("nb_linkval(+Name, @Value)")
 def nb_setval(machine: Machine, name: Term, value: Term) -> bool:
     """Store a copy of Value under the atom Name. Backtracking does not undo this."""
     copy = changeable(machine, copy_term(value))

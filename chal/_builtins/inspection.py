@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from chal._base import expect
 from chal._base.errors import domain_error, type_error
-from chal._base.terms import Term, Var, deref, make_list
+from chal._base.terms import CONS, Term, Var, deref, make_list
 from chal._base.walks import copy_term, is_ground, term_variables, variant_key
 from chal._builtins.enumeration import alternatives
 from chal._builtins.mutation import changeable
@@ -16,16 +16,30 @@ from chal._engine.interpreter import calling
 from chal._engine.machine import Machine
 from chal._engine.registry import builtin, choices, control
 
+_DOT = (".", 2)
+
+
+def _compound(machine: Machine, name: Term, arguments: list[Term]) -> Term:
+    """As in the reader, ISO's `'.'/2` is a list cell."""
+    return changeable(machine, (CONS if (expect.atom(name), len(arguments)) == _DOT else name, *arguments))
+
 
 def _skeleton(machine: Machine, name: Term, arity: int) -> Term:
-    return changeable(machine, (expect.atom(name), *[Var() for _ in range(expect.affordable(arity))]))
+    return _compound(machine, name, [Var() for _ in range(expect.affordable(expect.arity(arity)))])
+
+
+def _name(machine: Machine, term: tuple[Term, ...], wanted: Term) -> str:
+    """A list cell is called `'.'` under the flag iso, and for whoever asks for that name."""
+    if term[0] == CONS and len(term) == 3 and (wanted == "." or machine.runtime.flags["iso"] == "true"):
+        return "."
+    return term[0]
 
 
 @builtin("functor(?Term, ?Name, ?Arity)", protected=True)
 def functor(machine: Machine, term: Term, name: Term, arity: Term) -> bool:
     """Term has this name and number of arguments. An unbound Term is built with fresh arguments."""
     if type(term) is tuple:
-        return machine.unify(name, term[0]) and machine.unify(arity, len(term) - 1)
+        return machine.unify(name, _name(machine, term, name)) and machine.unify(arity, len(term) - 1)
     if type(term) is not Var:
         return machine.unify(name, term) and machine.unify(arity, 0)
     expect.bound(arity)
@@ -58,13 +72,16 @@ def any_argument(machine: Machine, index: Term, term: Term, argument: Term) -> I
 def univ(machine: Machine, term: Term, parts: Term) -> bool:
     """List is the name of Term followed by its arguments."""
     if type(term) is not Var:
-        expect.list_or_partial_list(parts)
-        return machine.unify(parts, make_list(map(deref, term) if type(term) is tuple else [term]))
+        given = expect.list_or_partial_list(parts)
+        if type(term) is not tuple:
+            return machine.unify(parts, make_list([term]))
+        name = _name(machine, term, given[0] if given else None)
+        return machine.unify(parts, make_list([name, *map(deref, term[1:])]))
     items = expect.proper_list(parts)
     if not items:
         raise domain_error("non_empty_list", parts)
     if len(items) > 1:
-        return machine.unify(term, changeable(machine, (expect.atom(items[0]), *items[1:])))
+        return machine.unify(term, _compound(machine, items[0], items[1:]))
     if type(expect.bound(items[0])) is tuple:
         raise type_error("atomic", items[0])
     return machine.unify(term, items[0])
@@ -74,7 +91,7 @@ def univ(machine: Machine, term: Term, parts: Term) -> bool:
 def compound_name_arguments(machine: Machine, term: Term, name: Term, arguments: Term) -> bool:
     """Compound has this name and list of arguments."""
     if type(term) is Var:
-        return machine.unify(term, changeable(machine, (expect.atom(name), *expect.proper_list(arguments))))
+        return machine.unify(term, _compound(machine, name, expect.proper_list(arguments)))
     return machine.unify(name, expect.compound(term)[0]) and machine.unify(
         arguments, make_list(map(deref, term[1:]))
     )
@@ -130,6 +147,19 @@ def numbervars(machine: Machine, term: Term, start: Term = 0, end: Term = None) 
     for number, variable in enumerate(variables, expect.integer(start)):
         machine.bind(variable, ("$VAR", number))
     return end is None or machine.unify(end, start + len(variables))
+
+
+@builtin("term_size(@Term, -Cells)")
+def term_size(machine: Machine, term: Term, result: Term) -> bool:
+    """Cells counts the compounds in Term and their arguments. A shared compound counts once."""
+    sizes: dict[int, int] = {}
+    pending = [term]
+    while pending:
+        part = deref(pending.pop())
+        if type(part) is tuple and id(part) not in sizes:
+            sizes[id(part)] = len(part)
+            pending += part[1:]
+    return machine.unify(result, sum(sizes.values()))
 
 
 @builtin("term_hash(@Term, -Hash)")

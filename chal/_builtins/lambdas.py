@@ -42,7 +42,7 @@ def apply_lambda(machine: Machine, parameters: Term, body: Term, *arguments: Ter
         raise domain_error(
             "lambda_parameters",
             (">>", parameters, body),
-            f"the lambda has more parameters than it was given arguments: {len(formals) - len(arguments)} more",
+            f"the lambda has {len(formals)} parameters, but was given only {len(arguments)}",
         )
     matches: list[Term] = []
     for formal, actual in zip(map(deref, formals), arguments, strict=False):

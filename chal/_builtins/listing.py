@@ -39,7 +39,7 @@ def portray_clause_to(machine: Machine, stream: Term, clause: Term, options: Ter
 def listing(machine: Machine, what: Term = None) -> bool:
     """Write the program's clauses: all, or those of Name, Name/Arity, Name//Arity or a list of these."""
     if what is None:
-        procedures = list(machine.runtime.database.own_procedures())
+        procedures = [each for each in machine.runtime.database.own_procedures() if each.key[0][:1] != "$"]
     else:
         wanted = expect.proper_list(what) if is_list_cell(what) or what == "[]" else [what]
         procedures = [procedure for each in wanted for procedure in _matching(machine, each)]

@@ -5,11 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from chal._base import expect
-from chal._base.terms import NIL, Term, Var, deref, make_list
+from chal._base.terms import NIL, String, Term, Var, deref, make_list
 from chal._builtins.formatted_output import formatted
 from chal._builtins.streams import output_stream, streams_of
 from chal._builtins.term_output import term_text
-from chal._builtins.text import code_list
 from chal._engine.registry import builtin
 from chal._syntax.messages import describe_ball
 
@@ -80,7 +79,7 @@ def print_message_lines(machine: Machine, stream: Term, prefix: Term, lines: Ter
     return True
 
 
-@builtin("message_to_codes(+Kind, +Message, -Codes)")
-def message_to_codes(machine: Machine, kind: Term, message: Term, codes: Term) -> bool:
-    """Codes is the text that print_message/2 shows for Message, without the prefix of its Kind."""
-    return machine.unify(codes, code_list(_text(machine, _lines(machine, message))))
+@builtin("message_to_string(+Message, -String)")
+def message_to_string(machine: Machine, message: Term, string: Term) -> bool:
+    """String is the text that print_message/2 shows for Message."""
+    return machine.unify(string, String(_text(machine, _lines(machine, message))))

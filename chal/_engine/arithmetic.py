@@ -144,7 +144,9 @@ def _power(machine: Machine, base: Number, exponent: Number) -> Number:
 
 def _integer_power(machine: Machine, base: Number, exponent: Number) -> Number:
     if _leaves_the_integers(machine, base, exponent):
-        raise type_error("float", base, "a negative power of an integer is no integer; use ** or a float")
+        if _is_set(machine, "iso"):
+            raise type_error("float", base, "a negative power of an integer is no integer; use ** or a float")
+        base = float(base)
     return power(base, exponent)
 
 

@@ -10,6 +10,13 @@ from chal._base.trail import Trail
 if TYPE_CHECKING:
     from chal._engine.machine import Machine
 
+HOOKS = (("attr_unify_hook", 2), ("attribute_goals", 3))
+
+
+def hook_name(module: str, name: str) -> str:
+    """Each module has hooks of its own, for the attribute that is named after it."""
+    return f"{module}:{name}"
+
 
 class Attribute:
     """One kind of constraint on variables. Its instances are the keys of `Var.attrs`.
@@ -25,6 +32,10 @@ class Attribute:
         False, or a goal to run.
         """
         raise NotImplementedError
+
+    def is_live(self, value: Any) -> bool:
+        """Whether the value still constrains its variable."""
+        return True
 
     def residual_goals(self, machine: Machine, variable: Var, value: Any) -> list[Term]:
         """The goals that an answer or copy_term/3 shows for this attribute."""

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from sys import getrefcount
 
+from chal._base.errors import error
 from chal._base.terms import Term, Var
 from chal._base.trail import Trail
-from chal._base.walks import UNWATCHED_STEPS
+from chal._base.walks import UNWATCHED_STEPS, copy_term, occurs_in
 
 
 class Bindings:
@@ -16,12 +17,13 @@ class Bindings:
     it, since a variable that is unbound again is passed over.
     """
 
-    __slots__ = ("entries", "trail", "woken")
+    __slots__ = ("entries", "occurs_check", "trail", "woken")
 
     def __init__(self) -> None:
         self.trail = Trail()
         self.entries = self.trail.entries
         self.woken: list[Var] = []
+        self.occurs_check: str | None = None  # the flag's value, unless that is false
 
     def check_clock(self) -> None:
         """Called when a unification turns out to be long."""
@@ -44,6 +46,8 @@ class Bindings:
                 while type(right) is Var and right.ref is not None:
                     right = right.ref
                 if left is not right:
+                    if self.occurs_check and self._would_cycle(left, right):
+                        return False
                     if left.attrs is not None:
                         if type(right) is Var and right.attrs is None:
                             left, right = right, left
@@ -55,6 +59,8 @@ class Bindings:
             left = left.ref
         while type(right) is Var:
             if right.ref is None:
+                if self.occurs_check and self._would_cycle(right, left):
+                    return False
                 right.ref = left
                 self.entries.append(right)
                 if right.attrs is not None:
@@ -68,6 +74,14 @@ class Bindings:
         if type(left) is tuple:
             return left[0] == right[0] and self.unify_arguments(left, right, 1)
         return left.hex() == right.hex() if type(left) is float else left == right
+
+    def _would_cycle(self, variable: Var, term: Term) -> bool:
+        if type(term) is not tuple or not occurs_in(variable, term):
+            return False
+        if self.occurs_check == "error":
+            message = "a variable would be bound to a term that contains it"
+            raise error(copy_term(("occurs_check", variable, term)), message)
+        return True
 
     def unify_arguments(self, lefts: tuple[Term, ...], rights: tuple[Term, ...], start: int) -> bool:
         """Unify two tuples from index `start` on, breadth first.
@@ -92,10 +106,10 @@ class Bindings:
                     right = right.ref
                 if left is right:
                     continue
-                if type(left) is Var and left.attrs is None:
+                if type(left) is Var and left.attrs is None and not self.occurs_check:
                     left.ref = right
                     self.entries.append(left)
-                elif type(right) is Var and right.attrs is None:
+                elif type(right) is Var and right.attrs is None and not self.occurs_check:
                     right.ref = left
                     self.entries.append(right)
                 elif type(left) is tuple and type(right) is tuple:

@@ -21,11 +21,11 @@ LIBRARY = "chal"
 
 # The libraries that use_module/1 accepts. Their predicates are always there, loaded on first use.
 LIBRARIES = frozenset(
-    """aggregate apply apply_macros arithmetic assoc backcomp between chal charsio clp/clpb clp/clpfd
-    clp/clpq clp/clpr clpb clpfd clpq clpr clpz csv ctypes dcg/basics dcg/high_order dcgs debug dif error
-    format freeze gensym heaps iso_ext listing lists main occurs option ordsets pairs pio pure_input random
-    rbtrees read_util readutil solution_sequences sort statistics strings system tabling terms time ugraphs
-    varnumbers when writef yall""".split()  # noqa: SIM905
+    """aggregate ansi_term apply apply_macros arithmetic assoc backcomp between chal charsio clp/clpb
+    clp/clpfd clp/clpq clp/clpr clpb clpfd clpq clpr clpz csv ctypes dcg/basics dcg/high_order dcgs
+    debug dif error filesex format freeze gensym heaps iso_ext listing lists main nb_set occurs option
+    ordsets pairs pio plunit pure_input random rbtrees read_util readutil solution_sequences sort
+    statistics strings system tabling terms time ugraphs varnumbers when writef yall""".split()  # noqa: SIM905
 )
 
 
@@ -100,11 +100,14 @@ class Database:
         self.private: dict[str, dict[Key, Procedure]] = {}
         self.visible: dict[Key, Procedure] = {}  # what `resolve` has found for the program
         self.mutates = False  # whether compounds must be built so that setarg/3 can change them
+        self.may_check_occurs = False  # whether compiled code must heed the flag occurs_check
 
     def notice(self, text: str) -> None:
-        """Look at text that is about to run: only a program that mentions setarg/3 pays for it."""
-        if not self.mutates and "setarg" in text:
-            self.mutates = True
+        """Look at text that is about to run: only a program that mentions a costly feature pays for it."""
+        mutates = self.mutates or "setarg" in text
+        checks = self.may_check_occurs or text.count("occurs_check") > text.count("with_occurs_check")
+        if (mutates, checks) != (self.mutates, self.may_check_occurs):
+            self.mutates, self.may_check_occurs = mutates, checks
             for procedures in (self.program, self.library, *self.private.values()):
                 _forget_code(procedures.values())
 

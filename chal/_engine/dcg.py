@@ -5,17 +5,28 @@ from __future__ import annotations
 from chal._base import expect
 from chal._base.errors import type_error
 from chal._base.terms import CONS, NIL, String, Term, Var, deref, joined, make_list, operands
-from chal._engine.goals import extended, has_functor
+from chal._engine.goals import AT, extended, has_functor, is_located, key_of
+
+_CONTROL = {("!", 0), ("{}", 0), ("{}", 1), (NIL, 0), (CONS, 2), ("\\+", 1), ("|", 2), (":", 2)}
 
 
 def translate_rule(rule: Term) -> Term:
     """The clause for `Head --> Body` or `Head, Pushback --> Body`."""
     head, start, end = deref(rule[1]), Var(), Var()
+    name = head[1] if has_functor(head, ",", 2) else head
+    return (":-", _nonterminal(name, start, end), rule_body(head, rule[2], start, end))
+
+
+def rule_body(head: Term, body: Term, start: Term, end: Term) -> Term:
     if not has_functor(head, ",", 2):
-        return (":-", _nonterminal(head, start, end), translate_body(rule[2], start, end))
+        return translate_body(body, start, end)
     middle = Var()
-    body = (",", translate_body(rule[2], start, middle), _terminals(head[2], end, middle))
-    return (":-", _nonterminal(head[1], start, end), body)
+    return (",", translate_body(body, start, middle), _terminals(head[2], end, middle))
+
+
+def is_nonterminal(part: Term) -> bool:
+    """Whether a part of a body, other than a connective, becomes one call."""
+    return type(part) is Var or (type(part) in (str, tuple) and key_of(part) not in _CONTROL)
 
 
 def translate_body(body: Term, start: Term, end: Term) -> Term:
@@ -32,6 +43,8 @@ def translate_body(body: Term, start: Term, end: Term) -> Term:
 def _translate_part(part: Term, start: Term, end: Term) -> Term:
     if type(part) is Var:
         return ("phrase", part, start, end)
+    if is_located(part):
+        return (AT, part[1], _translate_part(part[2], start, end))
     if type(part) is String or has_functor(part, CONS, 2) or (type(part) is str and part == NIL):
         return _terminals(part, start, end)
     if type(part) is str and part in ("!", "{}"):

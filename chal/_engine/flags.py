@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from chal._base.expect import GREATEST_ARITY
 from chal._base.terms import Term
 
 _BOOLEAN = ("false", "true")
@@ -13,7 +14,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "unknown": ("error", "fail", "warning"),
     "char_conversion": ("false", "true", "off", "on"),
     "debug": ("false", "true", "off", "on"),
-    "occurs_check": ("false",),
+    "occurs_check": ("false", "true", "error"),
     "prefer_rationals": _BOOLEAN,
     "iso": _BOOLEAN,
 }
@@ -22,7 +23,8 @@ CHOICES: dict[str, tuple[str, ...]] = {
 IGNORED = (
     "answer_write_options", "autoload", "clpfd_goal_expansion", "color_term", "debug_on_error",
     "debugger_write_options", "encoding", "gc", "generate_debug_info", "last_call_optimisation", "optimise",
-    "optimise_unify", "report_error", "table_space", "toplevel_print_anon", "verbose", "verbose_load",
+    "optimise_unify", "prompt_alternatives_on", "toplevel_prompt",
+     "report_error", "table_space", "toplevel_print_anon", "verbose", "verbose_load",
 )  # fmt: skip
 
 READ_ONLY: dict[str, Term] = {
@@ -30,7 +32,7 @@ READ_ONLY: dict[str, Term] = {
     "max_integer": 2**63 - 1,
     "min_integer": -(2**63),
     "integer_rounding_function": "toward_zero",
-    "max_arity": "unbounded",
+    "max_arity": GREATEST_ARITY,
     "dialect": "chal",
 }
 

@@ -17,6 +17,22 @@ TAGS = {"alg": "$alg", "bool": "$bool"}
 AT = "$at"
 """`(AT, position, goal)` is a goal that knows where it was written."""
 
+# The arguments that are run as they stand, and so are located and expanded like the goals of a body.
+GOAL_ARGUMENTS = {
+    ("\\+", 1): (1,),
+    ("call", 1): (1,),
+    ("once", 1): (1,),
+    ("catch", 3): (1, 3),
+    ("findall", 3): (2,),
+    ("findall", 4): (2,),
+    ("forall", 2): (1, 2),
+    ("ignore", 1): (1,),
+    ("not", 1): (1,),
+    ("time", 1): (1,),
+    ("best", 1): (1,),
+    ("best", 2): (1,),
+}
+
 
 def key_of(goal: Term) -> Key:
     return (goal[0], len(goal) - 1) if type(goal) is tuple else (goal, 0)

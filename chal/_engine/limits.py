@@ -4,16 +4,26 @@ from __future__ import annotations
 
 import mmap
 import sys
+from collections.abc import Mapping
 from time import monotonic
 
 from chal._base.errors import resource_error
+from chal._base.terms import Term
 from chal._engine.frames import Frame, depth
 
 BYTES_PER_FRAME = 256  # what a pending call or a choice point counts for against stack_limit
+# What collected things count for. It is more than they take, so that a runaway also ends soon.
+BYTES_PER_SOLUTION = 200
+BYTES_PER_CLAUSE = 512
 SECONDS_BETWEEN_CHECKS = 0.05
 # A slow runaway is stopped early: once past 30% of the greatest depth, it may deepen only for so long.
 SECONDS_OF_DEEPENING = 10
-_REMEDY = "look for recursion that never ends, or raise the flag stack_limit"
+_REMEDY = "look for a loop or a recursion that never ends, or raise the flag stack_limit"
+
+
+def check_count(count: int, bytes_each: int, flags: Mapping[str, Term], what: str) -> None:
+    if count * bytes_each > flags["stack_limit"]:
+        raise resource_error("memory", f"{what} is over {count - 1:,}; {_REMEDY}")
 
 
 def _bytes_in_use() -> int:

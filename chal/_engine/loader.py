@@ -10,11 +10,20 @@ from chal._base import expect
 from chal._base.errors import Halt, LoadError, PrologError, error, existence_error, permission_error
 from chal._base.monitor import Monitor
 from chal._base.source import Position, Source
-from chal._base.terms import String, Term, Var, deref, joined, operands, split_list
-from chal._base.walks import copy_term
+from chal._base.terms import CONS, String, Term, deref, operands
+from chal._engine.attributes import HOOKS, hook_name
 from chal._engine.clauses import Clause
 from chal._engine.database import USER, Procedure, static_procedure
 from chal._engine.dcg import translate_rule
+from chal._engine.expansion import (
+    EXPANDERS,
+    TEST,
+    TEST_BODY,
+    committed_rule,
+    expanded_terms,
+    is_test,
+    test_clauses,
+)
 from chal._engine.goals import (
     Key,
     acyclic,
@@ -35,6 +44,11 @@ EXTENSIONS = (".chal", ".pl", ".pro", ".prolog")
 _CONDITIONALS = {("if", 1), ("elif", 1), ("else", 0), ("endif", 0)}
 # After an error only these directives still run, since they decide how the rest is read.
 _SYNTAX_DIRECTIVES = {"op", "module", "use_module", "ensure_loaded", "include", "set_prolog_flag", "levels"}
+# An error in one of these fails the load, since the program would mean something else without it.
+_DECLARATIONS = _SYNTAX_DIRECTIVES | {
+    "comparator", "precedence", "dynamic", "discontiguous", "multifile", "table", "initialization",
+    "consult", "load_files", "reexport", "autoload", CONS,
+}  # fmt: skip
 
 
 class Loader:
@@ -131,6 +145,8 @@ class FileLoad:
         self.monitor = monitor
         self.sources: list[Source] = []  # innermost include last
         self.initializations: list[tuple[Term, Position | None]] = []
+        self.module = USER
+        self.test_unit: Term = None  # between begin_tests/1 and end_tests/1
         self._claimed: set[Key] = set()
         self._committed: dict[Procedure, None] = {}  # the predicates that have => rules
         self._scattered: set[Key] = set()
@@ -238,43 +254,59 @@ class FileLoad:
                 self._conditions[-1] = ("taking", where)
 
     def _expansions(self, sentence: Sentence) -> list[Sentence]:
-        if not self.database.is_own(("term_expansion", 2)):
+        expands = any(map(self.database.is_own, EXPANDERS))
+        terms = expanded_terms(self._machine(), sentence.term) if expands else None
+        if terms is None:
             return [sentence]
-        result = Var()
-        if not self._machine().once(("term_expansion", copy_term(sentence.term), result)):
-            return [sentence]
-        items, tail = split_list(result)
-        terms = items if type(tail) is str and tail == "[]" else [result]
-        return [Sentence(acyclic(copy_term(term)), {}, sentence.position, sentence.text) for term in terms]
+        return [Sentence(term, {}, sentence.position, sentence.text) for term in terms]
 
     def _take_expanded(self, sentence: Sentence) -> None:
         term = sentence.term
         if has_functor(term, "?-", 1):
             self.loader.queries.append(_body_of(sentence))
         elif has_functor(term, ":-", 1):
-            names = {key_of(goal)[0] for goal in operands(",", term[1]) if type(goal) in (str, tuple)}
+            goals = [without_module(goal, USER)[0] for goal in operands(",", term[1])]
+            names = {key_of(goal)[0] for goal in goals if type(goal) in (str, tuple)}
             if not self.loader.errors or names <= _SYNTAX_DIRECTIVES:
                 goal = _body_of(sentence)
-                self._run(self._machine().located(goal), goal.position, "the directive")
+                declares = not names.isdisjoint(_DECLARATIONS)
+                self._run(self._machine().located(goal), goal.position, "the directive", declares)
         elif has_functor(term, "-->", 2):
             self._add_clause(translate_rule(term), sentence)
         elif has_functor(term, "=>", 2):
-            self._committed[self._add_clause(_committed_rule(term), sentence)] = None
+            self._committed[self._add_clause(committed_rule(term), sentence)] = None
+        elif self.test_unit is not None and is_test(term):
+            self._add_test(sentence)
         else:
             self._add_clause(term, sentence)
+
+    def _add_test(self, sentence: Sentence) -> None:
+        for key in (TEST, TEST_BODY):
+            self.database.declare(self.database.define(key), "multifile")
+        number = self.database.define(TEST).store.generation
+        for clause in test_clauses(sentence.term, self.test_unit, str(sentence.position), number):
+            self._add_clause(clause, sentence)
 
     def _machine(self) -> Machine:
         return Machine(self.runtime, self.monitor)
 
-    def _run(self, goal: Term, where: Position | None, what: str) -> None:
+    def _run(self, goal: Term, where: Position | None, what: str, declares: bool = False) -> None:
         machine = self._machine()
         machine.where = where
-        if not machine.once(goal):
-            self.monitor.warn(f"{what} failed", where)
+        try:
+            if not machine.once(goal):
+                self.monitor.warn(f"{what} failed", where)
+        except PrologError as fault:
+            if declares or self.monitor.report is None:
+                raise
+            self.monitor.report(fault)
 
     def _add_clause(self, term: Term, sentence: Sentence) -> Procedure:
-        head, body = split_clause(without_module(term, USER)[0])
-        head = _checked_head(without_module(head, USER)[0])
+        term, module = without_module(term, self.module)
+        head, body = split_clause(term)
+        head, module = without_module(head, module)
+        if key_of(_checked_head(head)) in HOOKS and module != USER:
+            head = (hook_name(module, head[0]), *head[1:])
         is_fact = type(body) is str and body == "true"
         clause = Clause(
             head, body if is_fact else to_body(body), None if is_fact else sentence, self.identity
@@ -292,11 +324,12 @@ class FileLoad:
         """Begin a run of clauses. The first run replaces a definition from elsewhere."""
         key = procedure.key
         name = f"{key[0]}/{key[1]}"
-        shared = procedure.declarations & {"dynamic", "multifile"} or key == ("term_expansion", 2)
+        shared = procedure.declarations & {"dynamic", "multifile"} or key in EXPANDERS
         if key not in self._claimed:
             self._claimed.add(key)
             if procedure.builtin is not None:
-                raise static_procedure(key, f"{name} is defined in Python; give your predicate another name")
+                message = f"{name} is a level's name, or is defined in Python; rename your predicate"
+                raise static_procedure(key, message)
             if procedure.store.all.size and not shared:
                 self.monitor.warn(f"{name} is defined again, and its earlier clauses are dropped", where)
                 for clause in list(procedure.store.all):
@@ -315,16 +348,6 @@ def _body_of(sentence: Sentence) -> Sentence:
     goal = copy(sentence)
     goal.term, goal.text = sentence.term[1], text
     return goal
-
-
-def _committed_rule(rule: Term) -> Term:
-    """The clause for `Head, Guard => Body`, whose head matches a call without binding it."""
-    head, *guards = operands(",", rule[1])
-    if type(head) is not tuple:
-        return (":-", head, joined(",", [*guards, "!", rule[2]]))
-    call = general_head(key_of(head))
-    matching = [("subsumes_term", head, call), ("=", head, call)]
-    return (":-", call, joined(",", [*matching, *guards, "!", rule[2]]))
 
 
 def _checked_head(head: Term) -> Term:

@@ -70,6 +70,11 @@ class Machine(Bindings):
         # Lists, so that emptying them ends the loops over them.
         self._round = [None] * _ROUNDS[0]
         self.laps = [None] * _LAPS  # how often a compiled predicate may loop within one step
+        self.read_flags()
+
+    def read_flags(self) -> None:
+        setting = self.runtime.flags["occurs_check"]
+        self.occurs_check = None if setting == "false" else setting
 
     def extension(self, kind: Callable[[Machine], Extension]) -> Extension:
         """The query's one `kind(machine)`, made on first use."""

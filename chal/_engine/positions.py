@@ -7,24 +7,20 @@ from chal._base.terms import CONS, Named, Term, Var
 from chal._base.walks import substituted
 from chal._engine.clauses import Clause
 from chal._engine.database import LIBRARY, Database
-from chal._engine.goals import AT, has_functor, is_body, is_settled_body, key_of, map_goals, without_module
+from chal._engine.dcg import is_nonterminal, rule_body
+from chal._engine.goals import (
+    AT,
+    GOAL_ARGUMENTS,
+    has_functor,
+    is_body,
+    is_settled_body,
+    key_of,
+    map_goals,
+    to_body,
+    without_module,
+)
 from chal._syntax.reader import Sentence
 
-# The arguments that are run as they stand, and so can carry positions of their own.
-_GOAL_ARGUMENTS = {
-    ("\\+", 1): (1,),
-    ("call", 1): (1,),
-    ("once", 1): (1,),
-    ("catch", 3): (1, 3),
-    ("findall", 3): (2,),
-    ("findall", 4): (2,),
-    ("forall", 2): (1, 2),
-    ("ignore", 1): (1,),
-    ("not", 1): (1,),
-    ("time", 1): (1,),
-    ("best", 1): (1,),
-    ("best", 2): (1,),
-}
 _DEEPEST_LOCATED = 20
 
 
@@ -43,6 +39,10 @@ def located_body(database: Database, clause: Clause) -> Term:
     locator = _Locator(database, sentence)
     if has_functor(sentence.term, ":-", 2):  # only the term as it was read has positions
         return locator.body(sentence.term[2], sentence.argument_position(sentence.term, 2))
+    if has_functor(sentence.term, "-->", 2):
+        _, head, body = sentence.term
+        located = locator.grammar_body(body, sentence.argument_position(sentence.term, 2))
+        return to_body(rule_body(head, located, *clause.head[-2:]))
     return locator.body(clause.body, sentence.position)
 
 
@@ -65,6 +65,15 @@ class _Locator:
 
         return map_goals(body, locate)
 
+    def grammar_body(self, body: Term, start: Position) -> Term:
+        def locate(part: Term, parent: Term, index: int) -> Term:
+            place = start if parent is None else self.sentence.argument_position(parent, index)
+            if has_functor(part, "{}", 1):
+                return ("{}", self.body(part[1], self.sentence.argument_position(part, 1)))
+            return self.at(place, part, part) if is_nonterminal(part) else part
+
+        return map_goals(body, locate)
+
     def _goal(self, goal: Term, depth: int) -> Term:
         if type(goal) is Var:
             return ("call", goal)
@@ -72,12 +81,12 @@ class _Locator:
             return ("$mutable", goal[2], goal[1])
         inner, module = without_module(goal, "")
         key = key_of(inner)
-        if type(inner) is not tuple or key not in _GOAL_ARGUMENTS or depth > _DEEPEST_LOCATED:
+        if type(inner) is not tuple or key not in GOAL_ARGUMENTS or depth > _DEEPEST_LOCATED:
             return goal
         if module != LIBRARY and self.database.is_own(key):
             return goal
         parts = list(inner)
-        for index in _GOAL_ARGUMENTS[key]:
+        for index in GOAL_ARGUMENTS[key]:
             if is_settled_body(inner[index]):
                 parts[index] = self.body(
                     inner[index], self.sentence.argument_position(inner, index), depth + 1

@@ -17,6 +17,7 @@ from chal._base.terms import Term, Var, deref
 from chal._base.walks import Renaming, compare, copy_term, variant_key
 from chal._engine.database import Procedure
 from chal._engine.frames import Frame, Step
+from chal._engine.limits import BYTES_PER_CLAUSE, check_count
 from chal._engine.runtime import Runtime
 
 if TYPE_CHECKING:
@@ -90,7 +91,7 @@ def tabled_step(procedure: Procedure, clauses: Step) -> Step:
 
     def call(machine: Machine, frame: Frame) -> Frame | None:
         goal = (procedure.key[0], *frame[2:])
-        general = goal if modes is None else _without_moded(goal, modes)
+        general = table_goal(goal, modes)
         key = variant_key(general)
         evaluation = machine.extension(Evaluation)
         table = evaluation.tables.get(key) or evaluation.complete.get(key)
@@ -141,12 +142,17 @@ def tabled_step(procedure: Procedure, clauses: Step) -> Step:
     return call
 
 
-def _without_moded(goal: Term, modes: tuple[Term, ...]) -> Term:
+def table_goal(goal: Term, modes: tuple[Term, ...] | None) -> Term:
+    """The goal whose table answers this one: its moded arguments are left open."""
+    if type(goal) is not tuple:
+        return (goal,)
+    if modes is None:
+        return goal
     return (goal[0], *(part if mode is None else Var() for part, mode in zip(goal[1:], modes, strict=True)))
 
 
 def _add_answer(machine: Machine, table: Table, answer: Term, modes: tuple[Term, ...] | None) -> bool:
-    key = variant_key(answer if modes is None else _without_moded(answer, modes))
+    key = variant_key(table_goal(answer, modes))
     place = table.places.get(key)
     if place is not None:
         known = table.answers[place]
@@ -162,6 +168,7 @@ def _add_answer(machine: Machine, table: Table, answer: Term, modes: tuple[Term,
     if any(variable.attrs for variable in renaming):
         message = "a table cannot keep constraints; bind the variables, or constrain them outside it"
         raise type_error("free_of_attvar", copy, message)
+    check_count(len(table.answers) + 1, BYTES_PER_CLAUSE, machine.runtime.flags, "the size of a table")
     table.places[key] = len(table.answers)
     table.answers.append((copy, not renaming))
     return True

@@ -10,9 +10,23 @@ empty_assoc(t).
 
 %! is_assoc(@Term)
 %  Term is an association list.
-is_assoc(Term) :- nonvar(Term), ( Term == t -> true ; Term = t(_, _, _, _, _) ).
+is_assoc(Term) :-
+    acyclic_term(Term),
+    balanced(Term, _),
+    assoc_to_keys(Term, Keys),
+    is_ordset(Keys).
 
-check(Assoc) :- ( is_assoc(Assoc) -> true ; must_be(nonvar, Assoc), type_error(assoc, Assoc) ).
+balanced(Tree, 0) :- Tree == t, !.
+balanced(Tree, Height) :-
+    nonvar(Tree), Tree = t(_, _, Stored, Left, Right),
+    balanced(Left, LeftHeight),
+    balanced(Right, RightHeight),
+    abs(LeftHeight - RightHeight) =< 1,
+    Height is max(LeftHeight, RightHeight) + 1,
+    Stored == Height.
+
+check(Assoc) :- nonvar(Assoc), ( Assoc == t ; Assoc = t(_, _, _, _, _) ), !.
+check(Assoc) :- must_be(nonvar, Assoc), type_error(assoc, Assoc).
 
 %! get_assoc(+Key, +Assoc, -Value)
 %  Assoc has Value for Key.

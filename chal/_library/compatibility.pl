@@ -1,4 +1,4 @@
-% Older names.
+% Older names, and habits from SWI-Prolog.
 
 %! writef(+Format)
 %! writef(+Format, +Arguments)
@@ -23,3 +23,41 @@ string_to_list(String, Codes) :- string_codes(String, Codes).
 %  Read or replace the value that flag/3 keeps under Key.
 get_flag(Key, Value) :- flag(Key, Value, Value).
 set_flag(Key, Value) :- flag(Key, _, Value).
+
+%! atomic_concat(+A, +B, -Atom)
+%  Atom has the text of A followed by that of B.
+atomic_concat(A, B, Atom) :- atomic_list_concat([A, B], Atom).
+
+%! abolish(+Name, +Arity)
+%  Another form of abolish/1.
+abolish(Name, Arity) :- abolish(Name/Arity).
+
+%! strip_module(?Term, -Module, -Plain)
+%  Plain is Term without its prefixes. Module is the innermost of them, or else `user`.
+strip_module(Term, Module, Plain) :- stripped(Term, user, Module, Plain).
+
+stripped(Term, Outer, Module, Plain) :-
+    (   nonvar(Term), Term = Prefix:Inner, atom(Prefix)
+    ->  stripped(Inner, Prefix, Module, Plain)
+    ;   Module = Outer, Plain = Term
+    ).
+
+%! context_module(-Module)
+%  Module is `user`, since all modules share one namespace.
+context_module(user).
+
+%! prompt(-Old, +New)
+%  Old is the empty atom. CHAL shows no prompt when a program reads, and New does not change that.
+prompt('', _).
+
+%! get_single_char(-Code)
+%  Code is the next on standard input that is not white space. On a terminal it comes after Enter.
+get_single_char(Code) :- get(user_input, Code).
+
+%! abort
+%  End the query, by throwing `'$aborted'`.
+abort :- throw('$aborted').
+
+%! main
+%  Call the program's main/1 on the flag `argv`, which is `[]` unless the program sets it.
+main :- current_prolog_flag(argv, Arguments), main(Arguments).

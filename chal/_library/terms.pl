@@ -69,3 +69,20 @@ nonground(Term, Variable) :- term_variables(Term, [Variable|_]).
 term_singletons(Term, Variables) :- term_variables(Term, All), include(occurs_once(Term), All, Variables).
 
 occurs_once(Term, Variable) :- occurrences_of_var(Variable, Term, 1).
+
+%! same_functor(?A, ?B)
+%  A and B have the same name and arity. One of them must be bound.
+same_functor(A, B) :-
+    ( nonvar(A) -> Known = A, Other = B ; Known = B, Other = A ),
+    functor(Known, Name, Arity),
+    functor(Other, Name, Arity).
+
+%! foldsubterms(:Goal, @Term, +Start, -End)
+%  Thread a value by `call(Goal, Subterm, Before, After)`. Where that fails, go into the arguments.
+foldsubterms(Goal, Term, Start, End) :-
+    (   nonvar(Term), call(Goal, Term, Start, Next)
+    ->  End = Next
+    ;   compound(Term)
+    ->  Term =.. [_|Arguments], foldl(foldsubterms(Goal), Arguments, Start, End)
+    ;   End = Start
+    ).

@@ -1,7 +1,8 @@
 """Makes programs and loads text into them.
 
 Each load returns its `?-` queries, as sentences whose term is the goal. On any fault it raises
-LoadError, and leaves the program as it was. Warnings go to `monitor.warn`.
+LoadError, and leaves the program as it was. Warnings go to `monitor.warn`, and errors that a
+load can outlive to `monitor.report`.
 """
 
 from __future__ import annotations

@@ -171,7 +171,7 @@ def _missing_operator(
     elif previous_kind == "NUMBER" and end == offset and kind in ("NAME", "VARIABLE", "LPAR", "FUNCTOR"):
         message = f"an operator is missing after {text[start:end]}; to multiply, write *"
     elif previous_kind == "NAME" and previous in ("required", "strong", "medium", "weak"):
-        message = f"{previous} is no operator yet; first declare :- levels([required, strong, medium, weak])."
+        message = f"{previous} is no operator yet; list it in :- levels([required, strong, medium, weak])."
     elif previous_kind == "NAME" and previous == "not":
         message = "not is not an operator; write \\+ instead"
     elif previous_kind == "NAME" and previous in operators.infix:

@@ -125,7 +125,7 @@ class Writer:
             return self.names.get(term) or f"_{serial(term)}"
         if kind is String:
             return quote_text(term.text, '"') if self.quoted else term.text
-        if kind is Named:
+        if isinstance(term, Named):
             return term.name
         if kind is Fraction and self.spacing == "constraint":
             text = format_number(term).replace("r", "/")

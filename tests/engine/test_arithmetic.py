@@ -35,7 +35,6 @@ def test_value(expression, value):
         ("foo + 1", "type_error(evaluable,foo/0)"),
         ("foo(1, 2)", "type_error(evaluable,foo/2)"),
         ("1.0 mod 2", "type_error(integer,1.0)"),
-        ("2 ^ -1", "type_error(float,2)"),
         ("1 mod 0", "evaluation_error(zero_divisor)"),
         ("1 / 0.0", "evaluation_error(zero_divisor)"),
         ("0 ^ -1", "evaluation_error(zero_divisor)"),

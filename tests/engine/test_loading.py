@@ -178,3 +178,21 @@ def test_a_failed_load_restores_declarations():
             consult_text(runtime, ":- paint(blue). oops(.", "test.chal", Monitor())
         assert runtime.extension(Colour).name == expected
         consult_text(runtime, ":- paint(red).", "test.chal", Monitor())
+
+
+def test_a_load_outlives_a_goal_but_not_a_declaration():
+    runtime, monitor, reported = new_runtime(), Monitor(), []
+    monitor.report = lambda error: reported.append(error.where.line)
+    consult_text(runtime, ":- initialization(missing).\n:- missing.\na(1).", "test.chal", monitor)
+    assert (reported, values(runtime, "a(X)")) == ([2, 1], ["1"])
+    with pytest.raises(LoadError):
+        consult_text(runtime, "a(2).\n:- use_module(library(missing)).", "test.chal", monitor)
+    assert values(runtime, "a(X)") == ["1"]
+    assert errors_of(":- missing.") == [(1, "existence_error")]
+
+
+@pytest.mark.parametrize(("body", "column"), [("[], missing", 11), ("( [a] ; { _ is a } )", 17)])
+def test_an_error_in_a_grammar_rule_knows_its_goal(body, column):
+    with pytest.raises(PrologError) as failure:
+        solutions("phrase(p, [])", f"p --> {body}.")
+    assert (failure.value.where.line, failure.value.where.column) == (1, column)

@@ -85,3 +85,10 @@ def test_lattice_mode_and_grammar_rules():
 
 def test_a_constrained_answer_is_refused():
     assert error_of("p(_)", ":- table p/1. p(X) :- dif(X, a).") == "type_error(free_of_attvar,p(_))"
+
+
+def test_tabled_negation():
+    game = ":- table wins/1.\nwins(X) :- move(X, Y), tnot(wins(Y)).\nmove(a, b). move(b, c). move(c, d).\n"
+    assert solutions("member(X, [a, b, c, d]), wins(X)", game) == [{"X": "a"}, {"X": "c"}]
+    assert error_of("wins(a)", game + "move(d, a).") == "undecided"
+    assert error_of("tnot(move(a, b))", game).startswith("permission_error(tnot")

@@ -37,7 +37,7 @@ from tests.support import error_of, output_of
         ("forall(current_op(P, T, -), write(P-T))", "200-fy500-yfx"),
         ("format_time(user_output, '%d/%m/%Y', date(2024, 2, 29))", "29/02/2024"),
         (
-            "message_to_codes(error, error(type_error(atom, 1), _), C), format(C)",
+            "message_to_string(error(type_error(atom, 1), _), C), format(C)",
             "expected an atom, but found 1",
         ),
     ],

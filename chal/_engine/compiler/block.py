@@ -120,7 +120,8 @@ class Block:
             self.known.names[pattern] = source
             return
         is_compound = type(pattern) is tuple
-        if type(pattern) is Var or (is_compound and (depth > DEEPEST_MATCH or is_ground(pattern))):
+        is_plain = depth <= DEEPEST_MATCH and not self.planner.database.may_check_occurs
+        if type(pattern) is Var or (is_compound and (not is_plain or is_ground(pattern))):
             self.require(f"m.unify({self.build(pattern)}, {source})")
             self.note_binding()
             return
