@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.terms import Term
 from chal._constraints.log import Binding, Entry
+from chal._constraints.naming import written_form
 from chal._constraints.scopes import BlamingScope
 from chal._constraints.unknowns import Unknowns
 from chal._constraints.verdicts import Clash, RequiredEntry
@@ -18,43 +19,66 @@ from chal._hierarchy.clashes import ClashFinder
 from chal._hierarchy.problem import Requirement, Selection, Wish
 
 
+class FailedTest(Entry):
+    """An integer constraint that was false as soon as it was called, since all its values were known."""
+
+    __slots__ = ()
+
+
 class Explainer:
-    """Reads constraints again without the values that they gave one another, so that each can be blamed."""
+    """Reads constraints again without the values that they gave one another, so that each can be blamed.
+
+    One explainer serves one hierarchy, and keeps what it learns of one kept set for the next.
+    """
 
     def __init__(self, unknowns: Unknowns, show: Callable[[Term], Term], monitor: Monitor) -> None:
         self._scope = BlamingScope(unknowns)
         self._show = show
         self._monitor = monitor
+        self._wishes: dict[Wish, Formula] = {}
+        self._entries: dict[Formula, Entry] = {}
+        self._finder: ClashFinder | None = None
 
     def failure(self, entries: Sequence[Entry]) -> Clash | None:
-        with suppress(PrologError):  # a solver that gives up leaves it unexplained
+        if entries and isinstance(test := entries[-1], FailedTest):
+            written, values = written_form(test.where, test.shown)
+            known = [RequiredEntry(("=", name, value), None) for name, value in values]
+            return Clash([], [*known, RequiredEntry(written, test.where)])
+        try:
             members = ClashFinder(self._required(entries, ()), self._monitor).within()
-            return None if members is None else self._clash(members)
-        return None
+        except PrologError:
+            return Clash([], [], "undecided")
+        return None if members is None else Clash([], self._cited(member.origin for member in members))
 
     def dropped(
         self, entries: Sequence[Entry], wishes: Sequence[Wish], selections: Sequence[Selection]
     ) -> dict[int, Clash]:
-        """A clash for each dropped wish, which uses the strongest levels that suffice."""
+        """A clash for each dropped wish that has one, which uses the strongest levels that suffice."""
         kept = {wish for selection in selections for wish in selection.kept}
+        if kept.issuperset(wishes):
+            return {}
         pins = {owner: formula for selection in selections for owner, formula in selection.imposed}
         formulas = [
-            wish.origin.statement.read(self._scope, True)
-            if wish.objective is None
-            else pins.get(wish, wish.formula)
-            for wish in wishes
+            self._formula(wish) if wish.objective is None else pins.get(wish, wish.formula) for wish in wishes
         ]
-        places = sorted(
-            (place for place, wish in enumerate(wishes) if wish in kept), key=lambda at: wishes[at].level
-        )
-        held = [Requirement(formulas[place], place) for place in places]
-        finder = ClashFinder([*self._required(entries, formulas), *held], self._monitor)
-        clashes = {}
-        for place, wish in enumerate(wishes):
-            with suppress(PrologError):
-                if wish not in kept and (members := finder.against(formulas[place])) is not None:
-                    clashes[place] = self._clash(members)
-        return clashes
+        if self._finder is None or not self._finder.knows(formulas):
+            required = self._required(entries, formulas)
+            self._entries = {found.formula: found.origin for found in reversed(required)}
+            self._finder = ClashFinder(required, self._monitor, formulas)
+        places = {formulas[place]: place for place, wish in enumerate(wishes) if wish in kept}
+        dropped = {place: formulas[place] for place, wish in enumerate(wishes) if wish not in kept}
+        levels = {formula: wishes[place].level for formula, place in places.items()}
+        findings = self._finder.against(dropped.values(), levels)
+        return {
+            place: Clash([], [], finding) if isinstance(finding, str) else self._clash(finding, places)
+            for place, formula in dropped.items()
+            if (finding := findings[formula]) is not None
+        }
+
+    def _formula(self, wish: Wish) -> Formula:
+        if wish not in self._wishes:
+            self._wishes[wish] = wish.origin.statement.read(self._scope, True)
+        return self._wishes[wish]
 
     def _required(self, entries: Sequence[Entry], others: Iterable[Formula]) -> list[Requirement]:
         formulas = {
@@ -78,8 +102,10 @@ class Explainer:
             with suppress(PrologError):
                 yield domain.read(domain.equation(unknown, value), self._scope)
 
-    def _clash(self, members: Sequence[Requirement]) -> Clash:
-        origins = [member.origin for member in members]
-        entries = [origin for origin in origins if isinstance(origin, Entry)]
-        required = [RequiredEntry(self._show(entry.shown), entry.where) for entry in entries]
-        return Clash(sorted(origin for origin in origins if isinstance(origin, int)), required)
+    def _clash(self, members: Sequence[Formula], places: Mapping[Formula, int]) -> Clash:
+        entries = [self._entries[member] for member in members if member in self._entries]
+        soft = [places[member] for member in members if member not in self._entries]
+        return Clash(sorted(soft), self._cited(sorted(entries, key=lambda entry: entry.number)))
+
+    def _cited(self, entries: Iterable[Entry]) -> list[RequiredEntry]:
+        return [RequiredEntry(self._show(entry.shown), entry.where) for entry in entries]

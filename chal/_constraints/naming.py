@@ -64,7 +64,6 @@ class Namer:
         self._own = _Claims()
         self._places = _Claims()
         self._studied: dict[int, Term] = {}  # holding each term keeps its id from being reused
-        self._patterns: dict[tuple[Position, str, int], list[Term]] = {}
         self._query_names: dict[Var, str] = {}
         for name, term in query_variables.items():
             while type(term) is Var and term not in self._query_names:
@@ -78,13 +77,7 @@ class Namer:
             if where is None or type(closed) is not tuple or id(closed) in self._studied:
                 continue
             self._studied[id(closed)] = closed
-            key = where, closed[0], len(closed)
-            if key not in self._patterns:
-                self._patterns[key] = [
-                    part for part in _compounds(where.goal) if (part[0], len(part)) == key[1:]
-                ]
-            fits = (_aligned(written, closed) for written in self._patterns[key])
-            for name, part in next((pairs for pairs in fits if pairs is not None), ()):
+            for name, part in _matched(where, closed)[1]:
                 if isinstance(part, LiveUnknown):
                     self._own.add(part, name)
                 elif type(part) is tuple:
@@ -134,6 +127,19 @@ class Namer:
                 if place != name:
                     claims.add(member, place)
         return claims
+
+
+def written_form(where: Position | None, closed: Term) -> tuple[Term, list[tuple[Named, Term]]]:
+    """A goal as it was written, if that can be told, and what each of its variables stood for."""
+    written, pairs = (closed, []) if where is None else _matched(where, closed)
+    return written, [(Named(name), value) for name, value in dict(pairs).items()]
+
+
+def _matched(where: Position, closed: Term) -> tuple[Term, list[tuple[str, Term]]]:
+    for written in _compounds(where.goal):
+        if written[0] == closed[0] and (pairs := _aligned(written, closed)) is not None:
+            return written, pairs
+    return closed, []
 
 
 def _compounds(term: Term) -> Iterator[Term]:

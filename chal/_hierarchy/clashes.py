@@ -2,45 +2,238 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from time import monotonic
+from typing import Literal
 
+from chal._base.errors import PrologError, TimeUp
 from chal._base.monitor import Monitor
-from chal._domains.formula import Formula, Unknown, unknowns_of
+from chal._domains.examiner import Examiner, ExaminingDomain, is_bound
+from chal._domains.formula import Formula, Unknown, atomics, unknowns_of
+from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.partition import independent_groups
 from chal._hierarchy.problem import Requirement
 
+Finding = list[Formula] | Literal["timeout", "undecided"] | None
+"""A clash, or why the search for one was given up, or None if there is none."""
+
 
 class ClashFinder:
-    """Finds clashes among constraints that are listed by preference: a clash ends as early as it can."""
+    """Finds clashes among the required constraints and any choice of wishes. It keeps what it learns."""
 
-    def __init__(self, constraints: Sequence[Requirement], monitor: Monitor) -> None:
-        self._oracle = Oracle((), monitor)
-        self._places = {constraint: place for place, constraint in enumerate(constraints)}
-        self._groups = [[*required, *wishes] for required, wishes in independent_groups(constraints, {})]
-        self._group_of: dict[Unknown, int] = {
-            unknown: number
-            for number, group in enumerate(self._groups)
-            for member in group
-            for unknown in member.unknowns
-        }
+    def __init__(
+        self, required: Sequence[Requirement], monitor: Monitor, wishes: Iterable[Formula] = ()
+    ) -> None:
+        self._monitor = monitor
+        self._owners = {found.formula: found for found in reversed(required)}
+        self._groups: dict[Formula, _Group] = {}
+        for members, _ in independent_groups([*required, *map(Requirement, wishes)], {}):
+            formulas = list(dict.fromkeys(member.formula for member in members))
+            group = _Group([formula for formula in formulas if formula in self._owners], formulas, monitor)
+            self._groups.update(dict.fromkeys(formulas, group))
 
-    def against(self, formula: Formula) -> list[Requirement] | None:
-        """Constraints that rule out the formula, none of which can be left out; None if it can hold."""
-        numbers = {self._group_of[unknown] for unknown in unknowns_of(formula) if unknown in self._group_of}
-        return self._minimal([formula], [member for number in numbers for member in self._groups[number]])
+    def knows(self, formulas: Iterable[Formula]) -> bool:
+        return all(formula in self._groups for formula in formulas)
 
     def within(self) -> list[Requirement] | None:
-        """Constraints that cannot hold together, none of which can be left out; None if all can hold."""
-        for group in sorted(self._groups, key=lambda group: -max(map(self._places.__getitem__, group))):
-            if (clash := self._minimal([], group)) is not None:
-                return clash
+        """Required constraints that cannot hold together, none of which can be left out; None if all can."""
+        for group in dict.fromkeys(map(self._groups.__getitem__, self._owners)):
+            if (core := group.examiner.core(group.required)) is not None:
+                blamed = set(core)
+                newest_first = [formula for formula in reversed(group.required) if formula in blamed]
+                clash = set(_Shrinking(group, newest_first, None).minimal())
+                return [self._owners[formula] for formula in group.required if formula in clash]
         return None
 
-    def _minimal(self, fixed: list[Formula], candidates: list[Requirement]) -> list[Requirement] | None:
-        oracle = self._oracle
-        ordered = sorted(candidates, key=self._places.__getitem__)
-        owners = {oracle.piece(candidate.formula): candidate for candidate in reversed(ordered)}
-        pieces = list(dict.fromkeys(oracle.piece(candidate.formula) for candidate in ordered))
-        found = oracle.minimal_conflict([oracle.piece(formula) for formula in fixed], pieces)
-        return None if found is None else [owners[piece] for piece in found]
+    def against(self, dropped: Iterable[Formula], kept: Mapping[Formula, int]) -> dict[Formula, Finding]:
+        """For each dropped wish, required and kept constraints that rule it out, with none to spare.
+
+        `kept` has the level of each, and a clash uses the strongest levels that suffice. Under a deadline
+        each wish first gets a share of the time, so that a hard one does not cost the easy ones theirs.
+        """
+        levels: dict[_Group, dict[int, list[Formula]]] = {}
+        for formula, level in kept.items():
+            if formula not in self._owners:
+                levels.setdefault(self._groups[formula], {}).setdefault(level, []).append(formula)
+        inquiries = {
+            wish: _Inquiry(self._groups[wish], wish, levels.get(self._groups[wish], {})) for wish in dropped
+        }
+        waiting = list(inquiries.values())
+        for shares in (2 * len(waiting), 4, 1):
+            going = waiting
+            while going:  # all take the same step in turn, since those questions start alike
+                going = [inquiry for inquiry in going if self._step(inquiry, shares)]
+            waiting = [inquiry for inquiry in waiting if inquiry.finding == "timeout"]
+        return {wish: inquiry.finding for wish, inquiry in inquiries.items()}
+
+    def _step(self, inquiry: _Inquiry, shares: int) -> bool:
+        """Whether the inquiry has more to do, and has not overrun its share of the time."""
+        monitor, deadline = self._monitor, self._monitor.deadline
+        if (remaining := monitor.remaining()) is not None:
+            monitor.deadline = monotonic() + remaining / shares
+        try:
+            monitor.poll()
+            return inquiry.step()
+        except TimeUp:
+            return False
+        except PrologError:
+            inquiry.finding = "undecided"
+            return False
+        finally:
+            monitor.deadline = deadline
+
+
+class _Group:
+    """Constraints that share no unknown with the others."""
+
+    def __init__(self, required: list[Formula], formulas: list[Formula], monitor: Monitor) -> None:
+        self.required = required
+        self.clashes: dict[Formula, list[list[Formula]]] = {}  # those found so far, by the wish ruled out
+        self._formulas = formulas
+        self._monitor = monitor
+
+    @cached_property
+    def examiner(self) -> Examiner:
+        domains = {atomic.domain for formula in self._formulas for atomic in atomics(formula)}
+        if len(domains) == 1 and isinstance(domain := domains.pop(), ExaminingDomain):
+            return domain.examiner(self.required, self._monitor)
+        return _OracleExaminer(self._monitor)
+
+    @cached_property
+    def bounds(self) -> set[Formula]:
+        return set(filter(is_bound, self._formulas))
+
+    @cached_property
+    def _unknowns(self) -> dict[Formula, list[Unknown]]:
+        return {formula: unknowns_of(formula) for formula in self._formulas}
+
+    def around(self, wish: Formula, members: Iterable[Formula]) -> list[Formula]:
+        """The members that are connected to the wish, nearest first."""
+        users: dict[Unknown, list[Formula]] = {}
+        for member in members:
+            for unknown in self._unknowns[member]:
+                users.setdefault(unknown, []).append(member)
+        found, seen = [wish], {wish}
+        for member in found:
+            for unknown in self._unknowns[member] if member is wish or member not in self.bounds else ():
+                fresh = [user for user in users.pop(unknown, ()) if user not in seen]
+                seen.update(fresh)
+                found += fresh
+        return found[1:]
+
+
+class _Inquiry:
+    """The search for one wish's clash: a step for each level that it lets in, and then one to shrink it."""
+
+    def __init__(self, group: _Group, wish: Formula, kept: Mapping[int, list[Formula]]) -> None:
+        self.finding: Finding = "timeout"
+        self._group = group
+        self._wish = wish
+        self._layers = [group.required, *(kept[level] for level in sorted(kept))]
+        self._admitted = 1
+        self._shrinking: _Shrinking | None = None
+
+    def step(self) -> bool:
+        """False once there is a finding. A step that is cut short can be taken again."""
+        group, wish = self._group, self._wish
+        if self._shrinking is not None:
+            self.finding = self._shrinking.minimal()
+            group.clashes.setdefault(wish, []).append(self.finding)
+            return False
+        members = [formula for layer in self._layers[: self._admitted] for formula in layer]
+        if wish in group.clashes:
+            for clash in filter(set(members).issuperset, group.clashes[wish]):
+                self.finding = clash
+                return False
+        if (core := group.examiner.core([*members, wish])) is not None:
+            self._shrinking = _Shrinking(group, group.around(wish, core), wish)
+        elif self._admitted == len(self._layers):
+            self.finding = None
+            return False
+        self._admitted += 1
+        return True
+
+
+class _Shrinking:
+    """Leaves out halves, quarters and so on, the later members first (Junker, "QuickXplain").
+
+    Invariant: `_members` clash with the wish, and no subset that does so lacks one of `_needed`. Bounds
+    are tried last, since it is they that keep the other questions finite and quick. A clash that shows
+    without a search is first shrunk without one.
+    """
+
+    def __init__(self, group: _Group, members: list[Formula], wish: Formula | None) -> None:
+        self._group = group
+        self._wish = wish
+        self._fixed = [] if wish is None else [wish]
+        self._members = dict.fromkeys(members)
+        self._needed: set[Formula] = set(self._fixed)
+
+    def minimal(self) -> list[Formula]:
+        if self._group.examiner.plain_core([*self._fixed, *self._members]) is not None:
+            self._sweep(self._drops_plainly, set(self._needed))
+        self._sweep(self._drops, self._needed)
+        return list(self._members)
+
+    def _sweep(self, drops: Callable[[list[Formula], list[Formula]], bool], kept: set[Formula]) -> None:
+        def shrink(others: list[Formula], block: list[Formula]) -> None:
+            others = [member for member in others if member in self._members or member is self._wish]
+            others += (member for member in block if member in kept)
+            block = [member for member in block if member in self._members and member not in kept]
+            if not block or drops(others, block):
+                return
+            if len(block) == 1:
+                kept.add(block[0])
+                return
+            near, far = block[: len(block) // 2], block[len(block) // 2 :]
+            shrink([*others, *near], far)
+            shrink([*others, *far], near)
+
+        bounds = self._group.bounds
+        confining = [member for member in self._members if member in bounds]
+        relating = [member for member in self._members if member not in bounds]
+        shrink([*self._fixed, *confining], relating)
+        shrink([*self._fixed, *relating], confining)
+
+    def _drops_plainly(self, others: list[Formula], block: list[Formula]) -> bool:
+        return self._narrows_to(self._group.examiner.plain_core(others))
+
+    def _drops(self, others: list[Formula], block: list[Formula]) -> bool:
+        examiner = self._group.examiner
+        try:
+            if self._narrows_to(examiner.core(others)):
+                return True
+        except PrologError:  # undecided, which a smaller block may not be
+            if len(block) == 1:
+                raise
+            return False
+        self._needed.update(examiner.needed({*self._fixed, *self._members}, block))
+        return False
+
+    def _narrows_to(self, core: Collection[Formula] | None) -> bool:
+        if core is not None:
+            blamed = set(core if self._wish is None else self._group.around(self._wish, core))
+            self._members = {member: None for member in self._members if member in blamed}
+        return core is not None
+
+
+class _OracleExaminer:
+    """Serves any mixture of domains."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self._oracle = Oracle((), monitor)
+
+    def core(self, members: Sequence[Formula]) -> Collection[Formula] | None:
+        pieces = list(map(self._oracle.piece, members))
+        found = self._oracle.case(pieces)
+        if isinstance(found, Node):
+            return None
+        return [member for member, piece in zip(members, pieces, strict=True) if piece.bit & found]
+
+    def plain_core(self, members: Sequence[Formula]) -> None:
+        return None
+
+    def needed(self, clash: Collection[Formula], left_out: Iterable[Formula]) -> Iterator[Formula]:
+        return iter(())

@@ -31,6 +31,10 @@ def nearest_to_zero(cell: Cell) -> int:
     return min((bound for pair in cell.intervals() for bound in pair), key=abs)
 
 
+class TooHard(Exception):
+    """A search has had the most failures that it was allowed."""
+
+
 class Decider:
     """Keeps one assignment, `solution`, that satisfies the ledger's first `verified` constraints.
 
@@ -45,6 +49,7 @@ class Decider:
         self.network = poster.network
         self.ledger = ledger
         self.solution: dict[Unknown, int] = {}
+        self.most_failures: int | None = None  # of a finite search, for a caller who has other means
 
     def unsolvable(self) -> Sequence[Unknown] | None:
         """Unknowns whose group has no solution, or None if there are none."""
@@ -113,6 +118,8 @@ class Decider:
                     return {unknown: cell.low for unknown, cell in cells.items()}
                 if not search.gave_up or (is_first and not self.network.attempt(self._strengthen, part)):
                     return None
+                if is_finite and self.most_failures is not None and budget >= self.most_failures:
+                    raise TooHard
                 if budget >= BUDGET_BEFORE_Z3 or not is_finite:
                     effort = budget * EFFORT_PER_FAILURE if is_finite else UNBOUNDED_EFFORT
                     outcome = self._ask_z3(self.described(part), effort)

@@ -10,6 +10,7 @@ from chal._base.monitor import Monitor
 from chal._base.terms import Term
 from chal._base.trail import Trail
 from chal._domains.contract import Domain, Expression, Optimiser, Scope, Store
+from chal._domains.examiner import Examiner
 from chal._domains.formula import Formula, Unknown
 
 
@@ -47,6 +48,11 @@ class IntegerDomain(Domain):
         from chal._domains.integer.optimisers.choice import choose_optimiser
 
         return choose_optimiser(required, wishes, monitor)
+
+    def examiner(self, required: Sequence[Formula], monitor: Monitor) -> Examiner:
+        from chal._domains.integer.blaming.examiner import IntegerExaminer
+
+        return IntegerExaminer(required, monitor)
 
 
 INTEGER = IntegerDomain()

@@ -119,7 +119,7 @@ class Poster:
 
     def _enumerate(self, constraint: Constraint, unknowns: Sequence[Unknown]) -> None:
         """Make a constraint on one or two unknowns domain-consistent, if their domains are small."""
-        if not unknowns or not _is_cheap_to_test(constraint):
+        if not unknowns or not is_cheap_to_test(constraint):
             return
         first, second = unknowns[0], unknowns[-1]
         left, right = self.cell(first), self.cell(second)
@@ -297,19 +297,19 @@ def _is_weakly_propagated(normal: Constraint) -> bool:
     return isinstance(normal, Not) or (isinstance(normal, Member) and not normal.expression.is_linear)
 
 
-def _is_cheap_to_test(part: object) -> bool:
+def is_cheap_to_test(part: object) -> bool:
     """False if trying values could build an enormous integer, or run a constraint of unknown cost."""
     if isinstance(part, Member):
-        return _is_cheap_to_test(part.expression)
+        return is_cheap_to_test(part.expression)
     if isinstance(part, Not):
-        return _is_cheap_to_test(part.part)
+        return is_cheap_to_test(part.part)
     if isinstance(part, Connective):
-        return all(map(_is_cheap_to_test, part.parts))
+        return all(map(is_cheap_to_test, part.parts))
     if isinstance(part, Sum):
-        return all(_is_cheap_to_test(leaf) for _, leaf in part.terms)
+        return all(is_cheap_to_test(leaf) for _, leaf in part.terms)
     if isinstance(part, Operation):
         last = part.arguments[-1]
         if part.name in ("^", "<<", ">>") and (last.terms or abs(last.constant) > 64):
             return False
-        return all(map(_is_cheap_to_test, part.arguments))
+        return all(map(is_cheap_to_test, part.arguments))
     return isinstance(part, Unknown)

@@ -1,0 +1,1 @@
+"""Says which integer constraints are to blame for a clash."""
