@@ -283,7 +283,7 @@ def test_the_best_so_far_stands_when_time_runs_out(back_end):
 
 
 @pytest.mark.parametrize(
-    "worker", ["pass", "print('New solution\\n' + '0 ' * 8 + '\\nexhausted\\nend'); input()"]
+    "worker", ["pass", "print('New solution: 0\\n' + '0 ' * 8 + '\\nexhausted\\nend'); input()"]
 )
 def test_a_toulbar2_that_dies_or_lies_is_done_without(worker, tmp_path, monkeypatch):
     (tmp_path / "worker.py").write_text(worker)

@@ -9,9 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from itertools import combinations, compress, pairwise, product
-
-import pysolvers
-from pysat.solvers import Minisat22
+from typing import Any
 
 from chal._base.monitor import Monitor
 from chal._domains.formula import Unknown
@@ -22,11 +20,31 @@ from chal._domains.integer.optimisers.problem import DoesNotFit, OutOfEffort
 from chal._domains.integer.optimisers.tabulation import flipped
 from chal._sat.solver import Sat
 
-CONFLICTS_PER_EFFORT = 8000
+CONFLICTS_PER_EFFORT = 5000
 PROPAGATIONS_PER_EFFORT = 2_000_000
 FEW_SUPPORTS = 3
 
 _FORBIDDEN_RUN = re.compile(b"\0+")
+
+
+class _Ration(Monitor):
+    """Stands between a solver and the real monitor, to end an attempt after so much work."""
+
+    def __init__(self, monitor: Monitor, solver: Any, effort: int) -> None:
+        super().__init__()
+        self.counts = monitor.counts
+        self._monitor = monitor
+        self._solver = solver
+        self._limit = self._spent() + effort
+
+    def poll(self) -> None:
+        self._monitor.poll()
+        if self._spent() >= self._limit:
+            raise OutOfEffort
+
+    def _spent(self) -> float:
+        work = self._solver.accum_stats()
+        return work["conflicts"] / CONFLICTS_PER_EFFORT + work["propagations"] / PROPAGATIONS_PER_EFFORT
 
 
 class Cnf(Sat):
@@ -34,8 +52,7 @@ class Cnf(Sat):
 
     def __init__(self, flat: FlatProblem, monitor: Monitor, room: int) -> None:
         super().__init__(monitor)
-        self._solver = Minisat22()  # Glucose overruns its budget by many seconds on pigeonholes
-        self._effort_limit: float | None = None
+        self._real_monitor = monitor
         self._flat = flat
         self._room = room
         self._values: list[list[int]] = []
@@ -46,20 +63,9 @@ class Cnf(Sat):
         self.wishes = [self._implying(conditions) for conditions in flat.wishes]
 
     def allow(self, effort: int | None) -> None:
-        self._effort_limit = None if effort is None else self._effort_spent() + effort
-
-    def solve(self, assumptions: Sequence[int] = ()) -> bool:
-        self.monitor.counts["SAT calls"] += 1
-        while self._effort_limit is None or self._effort_spent() < self._effort_limit:
-            self.monitor.poll()
-            self._solver.conf_budget(CONFLICTS_PER_EFFORT // 2)
-            self._solver.prop_budget(PROPAGATIONS_PER_EFFORT // 2)
-            try:
-                if (verdict := self._solver.solve_limited(assumptions)) is not None:
-                    return verdict
-            except pysolvers.error:  # how PySAT reports Ctrl-C
-                raise KeyboardInterrupt from None
-        raise OutOfEffort
+        self.monitor = (
+            self._real_monitor if effort is None else _Ration(self._real_monitor, self._solver, effort)
+        )
 
     def literal(self, constraint: Member) -> int:
         conditions = self._flat.conditions(constraint)
@@ -72,10 +78,6 @@ class Cnf(Sat):
             [sum(model[literal - 1] < 0 for literal in row) for row in self._at_most]
         )
 
-    def _effort_spent(self) -> float:
-        work = self._solver.accum_stats()
-        return work["conflicts"] / CONFLICTS_PER_EFFORT + work["propagations"] / PROPAGATIONS_PER_EFFORT
-
     def _add(self, literals: list[int]) -> None:
         self._room -= 1
         if self._room < 0:
@@ -86,7 +88,7 @@ class Cnf(Sat):
         """Catch up with the network, which grows when an objective needs helper variables."""
         network = self._flat.network
         for size in network.sizes[len(self._values) :]:
-            self.monitor.poll()
+            self._real_monitor.poll()
             at_most = [self.new_variable() for _ in range(size - 1)]
             between = [self.new_variable() for _ in range(size - 2)]
             for value, (below, above) in zip(between, pairwise(at_most), strict=True):
@@ -136,7 +138,7 @@ class Cnf(Sat):
         return self._subsets[relation]
 
     def _encode(self, condition: Condition, unless: list[int]) -> None:
-        self.monitor.poll()
+        self._real_monitor.poll()
         if isinstance(condition, Distinct):
             self._encode_distinct(condition, unless)
         elif isinstance(condition, AtLeast):
@@ -190,7 +192,7 @@ class Cnf(Sat):
         within_reach = sum(map(max, gains.values()))
         layer = {bound: unless}  # for each need, the literals that excuse it
         for variable, row in sorted(gains.items(), key=lambda entry: -max(entry[1])):
-            self.monitor.poll()
+            self._real_monitor.poll()
             within_reach -= max(row)
             following: dict[int, list[int]] = {}
             for gain in sorted(set(row)):

@@ -38,7 +38,16 @@ LARGEST_COST_BESIDE_SUMS = 2**34
 
 BACKTRACKS_PER_EFFORT = 500
 VARIABLES_FOR_LOCAL_SEARCH = 60
-_NEIGHBOURHOOD_SEARCH = {"searchMethod": 2, "vnsNeighborVarHeur": 3, "lds": 4, "restart": 10_000}
+LOCAL_SEARCHES = 3  # before each later attempt
+NODES_PER_VARIABLE = 12  # of local search, which ignores a limit on backtracks
+_NEIGHBOURHOOD_SEARCH = {
+    "searchMethod": 2,  # variable neighbourhoods, guided by a tree decomposition
+    "vnsNeighborVarHeur": 3,
+    "vnsKmax": 50,  # so that it restarts often, and says each time how many nodes it has used
+    "vnsLDSmax": 8,
+    "lds": 4,
+    "restart": 10_000,
+}
 
 
 def _is_table(conditions: Sequence[Condition]) -> bool:
@@ -75,19 +84,25 @@ class Toulbar2:
         self._attempts += 1
         size = len(self._flat.network.sizes)
         is_large = size >= VARIABLES_FOR_LOCAL_SEARCH
-        if self._attempts == 2 and is_large and question.goals and not question.settled:
-            # The first attempt failed, and a good solution comes far sooner from searching neighbourhoods.
-            self._run(job, self._ceiling, backtrackLimit=20 * size, **_NEIGHBOURHOOD_SEARCH)
+        if self._attempts > 1 and is_large and question.costs and not question.settled:
+            # An attempt has failed, and good solutions come far sooner from searching neighbourhoods.
+            for seed in range(LOCAL_SEARCHES * self._attempts, LOCAL_SEARCHES * (self._attempts + 1)):
+                self._run(job, self._ceiling, NODES_PER_VARIABLE * size, seed=seed, **_NEIGHBOURHOOD_SEARCH)
         if effort is not None:
             return self._run(job, self._limit(), backtrackLimit=effort * BACKTRACKS_PER_EFFORT)
         if not self._run(job, self._limit()):
             raise DoesNotFit
         return True
 
-    def _run(self, job: dict[str, Any], limit: int, **options: int) -> bool:
+    def _run(self, job: dict[str, Any], limit: int, most_nodes: int = 0, **options: int) -> bool:
         monitor = self._question.problem.monitor
         monitor.counts["toulbar2 calls"] += 1
-        job = {**job, "limit": limit, "options": {"weightedTightness": 1, **options}}
+        job = {
+            **job,
+            "limit": limit,
+            "most_nodes": most_nodes,
+            "options": {"weightedTightness": 1, **options},
+        }
         return run_job(job, monitor, lambda chosen: self._question.offer(self._flat.assignment(chosen)))
 
     def _price_wanted(self) -> None:

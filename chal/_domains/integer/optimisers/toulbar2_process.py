@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import pickle
+import re
 import select
 import subprocess
 import sys
@@ -17,6 +18,8 @@ from chal._domains.integer.optimisers.problem import DoesNotFit
 
 _WORKER = os.path.join(os.path.dirname(__file__), "toulbar2_worker.py")
 _POLL_SECONDS = 0.1
+_SOLUTION = re.compile(rb"New solution: (-?[0-9]+)")
+_NODES = re.compile(rb"([0-9]+) nodes")
 
 
 class _Worker:
@@ -66,7 +69,7 @@ _workers: weakref.WeakKeyDictionary[Monitor, _Worker] = weakref.WeakKeyDictionar
 
 
 def run_job(job: dict[str, Any], monitor: Monitor, take: Callable[[list[int]], bool]) -> bool:
-    """Pass each solution to `take`, until that returns True. False if the search ended early by itself.
+    """Pass each solution to `take`, until that returns True. False if it ran out of backtracks or nodes.
 
     All the jobs of one query share a worker.
     """
@@ -87,15 +90,19 @@ def _converse(
     worker: _Worker, job: dict[str, Any], monitor: Monitor, take: Callable[[list[int]], bool]
 ) -> bool:
     worker.send(pickle.dumps(job))
-    finished = False
+    finished = stopped = False
     while (line := worker.line(monitor)) != b"end":
-        if line == b"exhausted":
-            finished = True
-        elif line.startswith(b"New solution") and not finished:
+        if stopped:
+            continue
+        finished |= line == b"exhausted"
+        if found := _SOLUTION.match(line):
             words = worker.line(monitor).split()
             if len(words) != len(job["sizes"]) or not all(map(bytes.isdigit, words)):
                 raise DoesNotFit
-            if take(list(map(int, words))):
-                finished = True
-                worker.send(b"")
+            # Local search also reports the forbidden assignments that it starts from.
+            finished = stopped = int(found[1]) < job["limit"] and take(list(map(int, words)))
+        if job["most_nodes"] and (nodes := _NODES.search(line)):
+            stopped |= int(nodes[1]) > job["most_nodes"]
+        if stopped:
+            worker.send(b"")
     return finished

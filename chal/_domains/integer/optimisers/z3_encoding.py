@@ -15,7 +15,8 @@ from chal._domains.integer.constraints import Constraint, Member
 from chal._domains.integer.deciding import UNBOUNDED_EFFORT
 from chal._domains.integer.expressions import as_sum
 from chal._domains.integer.optimisers.problem import DoesNotFit, OutOfEffort, Problem
-from chal._domains.integer.smt import Translator, Untranslatable, check
+from chal._domains.integer.smt import Translator, Untranslatable
+from chal._sat.z3_calls import check
 
 RESOURCES_PER_EFFORT = 400_000
 RESOURCES_PER_CALL = 4_000  # for the work that Z3 does not count
