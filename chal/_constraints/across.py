@@ -11,6 +11,7 @@ from itertools import chain
 from typing import Any
 
 from chal._base.errors import TimeUp, domain_error
+from chal._base.source import Position
 from chal._base.terms import Rational, Term
 from chal._base.trail import Trail
 from chal._base.walks import is_ground
@@ -18,7 +19,7 @@ from chal._constraints.frames import Frame, Wishes
 from chal._constraints.gathering import Posted
 from chal._constraints.purity import can_cut_off
 from chal._constraints.snapshots import Checkpoint, Snapshot
-from chal._constraints.solving import ReadHierarchy
+from chal._constraints.solving import KeptSets, ReadHierarchy
 from chal._constraints.state import ConstraintState
 from chal._constraints.verdicts import added_costs
 from chal._domains.formula import Formula, conjuncts
@@ -30,7 +31,7 @@ from chal._hierarchy.problem import Wish
 
 def winners(
     machine: Machine, goal: Term, frame: Frame, read: Callable[[], ReadHierarchy | None]
-) -> Iterator[tuple[ReadHierarchy | None, Any, bool]]:
+) -> Iterator[tuple[ReadHierarchy | None, KeptSets, bool]]:
     """Each success whose hierarchy is best overall, restored, with that hierarchy and its kept sets."""
     start, contest = Checkpoint(machine), _Contest(machine, frame)
     if frame.comparator.method in ("additive", "worst_case") and can_cut_off(machine.runtime, goal):
@@ -77,6 +78,7 @@ class _Contest:
         self._comparator = frame.comparator
         self._best: dict[int, Cost] | None = None
         self._objectives: dict[int, int] | None = None
+        self._objective_places: dict[int, Position | None] = {}
         self.lost: dict[int, Cost] = {}  # by the wishes that were false as they were posted; trailed
 
     def _against_best(self, cost: Mapping[int, Cost], below: int | None = None) -> int:
@@ -135,6 +137,9 @@ class _Contest:
         return not isinstance(Oracle(conjuncts(formula), self._machine.monitor).case(()), int)
 
     def _check_objectives(self, objectives: dict[int, int], wishes: list[Wish]) -> None:
+        self._objective_places.update(
+            (wish.level, wish.origin.posted.where) for wish in wishes if wish.objective is not None
+        )
         if self._objectives is None:
             self._objectives = objectives
         elif objectives != self._objectives:
@@ -144,7 +149,7 @@ class _Contest:
                 "so across cannot compare them. Give every alternative the same kind of objective there"
             )
             error = domain_error("same_objectives", level, message)
-            error.where = next((wish.origin.posted.where for wish in wishes if wish.level == level), None)
+            error.where = self._objective_places.get(level)
             raise error
 
     def hopeless(self, posted: Posted) -> bool:

@@ -66,18 +66,54 @@ def entailed(machine: Machine, constraint: Term) -> bool:
         return next(_cases(machine, unknowns_of(opposite), opposite), None) is None
 
 
+def _bound(machine: Machine, expression: Term, sign: int, value: Term, variables: Term, vertex: Term) -> bool:
+    found = _extreme(machine, expression, sign)
+    if found is None or not machine.unify(value, found):
+        return False
+    if variables is None:
+        return True
+    state, point = machine.extension(ConstraintState), []
+    with machine.trail.tentatively():
+        if not state.post(("{}", ("=", expression, found)), ALGEBRA):
+            return False
+        for variable in expect.proper_list(variables):
+            ends = (_extreme(machine, variable, 1), _extreme(machine, variable, -1), 0)
+            for end in (end for end in ends if end is not None):
+                mark = machine.trail.mark()
+                if state.post(("{}", ("=", variable, end)), ALGEBRA):
+                    point.append(end)
+                    break
+                machine.trail.undo(mark)
+            else:
+                return False
+    return machine.unify(vertex, make_list(point))
+
+
 @builtin("inf(+Expression, -Infimum)")
-def infimum(machine: Machine, expression: Term, value: Term) -> bool:
-    """Gives the greatest lower bound of a real expression, and fails if there is none."""
-    found = _extreme(machine, expression, 1)
-    return found is not None and machine.unify(value, found)
+@builtin("inf(+Expression, -Infimum, +Variables, -Vertex)")
+def infimum(
+    machine: Machine, expression: Term, value: Term, variables: Term = None, vertex: Term = None
+) -> bool:
+    """Gives the greatest lower bound of a real expression, and fails if there is none. Vertex has the
+    values of Variables at a vertex where it is reached."""
+    return _bound(machine, expression, 1, value, variables, vertex)
 
 
 @builtin("sup(+Expression, -Supremum)")
-def supremum(machine: Machine, expression: Term, value: Term) -> bool:
-    """Gives the least upper bound of a real expression, and fails if there is none."""
-    found = _extreme(machine, expression, -1)
-    return found is not None and machine.unify(value, found)
+@builtin("sup(+Expression, -Supremum, +Variables, -Vertex)")
+def supremum(
+    machine: Machine, expression: Term, value: Term, variables: Term = None, vertex: Term = None
+) -> bool:
+    """Gives the least upper bound of a real expression, and fails if there is none. Vertex has the values
+    of Variables at a vertex where it is reached."""
+    return _bound(machine, expression, -1, value, variables, vertex)
+
+
+@builtin("ordering(+Order)")
+def ordering(machine: Machine, order: Term) -> bool:
+    """Has no effect, and lets library(clpq) programs run. Answers rank variables by name, and dump/3 by
+    the order of its list."""
+    return True
 
 
 def _fix_at_extreme(machine: Machine, expression: Term, sign: int) -> bool:

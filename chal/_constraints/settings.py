@@ -6,12 +6,13 @@ from collections.abc import Callable
 
 from chal._base import expect
 from chal._base.errors import domain_error, instantiation_error, type_error
-from chal._base.terms import Rational, Term, Var, exact, is_number
+from chal._base.rationals import exact_value
+from chal._base.terms import Rational, Term, Var
 from chal._base.walks import is_ground, resolved
 from chal._engine.machine import Machine
 from chal._engine.registry import Builtin, builtin
 from chal._engine.runtime import Declarations, Runtime
-from chal._hierarchy.comparators import DEFAULT, comparator_named
+from chal._hierarchy.comparators import DEFAULT, check_across, comparator_named
 from chal._syntax.writer import format_term
 
 REQUIRED = "required"
@@ -34,17 +35,20 @@ def level_number(level: Term, levels: dict[str, int]) -> int:
     message = f"a level is a natural number, 0 the strongest, or one of the names {', '.join(levels)}"
     if type(level) is Var:
         raise instantiation_error(f"the level of this wish is not known yet: {message}")
-    raise domain_error("level", level, message)
+    raise domain_error(
+        "level", level, f"{level} is no level: {message}" if type(level) in (str, int) else message
+    )
 
 
 def positive_weight(weight: Term, constraint: Callable[[], str]) -> Rational:
-    if is_number(weight) and 0 < weight < float("inf"):
-        return exact(weight)
+    value = exact_value(weight)
+    if value is not None and value > 0:
+        return value
     message = f"the weight of {constraint()} must be a positive number"
     raise (
-        instantiation_error(message)
-        if type(weight) is Var
-        else domain_error("positive_weight", weight, message)
+        domain_error("positive_weight", weight, message)
+        if is_ground(weight)
+        else instantiation_error(message)
     )
 
 
@@ -78,6 +82,8 @@ def comparator(machine: Machine, name: Term, across: Term = None) -> bool:
     chosen = comparator_named(expect.atom(name))
     if across is not None and expect.atom(across) != "across":
         raise domain_error("across", across, "the second argument of comparator/2 can only be across")
+    if across is not None:
+        check_across(chosen)
     settings = machine.runtime.extension(Settings)
     settings.comparator, settings.across = chosen, across is not None
     return True

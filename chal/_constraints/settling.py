@@ -18,15 +18,16 @@ class Settlement(NamedTuple):
 
 def settle(machine: Machine) -> Iterator[Settlement]:
     """Require each best kept set in turn, unsplit. Call it from a `search` predicate."""
-    frame, trail = machine.extension(Wishes).frame, machine.trail
+    wishes, trail = machine.extension(Wishes), machine.trail
+    frame = wishes.frame
     if not frame.labelled:
         trail.set_attribute(frame, "labelled", True)
-    if not frame.posted:
+    if not wishes.posted:
         yield Settlement(False, True, {})
         return
     from chal._constraints.solving import ReadHierarchy
 
-    hierarchy = ReadHierarchy(machine, frame)
+    hierarchy = ReadHierarchy(machine, wishes.posted, frame.comparator)
     mark = trail.mark()
     for selections, verdict in hierarchy.kept_sets():
         if hierarchy.impose([selection.imposed for selection in selections], verdict, split=False):
@@ -34,7 +35,7 @@ def settle(machine: Machine) -> Iterator[Settlement]:
                 unknown: value for selection in selections for unknown, value in selection.witness.items()
             }
             yield Settlement(True, verdict.proven, witness)
-        trail.undo(mark)
+    trail.undo(mark)
 
 
 def mark_unproven(machine: Machine) -> None:

@@ -42,9 +42,8 @@ class Snapshot:
                     self._attached.append((variable.ref, unknown))
         self._goal = goal, [unknown.term for _, unknown in self._attached]
         self._suspended = [resolved(found) for found in self._foreign_goals()]
-        self._frame = frame = wishes.frame
-        self._posted, self._labelled = list(frame.posted), frame.labelled
-        self._own_verdicts = list(frame.verdicts)
+        self._frame = wishes.frame
+        self._posted, self._labelled = list(wishes.posted), wishes.frame.labelled
         self._verdicts = wishes.verdicts[start.verdicts :]
 
     def _foreign_goals(self) -> list[Term]:
@@ -59,9 +58,8 @@ class Snapshot:
         for variable, value in self._bindings:
             variable.ref = value  # the hooks ran the first time
             trail.entries.append(variable)
-        trail.set_attribute(self._frame, "posted", list(self._posted))
+        trail.set_attribute(wishes, "posted", list(self._posted))
         trail.set_attribute(self._frame, "labelled", self._labelled)
-        trail.set_attribute(self._frame, "verdicts", list(self._own_verdicts))
         for verdict in self._verdicts:
             trail.append(wishes.verdicts, verdict)
         for unknown, domain, value in self._values:

@@ -1,36 +1,39 @@
-"""Solves the hierarchy that a frame has collected, and makes its best kept sets required."""
+"""Solves the hierarchy that a goal has posted, and makes its best kept sets required."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 
-from chal._base.errors import PrologError, domain_error
+from chal._base.errors import PrologError, error
 from chal._base.terms import Named, Term, Var, deref
 from chal._constraints.explaining import Explainer
-from chal._constraints.frames import Frame, Wishes
+from chal._constraints.frames import Wishes
+from chal._constraints.gathering import Posted
 from chal._constraints.log import Entry, entries_since
 from chal._constraints.state import ConstraintState
 from chal._constraints.verdicts import Clash, SoftEntry, Verdict
-from chal._domains.formula import TRUE, Unknown
+from chal._domains.formula import TRUE, Formula, Unknown
 from chal._engine.machine import Machine
 from chal._hierarchy.comparators import Comparator
 from chal._hierarchy.lazy import lazy_product
 from chal._hierarchy.partition import independent_groups
-from chal._hierarchy.problem import Imposed, Selection, Unfit, Wish
+from chal._hierarchy.problem import Imposed, Requirement, Selection, Unfit, Wish
 from chal._hierarchy.solver import PartSolver, best_selections, check_wishes, joined_cost
 from chal._hierarchy.splitting import has_disjunction
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_constraint
 
+KeptSets = Iterable[tuple[list[Selection], Verdict]]
+
 
 def unfit_error(fault: Unfit, shown: Term, operators: Operators) -> PrologError:
     """The error that names the wish and its place."""
-    error = domain_error(
-        fault.kind, shown, fault.message.replace("{}", format_constraint(shown, operators), 1)
+    own = type(fault.kind) is tuple or fault.kind == "undecided"
+    message = fault.message.replace("{}", format_constraint(shown, operators), 1)
+    return error(
+        fault.kind if own else ("domain_error", fault.kind, shown), message, fault.wish.origin.posted.where
     )
-    error.where = fault.wish.origin.posted.where
-    return error
 
 
 def verdict_on(
@@ -58,18 +61,27 @@ def verdict_on(
 
 
 class ReadHierarchy:
-    """A frame's wishes and the required constraints that bear on them, as they stand when it is made.
+    """The latest wishes and the required constraints that bear on them, as they stand when it is made.
 
     Disjunctions in `disjunctive` are taken in too, to be split.
     """
 
-    def __init__(self, machine: Machine, frame: Frame, disjunctive: Sequence[Entry] = ()) -> None:
+    def __init__(
+        self,
+        machine: Machine,
+        posted: Sequence[Posted],
+        comparator: Comparator,
+        disjunctive: Sequence[Entry] = (),
+    ) -> None:
         self._machine = machine
-        self._frame = frame
+        self._comparator = comparator
+        pending = machine.extension(Wishes).posted
+        self._earlier = pending[: len(pending) - len(posted)]
+        self._imposed: Imposed = []  # what is in the live stores,
+        self._marks: list[int] = []  # and the trail mark before each and after the last
         self._state = state = machine.extension(ConstraintState)
-        comparator = frame.comparator
         unsplit = [entry for entry in disjunctive if has_disjunction(entry.formula)]
-        gathered = state.gathering(comparator.method == "metric").gather(frame.posted, unsplit)
+        gathered = state.gathering(comparator.method == "metric").gather(posted, unsplit)
         self.wishes = gathered.wishes
         self.objectives = {wish.level: wish.sign for wish in self.wishes if wish.objective is not None}
         self._namer = state.namer()
@@ -109,7 +121,7 @@ class ReadHierarchy:
         if self.wishes:
             self._machine.monitor.counts["hierarchies solved"] += 1
         try:
-            for selections in best_selections(self._solvers, self._frame.comparator, self._machine.monitor):
+            for selections in best_selections(self._solvers, self._comparator, self._machine.monitor):
                 yield selections, self._verdict(selections)
         except Unfit as fault:
             raise self._error(fault) from None
@@ -119,7 +131,7 @@ class ReadHierarchy:
             entries = [*entries_since(self._log), *self._differences]
             return self._explainer.dropped(entries, self.wishes, selections)
 
-        return verdict_on(self._shown, selections, self._frame.comparator, explain)
+        return verdict_on(self._shown, selections, self._comparator, explain)
 
     def is_only_answer(self, selections: list[Selection]) -> bool:
         return all(map(PartSolver.is_only_answer, self._solvers, selections))
@@ -131,25 +143,41 @@ class ReadHierarchy:
         return lazy_product([solver.answers(selection, visible) for solver, selection in pairs])
 
     def impose(self, imposed: Sequence[Imposed], verdict: Verdict, split: bool) -> bool:
-        """Require what the parts chose, and record the verdict."""
-        machine, state, trail = self._machine, self._state, self._machine.trail
-        wishes = machine.extension(Wishes)
-        trail.set_attribute(self._frame, "posted", [])
-        if self.wishes:
-            trail.append(self._frame.verdicts, verdict)
-            trail.append(wishes.verdicts, verdict)
-        wishes.unproven |= not verdict.proven
-        if split:
-            for entry in self._entries:
+        """Require what the parts chose in place of what the last call did, and record the verdict.
+
+        Successive answers mostly begin alike, so only what differs is undone. The caller must not undo
+        the trail to before the first call until it has made the last.
+        """
+        state, trail = self._state, self._machine.trail
+        if not self._marks:
+            for entry in self._entries if split else ():
                 if has_disjunction(entry.formula):
                     state.mark_split(entry)
-        for part in imposed:
-            for owner, formula in part:
-                if isinstance(owner, Wish):
-                    statement = owner.origin.statement if formula is owner.formula else None
-                    entry = Entry(owner.origin.shown, owner.origin.posted.where, statement, formula)
-                else:
-                    entry = Entry(owner.origin.shown, owner.origin.where, None, formula)
-                if formula is not TRUE and state.record(entry) is None:
-                    return False
+            self._marks.append(trail.mark())
+        choices = [choice for part in imposed for choice in part if choice[1] is not TRUE]
+        differing = (
+            place
+            for place, pair in enumerate(zip(choices, self._imposed, strict=False))
+            if pair[0] != pair[1]
+        )
+        shared = next(differing, min(len(choices), len(self._imposed)))
+        del self._imposed[shared:], self._marks[shared + 1 :]
+        trail.undo(self._marks[-1])
+        for owner, formula in choices[shared:]:
+            if state.record(_entry_for(owner, formula)) is None:
+                return False
+            self._imposed.append((owner, formula))
+            self._marks.append(trail.mark())
+        wishes = self._machine.extension(Wishes)
+        if self.wishes:
+            trail.set_attribute(wishes, "posted", list(self._earlier))
+            trail.append(wishes.verdicts, verdict)
+        wishes.unproven |= not verdict.proven
         return state.publish(check=False)
+
+
+def _entry_for(owner: Requirement, formula: Formula) -> Entry:
+    if not isinstance(owner, Wish):
+        return Entry(owner.origin.shown, owner.origin.where, None, formula)
+    statement = owner.origin.statement if formula is owner.formula else None
+    return Entry(owner.origin.shown, owner.origin.posted.where, statement, formula)

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from chal._base.terms import Named, Rational, Term, Var, deref
+from chal._base.walks import term_variables
+from chal._constraints.disjunctions import decided_entries
 from chal._constraints.gathering import Gathering
 from chal._constraints.log import Binding, Entry, Log
 from chal._constraints.naming import Namer
@@ -28,8 +30,6 @@ from chal._domains.stores import Stores, native_domain
 from chal._domains.term.domain import TERM, Match
 from chal._engine.attributes import Attribute
 from chal._engine.machine import Machine
-from chal._hierarchy.oracle import Oracle
-from chal._hierarchy.partition import independent_groups
 
 
 class _Constrained(Attribute):
@@ -117,6 +117,16 @@ class ConstraintState:
         )
         return self.impose(Entry(shown or blamed, where, relation, domain.read(relation.goal, self)))
 
+    def log_atomic(self, goal: Term, atomic: Atomic, domain: Domain) -> None:
+        """Log a closed goal that the caller has read, and will add to the store. Its unknowns are open."""
+        entry = Entry(goal, self._machine.where, Relation(domain, goal), atomic)
+        self._log(entry)
+        self._link(entry, atomic.unknowns)
+
+    def absorbed(self, consistent: bool, touched: Iterable[LiveUnknown]) -> bool:
+        """Follow up on a store's verdict on the newest entry."""
+        return (consistent and self.publish(touched)) or self._failed()
+
     def post_formula(self, formula: Formula, goal: Term) -> bool:
         """Require a formula that no goal can be read as. Explanations show the goal."""
         return self.impose(Entry(self.close(goal), self._machine.where, None, formula))
@@ -140,7 +150,7 @@ class ConstraintState:
 
     def impose(self, entry: Entry) -> bool:
         touched = self.record(entry)
-        return (touched is not None and self.publish(touched)) or self._failed()
+        return self.absorbed(touched is not None, touched or ())
 
     def record(self, entry: Entry, replaying: bool = False) -> list[Any] | None:
         """Log the entry and add it to the stores. The result is its unknowns, or None if it fails.
@@ -168,7 +178,7 @@ class ConstraintState:
                 entry.unchecked = True
             elif not self.stores.add(domain, part):
                 return None
-        entry.loose = entry.unchecked and any(unknown.domain is None for unknown in touched)
+        entry.loose = bool(entry.unchecked and entry.statement) and any(not found.domain for found in touched)
         self._link(entry, touched)
         if disjunctive:
             self._trail.append(self.disjunctive, entry)
@@ -177,8 +187,10 @@ class ConstraintState:
         return touched
 
     def _log(self, entry: Entry) -> None:
-        entry.number = 1 if self.log is None else self.log[0].number + 1
-        self._trail.set_attribute(self, "log", (entry, self.log))
+        log = self.log
+        entry.number = 1 if log is None else log[0].number + 1
+        self._trail.entries.append((setattr, self, "log", log))
+        self.log = entry, log
         if self.longest_log is None or entry.number > self.longest_log[0].number:
             self.longest_log = self.log
 
@@ -187,10 +199,13 @@ class ConstraintState:
             self.longest_failure = self.log
         return False
 
-    def _link(self, entry: Entry, unknowns: Iterable[LiveUnknown]) -> None:
+    def _link(self, entry: Entry, unknowns: Iterable[Any]) -> None:
+        changes = self._trail.entries
         for unknown in unknowns:
-            if not unknown.entries or unknown.entries[-1] is not entry:
-                self._trail.append(unknown.entries, entry)
+            entries = unknown.entries
+            if not entries or entries[-1] is not entry:
+                changes.append((entries.pop,))
+                entries.append(entry)
 
     def _match(self, match: Any) -> bool:
         assert isinstance(match, Match)
@@ -236,12 +251,20 @@ class ConstraintState:
     def _disjunctions_hold(self, changed: list[LiveUnknown]) -> bool:
         newest = [entry for entry in self.disjunctive[-1:] if self.log is not None and entry is self.log[0]]
         gathered = self.gathering().gather(entries=newest, starts=changed)
-        for required, _ in independent_groups(gathered.required, gathered.facts):
-            if any(found.origin is not None and found.origin.unchecked for found in required):
-                oracle = Oracle((found.formula for found in required), self._machine.monitor)
-                if isinstance(oracle.case(()), int):
-                    return False
-        return True
+        decided = decided_entries(gathered, self._machine.monitor)
+        for entry, formula in decided or ():
+            self._trail.set_attribute(entry, "formula", formula)
+            self.mark_split(entry)
+            if not all(self.stores.add(part.domain, part) for part in atomics(entry.formula)):
+                return False
+        return decided is not None and (not decided or self.publish())
+
+    def can_differ(self, difference: Term) -> bool:
+        """Whether a dif/2 goal can hold. It wakes on bindings, and so misses equations in the stores."""
+        if not any(map(self.domain_of, term_variables(difference))):
+            return True
+        with self._trail.tentatively():
+            return self.require(difference)
 
     def unified(self, unknown: LiveUnknown, other: Term) -> bool:
         """Take note that the unknown's variable has been bound to `other`."""

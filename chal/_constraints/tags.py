@@ -43,4 +43,5 @@ def basis(machine: Machine, equations: Term) -> bool:
     ]
     free = {unknown: home for unknown, home in homes.items() if unknown.value is None}
     found = state.stores.project(free, as_basis=True)
-    return machine.unify(equations, make_list(map(state.thaw, values + found.constraints)))
+    basis = values + [goal for goal in found.constraints if goal[-1][0] == "="]
+    return machine.unify(equations, make_list(map(state.thaw, basis)))

@@ -8,7 +8,7 @@ from chal._base import expect
 from chal._base.errors import domain_error
 from chal._base.terms import Term, deref, make_list
 from chal._base.walks import copy_term
-from chal._constraints.best import best_answers
+from chal._constraints.best import Best
 from chal._constraints.frames import Wishes
 from chal._constraints.gathering import Posted
 from chal._constraints.settings import REQUIRED, Settings, level_number, positive_weight
@@ -44,7 +44,7 @@ def soft(machine: Machine, constraint: Term, level: Term, weight: Term = 1) -> b
         machine.monitor.warn(_LATE_WISH, machine.where)
     wishes.count += 1
     posted = Posted(constraint, number, weight, machine.where, wishes.count)
-    machine.trail.append(frame.posted, posted)
+    machine.trail.append(wishes.posted, posted)
     return frame.hopeless is None or not frame.hopeless(posted)
 
 
@@ -84,13 +84,15 @@ def best(machine: Machine, goal: Term, options: Term = "[]") -> Iterator[object]
                 raise domain_error("best_option", option, message)
     if across is None:
         across = machine.runtime.extension(Settings).across and comparator.method != "local"
-    for frame, last in best_answers(machine, goal, comparator, across, goal):
-        cost = added_costs(verdict.cost for verdict in frame.verdicts)
+    call = Best(machine, comparator, across, goal)
+    for last in call.answers(goal):
+        verdicts = call.frame.verdicts
+        cost = added_costs(verdict.cost for verdict in verdicts)
         pairs = (
             ("-", level, make_list(figure) if isinstance(figure, tuple) else figure)
             for level, figure in cost.items()
         )
-        dropped = (term for verdict in frame.verdicts for term in verdict.dropped)
+        dropped = (term for verdict in verdicts for term in verdict.dropped)
         values = {"cost": make_list(pairs), "dropped": make_list(dropped)}
         if all(machine.unify(result, values[name]) for name, result in results):
             yield LAST if last else True

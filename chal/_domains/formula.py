@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from chal._base.terms import Named, Term
@@ -46,6 +46,13 @@ class Atomic:
     def negated(self) -> Formula:
         """What `\\+` makes of it."""
         raise NotImplementedError
+
+    def as_smt(self, name: Callable[[Term], str]) -> str | None:
+        """The constraint in SMT-LIB's linear real arithmetic, if it has a form there that is as satisfiable.
+
+        `name` gives the text for an unknown, or for a ground term that stands as a symbol.
+        """
+        return None
 
 
 class AllOf:

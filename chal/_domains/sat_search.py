@@ -59,6 +59,7 @@ class SatSearch:
             try:
                 for place, goal in enumerate(self._goals):
                     self._optimise(place, goal)
+                    self._decided()
             except TimeUp:
                 if self._best is None:
                     raise
@@ -70,10 +71,17 @@ class SatSearch:
         if not isinstance(goal, Mapping):
             self._values[place] = self._minimise_expression(place, goal)
             return
+        self._given += maxsat.minimise(self._sat, self._weights(goal), self._given, self._solve)
+
+    def _weights(self, goal: Mapping[int, int]) -> dict[int, int]:
+        """By literal; wishes can share one."""
         weights: Counter[int] = Counter()
         for wish, weight in goal.items():
             weights[self._literals[wish]] += weight
-        self._given += maxsat.minimise(self._sat, weights, self._given, self._solve)
+        return weights
+
+    def _decided(self) -> None:
+        """Called when `_given` has grown by all that one goal decides."""
 
     def _minimise_expression(self, place: int, expression: Expression) -> Rational:
         """Add to `_given` what fixes the expression at its least value, and solve once more."""

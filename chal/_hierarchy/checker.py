@@ -9,6 +9,7 @@ another by undoing to the common prefix and adding the rest again.
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
@@ -16,8 +17,13 @@ from chal._domains.stores import Stores
 from chal._hierarchy.nogoods import Nogoods
 from chal._hierarchy.pieces import Cutter, Disjunction, Piece
 
+if TYPE_CHECKING:
+    from chal._hierarchy.lookahead import Lookahead
+
 # Longer conflicts between options seldom recur, and every one that is kept slows each later check.
 _LONGEST_KEPT_NOGOOD = 24
+# A search that backs up this often is worth the time that it takes to start Z3.
+_DEAD_ENDS_BEFORE_LOOKAHEAD = 300
 
 
 class Node:
@@ -25,11 +31,14 @@ class Node:
 
     __slots__ = ("depth", "mask", "parent", "piece")
 
-    def __init__(self, parent: Node | None, piece: Piece | None) -> None:
+    def __init__(self, parent: Node | None, piece: Piece | None, depth: int, mask: int) -> None:
         self.parent = parent
         self.piece = piece
-        self.depth: int = 0 if parent is None else parent.depth + 1
-        self.mask: int = 0 if parent is None or piece is None else parent.mask | piece.bit
+        self.depth = depth
+        self.mask = mask
+
+    def child(self, piece: Piece) -> Node:
+        return Node(self, piece, self.depth + 1, self.mask | piece.bit)
 
     def pieces(self) -> list[Piece]:
         found, node = [], self
@@ -61,15 +70,16 @@ class Checker:
     """A conflict is a bit set of pieces that cannot hold together; `vague` ones may be far from minimal."""
 
     def __init__(self, cutter: Cutter, monitor: Monitor) -> None:
-        self.root = Node(None, None)
+        self.root = Node(None, None, 0, 0)
         self.vague = False  # set when a store names no conflict
         self._cutter = cutter
         self._monitor = monitor
         self._stores = Stores(Trail(), monitor)
         self._held: list[tuple[int, int]] = [(0, 0)]  # the mask at each depth, and the trail mark after it
-        self._accepted: dict[int, int | None] = {}  # the conflict that `add` found, by mask
-        self._solved: dict[int, int | None] = {}  # the same for `solvable`
+        self._accepted: set[int] = set()  # the sets of pieces with units that `add` has taken
+        self._solved: dict[int, int | None] = {}  # the conflict that `solvable` found, by such a set
         self.nogoods = Nogoods()
+        self._lookahead: Lookahead | None = None
 
     def stores_at(self, node: Node) -> Stores:
         """The stores, holding just the node's pieces until the next call of any method here."""
@@ -98,8 +108,8 @@ class Checker:
     def _blame(self, mask: int) -> int:
         conflict = self._stores.conflict()
         self.vague |= conflict is None
-        conflict = mask if conflict is None else conflict & mask
-        self.learn(conflict)
+        conflict = mask & self._cutter.unit_bits if conflict is None else conflict & mask
+        self.nogoods.add(conflict)
         return conflict
 
     def learn(self, conflict: int) -> None:
@@ -108,33 +118,42 @@ class Checker:
 
     def extend(self, node: Node, piece: Piece, counted: bool = True) -> Node | int:
         """The node with one more piece, or a conflict."""
-        if node.mask & piece.bit:
+        mask = node.mask | piece.bit
+        if mask == node.mask:
             return node
-        longer = Node(node, piece)
-        conflict = self.nogoods.within(longer.mask, piece.bit)
-        if conflict is None and piece.units:
-            if longer.mask not in self._accepted:
-                self._monitor.poll()
-                if counted:
-                    self._monitor.counts["consistency checks"] += 1
-                try:
-                    self.stores_at(node)
-                    self._accepted[longer.mask] = None if self._push(longer) else self._blame(longer.mask)
-                except _Refuted as refuted:
-                    return refuted.conflict
-            conflict = self._accepted[longer.mask]
-        return longer if conflict is None else conflict
+        cutter = self._cutter
+        units = mask & cutter.unit_bits
+        accepted = not piece.units or units in self._accepted
+        # What `add` has taken can still contain a conflict that only search has shown.
+        if not accepted or cutter.option_bits or cutter.needs_search:
+            conflict = self.nogoods.within(mask, piece.bit)
+            if conflict is not None:
+                return conflict
+        longer = Node(node, piece, node.depth + 1, mask)
+        if not accepted:
+            self._monitor.poll()
+            if counted:
+                self._monitor.counts["consistency checks"] += 1
+            try:
+                self.stores_at(node)
+            except _Refuted as refuted:
+                return refuted.conflict
+            if not self._push(longer):
+                return self._blame(mask)
+            self._accepted.add(units)
+        return longer
 
     def _search_conflict(self, node: Node) -> int | None:
         if not self._cutter.needs_search:
             return None
-        if node.mask not in self._solved:
+        units = node.mask & self._cutter.unit_bits
+        if units not in self._solved:
             self._monitor.counts["complete searches"] += 1
             try:
-                self._solved[node.mask] = None if self.stores_at(node).solvable() else self._blame(node.mask)
+                self._solved[units] = None if self.stores_at(node).solvable() else self._blame(node.mask)
             except _Refuted as refuted:
                 return refuted.conflict
-        return self._solved[node.mask]
+        return self._solved[units]
 
     def first_case(self, node: Node | int, undecided: Sequence[Disjunction]) -> Node | int:
         """A solvable extension of the node with an option of each disjunction, or a conflict."""
@@ -143,10 +162,24 @@ class Checker:
         if not undecided:
             conflict = self._search_conflict(node)
             return node if conflict is None else conflict
+        hardest_first = sorted(undecided, key=lambda disjunction: -disjunction.failures)
         try:
-            return next(self.cases(node, sorted(undecided, key=lambda disjunction: -disjunction.failures)))
+            return next(self.cases(node, hardest_first, self._likely_first))
         except StopIteration as exhausted:
             return exhausted.value
+
+    def _likely_first(self, node: Node, disjunction: Disjunction) -> Sequence[Piece]:
+        options = disjunction.options
+        return options if self._lookahead is None else self._lookahead.likely_first(options)
+
+    def _foreseen_conflict(self, node: Node, dead_ends: int) -> int | None:
+        if self._lookahead is None:
+            if dead_ends < _DEAD_ENDS_BEFORE_LOOKAHEAD:
+                return None
+            from chal._hierarchy.lookahead import Lookahead
+
+            self._lookahead = Lookahead(self._cutter, self._monitor)
+        return self._lookahead.conflict(node.mask)
 
     def cases(
         self, node: Node, undecided: Sequence[Disjunction], narrow: Narrowing | None = None
@@ -158,10 +191,12 @@ class Checker:
         or is negative if one of them led to a case. With no case, the result is a conflict within the node.
         """
         choices: list[_Choice] = []
-        rest = list(undecided)
+        rest, dead_ends = list(undecided), 0
         while True:
-            conflict: int | None = None
-            if rest:
+            conflict = self._foreseen_conflict(node, dead_ends) if rest else None
+            if conflict is not None:
+                self.learn(conflict)
+            elif rest:
                 options = rest[0].options if narrow is None else narrow(node, rest[0])
                 choices.append(_Choice(node, rest[0], options, rest[1:]))
             elif (conflict := self._search_conflict(node)) is None:
@@ -181,6 +216,7 @@ class Checker:
                 if option is None:
                     conflict = choices.pop().blame
                     if conflict >= 0:
+                        dead_ends += 1
                         choice.disjunction.failures += 1
                         self.learn(conflict)
                     continue

@@ -65,3 +65,12 @@ def comparator_named(text: str) -> Comparator:
     guess = "".join(f" Did you mean {match}?" for match in get_close_matches(name, COMPARATORS, 1))
     message = f"there is no comparator {text}.{guess} The comparators are {', '.join(COMPARATORS)}"
     raise domain_error("comparator", text, message)
+
+
+def check_across(comparator: Comparator) -> None:
+    if comparator is DEFAULT:
+        others = ", ".join(name for name in COMPARATORS if name != DEFAULT.name)
+        message = (
+            f"{DEFAULT.name} cannot compare two hierarchies, so across needs another comparator: {others}"
+        )
+        raise domain_error("global_comparator", DEFAULT.name, message)

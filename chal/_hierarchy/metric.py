@@ -13,7 +13,7 @@ from chal._domains.formula import Formula, all_of
 from chal._hierarchy.checker import Node
 from chal._hierarchy.comparators import Cost
 from chal._hierarchy.part import Part
-from chal._hierarchy.problem import Imposed, Selection, Unfit, Wish, unattained, unbounded
+from chal._hierarchy.problem import Imposed, Selection, Unfit, Wish, on_behalf_of, unattained, unbounded
 from chal._hierarchy.splitting import Splitter, entails, has_disjunction
 from chal._hierarchy.stages import Stage
 
@@ -59,14 +59,18 @@ class MetricStage(Stage):
         return [(wish.formula, wish.weight) for wish in self._wishes()]
 
     def _rate(self, branch: Region) -> tuple[Cost, _Rated]:
-        least = metrics.least_error(self._store(branch), self.part.comparator.norm, self._errors())
+        with on_behalf_of(self._wishes()[0]):
+            least = metrics.least_error(self._store(branch), self.part.comparator.norm, self._errors())
         return least.value, _Rated(branch, list(least.constraints) if least.attained else None)
 
     def _rate_objective(self, objective: Wish) -> Iterator[tuple[Cost, _Rated]]:
         expression = objective.objective
         assert expression is not None
         for region in self.branches:
-            bound = self.part.oracle.checker.stores_at(region.case).of(expression.domain).minimum(expression)
+            with on_behalf_of(objective):
+                bound = (
+                    self.part.oracle.checker.stores_at(region.case).of(expression.domain).minimum(expression)
+                )
             if bound.value is None:
                 raise unbounded(objective)
             yield (
@@ -121,4 +125,5 @@ class MetricStage(Stage):
         return Selection(frozenset(kept), region.imposed, region.cost, errors=errors)
 
     def best_so_far(self) -> Selection | None:
-        return self._selection(self.branches[0])._replace(proven=False)
+        region = self.branches[0]
+        return self._selection(region)._replace(proven=False) if region.cost else None

@@ -15,16 +15,24 @@ class Nogoods:
     def __init__(self) -> None:
         self._conflicts: list[int] = []
         self._columns: dict[int, int] = {}
+        self._rivals: dict[int, int] = {}  # conflicts of two, which can be very many, by piece
 
     def add(self, conflict: int) -> None:
+        members = places(conflict)
+        if len(members) == 2:
+            for place in members:
+                self._rivals[place] = self._rivals.get(place, 0) | conflict ^ 1 << place
+            return
         row = 1 << len(self._conflicts)
         self._conflicts.append(conflict)
-        for place in places(conflict):
+        for place in members:
             self._columns[place] = self._columns.get(place, 0) | row
 
     def within(self, mask: int, bit: int) -> int | None:
         """A conflict that has the piece with this bit, and lies within the mask."""
         place, columns, conflicts = bit.bit_length() - 1, self._columns, self._conflicts
+        if rivals := self._rivals.get(place, 0) & mask:
+            return bit | rivals & -rivals
         rows = columns.get(place)
         if rows is None:
             return None

@@ -107,10 +107,25 @@ class Oracle:
         if holding is None:
             return None
         taken = []
+        if not (self.cutter.option_bits or self.cutter.needs_search or holding.undecided):
+            return self._grow_by_adding(holding.definite, candidates)
         for piece in candidates:
             if (larger := self._joined(holding, piece)) is not None:
                 holding = larger
                 taken.append(piece)
+        return taken
+
+    def _grow_by_adding(self, node: Node, candidates: Iterable[Piece]) -> list[Piece]:
+        """The same, in the common case in which `Store.add` decides everything."""
+        checker, taken = self.checker, []
+        for piece in candidates:
+            checker.vague = False
+            longer = piece.bit if piece.disjunctions else checker.extend(node, piece)  # FALSE has no options
+            if isinstance(longer, Node):
+                node = longer
+                taken.append(piece)
+            else:
+                self._sharpen(self._report(longer))
         return taken
 
     def _holding(self, pieces: Sequence[Piece]) -> _Holding | None:
@@ -147,7 +162,7 @@ class Oracle:
         if isinstance(case, int):
             self._sharpen(self._report(case))
             return None
-        return _Holding(Node(holding.definite, piece) if undecided else case, undecided, case)
+        return _Holding(holding.definite.child(piece) if undecided else case, undecided, case)
 
     def _report(self, conflict: int) -> int:
         conflict &= ~self._base.bit

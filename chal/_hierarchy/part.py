@@ -10,7 +10,7 @@ from chal._domains.contract import Goal, Optimiser, Optimum, Search, Unbounded
 from chal._domains.formula import TRUE, Formula, Unknown, atomics
 from chal._hierarchy.comparators import Comparator, Cost
 from chal._hierarchy.oracle import Oracle
-from chal._hierarchy.problem import Imposed, Requirement, Selection, Wish, unattained, unbounded
+from chal._hierarchy.problem import Imposed, Requirement, Selection, Wish, on_behalf_of, unattained, unbounded
 from chal._hierarchy.searches import FEW_WISHES, ConflictMap, MapSearch, SubsetSearch, Unattained
 
 
@@ -103,11 +103,20 @@ class Part:
         return found
 
     def _next(self, search: Search, goals: Sequence[Goal]) -> Optimum | None:
-        try:
+        objectives = {
+            place: next(wish for wish in self.wishes if wish.objective is goal)
+            for place, goal in enumerate(goals)
+            if not isinstance(goal, Mapping)
+        }
+        if not objectives:
             return search.next()
+        try:
+            with on_behalf_of(objectives[min(objectives)]):
+                return search.next()
         except Unbounded as fault:
-            wish = next(wish for wish in self.wishes if wish.objective is goals[fault.goal])
-            raise (unattained if isinstance(fault, Unattained) else unbounded)(wish) from None
+            raise (unattained if isinstance(fault, Unattained) else unbounded)(
+                objectives[fault.goal]
+            ) from None
 
     def _search(
         self, goals: Sequence[Goal], forced: Sequence[int], among: Sequence[int]
@@ -120,6 +129,10 @@ class Part:
             return SubsetSearch(self.oracle, self._pieces, weighted, forced, free), None
         if optimiser := self._optimiser(tuple(number for number in forced if number in self._pins)):
             return optimiser.search(goals, held.difference(self._pins)), optimiser
+        if goals:  # a map of its own lets the search add what it decides as clauses, which is faster
+            return MapSearch(
+                ConflictMap(self.oracle, self._pieces), goals, forced, self._by_priority(free)
+            ), None
         self._map = self._map or ConflictMap(self.oracle, self._pieces)
         return MapSearch(self._map, goals, forced, free), None
 
@@ -135,10 +148,12 @@ class Part:
             )
         return self._optimisers[pins]
 
+    def _by_priority(self, numbers: Sequence[int]) -> list[int]:
+        return sorted(numbers, key=lambda number: (self.wishes[number].level, -self.wishes[number].weight))
+
     def greedy(self, forced: Sequence[int] = ()) -> list[int] | None:
         """Some kept set that has the forced wishes, found without search: strong and heavy ones first."""
-        wishes = self.wishes
-        order = sorted(self.constraints(), key=lambda number: (wishes[number].level, -wishes[number].weight))
+        order = self._by_priority(self.constraints())
         pieces = self._pieces
         grown = self.oracle.grow([pieces[number] for number in forced], [pieces[number] for number in order])
         if grown is None:

@@ -37,6 +37,7 @@ class Cutter:
     def __init__(self) -> None:
         self.pieces: list[Piece] = []
         self.option_bits = 0
+        self.unit_bits = 0  # the pieces that add something to a store
         self.needs_search = False  # whether some store leaves things to `solvable`
 
     def cut(self, formula: Formula, split: bool, whole: Piece | None = None) -> Piece:
@@ -49,6 +50,7 @@ class Cutter:
             domain = native_domain(part) if isinstance(part, Atomic) or not split else None
             if domain is not None:
                 piece.units.append((domain, part))
+                self.unit_bits |= piece.bit
                 self.needs_search |= not domain.decides_on_add
             else:
                 parts = part.parts if isinstance(part, AnyOf) else (part,)

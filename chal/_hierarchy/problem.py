@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from chal._base.errors import ChalError
-from chal._base.terms import Rational
+from chal._base.errors import ChalError, PrologError
+from chal._base.terms import Rational, String, Term
 from chal._domains.contract import Expression
 from chal._domains.formula import TRUE, Formula, Unknown, unknowns_of
 from chal._hierarchy.comparators import Cost
@@ -63,13 +64,28 @@ class Selection(NamedTuple):
 
 
 class Unfit(ChalError):
-    """A wish cannot be solved for. The message has `{}` where the wish goes."""
+    """A wish cannot be solved for. The message has `{}` where the wish goes.
 
-    def __init__(self, wish: Wish, kind: str, message: str) -> None:
+    `kind` is what the wish should have been, or a store's own formal error term.
+    """
+
+    def __init__(self, wish: Wish, kind: Term, message: str) -> None:
         super().__init__(message)
         self.wish = wish
         self.kind = kind
         self.message = message
+
+
+@contextmanager
+def on_behalf_of(wish: Wish) -> Iterator[None]:
+    """Name the wish in what a store refuses to do for it."""
+    try:
+        yield
+    except PrologError as error:
+        match error.ball:
+            case ("error", formal, ("context", _, String() as reason)):
+                raise Unfit(wish, formal, f"{{}} cannot be optimised. {reason.text}") from None
+        raise
 
 
 def unbounded(wish: Wish) -> Unfit:

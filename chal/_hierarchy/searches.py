@@ -9,8 +9,10 @@ from chal._base.terms import Rational
 from chal._domains.contract import Bound, Expression, Goal, Optimum, Unbounded
 from chal._domains.sat_search import SatSearch, dropped_weight
 from chal._hierarchy.checker import Node
+from chal._hierarchy.exclusion import exclusive_groups
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.pieces import Piece
+from chal._sat import maxsat
 from chal._sat.solver import Sat
 
 FEW_WISHES = 8
@@ -109,6 +111,8 @@ class MapSearch(SatSearch):
         self._map = conflicts
         self._fixed = list(forced)
         self._free = free
+        self._started = False
+        self._grown: frozenset[int] | None = None  # the last result that is maximal among all free wishes
         self._in_play: Sequence[int] = () if goals else free  # weaker wishes wait for their own goal
 
     def next(self) -> Optimum | None:
@@ -121,25 +125,62 @@ class MapSearch(SatSearch):
     def _optimise(self, place: int, goal: Goal) -> None:
         if isinstance(goal, Mapping):
             earlier = set(self._in_play)
-            self._in_play = [wish for wish in self._free if wish in earlier or wish in goal]
+            self._in_play = [
+                *self._in_play,
+                *(wish for wish in self._free if wish in goal and wish not in earlier),
+            ]
         super()._optimise(place, goal)
 
+    def _weights(self, goal: Mapping[int, int]) -> dict[int, int]:
+        weights = super()._weights(goal)
+        literals = {self._map.pieces[wish]: self._literals[wish] for wish in goal}
+        fixed = [self._map.pieces[wish] for wish in self._fixed]
+        for group in exclusive_groups(self._map.oracle, fixed, list(literals)):
+            weights = maxsat.merged(self._sat, weights, [literals[piece] for piece in group])
+        self._map.update()
+        return weights
+
+    def _decided(self) -> None:
+        for literal in self._given:
+            self._sat.add_clause([literal])
+        self._given.clear()
+
     def _solve(self, assumptions: list[int]) -> bool:
-        pieces, literals, sat = self._map.pieces, self._literals, self._sat
+        literals, sat = self._literals, self._sat
+        if not self._started and self._goals:
+            # A greedy pass finds a first answer to fall back on, and often the best one.
+            self._grow(self._free)
+        self._started = True
         while sat.solve(assumptions):
             model = sat.model()
-            seed = [pieces[wish] for wish in self._in_play if model[literals[wish] - 1] > 0]
-            others = [pieces[wish] for wish in self._in_play if model[literals[wish] - 1] < 0]
-            grown = self._map.oracle.grow([pieces[wish] for wish in self._fixed], seed + others)
-            self._map.update()
-            if grown is None:
-                continue
-            taken = set(grown)
-            holding = [wish for wish in self._in_play if pieces[wish] in taken]
-            self._record(frozenset(self._fixed + holding), {})
-            if taken.issuperset(seed) or sat.solve([*assumptions, *(literals[wish] for wish in holding)]):
+            seed = [wish for wish in self._in_play if model[literals[wish] - 1] > 0]
+            if self._grown is not None and self._grown.issuperset(seed + self._fixed):
+                self._record(self._grown, {})
+                return True
+            holding = self._grow(seed + [wish for wish in self._in_play if model[literals[wish] - 1] < 0])
+            if holding is not None and (
+                holding.issuperset(seed) or sat.solve([*assumptions, *(literals[wish] for wish in holding)])
+            ):
                 return True
         return False
+
+    def _grow(self, order: Sequence[int]) -> frozenset[int] | None:
+        """Take each wish that fits, record the result, and learn the conflicts of the others."""
+        pieces = self._map.pieces
+        grown = self._map.oracle.grow([pieces[wish] for wish in self._fixed], map(pieces.__getitem__, order))
+        self._map.update()
+        if grown is None:
+            return None
+        taken = set(grown)
+        holding = frozenset((*self._fixed, *(wish for wish in order if pieces[wish] in taken)))
+        self._record(holding, {})
+        if len(order) == len(self._free):
+            self._grown = holding
+            if self._goals:
+                self._sat.prefer(
+                    self._literals[wish] if wish in holding else -self._literals[wish] for wish in order
+                )
+        return holding
 
     def _minimise_expression(self, place: int, expression: Expression) -> Rational:
         """Take the least value of one case after another, each time asking for a better one."""

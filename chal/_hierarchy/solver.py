@@ -55,8 +55,14 @@ class PartSolver:
     def is_only_answer(self, selection: Selection) -> bool:
         """Whether it is plain, without more search, that the part has just this one answer."""
         part = self.part
-        return (part.comparator.method == "metric" or len(selection.kept) == len(part.wishes)) and not any(
-            has_disjunction(constraint.formula) for constraint in (*part.required, *part.wishes)
+        formulas = [
+            *(found.formula for found in part.required),
+            *(formula for _, formula in selection.imposed),
+        ]
+        return not any(map(has_disjunction, formulas)) and (
+            part.comparator.method == "metric"
+            or len(selection.kept) == len(part.wishes)
+            or len(part.levels) == len(part.wishes)  # with one wish a level there is nothing to trade
         )
 
     def answers(self, selection: Selection, visible: Callable[[Unknown], bool]) -> Lazy[Imposed]:

@@ -104,9 +104,11 @@ class Splitter:
         entailed, pending = case.mask, list(self._undecided)
         while pending:
             disjunction = pending.pop()
+            chosen = any(case.mask & option.bit for option in disjunction.options)
+            open_to_others = not chosen or self._overlapping(disjunction)
             for option in disjunction.options:
                 if case.mask & option.bit or (
-                    self._overlapping(disjunction) and entails(self._oracle, case, constraints_of([option]))
+                    open_to_others and entails(self._oracle, case, constraints_of([option]))
                 ):
                     entailed |= option.bit
                     pending += option.disjunctions

@@ -9,6 +9,7 @@ adds lazily, and cannot hand over its optimum as assumptions for a weaker level.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import zip_longest
 
 from chal._sat.solver import Sat
 
@@ -33,6 +34,24 @@ class _Counter:
         self._loaded = len(totalizer.cnf.clauses)
         self._sat.variables = max(self._sat.variables, totalizer.top_id)
         return -totalizer.rhs[count]
+
+
+def merged(sat: Sat, weights: Mapping[int, int], exclusive: Sequence[int]) -> dict[int, int]:
+    """Weights with the same optimal models, given that at most one of these literals can be true.
+
+    All but one are lost in any case, so all that matters is, for each weight, whether the true one is at
+    least that heavy. Cores would take a long time to find this out pair by pair.
+    """
+    result = dict(weights)
+    heaviest_first = sorted(exclusive, key=lambda literal: -weights[literal])
+    heavier: list[int] = []
+    for literal, lighter in zip_longest(heaviest_first, heaviest_first[1:]):
+        either = sat.new_variable()
+        sat.add_clause([-either, literal, *heavier])
+        heavier = [either]
+        if step := result.pop(literal) - weights.get(lighter, 0):
+            result[either] = step
+    return result
 
 
 def minimise(

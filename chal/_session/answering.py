@@ -18,6 +18,7 @@ from chal._constraints.settings import Settings
 from chal._constraints.state import ConstraintState
 from chal._constraints.unknowns import LiveUnknown, replace_unknowns
 from chal._constraints.verdicts import Verdict, added_costs
+from chal._engine.goals import has_functor
 from chal._engine.machine import Machine
 from chal._hierarchy.comparators import Comparator
 from chal._session.results import Clash, Cost, SoftEntry, Solution
@@ -71,10 +72,13 @@ class Answerer:
         self.shown: Term = ("query", *self._public.values())
         self._fates = _merged(())
 
-    def solution(self, last: bool) -> Solution:
+    def solution(self, last: bool) -> Solution | None:
+        """None if a suspended dif/2 goal turns out to be impossible."""
         machine = self._machine
         state, wishes = machine.extension(ConstraintState), machine.extension(Wishes)
         suspended = foreign_goals(machine, self.shown)
+        if not all(state.can_differ(goal) for goal in suspended if has_functor(goal, "dif", 2)):
+            return None
         names = self._names(term_variables((*self.shown, *suspended)))
         bindings = {}
         for name, variable in self._public.items():

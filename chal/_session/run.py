@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
-from chal._constraints.best import best_answers
+from chal._constraints.best import Best
 from chal._constraints.frames import Wishes
 from chal._constraints.log import entries_since
 from chal._constraints.settings import STOCK_LEVELS, Settings
 from chal._constraints.state import ConstraintState
 from chal._engine.machine import Machine
-from chal._engine.registry import LAST
 from chal._engine.runtime import Runtime
 from chal._hierarchy.comparators import comparator_named
 from chal._session.answering import Answerer
@@ -62,15 +61,14 @@ class Run:
         declared = settings.across and (options.comparator is None or comparator.method != "local")
         across = declared if options.across is None else options.across
         answerer = Answerer(machine, self._query.names, comparator, options.basis)
-        answers = best_answers(machine, machine.located(self._query), comparator, across, answerer.shown)
+        answers = Best(machine, comparator, across, answerer.shown).answers(machine.located(self._query))
         machine.where = self._query.position
         try:
-            for _, last in answers:
-                # Imposing a kept set may have woken suspended goals.
-                for outcome in machine.solve("true") if machine.woken else (LAST,):
-                    yield answerer.solution(last and outcome is LAST and not wishes.unproven)
-                    if wishes.unproven:
-                        raise TimeUp("time ran out")
+            for last in answers:
+                if solution := answerer.solution(last and not wishes.unproven):
+                    yield solution
+                if wishes.unproven:
+                    raise TimeUp("time ran out")
         finally:
             answers.close()
             machine.trail.undo(0)  # so that the query can be run again

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
-from chal._domains.algebra.polynomials import UNIT, ZERO, Number, Polynomial, is_linear, scaled
+from chal._domains.algebra.polynomials import ONE, UNIT, ZERO, Number, Polynomial, is_linear, scaled
 from chal._domains.contract import Domain
 from chal._domains.formula import Atomic, Unknown
 
 EQUAL, UNEQUAL, AT_MOST, BELOW = "=", "=\\=", "=<", "<"
 ORDERS = (AT_MOST, BELOW)
 _NEGATIONS = {EQUAL: UNEQUAL, UNEQUAL: EQUAL, AT_MOST: BELOW, BELOW: AT_MOST}
+_IN_SMT = {EQUAL: "=", UNEQUAL: "distinct", AT_MOST: "<=", BELOW: "<"}
 
 Condition = tuple[Polynomial, str]
 """`polynomial operator 0`."""
@@ -51,6 +52,16 @@ class Relation(Atomic):
 
     def negated(self) -> Relation:
         return Relation(self._domain, *opposite(self.polynomial, self.operator), self.named, self.real)
+
+    def as_smt(self, name: Callable[[Unknown], str]) -> str | None:
+        """Linear constraints with rational coefficients have real solutions if they have complex ones."""
+        if not self.linear:
+            return None
+        products = (
+            f"(* (/ {value.p}.0 {value.q}.0) {'1.0' if index == ONE else name(self.named[index])})"
+            for index, value in self.polynomial.items()
+        )
+        return f"({_IN_SMT[self.operator]} (+ 0.0 {' '.join(products)}) 0.0)"
 
     def restated(self, polynomial: Polynomial, operator: str) -> Relation:
         """Another relation over the same unknowns, which makes them real."""

@@ -14,9 +14,9 @@ from chal._domains.integer.constraints import Connective, Constraint, Member, No
 from chal._domains.integer.expressions import DIVISIONS, Leaf, Operand, Operation, Sum, Truth
 from chal._domains.integer.global_constraints import AllDifferent
 from chal._domains.integer.intervals import INF, SUP
+from chal._sat.z3_calls import check
 
 LARGEST_EXPONENT = 64
-PATIENCE_SECONDS = 10.0  # Z3's count of its effort stands still in parts of its nonlinear solver
 
 
 class Untranslatable(Exception):
@@ -137,26 +137,6 @@ def _power(power: Operation, base: Any, conditions: list[Any]) -> Any:
     if exponent.constant < 0:
         conditions.append(z3.Or(base == 1, base == -1))
     return z3.Product([base] * abs(exponent.constant)) if exponent.constant else z3.IntVal(1)
-
-
-def check(solver: Any, monitor: Monitor, *assumptions: Any, effort: int = 0) -> bool | None:
-    """Whether the solver's formulas can hold; None if Z3 gives up. It keeps to the monitor's deadline.
-
-    `effort` limits Z3's resource count, which unlike time is the same on every run. 0 is no limit.
-    """
-    monitor.poll()
-    monitor.counts["Z3 calls"] += 1
-    limits = [
-        limit for limit in (monitor.remaining(), PATIENCE_SECONDS if effort else None) if limit is not None
-    ]
-    solver.set(rlimit=min(effort, 2**31), timeout=min(int(min(limits, default=1e9) * 1000) + 1, 2**32 - 1))
-    result = solver.check(*assumptions)
-    if result != z3.unknown:
-        return bool(result == z3.sat)
-    if "keyboard" in solver.reason_unknown():
-        raise KeyboardInterrupt
-    monitor.poll()
-    return None
 
 
 def find_solution(

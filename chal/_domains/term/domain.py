@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from chal._base.monitor import Monitor
 from chal._base.terms import Term
 from chal._base.trail import Trail
@@ -29,6 +31,12 @@ class Match(Atomic):
 
     def negated(self) -> Formula:
         return Match(self.left, self.right, not self.equal)
+
+    def as_smt(self, name: Callable[[Term], str]) -> str | None:
+        sides = self.left, self.right
+        if any(type(side) is tuple and unknowns_in(side) for side in sides):
+            return None
+        return f"({'=' if self.equal else 'distinct'} {' '.join(map(name, sides))})"
 
 
 class TermDomain(Domain):
