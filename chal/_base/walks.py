@@ -15,6 +15,7 @@ UNWATCHED_STEPS = 500
 
 _VARIABLE, _NAMED, _NAN, _NUMBER, _STRING, _OPAQUE, _ATOM, _COMPOUND = range(8)
 _serials = count(1)
+ANY_SERIAL: list[bool] = []  # empty until a variable has one; till then unification need not look
 
 
 def serial(variable: Var) -> int:
@@ -22,6 +23,7 @@ def serial(variable: Var) -> int:
     try:
         return variable.serial
     except AttributeError:
+        ANY_SERIAL[:] = [True]
         variable.serial = next(_serials)
         return variable.serial
 

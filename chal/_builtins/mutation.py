@@ -1,34 +1,21 @@
-"""Taking terms apart and building them.
-
-A compound is a tuple, so it can be changed only if each argument sits in a cell: a bound variable that
-nothing else refers to. A program pays for cells only once it mentions setarg/3 or nb_setarg/3.
-"""
+"""Taking terms apart and building them."""
 
 from __future__ import annotations
 
-from typing import Any
-
 from chal._base import expect
 from chal._base.errors import permission_error
-from chal._base.terms import Term, Var, deref
+from chal._base.terms import Term, Var
 from chal._base.walks import copy_term
+from chal._engine.cells import in_cells, is_cell
 from chal._engine.machine import Machine
 from chal._engine.registry import builtin
-
-_CELL: dict[Any, Any] = {}  # the `attrs` that marks a cell
-
-
-def _cell(value: Term) -> Var:
-    cell = Var()
-    cell.ref, cell.attrs = deref(value), _CELL
-    return cell
 
 
 def changeable(machine: Machine, term: Term) -> Term:
     """A newly built term, with its arguments in cells if the program may want to change them."""
     if type(term) is not tuple or not machine.database.mutates:
         return term
-    return (term[0], *map(_cell, term[1:]))
+    return in_cells(term)
 
 
 @builtin("'$mutable'(+Compound, ?Term)")
@@ -40,8 +27,8 @@ def mutable(machine: Machine, compound: Term, term: Term) -> bool:
 def _slot(index: Term, term: Term) -> Var | None:
     if not 0 < expect.natural(index) < len(expect.compound(term)):
         return None
-    if type(term[index]) is not Var or term[index].attrs is not _CELL:
-        advice = "only a compound made by `Term = name(...)`, functor/3, =../2 or copy_term/2 can be changed"
+    if not is_cell(term[index]):
+        advice = "this compound is shared and cannot change; make one that can with duplicate_term/2"
         raise permission_error("modify", "compound", term, advice)
     return term[index]
 
@@ -50,7 +37,8 @@ def _slot(index: Term, term: Term) -> Var | None:
 def setarg(machine: Machine, index: Term, term: Term, value: Term) -> bool:
     """Replace an argument of Compound by Value, until backtracking.
 
-    Compound must come from `Term = name(...)`, functor/3, =../2, copy_term/2 or nb_setval/2.
+    Compound must be written in a clause, or come from `Term = name(...)`, functor/3, =../2, copy_term/2 or
+    nb_setval/2.
     """
     if (cell := _slot(index, term)) is not None:
         machine.trail.set_attribute(cell, "ref", value)

@@ -42,7 +42,7 @@ def op(machine: Machine, priority: Term, kind: Term, names: Term) -> bool:
     Priority is 1 to 1200, and 0 removes the operator.
     """
     priority, kind, names = expect.integer(priority), expect.atom(kind), _unqualified(names)
-    items = [names] if type(names) is str and names != NIL else expect.proper_list(names)
+    items = [names] if type(names) is str else expect.proper_list(names)
     atoms = [expect.atom(_unqualified(item)) for item in items]
     if not 0 <= priority <= 1200:
         raise domain_error("operator_priority", priority)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from chal._base import expect
-from chal._base.errors import PrologError
+from chal._base.errors import PrologError, representation_error
 from chal._base.source import Position, Source
 from chal._base.terms import String, Term, Var, make_list
 from chal._base.walks import term_variables
@@ -189,8 +189,10 @@ def term_string(machine: Machine, term: Term, text: Term, options: Term = "[]") 
 @builtin("char_conversion(+From, +To)", protected=True)
 def char_conversion(machine: Machine, original: Term, replacement: Term) -> bool:
     """While the flag char_conversion is true, read_term/2 takes From for To, outside quotes."""
-    expect.bound(replacement)
-    machine.runtime.extension(CharacterConversions)[character(original)] = character(replacement)
+    for term in (expect.bound(original), expect.bound(replacement)):
+        if type(term) is not str or len(term) != 1:
+            raise representation_error("character", "char_conversion/2 takes two single characters")
+    machine.runtime.extension(CharacterConversions)[original] = replacement
     return True
 
 

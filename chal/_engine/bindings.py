@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from sys import getrefcount
+from sys import getrefcount, maxsize
 
 from chal._base.errors import error
 from chal._base.terms import Term, Var
 from chal._base.trail import Trail
-from chal._base.walks import UNWATCHED_STEPS, copy_term, occurs_in
+from chal._base.walks import ANY_SERIAL, UNWATCHED_STEPS, copy_term, occurs_in
+
+
+def _must_stay(left: Var, right: Var) -> bool:
+    """The earlier of two variables must outlive their unification, or sorted sets of them would break."""
+    return right.attrs is None and hasattr(left, "serial") and left.serial < getattr(right, "serial", maxsize)
 
 
 class Bindings:
@@ -53,6 +58,8 @@ class Bindings:
                             left, right = right, left
                         else:
                             self.woken.append(left)
+                    elif ANY_SERIAL and type(right) is Var and _must_stay(left, right):
+                        left, right = right, left
                     left.ref = right
                     self.entries.append(left)
                 return True
@@ -106,9 +113,12 @@ class Bindings:
                     right = right.ref
                 if left is right:
                     continue
-                if type(left) is Var and left.attrs is None and not self.occurs_check:
-                    left.ref = right
-                    self.entries.append(left)
+                if type(left) is Var:
+                    if left.attrs is None and not (ANY_SERIAL if type(right) is Var else self.occurs_check):
+                        left.ref = right
+                        self.entries.append(left)
+                    elif not self.unify(left, right):
+                        return False
                 elif type(right) is Var and right.attrs is None and not self.occurs_check:
                     right.ref = left
                     self.entries.append(right)

@@ -77,7 +77,20 @@ def committed_rule(rule: Term) -> Term:
     if type(head) is not tuple:
         return (":-", head, joined(",", [*guards, "!", rule[2]]))
     call = general_head(key_of(head))
-    matching = [("subsumes_term", head, call), ("=", head, call)]
+    matching: list[Term] = []
+    seen: set[Var] = set()
+    pending = list(zip(head[:0:-1], call[:0:-1], strict=True))
+    while pending:
+        pattern, actual = pending.pop()
+        if type(pattern) is Var and pattern not in seen:
+            seen.add(pattern)
+            matching.append(("=", pattern, actual))
+        elif type(pattern) is tuple:
+            shape = general_head(key_of(pattern))
+            matching += [("nonvar", actual), ("=", actual, shape)]
+            pending += zip(pattern[:0:-1], shape[:0:-1], strict=True)
+        else:
+            matching.append(("==", actual, pattern))
     return (":-", call, joined(",", [*matching, *guards, "!", rule[2]]))
 
 

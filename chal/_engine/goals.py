@@ -115,7 +115,7 @@ def to_body(term: Term) -> Term:
 
     def convert(goal: Term, parent: Term, index: int) -> Term:
         if type(goal) is tuple or type(goal) is str:
-            return goal
+            return "!" if goal == "$" else goal  # SWI-Prolog's $ is a cut that also promises determinism
         if type(goal) is Var:
             return ("call", goal)
         raise type_error("callable", term)

@@ -28,6 +28,13 @@ MOST_COMPILED_RULES = 24
 MOST_COMPILED_FACTS = 8
 RUNS_BEFORE_COMPILING = 16  # of a clause that was asserted, or is a fact
 
+_ABSENT = {
+    **dict.fromkeys(("trace", "notrace", "gtrace", "spy", "nospy"), "tracer, so use debug/3 or format/2"),
+    **dict.fromkeys(("thread_create", "thread_self", "with_mutex"), "threads, so call the goal itself"),
+    **dict.fromkeys(("get_dict", "put_dict", "is_dict", "dict_pairs"), "dicts, so use get_assoc/3"),
+    **dict.fromkeys(("shell", "process_create"), "way to run commands, except through Python's define()"),
+}
+
 
 def link(machine: Machine, procedure: Procedure) -> Step:
     database = machine.database
@@ -115,6 +122,8 @@ def _unknown_message(database: Database, key: Key) -> str:
     from difflib import get_close_matches
 
     name, arity = key
+    if name in _ABSENT:
+        return f"unknown predicate {name}/{arity}; CHAL has no {_ABSENT[name]}"
     own = [procedure.key for procedure in database.own_procedures()]
     shared = [other for other in database.catalogue if not other[0].startswith("$") and other not in own]
     close = [other for other in own + shared if other[0] == name]

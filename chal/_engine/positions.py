@@ -58,8 +58,8 @@ class _Locator:
 
     def body(self, body: Term, start: Position, depth: int = 0) -> Term:
         def locate(goal: Term, parent: Term, index: int) -> Term:
-            if type(goal) is str and goal in ("!", "true"):
-                return goal
+            if type(goal) is str and goal in ("!", "$", "true"):
+                return to_body(goal)
             place = start if parent is None else self.sentence.argument_position(parent, index)
             return self.at(place, goal, self._goal(goal, depth))
 

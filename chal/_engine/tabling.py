@@ -4,7 +4,8 @@ This is linear tabling with a lazy strategy (Zhou, Sato and Shen, "Linear Tablin
 Optimizations"). A call finds all its answers before it gives any. A call that meets an unfinished
 variant of itself takes the answers so far. The oldest call of such a loop, its leader, runs its clauses
 again until a whole round adds nothing, and then completes every table of the loop. In one round each
-table is evaluated once. Unfinished tables belong to one machine, and complete ones to the program.
+table is evaluated once. A linear predicate takes only the answers that its last round did not
+(their semi-naive optimization). Unfinished tables belong to one machine, and complete ones to the program.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from chal._base.walks import Renaming, compare, copy_term, variant_key
 from chal._engine.database import Procedure
 from chal._engine.frames import Frame, Step
 from chal._engine.limits import BYTES_PER_CLAUSE, check_count
+from chal._engine.linearity import is_linear
 from chal._engine.runtime import Runtime
 
 if TYPE_CHECKING:
@@ -25,7 +27,10 @@ if TYPE_CHECKING:
 
 
 class Table:
-    __slots__ = ("answers", "changes", "complete", "evaluating", "index", "key", "lowest", "places", "round")
+    __slots__ = (
+        "answers", "changes", "complete", "evaluating", "index", "key", "lowest", "offered", "places",
+        "round", "used",
+    )  # fmt: skip
 
     def __init__(self, key: Hashable) -> None:
         self.key = key
@@ -35,6 +40,9 @@ class Table:
         self.index = 0  # among the unfinished tables
         self.lowest: int | None = None  # the least index of an unfinished table that it depends on
         self.round = self.changes = 0  # the evaluation's counters when its clauses last began
+        # By the tables that it calls: how many answers they had in this round, and how many it may skip.
+        self.offered: dict[Table, int] = {}
+        self.used: dict[Table, int] = {}
 
 
 class CompleteTables(dict[Hashable, Table]):
@@ -52,6 +60,16 @@ class Evaluation:
         self.running: list[Table] = []  # innermost last
         self.clock = 0
         self.changes = 0
+        self.linear: dict[Procedure, bool] = {}  # known only while some table is unfinished
+
+    def answering(self, table: Table, goal: Term, continuation: Frame) -> Frame:
+        """The frame that gives the table's answers to the running clause."""
+        start = 0
+        if self.running:
+            caller = self.running[-1]
+            caller.offered.setdefault(table, len(table.answers))
+            start = caller.used.get(table, 0)
+        return (_give_answer, continuation, table, goal, start)
 
     def depend_on(self, index: int | None) -> None:
         if self.running and index is not None:
@@ -75,6 +93,9 @@ class Evaluation:
         del self.unfinished[leader.index :]
         for table in released:
             del self.tables[table.key]
+            table.offered, table.used = {}, {}
+        if not self.unfinished:
+            self.linear.clear()
         return released
 
     def abandon(self, table: Table) -> None:
@@ -101,7 +122,7 @@ def tabled_step(procedure: Procedure, clauses: Step) -> Step:
             evaluation.unfinished.append(table)
         elif table.complete or evaluation.is_current(table):
             evaluation.depend_on(None if table.complete else table.index)
-            return (_give_answer, frame[1], table, goal, 0)
+            return evaluation.answering(table, goal, frame[1])
         table.evaluating = True
         evaluation.running.append(table)
         return begin_round(machine, (end_round, frame[1], table, goal, copy_term(general)))
@@ -110,7 +131,7 @@ def tabled_step(procedure: Procedure, clauses: Step) -> Step:
         _, continuation, table, _, pattern = frame
         evaluation = machine.extension(Evaluation)
         table.round = evaluation.clock = evaluation.clock + 1
-        table.changes = evaluation.changes
+        table.changes, table.offered = evaluation.changes, {}
         machine.choices.append((len(machine.entries), frame))
         machine.watch(lambda reason: evaluation.abandon(table))
         return (clauses, (record, continuation, table, pattern, evaluation), *pattern[1:])
@@ -124,6 +145,11 @@ def tabled_step(procedure: Procedure, clauses: Step) -> Step:
         _, continuation, table, goal, _ = frame
         machine.watchers.pop()
         evaluation = machine.extension(Evaluation)
+        if table.lowest is not None:
+            if procedure not in evaluation.linear:
+                evaluation.linear[procedure] = is_linear(machine.database, procedure)
+            if evaluation.linear[procedure]:
+                table.used = table.offered
         leads = table.lowest is None or table.lowest >= table.index
         if leads and table.lowest is not None and table.changes != evaluation.changes:
             return begin_round(machine, frame)
@@ -137,7 +163,7 @@ def tabled_step(procedure: Procedure, clauses: Step) -> Step:
                     evaluation.complete[member.key] = member
         else:
             evaluation.depend_on(table.lowest)
-        return (_give_answer, continuation, table, goal, 0)
+        return evaluation.answering(table, goal, continuation)
 
     return call
 

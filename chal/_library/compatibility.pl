@@ -61,3 +61,17 @@ abort :- throw('$aborted').
 %! main
 %  Call the program's main/1 on the flag `argv`, which is `[]` unless the program sets it.
 main :- current_prolog_flag(argv, Arguments), main(Arguments).
+
+%! date(-Date)
+%  Date is today, as `date(Year, Month, Day)`.
+date(date(Year, Month, Day)) :-
+    get_time(Now),
+    stamp_date_time(Now, date(Year, Month, Day, _, _, _, _, _, _), local).
+
+%! tmp_file_stream(+Encoding, -File, -Stream)
+%  Stream writes to a new temporary File. Encoding is `text`, `binary` or an encoding of open/4.
+tmp_file_stream(Encoding, File, Stream) :-
+    must_be(atom, Encoding),
+    ( memberchk(Encoding, [text, binary]) -> Option = type(Encoding) ; Option = encoding(Encoding) ),
+    tmp_file(stream, File),
+    open(File, write, Stream, [Option]).

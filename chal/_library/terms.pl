@@ -86,3 +86,12 @@ foldsubterms(Goal, Term, Start, End) :-
     ->  Term =.. [_|Arguments], foldl(foldsubterms(Goal), Arguments, Start, End)
     ;   End = Start
     ).
+
+%! numbervars(?Term, +Start, -End, +Options)
+%  Like numbervars/3. With `singletons(true)`, a variable that occurs once is bound to `'$VAR'('_')`.
+numbervars(Term, Start, End, Options) :-
+    (   option(singletons(true), Options)
+    ->  term_singletons(Term, Singletons), maplist(=('$VAR'('_')), Singletons)
+    ;   true
+    ),
+    numbervars(Term, Start, End).

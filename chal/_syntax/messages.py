@@ -6,6 +6,7 @@ from chal._base.errors import LoadError, PrologError
 from chal._base.source import Position
 from chal._base.terms import String, Term, Var, deref
 from chal._syntax.operators import Operators
+from chal._syntax.width import columns
 from chal._syntax.writer import format_term
 
 _CULPRIT_DEPTH = 12
@@ -161,17 +162,10 @@ def _placed(text: str, where: Position | None) -> str:
     before = ("..." if start else "") + _printable(line[start : where.column - 1])
     end = start + _LINE_WIDTH
     after = _printable(line[where.column - 1 : end]) + ("..." if end < len(line) else "")
-    return f"{heading}\n    {(before + after).rstrip()}\n    {' ' * _width(before)}^"
+    return f"{heading}\n    {(before + after).rstrip()}\n    {' ' * columns(before)}^"
 
 
 def _printable(text: str) -> str:
     """The text without control characters, which would act on the terminal."""
     text = text.replace("\t", "    ")
     return "".join(each if each.isprintable() else " " if each.isspace() else "?" for each in text)
-
-
-def _width(text: str) -> int:
-    """How many terminal cells the text takes."""
-    from unicodedata import category, east_asian_width
-
-    return sum(0 if category(each) == "Mn" else 2 if east_asian_width(each) in "WF" else 1 for each in text)

@@ -165,3 +165,26 @@ def test_open_machines_do_not_disturb_each_other():
 def test_runtimes_share_nothing():
     list(answers(loaded(), "assertz(member(a, b)), set_prolog_flag(unknown, fail)"))
     assert solutions("member(X, [1]), current_prolog_flag(unknown, U)") == [{"X": "1", "U": "error"}]
+
+
+def test_compounds_written_in_clauses_can_be_changed_one_by_one():
+    program = """
+        new(counter(0)).
+        step(Counter, N) :- arg(1, Counter, M), N is M + 1, nb_setarg(1, Counter, N).
+        once_more(N) :- step(counter(5), N).
+    """
+    goal = "new(A), new(B), step(A, _), step(A, _), step(B, _), once_more(C), once_more(D)"
+    assert solutions(goal, program) == [{"A": "counter(2)", "B": "counter(1)", "C": "6", "D": "6"}]
+
+
+def test_a_variable_keeps_its_rank_when_a_new_one_is_unified_with_it():
+    program = "same(X, X).\nboth(f(X, Y), X, Y)."
+    for goal in ("same(A, _)", "same(_, A)", "both(f(A, B), _, _)", "f(A) = f(_)", "A = _"):
+        assert holds(f"sort([A, B], Set), {goal}, sort(Set, Again), Again == Set", program)
+
+
+def test_the_dollar_promises_determinism():
+    program = "p(X) :- member(X, [1, 2]), $, $(true).\np(3)."
+    assert solutions("p(X)", program) == [{"X": "1"}]
+    assert error_of("$(member(_, [1, 2]))").endswith("det,nondet,guard)")
+    assert error_of("$(fail)") == "determinism_error(fail,det,fail,guard)"

@@ -92,3 +92,37 @@ def test_tabled_negation():
     assert solutions("member(X, [a, b, c, d]), wins(X)", game) == [{"X": "a"}, {"X": "c"}]
     assert error_of("wins(a)", game + "move(d, a).") == "undecided"
     assert error_of("tnot(move(a, b))", game).startswith("permission_error(tnot")
+
+
+def test_mutual_recursion_takes_each_answer_once():
+    program = """
+        :- table even/1, odd/1.
+        even(N) :- odd(M), M < 400, tick, N is M + 1.
+        even(0).
+        odd(N) :- even(M), N is M + 1.
+        tick :- flag(ticks, N, N + 1).
+    """
+    goal = "aggregate_all(count, even(_), N), flag(ticks, _T, 0), _T < 800"
+    assert solutions(goal, program) == [{"N": "201"}]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_linear_rules_reach_the_least_fixed_point(seed):
+    generator = random.Random(seed)
+    edges = {(generator.randrange(6), generator.randrange(6)) for _ in range(8)}
+    rules = [(generator.choice("pqr"), generator.choice("pqr"), generator.random() < 0.5) for _ in range(6)]
+    lines = [":- table p/2, q/2, r/2.", ":- discontiguous p/2, q/2, r/2.", "p(X, X) :- between(0, 5, X)."]
+    lines += [f"edge({a}, {b})." for a, b in edges]
+    for head, callee, first in rules:
+        body = f"{callee}(X, Z), edge(Z, Y)" if first else f"edge(X, Z), {callee}(Z, Y)"
+        lines.append(f"{head}(X, Y) :- {body}.")
+    facts = {name: set() for name in "qr"} | {"p": {(n, n) for n in range(6)}}
+    for _ in range(3 * 36):
+        for head, callee, first in rules:
+            left, right = (facts[callee], edges) if first else (edges, facts[callee])
+            facts[head] |= {(a, d) for a, b in left for c, d in right if b == c}
+    runtime = loaded("\n".join(lines))
+    for name in "rqp":
+        for start in range(6):
+            found = sorted(int(answer["Y"]) for answer in answers(runtime, f"{name}({start}, Y)"))
+            assert found == sorted(b for a, b in facts[name] if a == start)

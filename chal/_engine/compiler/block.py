@@ -7,9 +7,12 @@ from contextlib import contextmanager
 from itertools import count
 from typing import Any
 
-from chal._base.terms import Term, Var
+from chal._base.evaluables import EVALUABLES
+from chal._base.terms import CONS, Term, Var
 from chal._base.walks import is_ground
 from chal._engine.compiler.plan import Planner
+from chal._engine.database import USER
+from chal._engine.goals import AT, CONNECTIVES, key_of
 
 DEEPEST_MATCH = 7  # each level of a matched pattern repeats the code that builds the levels below
 
@@ -88,9 +91,11 @@ class Block:
             self.write(f"{name} = new(Var); {name}.ref = {name}.attrs = None")
         if type(term) is Var:
             return self.known.names[term]
-        if type(term) is not tuple or is_ground(term):
+        if type(term) is not tuple:
             return self.constant(term)
-        return f"({', '.join(map(self.build, term))},)"
+        source = self.constant(term) if is_ground(term) else f"({', '.join(map(self.build, term))},)"
+        may_change = self.planner.database.mutates and self.planner.module == USER
+        return f"in_cells({source})" if may_change and _is_record(term) else source
 
     def dereference(self, term: Term) -> str:
         """An expression for the dereferenced term. Earlier names keep their values, for other branches."""
@@ -165,6 +170,11 @@ class Block:
         self.write(f"{subject}.ref = {value}; m.entries.append({subject})")
         self.write(f"if {subject}.attrs is not None: m.woken.append({subject})")
         self.note_binding()
+
+
+def _is_record(term: Term) -> bool:
+    """Whether a program might apply setarg/3 to it: lists, control and arithmetic are left as they are."""
+    return term[0] not in (CONS, AT, ":", *CONNECTIVES) and (key_of(term) not in EVALUABLES or term[0] == "-")
 
 
 def dereferencing(name: str) -> str:

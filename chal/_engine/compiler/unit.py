@@ -9,6 +9,7 @@ from typing import Any
 from chal._base.terms import Var
 from chal._base.walks import compare
 from chal._engine.arithmetic import evaluate
+from chal._engine.cells import in_cells
 from chal._engine.clauses import Clause
 from chal._engine.compiler.block import Block, Knowledge
 from chal._engine.compiler.function import Function
@@ -24,6 +25,7 @@ SITE_BUDGET = 16
 _SUPPORT = {
     "Var": Var,
     "new": object.__new__,
+    "in_cells": in_cells,
     "compare": compare,
     "evaluate": evaluate,
     "argument_of": argument_of,
