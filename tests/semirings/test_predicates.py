@@ -66,6 +66,10 @@ def test_wishes_are_settled_first():
     ) == ["3"]
 
 
+def test_wishes_alone_need_no_semiring():
+    assert values("V in 1..3, soft(V #> 1, 0), label_best([V])") == ["2", "3"]
+
+
 def test_variables_left_open_keep_to_the_optimum():
     goal = "X in 1..2, V in 1..4, semiring(weighted), valued(X #= 1, 1), valued(V #> X + 1, 1)"
     assert values(f"{goal}, label_best([X]), label([V])") == ["3", "4"]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from chal._base import expect
 from chal._base.errors import domain_error, error, permission_error
+from chal._base.rationals import exact_value
 from chal._base.terms import Rational, Term, joined
 from chal._base.walks import variant_key
 from chal._constraints.clpfd.variables import integer_store
@@ -11,7 +13,7 @@ from chal._domains.formula import Formula
 from chal._domains.integer.domain import INTEGER
 from chal._domains.integer.expressions import Assignment, Operand
 from chal._domains.integer.reading.operands import read_operands
-from chal._domains.integer.semirings.algebra import Semiring, Value, read_rational
+from chal._domains.integer.semirings.algebra import Semiring, Value
 from chal._domains.integer.semirings.functions import SoftFunction, Valued
 from chal._domains.integer.semirings.restrictions import Combiners, GoodEnough, SoftProblem
 from chal._engine.machine import Machine
@@ -33,6 +35,10 @@ class Model:
         self._combiners: Combiners = {}
         self._unshown: tuple[SoftFunction, ...] = ()  # those that no posted constraint's goal shows yet
         self.softness: Rational = 1
+
+    @property
+    def has_semiring(self) -> bool:
+        return self._problem is not None
 
     @property
     def problem(self) -> SoftProblem:
@@ -61,7 +67,7 @@ class Model:
         self._machine.trail.set_attribute(integer_store(self._machine), "solution_value", self.valuation)
 
     def soften(self, degree: Term) -> None:
-        name, softness = self.semiring.name, read_rational(degree)
+        name, softness = self.semiring.name, exact_value(expect.bound(degree))
         if softness is None or softness < 0:
             raise domain_error(
                 "softness", degree, f"a softness degree in the {name} semiring is a number, 0 or more"

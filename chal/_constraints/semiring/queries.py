@@ -6,7 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from chal._base.errors import instantiation_error
 from chal._base.terms import Term, Var, deref, make_list
+from chal._constraints.clpfd.labelling import label
 from chal._constraints.clpfd.variables import integer_store
+from chal._constraints.frames import Wishes
 from chal._constraints.semiring.model import Model
 from chal._constraints.settling import mark_unproven, settle
 from chal._constraints.state import ConstraintState
@@ -49,12 +51,15 @@ def projection(machine: Machine, variables: Term, table: Term) -> bool:
 
 
 @search("label_best(+Xs)")
-def label_best(machine: Machine, variables: Term) -> Iterator[bool]:
+def label_best(machine: Machine, variables: Term) -> Iterator[object]:
     """Gives the Xs each assignment whose combined value no other beats.
 
     Under a partial order they are the Pareto front. Like label/1 it first settles the wishes of soft/2,3.
     """
     model, state, trail = machine.extension(Model), machine.extension(ConstraintState), machine.trail
+    if not model.has_semiring and machine.extension(Wishes).posted:
+        yield from label(machine, variables)
+        return
     unknowns = _unknowns(model.operands(variables))
     namer = state.namer()
     named = [(namer(unknown) if machine.monitor.search_tree else None, unknown) for unknown in unknowns]

@@ -16,7 +16,7 @@ from chal._base.errors import TimeUp, undecided
 from chal._base.monitor import Monitor
 from chal._domains.contract import Goal, Optimiser, Optimum
 from chal._domains.formula import Formula
-from chal._domains.integer.global_constraints import Cumulative
+from chal._domains.integer.global_constraints import Circuit, Cumulative
 from chal._domains.integer.optimisers.branch_and_bound import BranchAndBound
 from chal._domains.integer.optimisers.problem import BackEnd, DoesNotFit, Problem, Question
 
@@ -94,7 +94,8 @@ class Portfolio:
             yield None
         if not is_own_first:
             yield from own
-        if "z3" in self._allowed:
+        has_tour = any(isinstance(part, Circuit) for part in problem.required)  # which swamps Z3
+        if "z3" in self._allowed and not (own and has_tour):
             yield from self._core_guided(self.smt, question, 1)
 
     def _flat_back_ends(self, question: Question) -> Iterator[BackEnd]:

@@ -8,13 +8,13 @@ that is no better than either. So `one` is the best value and `zero` the worst. 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
 from functools import reduce
 from math import inf, isfinite
 from typing import Any, TypeAlias
 
 from chal._base import expect
 from chal._base.errors import PrologError, domain_error, instantiation_error
+from chal._base.rationals import exact_value
 from chal._base.terms import NIL, Rational, Term, exact, is_number, make_list, rational, split_list
 from chal._base.walks import is_ground, resolved, variant_key
 
@@ -45,7 +45,7 @@ class Semiring:
 
     def read(self, term: Term) -> Value:
         """The value that a term stands for. It raises if that is outside the semiring."""
-        number = read_rational(term)
+        number = exact_value(expect.bound(term))
         if number is None or not 0 <= number <= 1:
             raise self.outside(term)
         return number
@@ -63,19 +63,6 @@ class Semiring:
         shown = f"{term}" if is_number(term) or type(term) is str else "this"
         message = f"{shown} is outside the {self.name} semiring: {self.advice}"
         return domain_error("semiring_value", term, message)
-
-
-def read_rational(term: Term) -> Rational | None:
-    """The exact value of a finite number or of a fraction such as `1/3`."""
-    term = expect.bound(term)
-    if type(term) is tuple and len(term) == 3 and term[0] in ("/", "rdiv"):
-        above, below = (_finite(expect.bound(part)) for part in term[1:])
-        return None if above is None or not below else rational(Fraction(above) / below)
-    return _finite(term)
-
-
-def _finite(term: Term) -> Rational | None:
-    return exact(term) if is_number(term) and (type(term) is not float or isfinite(term)) else None
 
 
 class Fuzzy(Semiring):
@@ -127,7 +114,7 @@ class Weighted(Semiring):
     def read(self, term: Term) -> Value:
         if expect.bound(term) in ("inf", inf):
             return inf
-        number = read_rational(term)
+        number = exact_value(expect.bound(term))
         if number is None or number < 0:
             raise self.outside(term)
         return number

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import lcm
 
+from chal._base.errors import TimeUp
 from chal._domains.contract import Optimum
 from chal._domains.integer.constraints import Constraint
 from chal._domains.integer.optimisers.choice import Portfolio
@@ -37,7 +38,11 @@ def optima(
     search = Portfolio(Problem([*required, *forbidden], wishes, store.monitor)).search([weights], ())
 
     def listed() -> Iterator[tuple[Optimum, list[Constraint]]]:
-        while (optimum := search.next()) and problem.accepts(Fraction(optimum.costs[0], scale)):
+        while optimum := search.next():
+            if not problem.accepts(Fraction(optimum.costs[0], scale)):
+                if optimum.proven:
+                    return
+                raise TimeUp("time ran out")
             yield optimum, [*forbidden, *(wishes[wish] for wish in sorted(optimum.holding))]
             search.want([wish for wish in weights if wish not in optimum.holding])
 
