@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 
 from chal._base import expect
@@ -137,6 +138,19 @@ def term_variables_(machine: Machine, term: Term, variables: Term) -> bool:
 def term_variables_onto(machine: Machine, term: Term, variables: Term, tail: Term) -> bool:
     """Like term_variables/2, but the list ends in Tail."""
     return machine.unify(variables, make_list(term_variables(term), tail))
+
+
+@builtin("term_singletons(@Term, -Variables)")
+def term_singletons(machine: Machine, term: Term, variables: Term) -> bool:
+    """Variables lists the variables that occur just once in Term."""
+    visits: Counter[int] = Counter()
+    pending = [term]
+    while pending:
+        part = deref(pending.pop())
+        visits[id(part)] += 1
+        if type(part) is tuple and visits[id(part)] <= 2:  # a third visit would show nothing new
+            pending += part[1:]
+    return machine.unify(variables, make_list(each for each in term_variables(term) if visits[id(each)] == 1))
 
 
 @builtin("numbervars(?Term)")

@@ -64,12 +64,6 @@ numbered(Table, Term, Variable) :-
 %  Variable is the first unbound variable of Term.
 nonground(Term, Variable) :- term_variables(Term, [Variable|_]).
 
-%! term_singletons(@Term, -Variables)
-%  Variables lists those that occur in Term just once.
-term_singletons(Term, Variables) :- term_variables(Term, All), include(occurs_once(Term), All, Variables).
-
-occurs_once(Term, Variable) :- occurrences_of_var(Variable, Term, 1).
-
 %! same_functor(?A, ?B)
 %  A and B have the same name and arity. One of them must be bound.
 same_functor(A, B) :-
