@@ -45,9 +45,10 @@ def test_projection(goal, visible, shown, hides):
     assert (written(projection.constraints), bool(projection.hidden)) == (shown, hides)
 
 
-def test_the_basis_alone():
-    projection = Bench("{x^2 = 2, x > 0, y = x + 1, z > 0}").projection(as_basis=True)
-    assert written(projection.constraints) == ["{x = y - 1}", "{y^2 = 2*y + 1}"]
+@pytest.mark.parametrize("goal", ["{x^2 = 2, x > 0, y = x + 1}", "alg:x*t = 1, alg:y =\\= 2"])
+def test_asking_for_the_basis_loses_nothing(goal):
+    bench = Bench(goal)
+    assert bench.projection(["x", "y"], as_basis=True) == bench.projection(["x", "y"])
 
 
 @pytest.mark.parametrize(

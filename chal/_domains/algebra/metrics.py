@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from chal._base.errors import undecided
 from chal._base.terms import Rational
+from chal._domains.algebra.linear.deviations import Deviation, total_cost
 from chal._domains.algebra.linear.simplex import Simplex
 from chal._domains.algebra.linear.squares import least_squares
 from chal._domains.algebra.polynomials import (
@@ -118,14 +119,6 @@ def _within(errors: Errors, bound: Number) -> list[Relation]:
     ]
 
 
-def _excess(simplex: Simplex, polynomial: Polynomial) -> int:
-    """A new variable that is at least zero, and at least the polynomial."""
-    excess = simplex.helper()
-    simplex.add_limit(excess, False, ZERO)
-    simplex.add({**polynomial, excess: -UNIT}, AT_MOST)
-    return excess
-
-
 def _least_maximum(simplex: Simplex, errors: Errors) -> tuple[Number, list[Relation]]:
     worst = simplex.helper()
     simplex.add_limit(worst, False, ZERO)
@@ -139,14 +132,11 @@ def _least_maximum(simplex: Simplex, errors: Errors) -> tuple[Number, list[Relat
 def _least_sum(simplex: Simplex, errors: Errors) -> tuple[Number, list[Relation]]:
     """On the optimal set a sum of convex errors is constant, so each is linear there: none changes sign."""
     simplex.close()
-    total: Polynomial = {}
-    for relation, weight in errors:
-        excess = _excess(simplex, relation.polynomial)
-        if relation.operator == EQUAL:  # |p| = 2*max(0, p) - p
-            accumulate(total, {**scaled(relation.polynomial, -UNIT), excess: 2 * UNIT}, weight)
-        else:
-            total[excess] = weight
-    objective = simplex.helper(simplex.tableau.express(total))
+    deviations = [
+        Deviation(relation.polynomial, weight, weight if relation.operator == EQUAL else ZERO)
+        for relation, weight in errors
+    ]
+    objective = total_cost(simplex, deviations)
     value = simplex.minimise(objective)
     assert value is not None  # errors are never negative
     simplex.add_limit(objective, True, value)

@@ -73,10 +73,11 @@ class _Search:
 
     def run(self) -> Bound:
         simplex = self.system.simplex
-        floor = simplex.minimise(simplex.helper(simplex.tableau.express({_VALUE.index: UNIT})))
-        if floor is not None and self.possible(EQUAL, floor):
+        floor = simplex.infimum({_VALUE.index: UNIT})
+        linear = self.system.cluster_of(_VALUE.index) is None
+        if floor is not None and ((linear and simplex.is_closed()) or self.possible(EQUAL, floor)):
             return Bound(as_rational(floor), True)
-        if self.system.cluster_of(_VALUE.index) is None:
+        if linear:
             return Bound(None if floor is None else as_rational(floor), False)
         if floor is None:
             floor = ZERO

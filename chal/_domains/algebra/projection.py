@@ -31,20 +31,17 @@ def real_unknowns(system: System, component: list[int]) -> set[int]:
     return real
 
 
-def project(system: System, named: Mapping[int, Unknown], ranked: list[int], basis_only: bool) -> Projection:
+def project(system: System, named: Mapping[int, Unknown], ranked: list[int]) -> Projection:
     """`ranked` has the visible unknowns, greatest first."""
     values = system.values(ranked)
-    projector = _Projector(system, named, [index for index in ranked if index not in values], basis_only)
+    projector = _Projector(system, named, [index for index in ranked if index not in values])
     return projector.run()
 
 
 class _Projector:
-    def __init__(
-        self, system: System, named: Mapping[int, Unknown], ranked: list[int], basis_only: bool
-    ) -> None:
+    def __init__(self, system: System, named: Mapping[int, Unknown], ranked: list[int]) -> None:
         self.system = system
         self.places = {index: place for place, index in enumerate(ranked)}
-        self.basis_only = basis_only
         self.writer = Writer(named, ranked)
         self.real: set[int] = set()
         self.equations: list[Polynomial] = []  # each with its terms in order
@@ -90,7 +87,7 @@ class _Projector:
         view = View(simplex, group, reversed(visible))
         for equation in view.equations(visible):
             self.equations.append({one: equation[one] for one in sorted(equation, key=self.writer.order)})
-        conditions = [] if self.basis_only else view.conditions()
+        conditions = view.conditions()
         if not conditions:
             return
         real = [index for index in reversed(visible) if index in self.real]
@@ -121,7 +118,7 @@ class _Projector:
 
         system = self.system
         values = system.values(cluster.images.unknowns())
-        result = cluster_shadow(cluster, visible, values, self.real, self.basis_only, system.monitor)
+        result = cluster_shadow(cluster, visible, values, self.real, system.monitor)
         self.equations += result.equations
         self.conditions += result.conditions
         self.hidden += result.hidden

@@ -26,9 +26,10 @@ class AlgebraStore:
 
     def add(self, formula: Formula, reason: int = 0) -> bool:
         assert isinstance(formula, Relation)
-        for index, unknown in formula.named.items():
-            if index not in self._named:
-                self._trail.set_item(self._named, index, unknown)
+        named = self._named
+        for index in formula.named:
+            if index not in named:
+                self._trail.set_item(named, index, formula.named[index])
         return self.system.add(formula, reason)
 
     def solvable(self) -> bool:
@@ -62,10 +63,11 @@ class AlgebraStore:
         return [(self._named[index], as_rational(tableau.rows[index].constant)) for index in fixed]
 
     def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
+        """The equations are a reduced Gröbner basis whether or not that is asked for."""
         ranked = [unknown.index for unknown in visible if unknown.index in self._named]
         with self._trail.tentatively():
             self.system.wake()
-            return project(self.system, self._named, ranked, as_basis)
+            return project(self.system, self._named, ranked)
 
     def minimum(self, expression: Expression) -> Bound:
         assert isinstance(expression, Objective)

@@ -95,9 +95,11 @@ class System:
         return self._waiting is not None
 
     def _add(self, relation: Relation, reason: int, may_wait: bool) -> bool:
-        newly_real = [index for index in relation.named if index not in self.real] if relation.real else []
-        for index in newly_real:
-            self.trail.set_item(self.real, index, reason)
+        real, newly_real = self.real, []
+        for index in relation.named if relation.real else ():
+            if index not in real:
+                newly_real.append(index)
+                self.trail.set_item(real, index, reason)
         polynomial = relation.polynomial
         if relation.linear and not self.clusters:
             return self._add_linear(polynomial, relation.operator, reason)

@@ -6,16 +6,18 @@ Redundant inequalities are found by linear programming, whenever a step adds mor
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from heapq import heapify, heappop, heappush
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
+from chal._domains.algebra.linear.facets import screen
 from chal._domains.algebra.linear.simplex import Simplex
 from chal._domains.algebra.polynomials import (
     ONE,
     UNIT,
     ZERO,
+    Monomial,
     Polynomial,
     accumulate,
     indexes_in,
@@ -36,9 +38,12 @@ def shadow(
     if holes and inequalities:
         holes = _crossing(holes, inequalities, monitor)
     limited = {index for polynomial, _ in inequalities for index in polynomial}
-    elimination = _Elimination(inequalities, kept, monitor)
-    exact = elimination.run()
-    result = irredundant([one for one in elimination.conditions.values() if _within(one[0], kept)], monitor)
+    exact = True
+    if not _within(limited, kept):
+        elimination = _Elimination(inequalities, kept, monitor)
+        exact = elimination.run()
+        inequalities = [one for one in elimination.conditions.values() if _within(one[0], kept)]
+    result = irredundant(inequalities, monitor)
     # Inside the shadow there is room to step around a hidden hole. Only on its border may there be none.
     if any(operator == AT_MOST for _, operator in result):
         for polynomial, _ in holes:
@@ -47,8 +52,8 @@ def shadow(
     return result + [hole for hole in holes if _within(hole[0], kept)], exact
 
 
-def _within(polynomial: Polynomial, kept: Container[int]) -> bool:
-    return all(index == ONE or index in kept for index in polynomial)
+def _within(monomials: Iterable[Monomial], kept: Container[int]) -> bool:
+    return all(index == ONE or index in kept for index in monomials)
 
 
 def _crossing(holes: list[Condition], inequalities: list[Condition], monitor: Monitor) -> list[Condition]:
@@ -76,7 +81,7 @@ def _crossing(holes: list[Condition], inequalities: list[Condition], monitor: Mo
 
 def _distinct(conditions: list[Condition]) -> list[Condition]:
     """Scaled alike, with only the tightest of parallel inequalities, and none that is constant."""
-    best: dict[str, Condition] = {}
+    best: dict[tuple[object, ...], Condition] = {}
     for polynomial, operator in conditions:
         if is_constant(polynomial):
             continue
@@ -84,7 +89,9 @@ def _distinct(conditions: list[Condition]) -> list[Condition]:
         first = polynomial[indexes[0]]
         polynomial = scaled(polynomial, 1 / (first if operator == UNEQUAL else abs(first)))
         offset = polynomial.get(ONE, ZERO)
-        key = str([(index, polynomial[index]) for index in indexes] + [offset] * (operator == UNEQUAL))
+        # Numbers are slow to hash, and their digits are not.
+        key = (*indexes, *[str(polynomial[index]) for index in indexes[1:]], operator == UNEQUAL or first > 0)
+        key += (str(offset),) if operator == UNEQUAL else ()
         old = best.get(key)
         if old is None or (offset, operator == BELOW) > (old[0].get(ONE, ZERO), old[1] == BELOW):
             best[key] = polynomial, operator
@@ -97,10 +104,18 @@ def irredundant(inequalities: list[Condition], monitor: Monitor) -> list[Conditi
     doubtful = _doubtful(inequalities)
     if not doubtful:
         return inequalities
-    simplex, slacks, redundant = Simplex(Trail(), monitor), [], set()
-    for polynomial, operator in inequalities:
-        slacks.append(simplex.helper(simplex.tableau.express(polynomial)))
-        simplex.add_limit(slacks[-1], True, ZERO, operator == BELOW)
+    redundant, doubtful = screen(inequalities, doubtful, monitor)
+    kept = {place: condition for place, condition in enumerate(inequalities) if place not in redundant}
+    if doubtful:
+        _drop_implied(kept, doubtful, monitor)
+    return list(kept.values())
+
+
+def _drop_implied(inequalities: dict[int, Condition], doubtful: list[int], monitor: Monitor) -> None:
+    simplex, slacks = Simplex(Trail(), monitor), {}
+    for place, (polynomial, operator) in inequalities.items():
+        slacks[place] = simplex.helper(simplex.tableau.express(polynomial))
+        simplex.add_limit(slacks[place], True, ZERO, operator == BELOW)
     for place in reversed(doubtful):
         slack = slacks[place]
         if slack in simplex.upper:  # else it is part of an implied equation
@@ -109,8 +124,7 @@ def irredundant(inequalities: list[Condition], monitor: Monitor) -> list[Conditi
                 needed = simplex.add_limit(slack, False, ZERO, inequalities[place][1] != BELOW)
             if not needed:
                 simplex.release(slack)
-                redundant.add(place)
-    return [condition for place, condition in enumerate(inequalities) if place not in redundant]
+                del inequalities[place]
 
 
 def _doubtful(inequalities: list[Condition]) -> list[int]:

@@ -52,8 +52,10 @@ class Simplex:
     def add(self, polynomial: Polynomial, operator: str, reason: int = 0) -> bool:
         """Add the linear condition `polynomial operator 0`."""
         tableau = self.tableau
-        self._shorten_rows(polynomial)
         row = tableau.express(polynomial, reason if operator == EQUAL else 0)
+        if len(row.terms) > _LONG_ROW and len(polynomial) > 2:
+            self._shorten_rows(polynomial)
+            row = tableau.express(polynomial, reason if operator == EQUAL else 0)
         if not row.terms:
             return holds(row.constant, operator) or self._fail(reason | row.reason)
         if operator == UNEQUAL:
@@ -112,8 +114,10 @@ class Simplex:
         rational, small, values = row.constant, ZERO, self._values
         for variable, factor in row.terms.items():
             if (value := values.get(variable)) is not None:
-                rational += factor * value[0]
-                small += factor * value[1]
+                if value[0]:
+                    rational += factor * value[0]
+                if value[1]:
+                    small += factor * value[1]
         return rational, small
 
     def minimise(self, objective: int) -> Number | None:
@@ -125,7 +129,39 @@ class Simplex:
 
     def infimum(self, polynomial: Polynomial) -> Number | None:
         with self.trail.tentatively():
-            return self.minimise(self.helper(self.tableau.express(polynomial)))
+            objective = self.helper(self.tableau.express(polynomial))
+            return self.minimise(objective) if self._spend_free_variables(objective) else None
+
+    def _spend_free_variables(self, objective: int) -> bool:
+        """Pivot away the objective's unbounded variables; False if one of them lowers it for ever.
+
+        Rows that no bound needs are discarded on the way, since a chain would fill them all.
+        """
+        tableau = self.tableau
+        terms = tableau.rows[objective].terms
+        pending = list(terms)
+        while pending:
+            self.monitor.poll()
+            entering = pending.pop()
+            if entering in terms and not self.is_bounded(entering):
+                for basic in list(tableau.columns[entering]):
+                    if basic != objective and not self.is_bounded(basic):
+                        tableau.discard(basic)
+                rises = terms[entering] < ZERO
+                if (blocking := self._first_blocking(entering, rises)) is None:
+                    return False
+                step, leaving = blocking
+                self._shift(entering, _directed(step, rises), False)
+                pending += tableau.rows[leaving].terms
+                self._pivot(leaving, entering)
+                tableau.discard(entering)
+        return True
+
+    def nudge(self, variable: int, change: Number) -> None:
+        """Change a nonbasic variable by so much, or as much as the bounds allow."""
+        step, rises = (abs(change), ZERO), change > ZERO
+        blocking = self._first_blocking(variable, rises)
+        self._shift(variable, _directed(step if blocking is None else min(step, blocking[0]), rises), False)
 
     def _fail(self, blame: int) -> bool:
         self.blame = blame
@@ -136,7 +172,7 @@ class Simplex:
         tableau = self.tableau
         for variable in polynomial:
             row = tableau.rows.get(variable)
-            if row is not None and len(row.terms) > _LONG_ROW and len(polynomial) > 2:
+            if row is not None and len(row.terms) > _LONG_ROW:
                 for other in row.terms:
                     if other not in polynomial and tableau.column_size(other) == 1:
                         self.trail.set_item(self._values, variable, self.evaluate(row))
@@ -149,7 +185,8 @@ class Simplex:
 
     def _cost(self, variable: int) -> tuple[int, bool, int]:
         """Of making a variable basic: the rows that change. Among equals, a new one is least in the way."""
-        return self.tableau.column_size(variable), self.is_bounded(variable), -variable
+        bounded = variable in self.lower or variable in self.upper
+        return len(self.tableau.columns.get(variable, ())), bounded, -variable
 
     def _equate(self, row: Row) -> None:
         variable = min(row.terms, key=self._cost) if len(row.terms) > 1 else next(iter(row.terms))
@@ -342,10 +379,10 @@ class Simplex:
         terms, stalled = self.tableau.rows[basic].terms, 0
         while True:
             self.monitor.poll()
-            movable = [one for one, factor in terms.items() if self._can_move(one, (factor > ZERO) == upward)]
+            movable = [one for one, factor in terms.items() if self._can_move(one, (factor.p > 0) == upward)]
             if not movable:
                 return False
-            if stalled > _FREE_STEPS:
+            if stalled > _FREE_STEPS or len(movable) == 1:
                 entering = min(movable)
             else:
                 entering = max(movable, key=lambda one: abs(terms[one]) / self.tableau.column_size(one))
@@ -353,14 +390,14 @@ class Simplex:
             blocking = self._first_blocking(entering, rises)
             if target is not None:
                 step = _distance(self._values[basic], target, terms[entering])
-                if blocking is None or (step if rises else (-step[0], -step[1])) <= blocking[0]:
+                if blocking is None or _directed(step, rises) <= blocking[0]:
                     self._shift(entering, step, False)
                     return True
             if blocking is None:
                 return True
             step, leaving = blocking
             stalled = stalled + 1 if step == _ORIGIN else 0
-            self._shift(entering, step if rises else (-step[0], -step[1]), False)
+            self._shift(entering, _directed(step, rises), False)
             if leaving != entering:
                 self._pivot(leaving, entering)
 
@@ -368,17 +405,21 @@ class Simplex:
         """How far a nonbasic variable can go, and the variable whose bound stops it."""
         rows, values, lower, upper = self.tableau.rows, self._values, self.lower, self.upper
         best = None
-        for variable in (entering, *self.tableau.columns[entering]):
+        for variable in (entering, *self.tableau.columns.get(entering, ())):
             if variable in lower or variable in upper:
                 rate = UNIT if variable == entering else rows[variable].terms[entering]
                 rate = rate if upward else -rate
-                limit = (upper if rate > ZERO else lower).get(variable)
+                limit = (upper if rate.p > 0 else lower).get(variable)
                 if limit is not None:
                     stop = _distance(values[variable], limit.value, rate), variable
                     # A bound that is already broken lies behind, and stops nothing.
                     if (best is None or stop < best) and stop[0] >= _ORIGIN:
                         best = stop
         return best
+
+
+def _directed(step: Value, upward: bool) -> Value:
+    return step if upward else (-step[0], -step[1])
 
 
 def _distance(value: Value, target: Value, rate: Number) -> Value:

@@ -10,62 +10,35 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from chal._base.trail import Trail
-from chal._domains.algebra.polynomials import ONE, UNIT, ZERO, Number, Polynomial, accumulate, scaled
+from chal._domains.algebra.linear.origins import Origin
+from chal._domains.algebra.polynomials import ONE, UNIT, ZERO, Number, Polynomial
 
-MAX_CAUSES = 48
-
-
-class Cause:
-    """An equation that has a reason."""
-
-    __slots__ = ("reason",)
-
-    def __init__(self, reason: int) -> None:
-        self.reason = reason
-
-
-Origin = dict[Cause, Number]
-"""The multiple of each equation that went into a row, so that one that cancels is not blamed."""
+_MINUS = -UNIT
+_Change = tuple[int, dict[int, Number], Number, Origin | None]  # a row's variable, and what the row had
 
 
 class Row:
-    """`constant + sum of terms`. An origin is shared between rows, and never changed."""
+    """`constant + sum of terms`. It has an origin if an equation with a reason went into it."""
 
     __slots__ = ("constant", "origin", "terms")
 
-    def __init__(self, terms: dict[int, Number], constant: Number, origin: Origin) -> None:
+    def __init__(self, terms: dict[int, Number], constant: Number, origin: Origin | None = None) -> None:
         self.terms = terms
         self.constant = constant
         self.origin = origin
 
     @property
     def reason(self) -> int:
-        return _reason(self.origin)
+        return 0 if self.origin is None else self.origin.reason()
 
     def polynomial(self) -> Polynomial:
         return {**self.terms, ONE: self.constant} if self.constant else dict(self.terms)
 
     def solved_for(self, variable: int) -> Row:
         """What the variable is when this row is zero."""
-        factor = -UNIT / self.terms[variable]
+        factor = _MINUS / self.terms[variable]
         terms = {other: factor * value for other, value in self.terms.items() if other != variable}
-        return Row(terms, factor * self.constant, self.origin and scaled(self.origin, factor))
-
-
-def origin_of(reason: int) -> Origin:
-    return {Cause(reason): UNIT} if reason else {}
-
-
-def _reason(origin: Origin) -> int:
-    reason = 0
-    for cause in origin:
-        reason |= cause.reason
-    return reason
-
-
-def _combined(origin: Origin, other: Origin, factor: Number) -> Origin:
-    total = accumulate(dict(origin), other, factor)
-    return total if len(total) <= MAX_CAUSES else origin_of(_reason(total))
+        return Row(terms, factor * self.constant, self.origin and Origin([(self.origin, factor)]))
 
 
 class Tableau:
@@ -78,7 +51,7 @@ class Tableau:
         self._undo = trail.entries
 
     def row_of(self, variable: int) -> Row:
-        return self.rows.get(variable) or Row({variable: UNIT}, ZERO, {})
+        return self.rows.get(variable) or Row({variable: UNIT}, ZERO)
 
     def value_of(self, variable: int) -> Number | None:
         row = self.rows.get(variable)
@@ -90,15 +63,21 @@ class Tableau:
     def express(self, polynomial: Polynomial, reason: int = 0) -> Row:
         """A linear polynomial in terms of the nonbasic variables."""
         terms: dict[int, Number] = {}
-        constant, origin, rows = ZERO, origin_of(reason), self.rows
+        constant, origins, rows = ZERO, [], self.rows
         for variable, factor in polynomial.items():
             row = rows.get(variable)
             if row is not None:
-                if row.terms:
-                    accumulate(terms, row.terms, factor)
-                constant += factor * row.constant
-                if row.origin:
-                    origin = _combined(origin, row.origin, factor)
+                for other, value in row.terms.items():
+                    if other not in terms:
+                        terms[other] = factor * value
+                    elif total := terms[other] + factor * value:
+                        terms[other] = total
+                    else:
+                        del terms[other]
+                if row.constant:
+                    constant += factor * row.constant
+                if row.origin is not None:
+                    origins.append((row.origin, factor))
             elif variable == ONE:
                 constant += factor
             elif variable not in terms:
@@ -107,20 +86,27 @@ class Tableau:
                 terms[variable] = total
             else:
                 del terms[variable]
-        return Row(terms, constant, origin)
+        return Row(terms, constant, Origin(origins, reason) if origins or reason else None)
 
     def define(self, variable: int, row: Row) -> None:
         """Make a nonbasic or new variable basic. The tableau takes the row over."""
-        for basic in list(self.columns.get(variable, ())):
-            self._substitute(basic, variable, row)
+        if users := self.columns.get(variable):
+            self._substitute(users, variable, row)
         self._undo.append((self._detach, variable, row))
         self._attach(variable, row)
 
-    def pivot(self, basic: int, entering: int) -> None:
+    def discard(self, basic: int) -> Row:
+        """Take a variable's row away."""
         row = self.rows[basic]
         self._undo.append((self._attach, basic, row))
         self._detach(basic, row)
-        self.define(entering, Row({**row.terms, basic: -UNIT}, row.constant, row.origin).solved_for(entering))
+        return row
+
+    def pivot(self, basic: int, entering: int) -> None:
+        row = self.discard(basic)
+        self.define(
+            entering, Row({**row.terms, basic: _MINUS}, row.constant, row.origin).solved_for(entering)
+        )
 
     def component(self, seeds: Iterable[int]) -> list[int]:
         """The variables that rows connect with the seeds, seeds first."""
@@ -139,7 +125,7 @@ class Tableau:
         copy = Tableau(Trail())
         for variable in variables:
             if (row := self.rows.get(variable)) is not None:
-                copy._attach(variable, Row(dict(row.terms), row.constant, {}))
+                copy._attach(variable, Row(dict(row.terms), row.constant))
         return copy
 
     def forget_history(self) -> None:
@@ -165,42 +151,52 @@ class Tableau:
         if self.fixed and self.fixed[-1] == variable:
             self.fixed.pop()
 
-    def _substitute(self, basic: int, variable: int, definition: Row) -> None:
-        row, columns = self.rows[basic], self.columns
-        terms = row.terms
-        factor = terms[variable]
-        before: dict[int, Number] = {variable: factor}
-        self._undo.append((self._restore, basic, before, row.constant, row.origin))
-        del terms[variable]
-        columns[variable].remove(basic)
-        for other, value in definition.terms.items():
-            old = before[other] = terms.get(other)
-            if old is None:
-                terms[other] = factor * value
-                columns[other].add(basic)
-            elif total := old + factor * value:
-                terms[other] = total
-            else:
-                del terms[other]
-                columns[other].remove(basic)
-        if definition.constant:
-            row.constant += factor * definition.constant
-        if definition.origin:
-            row.origin = _combined(row.origin, definition.origin, factor)
-        if not terms:
-            self.fixed.append(basic)
-
-    def _restore(self, basic: int, before: dict[int, Number], constant: Number, origin: Origin) -> None:
-        row, columns = self.rows[basic], self.columns
-        terms = row.terms
-        if self.fixed and self.fixed[-1] == basic:
-            self.fixed.pop()
-        for other, old in before.items():
-            if old is None:
-                terms.pop(other, None)
-                columns[other].discard(basic)
-            else:
-                if other not in terms:
+    def _substitute(self, users: set[int], variable: int, definition: Row) -> None:
+        """Each change is recorded before it is made, so that an interrupt leaves nothing half undone."""
+        rows, columns, changes = self.rows, self.columns, list[_Change]()
+        self._undo.append((self._restore, users, variable, changes))
+        del columns[variable]
+        shift, origin = definition.constant, definition.origin
+        for basic in users:
+            row = rows[basic]
+            terms = row.terms
+            factor = terms[variable]
+            before = {variable: factor}
+            changes.append((basic, before, row.constant, row.origin))
+            del terms[variable]
+            for other, value in definition.terms.items():
+                old = before[other] = terms.get(other)
+                if old is None:
+                    terms[other] = factor * value
                     columns[other].add(basic)
-                terms[other] = old
-        row.constant, row.origin = constant, origin
+                elif total := old + factor * value:
+                    terms[other] = total
+                else:
+                    del terms[other]
+                    columns[other].remove(basic)
+            if shift:
+                row.constant += factor * shift
+            if origin is not None:
+                row.origin = Origin(
+                    [(row.origin, UNIT), (origin, factor)] if row.origin else [(origin, factor)]
+                )
+            if not terms:
+                self.fixed.append(basic)
+
+    def _restore(self, users: set[int], variable: int, changes: list[_Change]) -> None:
+        rows, columns, fixed = self.rows, self.columns, self.fixed
+        columns[variable] = users
+        for basic, before, constant, origin in reversed(changes):
+            row = rows[basic]
+            terms = row.terms
+            if not terms and fixed and fixed[-1] == basic:
+                fixed.pop()
+            for other, old in before.items():
+                if old is None:
+                    terms.pop(other, None)
+                    columns[other].discard(basic)
+                else:
+                    if other not in terms:
+                        columns[other].add(basic)
+                    terms[other] = old
+            row.constant, row.origin = constant, origin

@@ -17,6 +17,9 @@ from chal._domains.algebra.nonlinear.hilbert import HilbertBound
 from chal._domains.algebra.nonlinear.rings import Integral, Ring, degree, joint_support, mask_of, slots_in
 from chal._domains.algebra.polynomials import RingElement
 
+_SMALL_COUNT, _SMALL_TERMS, _SMALL_DEGREE = 10, 16, 4
+_SMALL_LIMITS = 16, 60, 400  # elements, terms and bits
+
 
 class OverBudget(Exception):
     """A basis would take more work than its caller allowed."""
@@ -28,12 +31,17 @@ class Basis:
     def __init__(self, ring: Ring, elements: Iterable[Integral] = (), leads: list[int] | None = None) -> None:
         self.ring = ring
         self.elements = list(elements)
-        self.leads = [ring.lead(element) for element in self.elements] if leads is None else leads
+        if leads is not None:
+            self.leads = leads
 
     @property
     def is_unit(self) -> bool:
         """Whether the equations have no complex solution."""
-        return self.leads == [0]
+        return len(self.elements) == 1 and self.elements[0].is_constant()
+
+    @cached_property
+    def leads(self) -> list[int]:
+        return [self.ring.lead(element) for element in self.elements]
 
     @cached_property
     def support(self) -> int:
@@ -63,7 +71,23 @@ class Basis:
 
     def extended(self, elements: Iterable[RingElement], monitor: Monitor, budget: int | None = None) -> Basis:
         """The basis with these added. A budget is spent by the sizes of intermediate results."""
-        return _Completion(self, monitor, budget).run([self.ring.integral(one) for one in elements if one])
+        ring = self.ring
+        inputs = [ring.integral(one) for one in elements if one]
+        if budget is None and ring.is_graded and (small := _small_basis(ring, inputs + self.elements)):
+            monitor.poll()
+            return small
+        return _Completion(self, monitor, budget).run(inputs)
+
+
+def _small_basis(ring: Ring, generators: list[Integral]) -> Basis | None:
+    """By flint's plain Buchberger algorithm, which wins while all is small. Its limits keep the call short."""
+    if not 1 < len(generators) <= _SMALL_COUNT or any(
+        len(one) > _SMALL_TERMS or one.total_degree() > _SMALL_DEGREE for one in generators
+    ):
+        return None
+    vector = fmpz_mpoly_vec(generators, ring.integers).autoreduction()
+    vector, finished = vector.buchberger_naive(limits=_SMALL_LIMITS)
+    return Basis(ring, vector.autoreduction()) if finished else None
 
 
 class _Completion:

@@ -39,7 +39,6 @@ def cluster_shadow(
     visible: list[int],
     values: Mapping[int, Number],
     real: Container[int],
-    basis_only: bool,
     monitor: Monitor,
 ) -> Shadow:
     """`visible` is ranked greatest first, and `values` has the members that are fixed."""
@@ -48,8 +47,6 @@ def cluster_shadow(
         cluster.complete()
     slots = _connected_slots(cluster, visible)
     elimination = Elimination(cluster, slots, visible, monitor)
-    if basis_only:
-        return Shadow(elimination.equations, [], [], elimination.graded)
     conditions = []
     for key in cluster.keys(UNEQUAL, *ORDERS):
         if images.support(key) & slots:
