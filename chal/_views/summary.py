@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from chal._syntax.width import columns
 from chal._views.notation import Notation, counted
 from chal._views.tradeoffs import TradeOff, TradeOffs, Wish
-from chal._views.wrapping import columns, shortened
+from chal._views.wrapping import shortened
 
 SUMMARY_COLUMNS = 12
 _ROWS = 12

@@ -10,9 +10,10 @@ from __future__ import annotations
 from collections import Counter
 
 from chal._base.search_tree import SearchNode, SearchTree
+from chal._syntax.width import columns
 from chal._views.markup import Markup, markup, number, tag
 from chal._views.notation import Notation, counted
-from chal._views.wrapping import columns, shortened
+from chal._views.wrapping import shortened
 
 _MOST_LEAVES_ACROSS = 16
 _LETTER = 7.3  # the width of one, in pixels

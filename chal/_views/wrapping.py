@@ -6,17 +6,10 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from chal._syntax.width import columns
+
 # A line may end after a space or a comma, but not inside quotes.
 _PIECE = r"""(?:'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|[^ ,])*+[ ,]*+"""
-
-
-def columns(text: str) -> int:
-    """How many terminal cells the text takes."""
-    if text.isascii():
-        return len(text)
-    from unicodedata import combining, east_asian_width
-
-    return sum(0 if combining(char) else 2 if east_asian_width(char) in "WF" else 1 for char in text)
 
 
 def shortened(text: str, width: int) -> str:

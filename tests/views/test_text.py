@@ -7,9 +7,10 @@ from chal._session.results import Clash, RequiredEntry
 from chal._session.root import Root
 from chal._syntax.operators import Operators
 from chal._syntax.reader import read_goal
+from chal._syntax.width import columns
 from chal._views.outcome import Outcome
 from chal._views.text import TextStream
-from chal._views.wrapping import Page, columns
+from chal._views.wrapping import Page
 from tests.views.built import at, notation, solution, term, wish
 
 
