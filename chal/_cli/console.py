@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 import sys
-from typing import TextIO
+from contextlib import suppress
+from typing import Any, TextIO
 
 from chal._views.wrapping import Page
 
 _NARROWEST = 30
+_HOLD_SECONDS = 0.9
 
 
 def debugging() -> bool:
@@ -29,11 +31,38 @@ def describe_fault(fault: BaseException) -> str:
     return f"internal fault ({type(fault).__name__}: {detail}). Please report it; CHAL_DEBUG=1 shows where."
 
 
+class _Held:
+    def __init__(self, text: str, file: TextIO) -> None:
+        from threading import Lock, Timer
+
+        self._text = text
+        self._file = file
+        self._lock = Lock()
+        self._timer = Timer(_HOLD_SECONDS, self._expire)
+        self._timer.daemon = True
+        self._timer.start()
+
+    def _expire(self) -> None:
+        with suppress(OSError, ValueError):  # the next answer will meet the same fault
+            self.settle(is_written=True)
+
+    def settle(self, is_written: bool) -> bool:
+        """Whether it was not settled before."""
+        self._timer.cancel()
+        with self._lock:
+            text, self._text = self._text, ""
+            if text and is_written:
+                self._file.write(text)
+                self._file.flush()
+        return bool(text)
+
+
 class Console:
     def __init__(self, answers: TextIO, messages: TextIO) -> None:
         self.answers = answers
         self.messages = messages
         self.is_watched = messages.isatty()
+        self._held: _Held | None = None
 
     def page(self) -> Page:
         """Asked anew for each query, since a terminal can be resized."""
@@ -43,17 +72,48 @@ class Console:
             width = os.get_terminal_size(self.answers.fileno()).columns
         return Page(max(width - 1, _NARROWEST), breaks_items=True) if width else Page()
 
+    def hold(self, text: str) -> None:
+        """Keep text back, so that it can be withdrawn, until more is written or a moment has passed."""
+        self._held = _Held(text, self.answers)
+
+    def withdraw(self) -> bool:
+        """Whether text was still being held."""
+        held, self._held = self._held, None
+        return held is not None and held.settle(is_written=False)
+
+    def release(self) -> None:
+        if self._held is not None:
+            held, self._held = self._held, None
+            held.settle(is_written=True)
+
     def show(self, text: str) -> None:
+        self.release()
         self.answers.write(text)
         self.answers.flush()
 
     def tell(self, message: str) -> None:
+        self.release()
         self.answers.flush()
         self.messages.write(message.rstrip("\n") + "\n")
         self.messages.flush()
 
     def complain(self, message: str) -> None:
         self.tell(f"chal: {message}")
+
+
+class Releasing:
+    """Stands in for the program's output file, so that what the console holds comes first."""
+
+    def __init__(self, file: TextIO, console: Console) -> None:
+        self._file = file
+        self._console = console
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._file, name)
+
+    def write(self, text: str) -> int:
+        self._console.release()
+        return self._file.write(text)
 
 
 def process_console(as_json: bool) -> Console:

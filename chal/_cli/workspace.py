@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from time import monotonic, process_time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO, cast
 
 from chal._base.errors import ChalError, Halt, LoadError, PrologError, TimeUp
 from chal._base.monitor import Monitor
 from chal._builtins.streams import Streams
 from chal._cli import status
 from chal._cli.arguments import Arguments
-from chal._cli.console import Console, describe_fault
+from chal._cli.console import Console, Releasing, describe_fault
 from chal._cli.pictures import Pictures
 from chal._cli.status import CommandError
 from chal._cli.trial import Trial
@@ -22,8 +22,9 @@ from chal._session.results import Status
 from chal._session.run import Options, Run
 from chal._syntax.messages import describe_error, describe_warning
 from chal._syntax.reader import Sentence, read_goal
+from chal._views.explanations import unexplained
 from chal._views.notation import Notation, counted
-from chal._views.outcome import Clashes, Outcome, Stream
+from chal._views.outcome import Endings, Outcome, Stream
 from chal._views.text import TextStream
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ class Workspace:
         self.hint = "--explain"
         self._streams = self.runtime.extension(Streams)
         self._progress: ProgressLine | None = None
+        self._output = console.answers  # where the program prints
 
     def new_monitor(self) -> Monitor:
         monitor = Monitor(self.arguments.timeout)
@@ -81,7 +83,8 @@ class Workspace:
             self.watchdog.set_deadline(monitor.deadline)
             with self._showing_progress(monitor, activity, trial):
                 output = self.console.messages if self.arguments.json else self.console.answers
-                self._streams.redirect_output(output if trial is None else trial.listening_to(output))
+                self._output = output if trial is None else trial.listening_to(output)
+                self._streams.redirect_output(self._output)
                 yield
         finally:
             self.watchdog.set_deadline(None)
@@ -111,10 +114,12 @@ class Workspace:
         trial = self.latest = Trial(run, monitor, notation, self.pictures.start_query(notation))
         stream = self._stream(notation)
         message = clash = halt = None
+        is_closed = False
         try:
             with self.working(monitor, "solving", trial):
                 ending = self._show_answers(trial, stream, wants_more)
                 run.close()
+                is_closed = ending == "complete" and self._close_lone_answer(stream)
                 if not trial.answers:
                     trial.status, clash = status.NO_ANSWER, run.failure() if explains else None
                 trial.explain_for_report()
@@ -124,7 +129,9 @@ class Workspace:
         outcome = Outcome(query.text, trial.answers, ending, message, clash)
         if trial.digest is not None:
             trial.digest.outcome = outcome
-        closing = stream.end(outcome if arguments.explain else outcome._replace(clash=None))
+        closing = (
+            "" if is_closed else stream.end(outcome if arguments.explain else outcome._replace(clash=None))
+        )
         if halt is not None:
             self._close(closing if arguments.json else "")
             raise halt
@@ -135,15 +142,17 @@ class Workspace:
 
     def _show_answers(self, trial: Trial, stream: Stream, wants_more: Callable[[], bool] | None) -> Status:
         for solution in trial.solutions(self.arguments.roots):
-            clashes: Clashes | None = {} if self.arguments.explain else None
+            clashes = unexplained(solution) if self.arguments.explain else None
             try:
                 clashes = solution.explain() if self.arguments.explain else None
             finally:  # an answer stands even if explaining it is cut short
                 text = stream.answer(solution, clashes)
                 with self.watchdog.writing():
-                    self._show(text)
+                    self._show_answer(text, None if wants_more else stream.endings)
                     self.watchdog.count_answer()
                     trial.count(solution)
+            if clashes and any(clash.missing == "timeout" for clash in clashes.values()):
+                raise TimeUp("time ran out")
             if solution.last or not solution.optimal:
                 continue
             if trial.answers == self.arguments.max_answers:
@@ -153,6 +162,22 @@ class Workspace:
                     if not wants_more():
                         return "limit"
         return "complete"
+
+    def _show_answer(self, text: str, endings: Endings | None) -> None:
+        """With `endings`, its mark and notes wait until it is known whether another answer follows."""
+        output = self._output
+        self._show(text if endings is None else text.removesuffix(endings.usual))
+        if endings is not None:
+            self.console.hold(endings.usual)
+            output = cast(TextIO, Releasing(output, self.console))
+        self._streams.redirect_output(output)
+
+    def _close_lone_answer(self, stream: Stream) -> bool:
+        with self.watchdog.writing():
+            if stream.endings is None or not self.console.withdraw():
+                return False
+            self.console.show(stream.endings.lone)
+            return True
 
     @contextmanager
     def _paused(self, monitor: Monitor) -> Iterator[None]:
@@ -199,6 +224,7 @@ class Workspace:
 
     def _close(self, text: str) -> None:
         with self.watchdog.writing():
+            self.console.release()
             self._show(text)
             self.watchdog.close_query()
 

@@ -46,7 +46,7 @@ class Digest:
             self._goals += len(solution.bindings) + len(solution.constraints)
 
     def explain(self) -> None:
-        """Find the reasons of each trade-off's first answer. If this is cut short, those found stand."""
+        """Find the reasons of each trade-off's first answer. Those that there is no time for say so."""
         for group in self.trade_offs.listed:
             if sum(map(len, self.reasons.values())) < _MOST_REASONS:
                 self.reasons[group.number] = reasons(group.first, group.first.explain(), self.notation)

@@ -7,13 +7,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chal._base.source import Position
-from chal._session.results import Clash, SoftEntry, Solution
+from chal._hierarchy.comparators import comparator_named
+from chal._session.results import Clash, RequiredEntry, SoftEntry, Solution
 from chal._views.notation import Notation, is_objective, place
 from chal._views.outcome import Clashes
 
 # Under these the cost only repeats what the counts and the dropped wishes say.
 _COUNTING_COMPARATORS = ("locally_predicate_better", "satisfied_count")
-FAILURE = "these required constraints cannot hold together:"
+_GIVEN_UP = {
+    "timeout": "time ran out",
+    "undecided": "a solver gave up",
+    "interrupted": "the search was stopped",
+}
+VARYING = "by an amount that varies within the answer"
 
 
 class Cited(NamedTuple):
@@ -30,6 +36,7 @@ class Cited(NamedTuple):
 class Reason(NamedTuple):
     """Why one wish was dropped. The verdict continues "The wish ...", and leads to the culprits."""
 
+    verb: str  # what the answer does with the wish
     wish: Cited
     verdict: str
     culprits: list[Cited]
@@ -57,6 +64,11 @@ def score(solution: Solution, notation: Notation) -> str:
     return "; ".join(parts)
 
 
+def varies(entry: SoftEntry, solution: Solution) -> bool:
+    """Whether a metric comparator misses the wish by more at some points than at others, maybe by nothing."""
+    return not entry.kept and entry.error is None and comparator_named(solution.comparator).method == "metric"
+
+
 def reasons(solution: Solution, clashes: Clashes, notation: Notation) -> list[Reason]:
     """One for each dropped wish, strongest first."""
     dropped = [(index, entry) for index, entry in enumerate(solution.soft) if not entry.kept]
@@ -64,17 +76,32 @@ def reasons(solution: Solution, clashes: Clashes, notation: Notation) -> list[Re
     for index, entry in sorted(dropped, key=lambda pair: pair[1].level):
         clash = clashes.get(index)
         blamed = [] if clash is None else culprits(clash, solution.soft, notation)
-        verdicts = [] if entry.error is None else [f"is missed by {notation.value(entry.error)}"]
-        if clash is not None:
+        is_measured = entry.error is not None or varies(entry, solution)
+        verdicts = []
+        if is_measured:
+            amount = VARYING if entry.error is None else f"by {notation.value(entry.error)}"
+            verdicts.append(f"is missed {amount}")
+        if clash is None and is_measured:
+            verdicts[0] += ", as a compromise with other missed wishes"
+        elif clash is None:
+            verdicts.append("is not explained" if solution.optimal else "the search had no time left to keep")
+        elif clash.missing:
+            verdicts.append(f"is not explained: {_GIVEN_UP[clash.missing]} before a clash was found")
+        else:
             verdicts.append("clashes with" if blamed else "can never hold")
-        verdict = " and ".join(verdicts) or _without_clash(solution)
-        found.append(Reason(_cited(entry, "", notation), verdict, blamed))
+        verb = "does not always keep" if varies(entry, solution) else "drops"
+        found.append(Reason(verb, _cited(entry, "", notation), " and ".join(verdicts), blamed))
     return found
+
+
+def unexplained(solution: Solution) -> Clashes:
+    """What stands for the clashes when the search for them was interrupted."""
+    return {at: Clash([], [], "interrupted") for at, entry in enumerate(solution.soft) if not entry.kept}
 
 
 def culprits(clash: Clash, soft: Sequence[SoftEntry], notation: Notation) -> list[Cited]:
     required = [
-        Cited(notation.constraint(entry.constraint), "required", entry.where) for entry in clash.required
+        Cited(notation.constraint(entry.constraint), _role(entry), entry.where) for entry in clash.required
     ]
     return required + [_cited(soft[index], "kept at ", notation) for index in clash.soft]
 
@@ -82,25 +109,27 @@ def culprits(clash: Clash, soft: Sequence[SoftEntry], notation: Notation) -> lis
 def explanation(solution: Solution, clashes: Clashes, notation: Notation) -> list[str]:
     lines = []
     for reason in reasons(solution, clashes, notation):
-        lines += [f"drops {reason.wish}", f"  which {reason.verdict}"]
+        lines += [f"{reason.verb} {reason.wish}", f"  which {reason.verdict}"]
         lines += [f"    {culprit}" for culprit in reason.culprits]
     return lines
 
 
+def failure_heading(clash: Clash) -> str:
+    if clash.missing:
+        return f"no clash among the required constraints was found: {_GIVEN_UP[clash.missing]}"
+    if len(clash.required) > 1:
+        return "these required constraints cannot hold together:"
+    return "this required constraint can never hold:"
+
+
 def failure_explanation(clash: Clash, notation: Notation) -> list[str]:
-    blamed = culprits(clash._replace(soft=[]), [], notation)
-    heading = FAILURE if len(blamed) > 1 else "this required constraint can never hold:"
-    return [heading, *(f"  {culprit}" for culprit in blamed)]
+    return [failure_heading(clash), *(f"  {culprit}" for culprit in culprits(clash, [], notation))]
+
+
+def _role(entry: RequiredEntry) -> str:
+    return "its value by then" if entry.where is None and entry.constraint[0] == "=" else "required"
 
 
 def _cited(entry: SoftEntry, prefix: str, notation: Notation) -> Cited:
     weight = "" if entry.weight == 1 else f", weight {notation.value(entry.weight)}"
     return Cited(notation.wish(entry), prefix + notation.level(entry.level) + weight, entry.where)
-
-
-def _without_clash(solution: Solution) -> str:
-    if not solution.optimal:
-        return "was not met by the time the search stopped"
-    if solution.comparator.endswith(("_metric", "_squares")):
-        return "is missed by an amount that varies within the answer"
-    return "could not be explained"

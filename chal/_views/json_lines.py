@@ -24,6 +24,8 @@ def end_line(
 class JsonStream:
     """Each line is ASCII, so that it means the same in every locale."""
 
+    endings = None
+
     def __init__(self, notation: Notation) -> None:
         self._notation = notation
 
@@ -46,7 +48,8 @@ class JsonStream:
         return json.dumps(record) + "\n"
 
     def end(self, outcome: Outcome) -> str:
-        conflict = None if outcome.clash is None else self._conflict(outcome.clash)
+        clash = outcome.clash
+        conflict = None if clash is None or clash.missing else self._conflict(clash)
         return end_line(outcome.query, outcome.answers, outcome.status, outcome.message, conflict)
 
     def _soft(self, entry: SoftEntry, clash: Clash | None) -> Record:
@@ -59,7 +62,9 @@ class JsonStream:
         }
         if entry.error is not None:
             record["error"] = self._notation.value(entry.error)
-        if clash is not None:
+        if clash is not None and clash.missing:
+            record["unexplained"] = clash.missing
+        elif clash is not None:
             record["conflict"] = self._conflict(clash)
         return record
 

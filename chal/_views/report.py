@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from chal._views.citations import Citations
 from chal._views.digest import Digest
-from chal._views.explanations import FAILURE, Cited, Reason, culprits, score
+from chal._views.explanations import Cited, Reason, culprits, failure_heading, score
 from chal._views.markup import Content, Markup, markup, tag
 from chal._views.notation import counted
 from chal._views.overview import overview
@@ -50,8 +50,8 @@ class _Section:
         yield overview(digest)
         if outcome.clash is not None:
             yield tag("h3", "Why there is no answer")
-            yield tag("p", FAILURE.capitalize())
-            yield self._culprits(culprits(outcome.clash._replace(soft=[]), [], self._notation))
+            yield tag("p", failure_heading(outcome.clash).capitalize())
+            yield self._culprits(culprits(outcome.clash, [], self._notation))
         if not digest.answers:
             return
         groups = digest.trade_offs.listed

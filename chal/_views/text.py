@@ -7,9 +7,9 @@ from fractions import Fraction
 
 from chal._session.results import Solution
 from chal._syntax.quoting import SYMBOL_CHARACTERS
-from chal._views.explanations import explanation, failure_explanation, score
+from chal._views.explanations import VARYING, explanation, failure_explanation, score, varies
 from chal._views.notation import Notation, certified_digits, counted
-from chal._views.outcome import Clashes, Outcome
+from chal._views.outcome import Clashes, Endings, Outcome
 from chal._views.summary import SUMMARY_COLUMNS, summary
 from chal._views.tradeoffs import TradeOffs
 from chal._views.wrapping import Page
@@ -23,9 +23,13 @@ _ENDINGS = {"limit": "there may be more", "timeout": "time ran out", "error": "t
 def answer_text(solution: Solution, notation: Notation, page: Page, mark: str = "") -> str:
     """The values and the constraints that remain, followed by the mark."""
     *others, last = notation.goals(solution) or ["true"]
-    if mark == "." and last[-1] in SYMBOL_CHARACTERS:
-        mark = " ."
+    if mark == ".":
+        mark = _full_stop(last)
     return page.fill([*(goal + "," for goal in others), last + mark])
+
+
+def _full_stop(text: str) -> str:
+    return " ." if text[-1] in SYMBOL_CHARACTERS else "."
 
 
 def caveats(solution: Solution, notation: Notation) -> list[str]:
@@ -59,12 +63,13 @@ def trade_off_notes(solution: Solution, notation: Notation, label: str = "") -> 
     notes = [kept + label] if kept else []
     dropped = [entry for entry in solution.soft if not entry.kept]
     if len(dropped) <= _DROPS_NAMED:
-        notes += [
-            f"misses {notation.wish(entry)} by {notation.value(entry.error)}"
-            if entry.error
-            else f"drops {notation.wish(entry)}"
-            for entry in dropped
-        ]
+        for entry in dropped:
+            if entry.error:
+                notes.append(f"misses {notation.wish(entry)} by {notation.value(entry.error)}")
+            elif varies(entry, solution):
+                notes.append(f"misses {notation.wish(entry)} {VARYING}")
+            else:
+                notes.append(f"drops {notation.wish(entry)}")
     return notes
 
 
@@ -78,6 +83,7 @@ class TextStream:
         self._current = 0
         self._explained: list[str] = []
         self._closed = False
+        self.endings: Endings | None = None
 
     def answer(self, solution: Solution, clashes: Clashes | None) -> str:
         number = self._trade_offs.add(solution)
@@ -93,7 +99,11 @@ class TextStream:
             self._explained = lines
         gap = "\n" if previous not in (0, number) else ""
         text = answer_text(solution, self._notation, self._page, "." if solution.last else " ;")
-        return gap + text + "".join(map(self._page.comment, notes))
+        comments = "".join(map(self._page.comment, notes))
+        self.endings = None
+        if not previous and not solution.last and solution.optimal:
+            self.endings = Endings(" ;\n" + comments, _full_stop(text[:-3]) + "\n" + comments)
+        return gap + text + comments
 
     def end(self, outcome: Outcome) -> str:
         if not outcome.answers:

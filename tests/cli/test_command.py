@@ -148,3 +148,33 @@ def test_an_old_report_is_replaced_only_by_a_whole_one(chal, tmp_path, monkeypat
     monkeypatch.setattr(os, "chmod", disk_full)
     assert "no space left" in chal("--report", "r.html", program="?- true.").err
     assert (tmp_path / "r.html").read_text() == "old" and sorted(os.listdir()) == ["p.chal", "r.html"]
+
+
+@pytest.mark.parametrize(
+    ("goal", "out"),
+    [
+        ("member(X, [1, 2]), X < 2", "X = 1.\n"),
+        ("member(X, [+, a]), X \\= a", "X = (+).\n"),
+        ("soft(alg:x = 1, 0) ; fail", "x = 1.\n    % keeps 1 of 1 at level 0\n"),
+        ("member(X, [1, 2, 3]), X < 3", "X = 1 ;\nX = 2 ;\n% 2 answers\n"),
+        ("X = 1 ; write(more), fail", "X = 1 ;\nmore\n% 1 answer\n"),
+        ("X = 1 ; halt", "X = 1 ;\n"),
+    ],
+)
+def test_a_lone_answer_ends_with_a_full_stop(chal, monkeypatch, goal, out):
+    monkeypatch.setattr("chal._cli.console._HOLD_SECONDS", 600)
+    assert chal("-g", goal).out == out
+
+
+@pytest.mark.parametrize(
+    ("goal", "members"),
+    [
+        ("X #= 3, X #> 7", ["X = 3", "X #> 7"]),
+        ("X in 1..5, label([X]), X + 1 #> 7", ["X = 1", "X + 1 #> 7"]),
+        ("X = 3, X in 4..5", ["X = 3", "X in 4..5"]),
+        ("(1 #> 2 ; true), X #< X", ["X #< X"]),
+    ],
+)
+def test_a_failed_test_on_known_integers_is_explained(chal, goal, members):
+    conflict = chal("--json", "--explain", "-g", goal).records[-1]["conflict"]
+    assert [entry["constraint"] for entry in conflict["required"]] == members
