@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from time import monotonic
@@ -15,6 +16,8 @@ from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.partition import independent_groups
 from chal._hierarchy.problem import Requirement
+
+_SETS_REMEMBERED = 500
 
 Finding = list[Formula] | Literal["timeout", "undecided"] | None
 """A clash, or why the search for one was given up, or None if there is none."""
@@ -90,7 +93,7 @@ class _Group:
 
     def __init__(self, required: list[Formula], formulas: list[Formula], monitor: Monitor) -> None:
         self.required = required
-        self.clashes: dict[Formula, list[list[Formula]]] = {}  # those found so far, by the wish ruled out
+        self.clashes: dict[Formula, list[list[Formula]]] = {}  # those found so far, by member
         self._formulas = formulas
         self._monitor = monitor
 
@@ -140,12 +143,14 @@ class _Inquiry:
         group, wish = self._group, self._wish
         if self._shrinking is not None:
             self.finding = self._shrinking.minimal()
-            group.clashes.setdefault(wish, []).append(self.finding)
+            clash = [wish, *self.finding]
+            for member in clash:  # it is as good a reason to drop any other of its members
+                group.clashes.setdefault(member, []).append(clash)
             return False
         members = [formula for layer in self._layers[: self._admitted] for formula in layer]
         if wish in group.clashes:
-            for clash in filter(set(members).issuperset, group.clashes[wish]):
-                self.finding = clash
+            for clash in filter({wish, *members}.issuperset, group.clashes[wish]):
+                self.finding = [member for member in clash if member is not wish]
                 return False
         if (core := group.examiner.core([*members, wish])) is not None:
             self._shrinking = _Shrinking(group, group.around(wish, core), wish)
@@ -220,15 +225,20 @@ class _Shrinking:
 
 
 class _OracleExaminer:
-    """Serves any mixture of domains."""
+    """Serves any mixture of domains. It remembers the choices among disjuncts that have worked."""
 
     def __init__(self, monitor: Monitor) -> None:
         self._oracle = Oracle((), monitor)
+        self._holding: deque[int] = deque(maxlen=_SETS_REMEMBERED)  # masks of pieces that hold together
 
     def core(self, members: Sequence[Formula]) -> Collection[Formula] | None:
         pieces = list(map(self._oracle.piece, members))
+        mask = sum({piece.bit for piece in pieces})
+        if any(not mask & ~known for known in self._holding):
+            return None
         found = self._oracle.case(pieces)
         if isinstance(found, Node):
+            self._holding.appendleft(found.mask)
             return None
         return [member for member, piece in zip(members, pieces, strict=True) if piece.bit & found]
 

@@ -1,7 +1,8 @@
 """Shows members of a clash to be needed without a search.
 
 An assignment that breaks just one member proves that one needed, and changing a single value often gives
-another such assignment (Belov and Marques-Silva, "Accelerating MUS extraction with recursive model rotation").
+another such assignment (Belov and Marques-Silva, "Accelerating MUS extraction with recursive model
+rotation").
 """
 
 from __future__ import annotations

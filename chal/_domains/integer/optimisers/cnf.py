@@ -13,7 +13,7 @@ from typing import Any
 
 from chal._base.monitor import Monitor
 from chal._domains.formula import Unknown
-from chal._domains.integer.constraints import Member
+from chal._domains.integer.constraints import Constraint
 from chal._domains.integer.optimisers.flattening import FlatProblem
 from chal._domains.integer.optimisers.network import AtLeast, Condition, Distinct, Relation, is_literal
 from chal._domains.integer.optimisers.problem import DoesNotFit, OutOfEffort
@@ -67,7 +67,7 @@ class Cnf(Sat):
             self._real_monitor if effort is None else _Ration(self._real_monitor, self._solver, effort)
         )
 
-    def literal(self, constraint: Member) -> int:
+    def literal(self, constraint: Constraint) -> int:
         conditions = self._flat.conditions(constraint)
         self._load()
         return self._implying(conditions)
