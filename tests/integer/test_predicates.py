@@ -206,3 +206,28 @@ def test_the_search_tree():
             assert len({name.name for name, _ in node.assignment}) == 2
             leaves.append(([value for _, value in node.assignment], node.value))
     assert sorted(leaves) == [([1, 2], 1), ([1, 3], 1), ([2, 3], 2)]
+
+
+@pytest.mark.parametrize("relation", ["#\\=", "#<", "#=<", "#>", "#>="])
+@pytest.mark.parametrize(
+    "form", ["X {} Y", "X + 1 {} Y - 1", "X {} Y + 2", "X - Y {} -1", "abs(X - Y) {} 2", "abs(X - Y) {} -1"]
+)
+def test_the_short_cut_for_differences_agrees_with_the_reader(form, relation):
+    constraint, domains = form.format(relation), "X in 0..4, Y in 1..3"
+    for rest in ("true", "label([Y, X])", "X = Y, label([X])"):
+        short, read = answers(f"{domains}, {constraint}, {rest}"), answers(f"{constraint}, {domains}, {rest}")
+        assert list(map(str, short)) == list(map(str, read))
+
+
+@pytest.mark.parametrize("top", [60, 5000])
+def test_a_long_all_different_prunes_wakes_and_undoes(top):
+    goal = f"""length(L, 60), L ins 1..{top}, all_different(L), L = [A, B, C|_], last(L, Z), W #=< Z,
+        V #>= Z, (A = 7, fail ; A = 1), B = 3, C = {top},
+        fd_dom(Z, D), fd_sup(W, H), fd_inf(V, F), X = [D, H, F]"""
+    assert values(goal) == [f"[2\\/4..{top - 1},{top - 1},2]"]
+
+
+def test_a_long_chain_keeps_every_link():
+    assert values("length(L, 200), L ins 1..200, chain(L, #<), numlist(1, 200, M), L == M, X = yes") == [
+        "yes"
+    ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -14,8 +15,12 @@ from chal._domains.integer import intervals as sets
 from chal._domains.integer.cells import Cell
 from chal._domains.integer.search import Decision, halves, is_or_is_not
 
+_MANY = 100
+
 
 def _smallest(cells: list[Cell]) -> Cell:
+    if len(cells) > _MANY:  # neighbours often have one domain, which is then measured once
+        cells = [next(run) for _, run in groupby(cells, attrgetter("bits", "ranges"))]
     sizes = [cell.bits.bit_count() or cell.size for cell in cells]
     return cells[sizes.index(min(sizes))]
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
@@ -180,6 +182,34 @@ def _restore(cell: Cell, low: int, high: int, bits: int, ranges: Intervals) -> N
     cell.ranges = ranges
 
 
+def remove_from_all(cells: Iterable[Cell], value: int) -> None:
+    """Neighbours with the same domain share the work, the result and one entry on the trail."""
+    for (low, bits, ranges), run in groupby(cells, attrgetter("low", "bits", "ranges")):
+        first, *others = run
+        high, network = first.high, first.network
+        if value not in first:
+            continue
+        first.remove(value)
+        if first.bits == 1 or not others:
+            for cell in others:
+                cell.remove(value)
+            continue
+        network.entries.append((_set_all, others, low, high, bits, ranges))
+        event = BOUNDS if value in (low, high) else DOMAIN
+        _set_all(others, first.low, first.high, first.bits, first.ranges)
+        for cell in others:
+            if cell.watchers[event]:
+                network.wake(cell.watchers[event])
+
+
+def _set_all(cells: list[Cell], low: int, high: int, bits: int, ranges: Intervals) -> None:
+    for cell in cells:
+        cell.low = low
+        cell.high = high
+        cell.bits = bits
+        cell.ranges = ranges
+
+
 class Propagator:
     """Removes values that are in no solution of one constraint, once given to `Network.post`.
 
@@ -253,6 +283,17 @@ class Network:
                 lists += cell.watchers[: event + 1]
         for watchers in lists:
             watchers.append(propagator)
+        self.entries.append((_unwatch, lists))
+
+    def post_sleeping(self, propagator: Propagator) -> None:
+        """Post a cheap one on two open cells, which has nothing to do until one is fixed."""
+        propagator.network = self
+        propagator.blamed = left, right = propagator.cells
+        propagator.queue = self._cheap
+        propagator.idle = True
+        lists = [left.watchers[FIXED], right.watchers[FIXED]]
+        lists[0].append(propagator)
+        lists[1].append(propagator)
         self.entries.append((_unwatch, lists))
 
     def wake(self, propagators: Iterable[Propagator]) -> None:

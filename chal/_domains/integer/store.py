@@ -22,11 +22,11 @@ from chal._domains.integer.constraints import (
 )
 from chal._domains.integer.deciding import UNBOUNDED_EFFORT, Decider
 from chal._domains.integer.expressions import Operand, Sum
-from chal._domains.integer.intervals import INF
+from chal._domains.integer.intervals import INF, Intervals
 from chal._domains.integer.ledger import Ledger
 from chal._domains.integer.normal_form import normal_form
 from chal._domains.integer.posting import ZERO, Custom, Poster
-from chal._domains.integer.propagators.binary import difference
+from chal._domains.integer.propagators.binary import Apart, difference, few_excluded
 
 FAR = 1 << 64  # a fall beyond which an objective is suspected of having no minimum
 
@@ -86,6 +86,16 @@ class IntegerStore:
         if not self.network.absorb(self._post, constraint, unknowns):
             return False
         return not (self.network.stalled and self.decider.has_linear_clash(unknowns))
+
+    def add_sleeping(self, member: Member, differences: Intervals) -> bool:
+        """Add a constraint on the difference of its two unknowns, if it does nothing until one is fixed."""
+        offsets, cells = few_excluded(differences), self.poster.cells
+        left, right = map(cells.get, member.unknowns)
+        if not offsets or left is None or right is None or left is right or left.bits == 1 or right.bits == 1:
+            return False
+        self.ledger.append(member, 0)
+        self.network.post_sleeping(Apart(offsets, left, right))
+        return True
 
     def _post(self, constraint: Constraint, unknowns: Sequence[Unknown]) -> None:
         """Domains and differences of two unknowns are the bulk of most models, and take a short cut."""

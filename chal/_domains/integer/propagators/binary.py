@@ -14,14 +14,19 @@ MOST_PAIRS = 1024
 
 
 @lru_cache(maxsize=1024)
+def few_excluded(values: Intervals) -> list[int] | None:
+    """The integers that are not in the set, if each stands alone."""
+    excluded = sets.complement(values)
+    return [low for low, _ in excluded] if all(low == high for low, high in excluded) else None
+
+
+@lru_cache(maxsize=1024)
 def difference(values: Intervals) -> Callable[[Cell, Cell], Propagator]:
     """What makes the best propagator for `left - right` in a set that is not empty."""
-    if values[0][0] is INF and values[-1][1] is SUP:
-        excluded = sets.complement(values)
-        if all(low == high for low, high in excluded):
-            return partial(Apart, [low for low, _ in excluded])
-        if len(excluded) == 1:
-            return partial(Gap, *excluded[0])
+    if (offsets := few_excluded(values)) is not None:
+        return partial(Apart, offsets)
+    if len(values) == 2 and values[0][0] is INF and values[1][1] is SUP:
+        return partial(Gap, values[0][1] + 1, values[1][0] - 1)
     if len(values) == 1 and values[0][0] is INF:
         return partial(Precedes, values[0][1])
     if len(values) == 1 and values[0][1] is SUP:

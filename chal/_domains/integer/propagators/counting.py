@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from chal._domains.integer import intervals as sets
-from chal._domains.integer.cells import FIXED, NARROW, Cell, Propagator, Wipeout
+from chal._domains.integer.cells import FIXED, NARROW, Cell, Propagator, Wipeout, remove_from_all
 from chal._domains.integer.propagators.matching import matchable
+
+MANY = 40
 
 
 class Different(Propagator):
@@ -27,8 +29,12 @@ class Different(Propagator):
         others = [cell for cell in self.open if cell.bits != 1]
         self.network.trail.set_attribute(self, "open", others)
         for value in values:
-            for cell in others:
-                cell.remove(value)
+            if len(others) > MANY:
+                remove_from_all(others, value)
+                self.network.monitor.poll()
+            else:
+                for cell in others:
+                    cell.remove(value)
 
 
 class Distinct(Propagator):

@@ -24,6 +24,8 @@ from chal._domains.integer.reading.operands import (
 )
 from chal._domains.integer.vocabulary import RELATIONS
 
+LONG_CHAIN = 64
+
 Constraints = Iterator[Constraint]
 
 
@@ -51,7 +53,11 @@ def _sum(goal: Term, resolve: Resolve) -> Constraints:
 def _chain(goal: Term, resolve: Resolve) -> Constraints:
     items = read_operands(goal[1], resolve)
     relation = _relation(goal[2], [name for name in RELATIONS if name != "#\\="], "chain_relation")
-    for left, right in pairwise(items):
+    links = list(enumerate(pairwise(items), 1))
+    if len(links) > LONG_CHAIN:
+        # Each link moves the bounds of the pieces that it joins, so join pieces of like length.
+        links.sort(key=lambda link: link[0] & -link[0])
+    for _, (left, right) in links:
         yield comparison(left, relation, right)
 
 
