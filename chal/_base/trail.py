@@ -17,8 +17,8 @@ class Trail:
 
     __slots__ = ("entries",)
 
-    def __init__(self) -> None:
-        self.entries: list[Any] = []
+    def __init__(self, entries: list[Any] | None = None) -> None:
+        self.entries: list[Any] = [] if entries is None else entries
 
     def mark(self) -> int:
         return len(self.entries)

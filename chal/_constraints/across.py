@@ -52,7 +52,7 @@ def winners(
             if standing < 0:
                 leaders.clear()
             if standing <= 0:
-                leaders.append((Snapshot(machine, start, goal), hierarchy, chain([first], kept_sets or ())))
+                leaders.append((Snapshot(machine, start), hierarchy, chain([first], kept_sets or ())))
             if wishes.unproven or (first and not first[1].proven):
                 raise TimeUp("time ran out")
         finished = True

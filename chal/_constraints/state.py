@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from chal._base.terms import Named, Rational, Term, Var, deref
+from chal._base.trail import Trail
 from chal._base.walks import term_variables
 from chal._constraints.disjunctions import decided_entries
 from chal._constraints.gathering import Gathering
@@ -57,7 +58,8 @@ class ConstraintState:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         self._trail = machine.trail
-        self.stores = Stores(machine.trail, machine.monitor)
+        self.stores = Stores(Trail(machine.trail.entries), machine.monitor)
+        self.stored: list[tuple[Domain, Formula]] = []  # all that went into them
         self.unknowns = Unknowns(machine.trail, CONSTRAINED, machine.runtime.operators)
         self.query_variables: Mapping[str, Var] = {}
         self.log: Log = None
@@ -152,18 +154,15 @@ class ConstraintState:
         touched = self.record(entry)
         return self.absorbed(touched is not None, touched or ())
 
-    def record(self, entry: Entry, replaying: bool = False) -> list[Any] | None:
-        """Log the entry and add it to the stores. The result is its unknowns, or None if it fails.
-
-        When `replaying`, symbolic constraints are taken to be in force already.
-        """
+    def record(self, entry: Entry) -> list[Any] | None:
+        """Log the entry and add it to the stores. The result is its unknowns, or None if it fails."""
         self._log(entry)
         touched: list[Any] = []
         entry.unchecked = disjunctive = False
         for part in conjuncts(entry.formula):
             domain = native_domain(part)
             if domain is TERM:
-                if not replaying and not self._match(part):
+                if not self._match(part):
                     return None
                 continue
             if part is FALSE:
@@ -176,7 +175,7 @@ class ConstraintState:
             disjunctive |= isinstance(part, AnyOf)
             if domain is None:
                 entry.unchecked = True
-            elif not self.stores.add(domain, part):
+            elif not self._add(domain, part):
                 return None
         entry.loose = bool(entry.unchecked and entry.statement) and any(not found.domain for found in touched)
         self._link(entry, touched)
@@ -185,6 +184,10 @@ class ConstraintState:
         if entry.unchecked:
             self._trail.set_attribute(self, "unchecked", self.unchecked + 1)
         return touched
+
+    def _add(self, domain: Domain, formula: Formula) -> bool:
+        self._trail.append(self.stored, (domain, formula))
+        return self.stores.add(domain, formula)
 
     def _log(self, entry: Entry) -> None:
         log = self.log
@@ -255,7 +258,7 @@ class ConstraintState:
         for entry, formula in decided or ():
             self._trail.set_attribute(entry, "formula", formula)
             self.mark_split(entry)
-            if not all(self.stores.add(part.domain, part) for part in atomics(entry.formula)):
+            if not all(self._add(part.domain, part) for part in atomics(entry.formula)):
                 return False
         return decided is not None and (not decided or self.publish())
 

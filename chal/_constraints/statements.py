@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from chal._base.errors import PrologError
 from chal._base.terms import Term
 from chal._domains.contract import Domain, Scope
 from chal._domains.formula import Formula, all_of, any_of, negation
+from chal._domains.recursion import Recursion, unwind
 
 
 class Relation:
@@ -37,10 +40,28 @@ class Junction:
         self.parts = parts
 
     def read(self, scope: Scope, blaming: bool = False) -> Formula:
-        parts = [part.read(scope, blaming) for part in self.parts]
-        if self.connective == "\\+":
-            return negation(parts[0])
-        return all_of(parts) if self.connective == "," else any_of(parts)
+        return unwind(self._read(scope, blaming, False))
+
+    def _read(self, scope: Scope, blaming: bool, negated: bool) -> Recursion[Formula]:
+        negated ^= self.connective == "\\+"
+        parts = []
+        for part in self.parts:
+            if isinstance(part, Junction):
+                parts.append((yield part._read(scope, blaming, negated)))
+            else:
+                formula = part.read(scope, blaming)
+                parts.append(negation(formula) if negated else formula)
+        return any_of(parts) if (self.connective == ";") != negated else all_of(parts)
+
+
+def relations_of(statement: Statement) -> Iterator[Relation]:
+    pending = [statement]
+    while pending:
+        statement = pending.pop()
+        if isinstance(statement, Junction):
+            pending += reversed(statement.parts)
+        else:
+            yield statement
 
 
 Statement = Relation | Junction

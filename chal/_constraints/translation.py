@@ -19,6 +19,7 @@ from chal._domains.contract import Domain
 from chal._domains.formula import unknowns_in
 from chal._domains.integer.domain import INTEGER
 from chal._domains.integer.vocabulary import GOALS as INTEGER_GOALS
+from chal._domains.recursion import Recursion, unwind
 from chal._domains.term.domain import TERM
 
 _AS_INTEGER = {
@@ -93,24 +94,30 @@ class Translator:
         self._domains: dict[LiveUnknown, Domain] = {}
 
     def add(self, constraint: Term) -> Statement:
+        return unwind(self._statement(constraint))
+
+    def _statement(self, constraint: Term) -> Recursion[Statement]:
         match constraint:
             case ("," | ";" as connective, _, _):
-                return Junction(connective, [self.add(part) for part in operands(connective, constraint)])
+                parts = []
+                for part in operands(connective, constraint):
+                    parts.append((yield self._statement(part)))
+                return Junction(connective, parts)
             case ("\\+", inner):
-                return Junction("\\+", [self.add(inner)])
+                return Junction("\\+", [(yield self._statement(inner))])
             case "true":
                 return Junction(",", [])
             case "false" | "fail":
                 return Junction(";", [])
             case (":", "chal" | "clpfd" | "clpq" | "clpr" | "clpb", inner):
-                return self.add(inner)
+                return (yield self._statement(inner))
             case ("dif", left, right):
-                return self.add(("\\=", left, right))
+                return (yield self._statement(("\\=", left, right)))
         current = self._reclose(constraint, None)
         if isinstance(constraint, LiveUnknown):
             if isinstance(current, LiveUnknown):
                 raise instantiation_error("a constraint is still a variable when it comes to be solved")
-            return self.add(current)
+            return (yield self._statement(current))
         if domain := tagged_domain(current):
             for unknown in unknowns_in(current):
                 self._tagged.setdefault(unknown, domain)
@@ -210,12 +217,6 @@ class Translator:
         ):
             return domains[0]
         return ALGEBRA  # where reading will name any unknown that belongs elsewhere
-
-    def signature(self, statement: Statement) -> list[object]:
-        """What was decided for a statement. While this stays the same, so does its meaning."""
-        if isinstance(statement, Junction):
-            return [self.signature(part) for part in statement.parts]
-        return [statement.domain, statement.blamed is None]
 
     def objective_domain(self, expression: Term) -> Domain:
         """The domain of an objective, after `finish`: integer if its variables are, and real otherwise."""

@@ -105,7 +105,7 @@ def undominated(machine: Machine, template: Term, goal: Term, better: Term) -> I
     from chal._constraints.snapshots import Checkpoint, Snapshot
 
     trail, start = machine.trail, Checkpoint(machine)
-    solutions = [(copy_term(template), Snapshot(machine, start, goal)) for _ in machine.solve(goal)]
+    solutions = [(copy_term(template), Snapshot(machine, start)) for _ in machine.solve(goal)]
     rivals = list(solutions)
 
     def beats(winner: Term, loser: Term) -> bool:

@@ -111,17 +111,6 @@ def atomics(formula: Formula) -> Iterator[Atomic]:
             pending += reversed(formula.parts)
 
 
-def disjunctions(formula: Formula) -> Iterator[AnyOf]:
-    """Its disjunctions, at any depth."""
-    pending = [formula]
-    while pending:
-        formula = pending.pop()
-        if not isinstance(formula, Atomic):
-            pending += formula.parts
-            if isinstance(formula, AnyOf):
-                yield formula
-
-
 def unknowns_of(formula: Formula) -> list[Unknown]:
     return list(dict.fromkeys(unknown for atomic in atomics(formula) for unknown in atomic.unknowns))
 

@@ -6,8 +6,8 @@ from sys import getrefcount, maxsize
 
 from chal._base.errors import error
 from chal._base.terms import Term, Var
-from chal._base.trail import Trail
 from chal._base.walks import ANY_SERIAL, UNWATCHED_STEPS, copy_term, occurs_in
+from chal._engine.redo import RedoableTrail
 
 
 def _must_stay(left: Var, right: Var) -> bool:
@@ -25,7 +25,7 @@ class Bindings:
     __slots__ = ("entries", "occurs_check", "trail", "woken")
 
     def __init__(self) -> None:
-        self.trail = Trail()
+        self.trail = RedoableTrail()
         self.entries = self.trail.entries
         self.woken: list[Var] = []
         self.occurs_check: str | None = None  # the flag's value, unless that is false

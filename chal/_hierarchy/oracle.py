@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from chal._base.monitor import Monitor
-from chal._domains.formula import AllOf, Formula, conjuncts, disjunctions
+from chal._domains.formula import AllOf, AnyOf, Formula, conjuncts
 from chal._domains.stores import native_domain
 from chal._hierarchy.checker import Checker, Node
 from chal._hierarchy.pieces import Cutter, Disjunction, Piece
@@ -41,7 +41,9 @@ class Oracle:
         """With `split`, even a disjunction that one store could take is a choice."""
         piece = self._pieces.get((formula, split))
         if piece is None:
-            if split and all(native_domain(part) is None for part in disjunctions(formula)):
+            if split and all(
+                native_domain(part) is None for part in conjuncts(formula) if isinstance(part, AnyOf)
+            ):
                 piece = self.piece(formula)  # the same piece, so that what was learned of it still counts
             else:
                 piece = self.cutter.cut(formula, split)

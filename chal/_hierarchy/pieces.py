@@ -40,22 +40,30 @@ class Cutter:
         self.unit_bits = 0  # the pieces that add something to a store
         self.needs_search = False  # whether some store leaves things to `solvable`
 
-    def cut(self, formula: Formula, split: bool, whole: Piece | None = None) -> Piece:
+    def cut(self, formula: Formula, split: bool) -> Piece:
         """Unless `split`, a disjunction that one store can take is left to that store."""
+        whole = self._new_piece(None)
+        pending = [(whole, formula)]
+        while pending:
+            piece, formula = pending.pop()
+            for part in conjuncts(formula):
+                may_stay_whole = isinstance(part, Atomic) or (not split and piece is whole)
+                if may_stay_whole and (domain := native_domain(part)) is not None:
+                    piece.units.append((domain, part))
+                    self.unit_bits |= piece.bit
+                    self.needs_search |= not domain.decides_on_add
+                else:
+                    parts = part.parts if isinstance(part, AnyOf) else (part,)
+                    options = [self._new_piece(whole) for _ in parts]
+                    piece.disjunctions += (Disjunction(piece, options),)
+                    pending += zip(options, parts, strict=True)
+        return whole
+
+    def _new_piece(self, whole: Piece | None) -> Piece:
         piece = Piece(1 << len(self.pieces), whole)
         self.pieces.append(piece)
         if whole is not None:
             self.option_bits |= piece.bit
-        for part in conjuncts(formula):
-            domain = native_domain(part) if isinstance(part, Atomic) or not split else None
-            if domain is not None:
-                piece.units.append((domain, part))
-                self.unit_bits |= piece.bit
-                self.needs_search |= not domain.decides_on_add
-            else:
-                parts = part.parts if isinstance(part, AnyOf) else (part,)
-                options = [self.cut(option, split, piece.whole) for option in parts]
-                piece.disjunctions += (Disjunction(piece, options),)
         return piece
 
     def members(self, mask: int) -> list[Piece]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
-from chal._base.errors import TimeUp
+from chal._base.errors import TimeUp, resource_error
 from chal._base.monitor import Monitor
 from chal._constraints.best import Best
 from chal._constraints.frames import Wishes
@@ -69,6 +69,8 @@ class Run:
                     yield solution
                 if wishes.unproven:
                     raise TimeUp("time ran out")
+        except RecursionError:
+            raise resource_error("nesting", "a constraint is nested too deeply to be solved") from None
         finally:
             answers.close()
             machine.trail.undo(0)  # so that the query can be run again

@@ -12,6 +12,7 @@ from chal._constraints.gathering import Posted, read_wish, translate_wish
 from chal._constraints.log import Entry
 from chal._constraints.scopes import TrialScope
 from chal._constraints.state import CONSTRAINED
+from chal._constraints.statements import relations_of
 from chal._constraints.translation import Translator
 from chal._constraints.unknowns import LiveUnknown, Unknowns, replace_unknowns, two_domains
 from chal._domains.algebra.domain import ALGEBRA
@@ -168,8 +169,9 @@ class Members:
                 constraint = Requirement(
                     constraint.formula, Entry(member.closed, member.where, origin.statement)
                 )
+            relations = () if origin.statement is None else relations_of(origin.statement)
             signature = (
-                origin.statement and translator.signature(origin.statement),
+                [(found.domain, found.blamed is None) for found in relations],
                 list(scope.homes.values()),
             )
             meanings[member] = Meaning(constraint, scope.homes, signature)
