@@ -8,9 +8,11 @@ from fractions import Fraction
 
 from chal._base.errors import type_error
 from chal._base.terms import Term, Var, deref, joined
-from chal._base.walks import is_cyclic
+from chal._base.walks import is_cyclic, resolved
+from chal._constraints.clpfd.differences import post_difference
 from chal._constraints.clpfd.nesting import DEEPEST, shallow_goals
 from chal._constraints.clpfd.variables import cell_of, post
+from chal._constraints.explaining import FailedTest
 from chal._constraints.state import ConstraintState
 from chal._domains.integer.domain import INTEGER
 from chal._domains.integer.expressions import FUNCTIONS
@@ -67,15 +69,28 @@ def post_integral(machine: Machine, *goal: Term) -> bool:
     return state.post(goal, INTEGER)
 
 
+def _failed_test(machine: Machine, *goal: Term) -> bool:
+    """Fail, but first keep the goal for explanations if no test has failed after so many constraints."""
+    state = machine.extension(ConstraintState)
+    number = 1 if state.log is None else state.log[0].number + 1
+    if state.longest_test is None or number > state.longest_test[0].number:
+        entry = FailedTest(resolved(goal), machine.where, None)
+        entry.number = number
+        state.longest_test = entry, None
+    return False
+
+
 def _compare(machine: Machine, name: str, test: Callable[[int, int], bool], left: Term, right: Term) -> bool:
     if type(left) is int and type(right) is int:
-        return test(left, right)
+        return test(left, right) or _failed_test(machine, name, left, right)
+    if (holds := post_difference(machine, name, left, right)) is not None:
+        return holds
     if (
         type(left) is not Var
         and (first := _value(left)) is not None
         and (second := _value(right)) is not None
     ):
-        return test(first, second)
+        return test(first, second) or _failed_test(machine, name, left, right)
     return post_integral(machine, name, left, right)
 
 
@@ -84,7 +99,7 @@ def equal(machine: Machine, left: Term, right: Term) -> bool:
     """The integer expressions X and Y are equal. They may use + - * // div mod rem ^ abs min max."""
     first, second = None if type(left) is Var else _value(left), _value(right)
     if first is not None and second is not None:
-        return first == second
+        return first == second or _failed_test(machine, "#=", left, right)
     variable, value = (left, second) if first is None else (right, first)
     if value is not None and type(variable) is Var and not variable.attrs:
         machine.bind(variable, value)
@@ -131,7 +146,7 @@ def in_domain(machine: Machine, item: Term, domain: Term) -> bool:
     if type(item) is int and type(domain) is tuple and len(domain) == 3 and domain[0] == "..":
         low, high = deref(domain[1]), deref(domain[2])
         if type(low) is int and type(high) is int:
-            return low <= item <= high
+            return low <= item <= high or _failed_test(machine, "in", item, domain)
     return post(machine, "in", item, domain)
 
 
