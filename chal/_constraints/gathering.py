@@ -11,7 +11,7 @@ from chal._base.terms import Rational, Term, deref
 from chal._constraints.log import Entry
 from chal._constraints.scopes import TrialScope
 from chal._constraints.statements import Statement
-from chal._constraints.translation import Translator
+from chal._constraints.translation import Translator, is_solvable_difference
 from chal._constraints.unknowns import LiveUnknown, Unknowns, keep_all
 from chal._domains.contract import Scope
 from chal._domains.formula import Formula, Unknown, unknowns_in
@@ -147,8 +147,9 @@ class Gathering:
             self._seen_goals[id(goal)] = goal
             entry = Entry(self._unknowns.close(goal), None, None)
             entry.loose = True
-            self.differences.append(entry)
-            self._meet(entry)
+            if is_solvable_difference(entry.shown):
+                self.differences.append(entry)
+                self._meet(entry)
 
     def _translate(self, posted: Sequence[Posted]) -> None:
         """Read the wishes, with every loose entry that is joined to them or to those met so far."""

@@ -5,15 +5,38 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from chal._base.terms import Term
+from chal._base.terms import Term, Var, deref, is_number
 from chal._base.walks import term_variables
 from chal._constraints.naming import natural_key
-from chal._constraints.state import CONSTRAINED
+from chal._constraints.state import CONSTRAINED, ConstraintState
+from chal._constraints.translation import is_solvable_difference
 from chal._constraints.unknowns import LiveUnknown
+from chal._engine.goals import has_functor
 from chal._engine.machine import Machine
 
 
-def foreign_goals(machine: Machine, term: Term) -> list[Term]:
+def remaining_goals(machine: Machine, term: Term) -> list[Term] | None:
+    """The suspended goals that an answer has to show, or None if they cannot hold.
+
+    dif/2 wakes only on bindings, so between numbers it is handed to the stores here, which know more.
+    """
+    state = machine.extension(ConstraintState)
+
+    def is_numeric(goal: Term) -> bool:
+        sides = [deref(side) for side in goal[1:]] if has_functor(goal, "dif", 2) else []
+        numbers = (state.domain_of(side) if type(side) is Var else is_number(side) for side in sides)
+        return bool(sides) and all(numbers) and is_solvable_difference(state.close(goal))
+
+    goals = _suspended_goals(machine, term)
+    numeric = list(filter(is_numeric, goals))
+    if not numeric:
+        return goals
+    if not (all(map(state.require, numeric)) and machine.once("true")):
+        return None
+    return [goal for goal in _suspended_goals(machine, term) if not is_numeric(goal)]
+
+
+def _suspended_goals(machine: Machine, term: Term) -> list[Term]:
     """The goals suspended on the term's variables, and on those of the goals in turn, each once."""
     goals: dict[int, Term] = {}
     variables = term_variables(term)

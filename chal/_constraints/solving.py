@@ -129,6 +129,7 @@ class ReadHierarchy:
     def _verdict(self, selections: list[Selection]) -> Verdict:
         def explain() -> dict[int, Clash]:
             entries = [*entries_since(self._log), *self._differences]
+            self._namer.study((entry.where, entry.shown) for entry in entries)
             return self._explainer.dropped(entries, self.wishes, selections)
 
         return verdict_on(self._shown, selections, self._comparator, explain)

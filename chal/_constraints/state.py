@@ -7,7 +7,6 @@ from typing import Any
 
 from chal._base.terms import Named, Rational, Term, Var, deref
 from chal._base.trail import Trail
-from chal._base.walks import term_variables
 from chal._constraints.disjunctions import decided_entries
 from chal._constraints.gathering import Gathering
 from chal._constraints.log import Binding, Entry, Log
@@ -261,13 +260,6 @@ class ConstraintState:
             if not all(self._add(part.domain, part) for part in atomics(entry.formula)):
                 return False
         return decided is not None and (not decided or self.publish())
-
-    def can_differ(self, difference: Term) -> bool:
-        """Whether a dif/2 goal can hold. It wakes on bindings, and so misses equations in the stores."""
-        if not any(map(self.domain_of, term_variables(difference))):
-            return True
-        with self._trail.tentatively():
-            return self.require(difference)
 
     def unified(self, unknown: LiveUnknown, other: Term) -> bool:
         """Take note that the unknown's variable has been bound to `other`."""

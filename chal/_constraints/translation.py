@@ -47,6 +47,12 @@ def tagged_domain(goal: Term) -> Domain | None:
     return INTEGER if type(goal) is tuple and (goal[0], len(goal) - 1) in INTEGER_GOALS else None
 
 
+def is_solvable_difference(closed: Term) -> bool:
+    """Whether a dif/2 goal lies within one domain. One that does not can only wait for bindings."""
+    domains = {unknown.domain for unknown in unknowns_in(closed)} - {None}
+    return len(domains) < 2 and all(_can_take(domain, ("\\=", *closed[1:])) for domain in domains)
+
+
 def _subterms(term: Term) -> Iterator[Term]:
     pending = [term]
     while pending:

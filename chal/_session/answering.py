@@ -13,12 +13,11 @@ from chal._base.terms import Named, Term, Var, deref
 from chal._base.walks import substituted, term_variables
 from chal._constraints.frames import Wishes
 from chal._constraints.naming import natural_key
-from chal._constraints.residuals import foreign_goals, ranked
+from chal._constraints.residuals import ranked, remaining_goals
 from chal._constraints.settings import Settings
 from chal._constraints.state import ConstraintState
 from chal._constraints.unknowns import LiveUnknown, replace_unknowns
 from chal._constraints.verdicts import Verdict, added_costs
-from chal._engine.goals import has_functor
 from chal._engine.machine import Machine
 from chal._hierarchy.comparators import Comparator
 from chal._session.results import Clash, Cost, SoftEntry, Solution
@@ -74,11 +73,13 @@ class Answerer:
 
     def solution(self, last: bool) -> Solution | None:
         """None if a suspended dif/2 goal turns out to be impossible."""
+        with self._machine.trail.tentatively():
+            suspended = remaining_goals(self._machine, self.shown)
+            return None if suspended is None else self._solution(suspended, last)
+
+    def _solution(self, suspended: list[Term], last: bool) -> Solution:
         machine = self._machine
         state, wishes = machine.extension(ConstraintState), machine.extension(Wishes)
-        suspended = foreign_goals(machine, self.shown)
-        if not all(state.can_differ(goal) for goal in suspended if has_functor(goal, "dif", 2)):
-            return None
         names = self._names(term_variables((*self.shown, *suspended)))
         bindings = {}
         for name, variable in self._public.items():

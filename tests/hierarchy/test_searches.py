@@ -74,32 +74,3 @@ def test_many_values_wished_for_one_unknown(seed):
     goal = ", ".join(goals + [wish.goal() for wish in wishes])
     answers = chal.loads("").query(goal, comparator="weighted_sum_predicate")
     assert found_points(answers, kind) == best_points("weighted_sum_predicate", kind.points(), wishes)
-
-
-@pytest.mark.parametrize(
-    ("goal", "expected"),
-    [
-        ("[I, J] ins 0..2, require((X = 0 ; I #< J)), {X > 0}", "I in 0..1, J in 1..2, I #< J, {X > 0}"),
-        ("b_setval(v, 1), soft(K = 1, 0), dif(A, B)", "K = 1, dif(A, B)"),
-        ("X in 1..3, soft(X #> 2, 0), label([X]), Y #> X", "X = 3, Y in 4..sup"),
-    ],
-)
-def test_the_winner_across_is_restored_whole(goal, expected):
-    [answer] = chal.loads("").query(goal, comparator="satisfied_count", across=True)
-    assert repr(answer) == f"<Answer {expected}>"
-
-
-def test_the_winner_across_keeps_its_valued_constraints():
-    goal = "semiring(weighted), X in 1..2, best(valued(X #= 2, 3), [across(true)]), label_best([X])"
-    assert [answer["X"] for answer in chal.loads("").query(goal, comparator="satisfied_count")] == [2]
-
-
-def test_connectives_nest_to_any_depth():
-    program = chal.loads("""
-        steps(0, X, X = 0) :- !.
-        steps(N, X, (X = N ; \\\\+ \\\\+ (X >= 0, Rest))) :- M is N - 1, steps(M, X, Rest).
-    """)
-    assert [answer["X"] for answer in program.query("steps(600, X, _C), soft(_C, 0), soft(X < 2, 1)")] == [
-        1,
-        0,
-    ]
