@@ -16,6 +16,7 @@ ACROSS = ":- comparator(satisfied_count, across)."
     member(_K, [2, 3]), X in 1.._K, soft(maximize(X), 0), label([X])  ==> X = 3
     X in 1..3, label([X]), soft(X #> 1, 0)                        ==> X = 2 | X = 3
     findall(_X, best((member(_X, [1, 2]), soft(_X = 2, 0))), L)   ==> L = [2]
+    member(K, [1, 2]), best((soft(X = 1, 0), soft(X = K, 0)))     ==> K = 1, X = 1
 """)
 def test_only_the_best_of_all_successes_remain(goal, expected):
     assert forms(goal, ACROSS) == expected
@@ -60,3 +61,13 @@ def test_objectives_must_match(goal, expected):
 
 def test_the_default_comparator_is_refused():
     assert "cannot compare two hierarchies" in refusal("true", across=True)
+
+
+@table("""
+    [I, J] ins 0..1, require((_X = 0 ; I #< J)), {_X > 0}                          ==> I = 0, J = 1
+    best((member(K, [1, 2]), dif(X, K), soft(K = 1, 0)))                           ==> K = 1, dif(X, 1)
+    best((member(_K, [1, 2]), b_setval(v, _K), soft(_K = 1, 0))), b_getval(v, V)   ==> V = 1
+    semiring(weighted), X in 1..2, best(valued(X #= 2, 3)), label_best([X])        ==> X = 2
+""")
+def test_the_winner_keeps_all_its_state(goal, expected):
+    assert forms(goal, ACROSS) == expected

@@ -58,6 +58,8 @@ def test_bad_options(goal, expected):
     [X, Y] ins 1..2, soft(X #= Y, 0), soft(Y #= 2, 1), indomain(X), indomain(Y)  ==> X = 2, Y = 2
     [X, Y] ins 1..3, soft(X #< Y, 0), once(labeling([max(X)], [X, Y]))           ==> X = 2, Y = 3
     X in 1..3, soft(X #> 1, 0), once(label([X]))                                 ==> X = 2
+    X in 1..3, soft(X #= 1, 0), soft(X #= 3, 0), best(label([X]))                ==> X = 1 | X = 3
+    X in 1..3, soft(X #> 1, 0), label_best([X])                                  ==> X = 2 | X = 3
     X in 1..2, dif(X, 1), soft(X #= 1, 0), label([X])                            ==> X = 2
     soft(bool:A, 0), soft(bool:(A xor B), 1), labeling([A, B])                   ==> A = 1, B = 0
     X in 1..3, best((soft(X #= 1, 0, 2), soft(X #= 3, 0), label([X]), Y is X),

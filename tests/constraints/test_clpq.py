@@ -18,6 +18,7 @@ PROGRAM = """
     {_X >= 2, _Y =< 3}, inf(_X - _Y, I)                           ==> I = -1
     {X > 2}, inf(X, I)                                            ==> I = 2, {X > 2}
     {X > 2}, sup(X, _)                                            ==> false
+    {_X =< 4, _Y =< _X}, sup(_X + _Y, S, [_X, _Y], V)             ==> S = 8, V = [4, 4]
     {abs(_X) >= 2, _X =< 1}, sup(_X, S)                           ==> S = -2
     {X >= 2}, minimize(2*X + 1)                                   ==> X = 2
     {X > 2}, minimize(X)                                          ==> false

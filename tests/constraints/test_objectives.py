@@ -12,6 +12,7 @@ TRIANGLE = "{X + Y >= 2, X >= 0, Y >= 0}, soft(minimize(X + Y), 0)"
     require((X > 1 ; X = 1 ; X = 7)), soft(minimize(X), 0)           ==> X = 1
     require((P = a, X = 1 ; P = b, X = 2)), soft(maximize(X), 0)     ==> P = b, X = 2
     soft(minimize(abs(X - 3)), 0)                                    ==> X = 3
+    {X >= -1, X =< 1}, soft(maximize(abs(X)), 0)                     ==> X = -1 | X = 1
     {X + Y = 4}, soft(minimize(max(X, Y)), 0)                        ==> X = 2, Y = 2
     {X >= -1, X =< 1}, soft(maximize(abs(X)), 0), soft(X < 0, 1)     ==> X = -1
     {X + Y = 10, X >= 0, Y >= 0}, soft(maximize(X*Y), 0)             ==> X = 5, Y = 5
@@ -50,6 +51,8 @@ def test_an_objective_breaks_a_tie_under_a_global_comparator():
     soft(minimize(X), 0), soft(X = 1, 0)               ==> level of its own
     X #> 3, soft(maximize(X), 0)                       ==> maximize(X) is unbounded
     soft(minimize(X^3), 0)                             ==> unbounded
+    {X*X = 2}, soft(maximize(X), 0)                    ==> irrational
+    alg:x^2 = -1, soft(minimize(x), 0)                 ==> minimize(x)
     {X >= 0, X =\= 0}, soft(minimize(X), 0)            ==> not attained
     require((X > 1 ; X = 2)), soft(minimize(X), 0)     ==> not attained
     {X*Y = 1, X > 0}, soft(minimize(X), 0)             ==> not attained

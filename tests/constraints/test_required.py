@@ -49,6 +49,7 @@ def test_an_unknown_is_complex_until_something_makes_it_real(goal, expected):
     bool:(X xor Y), X = 0                                 ==> X = 0, Y = 1
     freeze(X, Y = woken), {2*X = 2}                       ==> X = 1, Y = woken
     {X > 0}, dif(X, 1), alg:X = 1                         ==> false
+    {X = Y}, dif(X, Y)                                    ==> false
     {X > 0}, copy_term(X, Y), Y = -1                      ==> false
     catch((alg:X > 0, X = "s"), error(type_error(_, _), _), X = caught)  ==> X = caught
     catch((bool:(X \/ _), X = 2), error(type_error(_, _), _), X = caught)  ==> X = caught
@@ -65,6 +66,8 @@ def test_unification_and_constraints_agree(goal, expected):
     require((X = a ; Y = b)), X = c, Y = d, throw(late)        ==> false
     require((X = a ; X = b)), dif(X, a)                        ==> X = b
     require(X = 1), Y is X + 1                                 ==> X = 1, Y = 2
+    require((X = 1 ; X = 2)), {X > 1}, integer(X)              ==> X = 2
+    require((max(-Y, Y) = 1 ; abs(2*Y) = 2, Y =< 2))           ==> Y = -1 | Y = 1
     require((X > 1 ; X > 2))                                   ==> {X > 1}
     require((X = 1 ; Y = 1)), require((X = 1 ; Y = 2))         ==> X = 1
     require((_X = 1, Y = 1 ; _X = 2, Y = 1))                   ==> Y = 1
@@ -108,6 +111,8 @@ def test_basis():
 
 @table("""
     alg:sin(x) = 1                   ==> sin/1
+    alg:x = abs(y)                   ==> braces
+    alg:x = "text"                   ==> "text"
     alg:x^0.5 = 2                    ==> exponent
     alg:x^10001 = 1                  ==> 10,000
     alg:x = 1, bool:x                ==> both algebraic and bool:

@@ -48,6 +48,7 @@ def test_untagged_relations(goal, expected):
     catch((soft(X = 1, 0), throw(a)), a, true), soft(X = 2, 1)       ==> X = 2
     catch(soft(X = 1, 0), _, true), soft(X = 2, 1)                   ==> X = 1
     freeze(X, Y is X + 1), soft(X = 1, 0)                            ==> X = 1, Y = 2
+    freeze(X, soft(Y = X, 0)), soft(X = 1, 0)                        ==> X = 1, Y = 1
 """)
 def test_wishes_are_read_late_and_undone_on_backtracking(goal, expected):
     assert forms(goal) == expected
@@ -88,6 +89,8 @@ def test_a_program_may_use_the_names_for_itself():
     soft(X = 1, -1)                  ==> natural number
     soft(X = 1, 1.0)                 ==> natural number
     soft(X = 1, strng)               ==> strong, medium, weak
+    soft(X = 1, strng)               ==> strng is no level
+    freeze(X, X > 1), soft(X = 1, 0)  ==> freeze/2
     soft(X = 1, 0, 0)                ==> weight of X = 1
     soft(X = 1, 0, heavy)            ==> weight of X = 1
     soft(C, 0)                       ==> variable
@@ -97,3 +100,19 @@ def test_a_program_may_use_the_names_for_itself():
 """)
 def test_refusals(goal, expected):
     assert expected in refusal(goal)
+
+
+def test_a_weight_may_be_an_expression():
+    [answer] = ask("soft(fail, 0, 1/3), soft(fail, 1, 2*3)")
+    assert (3 * answer.cost[0], answer.cost[1]) == (1, 6)
+
+
+def test_connectives_nest_deeply():
+    program = r"""
+        cases(0, X, X = 0) :- !.
+        cases(N, X, (X = N ; X >= 0, Rest)) :- M is N - 1, cases(M, X, Rest).
+        negated(0, C, C) :- !.
+        negated(N, C, \+ Rest) :- M is N - 1, negated(M, C, Rest).
+    """
+    assert forms("cases(400, X, _C), soft(_C, 0), soft(X = 398, 1)", program) == "X = 398"
+    assert forms("negated(5001, X > 1, _C), soft(_C, 0)", program) == "{X =< 1}"
