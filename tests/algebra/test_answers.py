@@ -37,6 +37,11 @@ BAND = ["{x + y >= 0}", "{x >= y}", "{x + y =< 2}", "{x =< y + 2}"]
         ("{x > 0}, alg:x = z + w", "x w z", ["alg:x = w + z", "{x > 0}"], False),
         ("{x > 0}, alg:x = z + w", "w z", [], True),
         ("{x > 0}, alg:x = 2*z", "z", ["{z > 0}"], False),
+        ("{a = w*h, w > 0, h > 0}", "a", ["{a > 0}"], False),
+        ("{a = w*h, w >= 1, w =< 2, h >= 3, h =< 5}", "a", ["{a >= 3}", "{a =< 10}"], False),
+        ("{v = i*r, p = v*i, r > 0, i > 0}", "p v", ["{p > 0}", "{v > 0}"], False),
+        ("{x*t = 1, t < 0}", "x", ["{x < 0}"], False),
+        ("{x*t = 1}", "x", [], True),
         (TRIANGLE, "s a b c", [HERON], True),
     ],
 )
@@ -84,6 +89,11 @@ def test_entailment(store, goal, entailed):
 )
 def test_nonlinear_objectives(store, objective, bound):
     assert Bench(store).minimum(objective) == bound
+
+
+def test_a_hidden_constraint_is_listed_once():
+    bench = Bench("alg:x = (1 - t^2)/(1 + t^2), alg:y = 2*t/(2 + 2*t^2)")
+    assert written(bench.projection(["x", "y"]).hidden).count("alg:t^2 =\\= -1") == 1
 
 
 def test_an_irrational_optimum_is_refused():

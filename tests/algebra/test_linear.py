@@ -6,6 +6,7 @@ from random import Random
 import pytest
 import z3
 
+from chal._domains.algebra.linear.tableau import Tableau
 from tests.algebra.bench import SEEDS, Bench
 from tests.algebra.oracle import fixed_values, linear_form, linear_goal, meaning, satisfiable
 
@@ -130,6 +131,32 @@ def test_chains_agree_with_z3(seed):
             bench.trail.undo(mark)
             goals.pop()
     assert bench.values() == fixed_values(meaning(*goals), names, "QF_LRA")
+
+
+def test_an_objective_at_the_end_of_a_chain_takes_linear_work(monkeypatch):
+    bench, size, rewritten = Bench("{x0 >= 0}"), 1000, []
+    for place in range(size):
+        assert bench.add(("{}", (">=", f"x{place + 1}", ("+", f"x{place}", 1))))
+    define = Tableau.define
+
+    def counted(tableau, variable, row):
+        rewritten.append(tableau.column_size(variable) * len(row.terms))
+        define(tableau, variable, row)
+
+    monkeypatch.setattr(Tableau, "define", counted)
+    assert bench.minimum("x1000") == (1000, True)
+    assert sum(rewritten) < 20 * size
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_many_inequalities_through_few_points_are_made_irredundant(seed):
+    random, names = Random(seed), NAMES[: 2 + seed % 3]
+    relations = [f"{linear_form(random, names)} {random.choice(['=<', '=<', '<'])}" for _ in range(14)]
+    goals = [f"{{{relation} {random.choice([1, 2, 2, 4])}}}" for relation in relations]
+    stated = [meaning(goal) for goal in Bench(*goals).projection().constraints]
+    assert not holds_somewhere(meaning(*goals) != z3.And(*stated))
+    for place, one in enumerate(stated):
+        assert holds_somewhere(*stated[:place], z3.Not(one), *stated[place + 1 :])
 
 
 def test_a_running_sum_stays_sparse():

@@ -8,6 +8,8 @@ import sympy
 import z3
 
 from chal._base.errors import TimeUp
+from chal._domains.algebra.nonlinear.groebner import Basis
+from chal._domains.algebra.nonlinear.rings import ring_of
 from tests.algebra.bench import SEEDS, Bench, written
 from tests.algebra.oracle import RELATIONS, fixed_values, linear_goal, meaning, polynomial, satisfiable
 
@@ -98,6 +100,31 @@ def test_products_among_many_inequalities_agree_with_z3(seed):
             bench.trail.undo(mark)
             goals.pop()
     assert bench.values() == fixed_values(meaning(*goals), names)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_products_of_signed_unknowns_are_projected_exactly(seed):
+    random = Random(seed)
+    limits = [f"{name} {random.choice(['>', '>=', '<', '=<'])} {random.randint(-1, 2)}" for name in "yzyz"]
+    goals = [f"{{{one}}}" for one in [*limits, f"x = y*z + {polynomial(random, NAMES[1:])}"]]
+    bench = Bench(*goals)
+    if not bench.consistent or "x" in bench.values():
+        return
+    projection = bench.projection(["x"])
+    stated = meaning(*projection.constraints)
+    assert not satisfiable(meaning(*goals), z3.Not(stated))
+    for half in () if projection.hidden else range(-12, 13):
+        at = 2 * z3.Real("x") == half
+        assert satisfiable(stated, at) == satisfiable(meaning(*goals), at)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_flints_small_bases_are_those_of_our_own_completion(seed):
+    random, ring, bench = Random(seed), ring_of(3), Bench("{x = x, y = y, z = z}")
+    texts = [polynomial(random, NAMES) for _ in range(random.randint(2, 4))]
+    elements = [ring.element(bench.read(f"alg:{text} = 0").polynomial, range(3)) for text in texts]
+    quick, own = (Basis(ring).extended(elements, bench.monitor, budget) for budget in (None, 10**9))
+    assert sorted(map(str, quick.elements)) == sorted(map(str, own.elements))
 
 
 def katsura(size):

@@ -27,12 +27,13 @@ from chal._domains.algebra.polynomials import (
     product,
     scaled,
 )
-from chal._domains.algebra.relations import AT_MOST, BELOW, EQUAL, ORDERS, UNEQUAL, Relation
+from chal._domains.algebra.relations import AT_MOST, BELOW, EQUAL, ORDERS, UNEQUAL, Relation, opposite
 from chal._domains.contract import Domain
-from chal._domains.formula import FALSE, Formula, Unknown, all_of, any_of
+from chal._domains.formula import FALSE, Atomic, Formula, Unknown, all_of, any_of
 
 MAX_CASES = 20_000
 MAX_NESTING = 200
+_FEW_MAXIMA = 4  # so many are expanded even where that is needless
 
 
 class Parts:
@@ -83,6 +84,27 @@ class Parts:
             return FALSE
         if not self.maxima and not self.divisors:
             return Relation(self.domain, polynomial, operator, self.named, real)
+        if operator in ORDERS and (maxima := self.convex_maxima(polynomial)):
+            return ConvexBound(self, polynomial, operator, maxima)
+        return self.expanded(polynomial, operator, real)
+
+    def convex_maxima(self, polynomial: Polynomial) -> list[int]:
+        """The maxima in it at any depth, if they are many and it rises with each. Otherwise none."""
+        if self.divisors or len(self.maxima) <= _FEW_MAXIMA:
+            return []
+        found, pending = {}, [polynomial]
+        while pending:
+            for monomial, value in pending.pop().items():
+                if min(indexes_in([monomial]), default=0) < 0:
+                    if type(monomial) is not int or value < 0:
+                        return []
+                    if monomial not in found:
+                        found[monomial] = value
+                        pending += self.maxima[monomial]
+        return list(found) if len(found) > _FEW_MAXIMA else []
+
+    def expanded(self, polynomial: Polynomial, operator: str, real: bool) -> Formula:
+        """The same as `formula`, in plain relations."""
         self._cases = 0
         real = real or operator in ORDERS
         conditions = [(divisor, UNEQUAL) for divisor in self.divisors.values()] + [(polynomial, operator)]
@@ -119,6 +141,55 @@ class Parts:
         ]
 
 
+class ConvexBound(Atomic):
+    """An upper bound on a polynomial that rises with each of its maxima, so that it needs no cases.
+
+    In a store each maximum is a helper unknown that is no less than any of its arguments.
+    """
+
+    __slots__ = ("_maxima", "_operator", "_parts", "_polynomial")
+
+    def __init__(self, parts: Parts, polynomial: Polynomial, operator: str, maxima: list[int]) -> None:
+        self._parts = parts
+        self._polynomial = polynomial
+        self._operator = operator
+        self._maxima = maxima
+
+    @property
+    def domain(self) -> Domain:
+        return self._parts.domain
+
+    @property
+    def named(self) -> dict[int, Unknown]:
+        return self._parts.named
+
+    @property
+    def unknowns(self) -> Collection[Unknown]:
+        return self.named.values()
+
+    def negated(self) -> Formula:
+        return self._parts.expanded(*opposite(self._polynomial, self._operator), True)
+
+    def with_helpers(self, first: int) -> tuple[dict[int, list[Polynomial]], list[Relation]]:
+        """The arguments of each helper, numbered from `first` with inner ones first, and the relations."""
+        indexes = {old: new for new, old in enumerate(sorted(self._maxima, reverse=True), first)}
+        named = {**self.named, **{index: Unknown(index, "maximum") for index in indexes.values()}}
+
+        def renamed(polynomial: Polynomial) -> Polynomial:
+            return {indexes.get(monomial, monomial): value for monomial, value in polynomial.items()}
+
+        def relation(polynomial: Polynomial, operator: str) -> Relation:
+            own = {index: named[index] for index in indexes_in(polynomial)}
+            return Relation(self.domain, polynomial, operator, own, True)
+
+        helpers = {new: list(map(renamed, self._parts.maxima[old])) for old, new in indexes.items()}
+        # An unknown that cancelled is real too, which `0 =< 0` says of it.
+        relations = [Relation(self.domain, {}, AT_MOST, {one: named[one]}, True) for one in self.named]
+        for index, arguments in helpers.items():
+            relations += [relation({**argument, index: -UNIT}, AT_MOST) for argument in arguments]
+        return helpers, [*relations, relation(renamed(self._polynomial), self._operator)]
+
+
 def _at(parts: dict[int, Polynomial], value: Polynomial) -> Polynomial:
     total: Polynomial = {}
     for exponent, coefficient in parts.items():
@@ -153,11 +224,16 @@ class Objective:
     def __neg__(self) -> Objective:
         return Objective(scaled(self.polynomial, -UNIT), self.parts)
 
+    def _operator(self, operator: str) -> str:
+        """At its minimum, which is where it is equated, a bound says as much of a convex objective."""
+        return AT_MOST if operator == EQUAL and self.parts.convex_maxima(self.polynomial) else operator
+
     def named_by(self, helper: Unknown) -> Formula:
-        """The constraint that a new unknown is equal to it."""
+        """A constraint under which a new unknown has the same infimum, and attains it at the same points."""
         parts = copy(self.parts)
         parts.named = {**parts.named, helper.index: helper}
-        return parts.formula(difference(self.polynomial, {helper.index: UNIT}), EQUAL, True)
+        return parts.formula(difference(self.polynomial, {helper.index: UNIT}), self._operator(EQUAL), True)
 
     def compared(self, relation: str, value: Rational) -> Formula:
-        return self.parts.formula(difference(self.polynomial, constant(number(value))), relation, True)
+        polynomial = difference(self.polynomial, constant(number(value)))
+        return self.parts.formula(polynomial, self._operator(relation), True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from chal._base.errors import PrologError, undecided
-from chal._domains.algebra.cases import Objective
+from chal._domains.algebra.cases import ConvexBound, Objective
 from chal._domains.algebra.polynomials import UNIT, ZERO, Number, as_rational, constant, difference
 from chal._domains.algebra.relations import BELOW, EQUAL, Relation
 from chal._domains.algebra.system import System
@@ -23,7 +23,7 @@ def minimum(system: System, objective: Objective) -> Bound:
     bounds = []
     with system.trail.tentatively():
         system.wake()
-        for _ in _cases(system, [objective.named_by(_VALUE)]):
+        for _ in each_case(system, [objective.named_by(_VALUE)]):
             bounds.append(_Search(system, objective.domain).run())
             if bounds[-1].value is None:
                 return bounds[-1]
@@ -32,7 +32,7 @@ def minimum(system: System, objective: Objective) -> Bound:
     return min(bounds, key=lambda bound: (bound.value, not bound.attained))
 
 
-def _cases(system: System, pending: list[Formula]) -> Iterator[None]:
+def each_case(system: System, pending: list[Formula]) -> Iterator[None]:
     """Add each consistent choice among the disjuncts in turn."""
     while pending:
         formula = pending.pop()
@@ -41,10 +41,10 @@ def _cases(system: System, pending: list[Formula]) -> Iterator[None]:
         elif isinstance(formula, AnyOf):
             for part in formula.parts:
                 mark = system.trail.mark()
-                yield from _cases(system, [*pending, part])
+                yield from each_case(system, [*pending, part])
                 system.trail.undo(mark)
             return
-        elif not (isinstance(formula, Relation) and system.add(formula)):
+        elif not (isinstance(formula, Relation | ConvexBound) and system.add(formula)):
             return
     yield
 

@@ -48,7 +48,7 @@ def is_constant(polynomial: Polynomial) -> bool:
 
 
 def is_linear(polynomial: Polynomial) -> bool:
-    return all(type(monomial) is int or not monomial for monomial in polynomial)
+    return [monomial for monomial in polynomial if type(monomial) is not int] in ([], [ONE])
 
 
 def powers(monomial: Monomial) -> tuple[tuple[int, int], ...]:
@@ -60,7 +60,13 @@ def monomial_of(pairs: Sequence[tuple[int, int]]) -> Monomial:
 
 
 def indexes_in(polynomial: Iterable[Monomial]) -> list[int]:
-    return list({index: None for monomial in polynomial for index, _ in powers(monomial)})
+    found = {}
+    for monomial in polynomial:
+        if type(monomial) is int:
+            found[monomial] = 1
+        else:
+            found.update(monomial)
+    return list(found)
 
 
 def scaled(polynomial: Polynomial, factor: Number) -> Polynomial:

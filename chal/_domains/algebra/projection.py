@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from chal._base.terms import Term
-from chal._domains.algebra.linear.shadows import shadow
+from chal._domains.algebra.linear.shadows import MAX_COMBINATIONS, shadow
 from chal._domains.algebra.linear.view import View
-from chal._domains.algebra.polynomials import Polynomial, indexes_in, is_constant
-from chal._domains.algebra.relations import EQUAL, UNEQUAL, Condition
+from chal._domains.algebra.polynomials import UNIT, Polynomial, indexes_in, is_constant, with_values
+from chal._domains.algebra.relations import AT_MOST, EQUAL, ORDERS, UNEQUAL, Condition
 from chal._domains.algebra.system import System
 from chal._domains.algebra.writing import Writer
 from chal._domains.contract import Projection
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from chal._domains.algebra.nonlinear.cluster import Cluster
 
 GRADED_REMARK = "the basis is in a graded order, since the lexicographic one is too large"
+_MAX_FROM_MAXIMA = 40
 
 
 def real_unknowns(system: System, component: list[int]) -> set[int]:
@@ -68,7 +69,24 @@ class _Projector:
         self.conditions.sort(key=self._order)
         goals = [writer.goal(equation, EQUAL, self.real, ordered=True) for equation in self.equations]
         goals += self._goals(self.conditions)
-        return Projection(goals, self._goals(self.hidden), [GRADED_REMARK] if self.graded else [])
+        return Projection(goals, self._hidden_goals(), [GRADED_REMARK] if self.graded else [])
+
+    def _hidden_goals(self) -> list[Term]:
+        """Each once, and without those that only say what a maximum is."""
+        system, trivial = self.system, set[object]()
+        for index, arguments in system.maxima.items() if self.hidden else ():
+            known = [with_values(one, system.values(indexes_in(one))) for one in arguments]
+            self.writer.name_maximum(index, known)
+            trivial.update(self._key({**one, index: -UNIT}, AT_MOST) for one in known)
+        distinct = {self._key(*one): one for one in self.hidden if not is_constant(one[0])}
+        return self._goals([one for key, one in distinct.items() if key not in trivial])
+
+    def _key(self, polynomial: Polynomial, operator: str) -> tuple[object, ...]:
+        """The same for conditions that differ only by a factor."""
+        monomials = sorted(polynomial, key=self.writer.order)
+        lead = polynomial[monomials[0]]
+        scale = abs(lead) if operator in ORDERS else lead
+        return operator, *monomials, *(str(polynomial[monomial] / scale) for monomial in monomials)
 
     def _goals(self, conditions: list[Condition]) -> list[Term]:
         return [self.writer.goal(*one, self.real) for one in conditions if not is_constant(one[0])]
@@ -94,7 +112,9 @@ class _Projector:
         if 0 < len(real) < len(visible):
             # An inequality would make its unknowns real when read back, so real coordinates come first.
             conditions = View(simplex, group, [*real, *reversed(visible)]).conditions()
-        stated, exact = shadow(conditions, self.places, monitor)
+        # Each maximum that goes can double the inequalities, which then say less to a reader than it did.
+        limit = _MAX_FROM_MAXIMA if any(one in self.system.maxima for one in group) else MAX_COMBINATIONS
+        stated, exact = shadow(conditions, self.places, monitor, limit)
         if any(operator != UNEQUAL and not self.real.issuperset(indexes_in(one)) for one, operator in stated):
             holes = [condition for condition in stated if condition[1] == UNEQUAL]
             stated = [one for one in shadow(conditions, set(real), monitor)[0] if one[1] != UNEQUAL] + holes

@@ -7,14 +7,16 @@ from collections.abc import Sequence
 from chal._base.monitor import Monitor
 from chal._base.terms import Term
 from chal._base.trail import Trail
-from chal._domains.algebra.cases import Objective
-from chal._domains.algebra.optimisation import minimum
+from chal._domains.algebra.cases import ConvexBound, Objective
+from chal._domains.algebra.optimisation import each_case, minimum
 from chal._domains.algebra.polynomials import as_rational
 from chal._domains.algebra.projection import project, real_unknowns
 from chal._domains.algebra.relations import Relation
 from chal._domains.algebra.system import System
 from chal._domains.contract import Bound, Expression, Projection
 from chal._domains.formula import Atomic, Formula, Unknown
+
+_ATOMICS = Relation, ConvexBound
 
 
 class AlgebraStore:
@@ -25,7 +27,7 @@ class AlgebraStore:
         self._taken = 0  # so many of the tableau's fixed variables have been reported
 
     def add(self, formula: Formula, reason: int = 0) -> bool:
-        assert isinstance(formula, Relation)
+        assert isinstance(formula, _ATOMICS)
         named = self._named
         for index in formula.named:
             if index not in named:
@@ -39,12 +41,14 @@ class AlgebraStore:
         return self.system.blame
 
     def entails(self, atomic: Atomic) -> bool:
-        assert isinstance(atomic, Relation)
+        assert isinstance(atomic, _ATOMICS)
         with self._trail.tentatively():
-            if self.system.add(atomic.negated()):
+            for _ in each_case(self.system, [atomic.negated()]):
                 return False
+        if isinstance(atomic, Relation) and not atomic.real:
+            return True
         with self._trail.tentatively():
-            return not atomic.real or (self.system.wake() and all(map(self._is_real, atomic.named)))
+            return self.system.wake() and all(map(self._is_real, atomic.named))
 
     def _is_real(self, index: int) -> bool:
         system = self.system
@@ -59,7 +63,7 @@ class AlgebraStore:
         if taken == len(tableau.fixed):
             return []
         self._trail.set_attribute(self, "_taken", len(tableau.fixed))
-        fixed = (index for index in tableau.fixed[taken:] if index >= 0)
+        fixed = (index for index in tableau.fixed[taken:] if index in self._named)
         return [(self._named[index], as_rational(tableau.rows[index].constant)) for index in fixed]
 
     def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
+from chal._domains.algebra.cases import ConvexBound
 from chal._domains.algebra.linear.simplex import Simplex
 from chal._domains.algebra.linear.view import View
 from chal._domains.algebra.polynomials import (
@@ -33,6 +34,8 @@ from chal._domains.algebra.relations import EQUAL, ORDERS, UNEQUAL, Relation
 
 if TYPE_CHECKING:
     from chal._domains.algebra.nonlinear.cluster import Cluster
+
+_FIRST_MAXIMUM = 1 << 61  # an index that no unknown reaches
 
 
 class _Waiting(NamedTuple):
@@ -56,12 +59,18 @@ class System:
         self.simplex = Simplex(trail, monitor)
         self.real: dict[int, int] = {}  # each unknown that was said to be real, with the reason
         self.clusters: dict[int, Cluster] = {}
+        self.maxima: dict[int, list[Polynomial]] = {}  # the helpers of convex bounds, and their arguments
         self.blame = 0
         self._waiting: _Waiting | None = None
         self._touched: list[int] = []  # a member of each cluster that was changed, in order
         self._searched = 0  # so many of those have been searched for constants
 
-    def add(self, relation: Relation, reason: int = 0) -> bool:
+    def add(self, relation: Relation | ConvexBound, reason: int = 0) -> bool:
+        if isinstance(relation, ConvexBound):
+            helpers, relations = relation.with_helpers(_FIRST_MAXIMUM + len(self.maxima))
+            for index, arguments in helpers.items():
+                self.trail.set_item(self.maxima, index, arguments)
+            return all(self.add(one, reason) for one in relations)
         waiting = self._waiting
         if waiting is None:
             return self._add(relation, reason, True)

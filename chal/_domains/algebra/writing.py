@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Mapping, Sequence
+from functools import reduce
 
 from chal._base.terms import Term
 from chal._domains.algebra.polynomials import (
@@ -14,6 +15,7 @@ from chal._domains.algebra.polynomials import (
     Polynomial,
     indexes_in,
     powers,
+    scaled,
 )
 from chal._domains.algebra.relations import AT_MOST, BELOW, EQUAL
 from chal._domains.formula import Unknown
@@ -27,7 +29,19 @@ class Writer:
 
     def __init__(self, named: Mapping[int, Unknown], ranked: Sequence[int]) -> None:
         self._named = named
+        self._maxima: dict[int, Term] = {}
         self._places = {index: place for place, index in enumerate(ranked)}
+
+    def name_maximum(self, index: int, arguments: list[Polynomial]) -> None:
+        """Write a helper unknown as the maximum that it stands for."""
+        sums = [self._sum([(key, one[key]) for key in sorted(one, key=self.order)]) for one in arguments]
+        if len(arguments) == 2 and arguments[0] == scaled(arguments[1], -UNIT):
+            self._maxima[index] = ("abs", sums[0])
+        else:
+            self._maxima[index] = reduce(lambda left, right: ("max", left, right), sums)
+
+    def _leaf(self, index: int) -> Term:
+        return self._named.get(index) or self._maxima[index]
 
     def _place(self, index: int) -> tuple[int, int]:
         return self._places.get(index, -1), index
@@ -70,7 +84,7 @@ class Writer:
 
     def _product(self, monomial: Monomial, value: Number) -> Term:
         factors: list[Term] = [
-            self._named[index] if exponent == 1 else ("^", self._named[index], exponent)
+            self._leaf(index) if exponent == 1 else ("^", self._leaf(index), exponent)
             for index, exponent in sorted(powers(monomial), key=lambda pair: self._place(pair[0]))
         ]
         numerator, denominator = int(value.p), int(value.q)

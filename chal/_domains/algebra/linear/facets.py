@@ -64,9 +64,8 @@ class _Walk:
                 self._pivot(place, column)
                 del self.rows[_FREE]  # the unknowns themselves may take any value
         while broken := [place for place, row in self.rows.items() if row[0] < 0]:
-            column = self._drive(broken[0], 1)
-            if column is not None:
-                self._pivot(broken[0], column)
+            if (entering := self._drive(broken[0], 1)) is not None:
+                self._pivot(broken[0], entering)
             else:
                 assert self.rows[broken[0]][0] == 0
         self.needed: set[int] = set()

@@ -30,7 +30,7 @@ MAX_COMBINATIONS = 2500
 
 
 def shadow(
-    conditions: list[Condition], kept: Container[int], monitor: Monitor
+    conditions: list[Condition], kept: Container[int], monitor: Monitor, limit: int = MAX_COMBINATIONS
 ) -> tuple[list[Condition], bool]:
     """What consistent conditions say about the kept unknowns, and whether that is sure to be all of it."""
     inequalities = [condition for condition in conditions if condition[1] != UNEQUAL]
@@ -41,7 +41,7 @@ def shadow(
     exact = True
     if not _within(limited, kept):
         elimination = _Elimination(inequalities, kept, monitor)
-        exact = elimination.run()
+        exact = elimination.run(limit)
         inequalities = [one for one in elimination.conditions.values() if _within(one[0], kept)]
     result = irredundant(inequalities, monitor)
     # Inside the shadow there is room to step around a hidden hole. Only on its border may there be none.
@@ -175,8 +175,8 @@ class _Elimination:
         below, above = map(len, self._sides[index])
         return below * above - below - above
 
-    def run(self) -> bool:
-        """False if it stopped because there would be too many inequalities."""
+    def run(self, limit: int) -> bool:
+        """False if it stopped because a step would add more inequalities than the limit."""
         pruned = False
         while self._queue:
             self._monitor.poll()
@@ -186,7 +186,7 @@ class _Elimination:
             if growth > 0 and not pruned:
                 self._load(irredundant(list(self.conditions.values()), self._monitor))
                 pruned = True
-            elif growth > MAX_COMBINATIONS:
+            elif growth > limit:
                 return False
             else:
                 self._eliminate(index)

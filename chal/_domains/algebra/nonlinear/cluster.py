@@ -82,8 +82,11 @@ class Cluster:
             self._set("_narrowed", True)
         key, image = ~len(self.log), images.evaluate(polynomial)
         self._trail.append(self.log, (polynomial, operator))
-        if operator == EQUAL and self._define(image, fresh):
-            return
+        if operator == EQUAL:
+            if self.basis.plainly_excludes(image):
+                image = images.ring.rationals.constant(1)
+            elif self._define(image, fresh):
+                return
         images.put(key, image)
         self._trail.set_item(self.conditions, key, operator)
         self._set("_narrowed", True)

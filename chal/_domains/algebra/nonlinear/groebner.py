@@ -69,6 +69,12 @@ class Basis:
         remainder = ring.rational(ring.integral(element + ring.marker).reduction_primitive_part(self._vector))
         return remainder / remainder[ring.marker.monomial(0)] - ring.marker
 
+    def plainly_excludes(self, equation: RingElement) -> bool:
+        """True if one division shows that a linear equation and a lone element have no common solution."""
+        if len(self.elements) != 1 or equation.total_degree() != 1:
+            return False
+        return (self._first % equation).total_degree() == 0
+
     def extended(self, elements: Iterable[RingElement], monitor: Monitor, budget: int | None = None) -> Basis:
         """The basis with these added. A budget is spent by the sizes of intermediate results."""
         ring = self.ring
@@ -80,7 +86,7 @@ class Basis:
 
 
 def _small_basis(ring: Ring, generators: list[Integral]) -> Basis | None:
-    """By flint's plain Buchberger algorithm, which wins while all is small. Its limits keep the call short."""
+    """By flint's plain Buchberger algorithm, which wins while all is small. The limits keep it short."""
     if not 1 < len(generators) <= _SMALL_COUNT or any(
         len(one) > _SMALL_TERMS or one.total_degree() > _SMALL_DEGREE for one in generators
     ):

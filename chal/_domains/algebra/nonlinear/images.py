@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
 from chal._domains.algebra.nonlinear.rings import Ring, ring_of, slots_in, support
 from chal._domains.algebra.polynomials import (
+    ONE,
     Number,
     Polynomial,
     RingElement,
-    powers,
     ring_power,
     ring_product,
 )
@@ -84,13 +84,16 @@ class Images:
         self._trail.set_attribute(self, "_entries", entries)
 
     def evaluate(self, polynomial: Polynomial) -> RingElement:
-        total = self.ring.rationals.constant(0)
-        for monomial, value in polynomial.items():
-            self._monitor.poll()
-            term = self.ring.rationals.constant(value)
-            for index, exponent in powers(monomial):
-                term = ring_product(term, ring_power(self[index], exponent))
-            total += term
+        total = self.ring.rationals.constant(polynomial.get(ONE, 0))
+        for monomial, term in polynomial.items():
+            if type(monomial) is int:
+                total += self._entries[monomial][0] * term
+            elif monomial:
+                self._monitor.poll()
+                term = self.ring.rationals.constant(term)
+                for index, exponent in monomial:
+                    term = ring_product(term, ring_power(self[index], exponent))
+                total += term
         return total
 
     def users(self, slots: int) -> list[int]:
@@ -116,25 +119,52 @@ class Images:
         if value.is_constant():
             self._fix({slot: value.leading_coefficient()}, keys)
             return
-        generator = self.ring.generators[slot]
-        for key in keys:
-            quotient, coefficients = self[key], []
-            while quotient:
-                quotient, remainder = divmod(quotient, generator)
-                coefficients.append(remainder)
-            image = coefficients.pop()
-            while coefficients:
-                self._monitor.poll()
-                image = ring_product(image, value) + coefficients.pop()
-            self.put(key, image)
-        self._free([slot])
-
-    def _fix(self, values: dict[int, Number], keys: Iterable[int]) -> None:
+        generator, changed = self.ring.generators[slot], {}
         for key in keys:
             self._monitor.poll()
-            self.put(key, self[key].subs(values))
+            image = self._entries[key][0]
+            if image.total_degree() == 1:
+                image += image.derivative(slot) * (value - generator)
+            else:
+                image = self._composed(image, generator, value)
+            changed[key] = image, support(image)
+        self._replace(changed)
+        self._free([slot])
+
+    def _composed(self, image: RingElement, generator: RingElement, value: RingElement) -> RingElement:
+        """By Horner's rule, so that no product is too large to refuse."""
+        coefficients = []
+        while image:
+            image, remainder = divmod(image, generator)
+            coefficients.append(remainder)
+        image = coefficients.pop()
+        while coefficients:
+            self._monitor.poll()
+            image = ring_product(image, value) + coefficients.pop()
+        return image
+
+    def _fix(self, values: dict[int, Number], keys: Iterable[int]) -> None:
+        others, changed = ~sum(1 << slot for slot in values), {}
+        for key in keys:
+            image, mask = self._entries[key]
+            if image.total_degree() == 1:
+                changed[key] = image.subs(values), mask & others
+            else:
+                self._monitor.poll()
+                image = image.subs(values)
+                changed[key] = image, support(image)
+        self._replace(changed)
         self._free(values)
 
-    def _free(self, slots: Container[int]) -> None:
-        owners = tuple(None if slot in slots else owner for slot, owner in enumerate(self.owners))
-        self._trail.set_attribute(self, "owners", owners)
+    def _replace(self, changed: dict[int, tuple[RingElement, int]]) -> None:
+        entries = self._entries
+        self._trail.on_undo(entries.update, {key: entries[key] for key in changed})
+        self._trail.on_undo(self.changes.__delitem__, slice(len(self.changes), None))
+        entries.update(changed)
+        self.changes += changed
+
+    def _free(self, slots: Iterable[int]) -> None:
+        owners = list(self.owners)
+        for slot in slots:
+            owners[slot] = None
+        self._trail.set_attribute(self, "owners", tuple(owners))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, reduce
+from itertools import compress
 from typing import Any, TypeAlias
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
 from chal._domains.algebra.polynomials import ZERO, Polynomial, RingElement, from_ring, to_ring
 
@@ -39,11 +40,10 @@ class Ring:
 
     def integral(self, element: RingElement) -> Integral:
         """A multiple with integer coefficients."""
-        content, coefficients = ZERO, element.coeffs()
-        for value in coefficients:
-            content = content.gcd(value)
-        terms = zip(element.monoms(), coefficients, strict=True)
-        return self.integers.from_dict({monomial: (value / content).p for monomial, value in terms})
+        coefficients = element.coeffs()
+        content = reduce(fmpq.gcd, coefficients, ZERO)
+        numerators = [(value / content).p for value in coefficients]
+        return self.integers.from_dict(dict(zip(element.monoms(), numerators, strict=True)))
 
     def rational(self, element: Integral) -> RingElement:
         return fmpq_mpoly(element, self.rationals)
@@ -138,9 +138,8 @@ def joint_support(elements: Iterable[RingElement | Integral]) -> int:
 
 def mask_of(exponents: Sequence[int]) -> int:
     mask = 0
-    for slot, exponent in enumerate(exponents):
-        if exponent:
-            mask |= 1 << slot
+    for slot in compress(range(len(exponents)), exponents):
+        mask |= 1 << slot
     return mask
 
 

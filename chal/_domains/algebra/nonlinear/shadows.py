@@ -12,6 +12,7 @@ from chal._domains.algebra.linear.shadows import shadow
 from chal._domains.algebra.nonlinear.cluster import Cluster
 from chal._domains.algebra.nonlinear.elimination import Elimination
 from chal._domains.algebra.nonlinear.rings import support
+from chal._domains.algebra.nonlinear.signs import signed_shadow
 from chal._domains.algebra.polynomials import (
     ONE,
     Monomial,
@@ -64,11 +65,27 @@ def cluster_shadow(
     hidden = []
     if not exact:
         posted = [(with_values(polynomial, values), operator) for polynomial, operator in cluster.log]
+        if (whole := _real_shadow(posted, elimination, shown, real, monitor)) is not None:
+            return Shadow(elimination.equations, whole, [], elimination.graded)
         unseen = set(members) - shown
         hidden = [one for one in posted if unseen.intersection(indexes_in(one[0]))] or conditions
     return Shadow(
         elimination.equations, _pruned(elimination, stated, real, monitor), hidden, elimination.graded
     )
+
+
+def _real_shadow(
+    posted: list[Condition], elimination: Elimination, shown: set[int], real: Container[int], monitor: Monitor
+) -> list[Condition] | None:
+    """The inequalities and disequalities that say everything, beside the equations, if they are found."""
+    if not all(index in real for polynomial, _ in posted for index in indexes_in(polynomial)):
+        return None
+    found = signed_shadow(posted, shown, lambda one: _impossible([*posted, one], real, monitor), monitor)
+    if found is None:
+        return None
+    found.sort(key=lambda condition: condition[1] == EQUAL)
+    found = _pruned(elimination, found, real, monitor)
+    return None if any(operator == EQUAL for _, operator in found) else found
 
 
 def _connected_slots(cluster: Cluster, visible: list[int]) -> int:
@@ -138,16 +155,21 @@ def _pruned(
     """Without those that follow from the equations and the others, as far as that is quickly decided."""
     if not conditions or len(conditions) > _MAX_PRUNED or elimination.graded:
         return conditions
-    kept = list(conditions)
+    kept, equations = list(conditions), [(polynomial, EQUAL) for polynomial in elimination.equations]
     for place in reversed(range(len(conditions))):
-        trial = Cluster(Trail(), monitor, real, _PRUNING_EFFORT)
-        for polynomial in elimination.equations:
-            trial.post(polynomial, EQUAL)
-        for condition in (*kept[:place], opposite(*kept[place]), *kept[place + 1 :]):
-            trial.post(*condition)
-        try:
-            if not trial.check():
-                del kept[place]
-        except PrologError:
-            continue  # undecided, and to keep it is never wrong
+        if _impossible(
+            [*equations, *kept[:place], opposite(*kept[place]), *kept[place + 1 :]], real, monitor
+        ):
+            del kept[place]
     return kept
+
+
+def _impossible(conditions: list[Condition], real: Container[int], monitor: Monitor) -> bool:
+    """False also if it is not quickly decided."""
+    trial = Cluster(Trail(), monitor, real, _PRUNING_EFFORT)
+    for condition in conditions:
+        trial.post(*condition)
+    try:
+        return not trial.check()
+    except PrologError:
+        return False
