@@ -74,3 +74,8 @@ def test_a_job_shop_of_required_disjunctions():
     """
     # The second machine has 8 units of work, and cannot start before time 1.
     assert forms("shop(End)", program) == "End = 9"
+
+
+def test_a_long_sum_of_absolute_values_is_least_at_the_median():
+    distances = " + ".join(f"abs(X - {n * n})" for n in range(25))
+    assert forms(f"soft(minimize({distances}), 0)") == "X = 144"
