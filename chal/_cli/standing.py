@@ -12,6 +12,7 @@ from chal._syntax.reader import Sentence
 from chal._syntax.writer import format_term
 
 _SOURCE = "<what-if>"
+_LOOSER_THAN_COMMA = r";|\||->|:-"
 # Bare words at the very end of a text are outside every bracket and quote, and are no constraints.
 _LEVEL_AND_WEIGHT = r"(.+?)(?:\s*,\s*(-?[\w.]+)(?:\s*,\s*(-?[\w./]+))?)?"
 
@@ -62,6 +63,8 @@ class Standing:
         Item N is on line N, so an explanation's line numbers are the listing's numbers.
         """
         lines = [f"{self.items[n].goal}," if n in self.items else "" for n in range(1, self._issued + 1)]
-        joined = self._read("\n".join([*lines, f"({text}", ")"]), _SOURCE)
+        # A message shows the goal's line, so it gets no brackets that it does not need.
+        goal = f"({text}\n)" if re.search(_LOOSER_THAN_COMMA, text) else text
+        joined = self._read("\n".join([*lines, goal]), _SOURCE)
         joined.text = text
         return joined

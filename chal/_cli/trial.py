@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from chal._cli.transcript import Transcript
     from chal._views.digest import Digest
 
-_EXPLAINING_SECONDS = 15
+_EXPLAINING_SECONDS = 30
 
 
 class Trial:

@@ -36,7 +36,6 @@ class Explainer:
         self._show = show
         self._monitor = monitor
         self._wishes: dict[Wish, Formula] = {}
-        self._entries: dict[Formula, Entry] = {}
         self._finder: ClashFinder | None = None
 
     def failure(self, entries: Sequence[Entry]) -> Clash | None:
@@ -62,9 +61,7 @@ class Explainer:
             self._formula(wish) if wish.objective is None else pins.get(wish, wish.formula) for wish in wishes
         ]
         if self._finder is None or not self._finder.knows(formulas):
-            required = self._required(entries, formulas)
-            self._entries = {found.formula: found.origin for found in reversed(required)}
-            self._finder = ClashFinder(required, self._monitor, formulas)
+            self._finder = ClashFinder(self._required(entries, formulas), self._monitor, formulas)
         places = {formulas[place]: place for place, wish in enumerate(wishes) if wish in kept}
         dropped = {place: formulas[place] for place, wish in enumerate(wishes) if wish not in kept}
         levels = {formula: wishes[place].level for formula, place in places.items()}
@@ -103,8 +100,10 @@ class Explainer:
                 yield domain.read(domain.equation(unknown, value), self._scope)
 
     def _clash(self, members: Sequence[Formula], places: Mapping[Formula, int]) -> Clash:
-        entries = [self._entries[member] for member in members if member in self._entries]
-        soft = [places[member] for member in members if member not in self._entries]
+        assert self._finder is not None
+        owners = self._finder.owners
+        entries = [owners[member].origin for member in members if member in owners]
+        soft = [places[member] for member in members if member not in owners]
         return Clash(sorted(soft), self._cited(sorted(entries, key=lambda entry: entry.number)))
 
     def _cited(self, entries: Iterable[Entry]) -> list[RequiredEntry]:

@@ -11,7 +11,7 @@ from typing import Literal
 from chal._base.errors import PrologError, TimeUp
 from chal._base.monitor import Monitor
 from chal._domains.examiner import Examiner, ExaminingDomain, is_bound
-from chal._domains.formula import Formula, Unknown, atomics, unknowns_of
+from chal._domains.formula import Formula, Unknown, all_of, atomics, conjuncts, unknowns_of
 from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.partition import independent_groups
@@ -30,24 +30,35 @@ class ClashFinder:
         self, required: Sequence[Requirement], monitor: Monitor, wishes: Iterable[Formula] = ()
     ) -> None:
         self._monitor = monitor
-        self._owners = {found.formula: found for found in reversed(required)}
+        self.owners: dict[Formula, Requirement] = {}  # of each required formula that a clash can have
         self._groups: dict[Formula, _Group] = {}
-        for members, _ in independent_groups([*required, *map(Requirement, wishes)], {}):
-            formulas = list(dict.fromkeys(member.formula for member in members))
-            group = _Group([formula for formula in formulas if formula in self._owners], formulas, monitor)
-            self._groups.update(dict.fromkeys(formulas, group))
+        # `Xs ins 1..9` joins nothing, so each group gets the share of it that concerns its own unknowns.
+        parts = [
+            Requirement(part, found)
+            for found in required
+            for part in (conjuncts(found.formula) if is_bound(found.formula) else [found.formula])
+        ]
+        for members, _ in independent_groups([*parts, *map(Requirement, wishes)], {}):
+            shares: dict[Requirement | None, list[Formula]] = {}
+            for member in members:
+                shares.setdefault(member.origin, []).append(member.formula)
+            wished = shares.pop(None, [])
+            owners = {all_of(share): owner for owner, share in reversed(shares.items())}
+            self.owners.update(owners)
+            formulas = list(dict.fromkeys([*reversed(owners), *wished]))
+            self._groups.update(dict.fromkeys(formulas, _Group(formulas[: len(owners)], formulas, monitor)))
 
     def knows(self, formulas: Iterable[Formula]) -> bool:
         return all(formula in self._groups for formula in formulas)
 
     def within(self) -> list[Requirement] | None:
         """Required constraints that cannot hold together, none of which can be left out; None if all can."""
-        for group in dict.fromkeys(map(self._groups.__getitem__, self._owners)):
+        for group in dict.fromkeys(self._groups.values()):
             if (core := group.examiner.core(group.required)) is not None:
                 blamed = set(core)
                 newest_first = [formula for formula in reversed(group.required) if formula in blamed]
                 clash = set(_Shrinking(group, newest_first, None).minimal())
-                return [self._owners[formula] for formula in group.required if formula in clash]
+                return [self.owners[formula] for formula in group.required if formula in clash]
         return None
 
     def against(self, dropped: Iterable[Formula], kept: Mapping[Formula, int]) -> dict[Formula, Finding]:
@@ -58,7 +69,7 @@ class ClashFinder:
         """
         levels: dict[_Group, dict[int, list[Formula]]] = {}
         for formula, level in kept.items():
-            if formula not in self._owners:
+            if formula not in self.owners:
                 levels.setdefault(self._groups[formula], {}).setdefault(level, []).append(formula)
         inquiries = {
             wish: _Inquiry(self._groups[wish], wish, levels.get(self._groups[wish], {})) for wish in dropped

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chal._base.source import Position
+from chal._base.terms import Named, Term, make_list, split_list
 from chal._hierarchy.comparators import comparator_named
 from chal._session.results import Clash, RequiredEntry, SoftEntry, Solution
 from chal._views.notation import Notation, is_objective, place
@@ -19,6 +20,7 @@ _GIVEN_UP = {
     "undecided": "a solver gave up",
     "interrupted": "the search was stopped",
 }
+_LONG_LIST = 6
 VARYING = "by an amount that varies within the answer"
 
 
@@ -101,7 +103,8 @@ def unexplained(solution: Solution) -> Clashes:
 
 def culprits(clash: Clash, soft: Sequence[SoftEntry], notation: Notation) -> list[Cited]:
     required = [
-        Cited(notation.constraint(entry.constraint), _role(entry), entry.where) for entry in clash.required
+        Cited(notation.constraint(_abridged(entry.constraint)), _role(entry), entry.where)
+        for entry in clash.required
     ]
     return required + [_cited(soft[index], "kept at ", notation) for index in clash.soft]
 
@@ -124,6 +127,18 @@ def failure_heading(clash: Clash) -> str:
 
 def failure_explanation(clash: Clash, notation: Notation) -> list[str]:
     return [failure_heading(clash), *(f"  {culprit}" for culprit in culprits(clash, [], notation))]
+
+
+def _abridged(term: Term, depth: int = 3) -> Term:
+    """With the middle left out of a long list of numbered variables, as in `[Xs_1, ..., Xs_40]`."""
+    if type(term) is not tuple or not depth:
+        return term
+    items, tail = split_list(term)
+    if len(items) >= _LONG_LIST and all(isinstance(item, Named) for item in items):
+        stem = items[0].name.removesuffix("1")
+        if all(item.name == f"{stem}{number}" for number, item in enumerate(items, 1)):
+            return make_list([items[0], Named("..."), items[-1]], tail)
+    return (term[0], *(_abridged(part, depth - 1) for part in term[1:]))
 
 
 def _role(entry: RequiredEntry) -> str:

@@ -13,6 +13,7 @@ from chal._views.overview import overview
 from chal._views.plane.axes import axes_of
 from chal._views.styles import COMPONENTS, PAGE
 from chal._views.tables import Grid, answers_table, code, cut_short, goal_list, notice, quiet
+from chal._views.text import caveats
 from chal._views.tradeoffs import TradeOff
 
 _HEAD = Markup(
@@ -103,10 +104,12 @@ class _Section:
         name = f"Trade-off {group.number}" if len(digest.trade_offs) > 1 else counted(group.answers, "answer")
         facts = [counted(group.answers, "answer")] * (len(digest.trade_offs) > 1) + [kept] * bool(kept)
         printed = digest.printed[group.number]
+        says = self._notation.goals(group.first) or caveats(group.first, self._notation)
+        is_only_printed = printed and group.answers == 1 and not says
         contents = tag(
             "div",
             tag("p", "Besides what all answers agree on:", class_="quiet") if agreed else None,
-            answers_table(listed, self._notation, agreed),
+            None if is_only_printed else answers_table(listed, self._notation, agreed),
             cut_short(len(listed), group.answers, "answers are shown; --json gives them all"),
             [tag("h4", "What the program printed", _of_first(group)), tag("pre", printed)]
             if printed
@@ -127,11 +130,7 @@ class _Section:
             return notice("Cut short: there was no time or room to explain this trade-off; try --explain.")
         items = (self._reason(each, len(reasons) <= _OPEN_REASONS) for each in reasons[:_MOST_REASONS])
         return markup(
-            tag(
-                "h4",
-                "Why wishes were dropped",
-                _of_first(group),
-            ),
+            tag("h4", "Why wishes were dropped", _of_first(group)),
             tag("ul", items, class_="reasons"),
             cut_short(_MOST_REASONS, len(reasons), "dropped wishes are explained"),
         )

@@ -32,7 +32,7 @@ COMPONENTS = Markup("""
 .chal .grid .dropped{color:#a8291d}
 .chal .grid .quiet{white-space:nowrap}
 .chal .values code{white-space:nowrap}
-.chal .values td:last-child code{white-space:pre-wrap}
+.chal .values td:last-child code{white-space:pre-wrap;display:inline-block;overflow-wrap:break-word}
 .chal .goals{display:flex;flex-wrap:wrap;gap:6px;list-style:none;padding:0;margin:10px 0}
 .chal .goals li{background:var(--wash);border:1px solid var(--line);border-radius:6px;
  padding:2px 8px;margin:0}

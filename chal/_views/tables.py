@@ -144,9 +144,11 @@ def answers_table(solutions: Sequence[Solution], notation: Notation, agreed: Col
     for solution, own in zip(solutions, answers, strict=True):
         given = {name: goal.removeprefix(f"{name} = ") for name, goal in own if name in columns}
         values.append([tag("td", code(given[name]) if name in given else quiet("·")) for name in columns])
-        rest = ", ".join(goal for name, goal in own if name not in given) or ("" if columns else "true")
+        rest = [goal for name, goal in own if name not in given] or ([] if columns else ["true"])
+        listed = [markup(code(goal + ","), " ") for goal in rest[:-1][:_MOST_GOALS]]
+        left_out = quiet(f"{len(rest) - 1 - len(listed):,} more, ") if len(rest) - 1 > len(listed) else None
         notes = [tag("div", quiet(note)) for note in caveats(solution, notation)]
-        remainders.append(markup(code(rest) if rest else None, notes))
+        remainders.append(markup(listed, left_out, map(code, rest[-1:]), notes))
     has_rest = any(remainders)
     headings = ["#", *map(code, columns), *(["and" if columns else "Answer"] if has_rest else [])]
     rows = (

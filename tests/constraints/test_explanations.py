@@ -102,6 +102,11 @@ def test_a_wish_that_cannot_be_explained_says_so_and_costs_no_other_its_clash(er
     ]
 
 
+def test_one_domain_goal_serves_the_clashes_of_unrelated_wishes():
+    answer = chal.loads("").query_once("[X, Y, Z] ins 1..3, soft(X #> 3, 0), soft(Y + Z #> 6, 0)")
+    assert clashes_of(answer) == {"X #> 3": ["[X, Y, Z] ins 1..3"], "Y + Z #> 6": ["[X, Y, Z] ins 1..3"]}
+
+
 def test_clashes_of_one_kept_set_are_not_given_for_another_that_lacks_their_members():
     goal = "alg:a + b + c = 0, soft(alg:a = 1, 0), soft(alg:b = 1, 0), soft(alg:c = 1, 0), soft(alg:a = 2, 0)"
     for answer in chal.loads("").query(goal):

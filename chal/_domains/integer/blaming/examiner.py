@@ -42,7 +42,7 @@ class IntegerExaminer:
         self._is_bound = cache(is_bound)
         self._rotation = Rotation(required, self._constraint, monitor)
         self._solution: dict[Unknown, int] = {}
-        self._methods: list[Method] = [self._searched, self._switched]  # the last to succeed goes first
+        self._methods: list[Method] = [self._searched, self._switched]  # one that gives up goes last
 
     def plain_core(self, members: Sequence[Formula]) -> Collection[Formula] | None:
         members = sorted(members, key=self._is_bound, reverse=True)
@@ -52,12 +52,14 @@ class IntegerExaminer:
         if (plain := self.plain_core(members)) is not None:
             return plain
         for effort in EFFORTS:
-            for method in self._methods:
-                with suppress(TooHard, DoesNotFit, OutOfEffort):
-                    core = method(members, effort)
-                    if method is not self._methods[0]:
-                        self._methods.reverse()
-                    return core
+            for method in list(self._methods):
+                try:
+                    return method(members, effort)
+                except (TooHard, OutOfEffort):
+                    self._methods.remove(method)
+                    self._methods.append(method)
+                except DoesNotFit:
+                    pass
         optimiser = choose_optimiser(members, (), self._monitor)
         if optimiser is None:
             return self._searched(members, None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from chal._domains.integer import intervals as sets
@@ -72,27 +73,41 @@ class Distinct(Propagator):
 class Occurrences(Propagator):
     """A count is the number of items that equal a key."""
 
-    __slots__ = ("key",)
+    __slots__ = ("certain", "key", "undecided")
 
     def __init__(self, items: Sequence[Cell], key: int, count: Cell) -> None:
         super().__init__([*items, count])
         self.key = key
+        self.certain = 0
+        self.undecided = items
 
     def propagate(self) -> None:
-        *items, count = self.cells
-        key = self.key
-        possible = [item for item in items if key in item]
+        key, count = self.key, self.cells[-1]
+        possible = [
+            item
+            for item in self.undecided
+            if item.low <= key and (item.bits >> (key - item.low) & 1 if item.bits else key in item)
+        ]
         undecided = [item for item in possible if item.bits != 1]
-        certain = len(possible) - len(undecided)
-        count.within(certain, len(possible))
+        most = self.certain + len(possible)
+        certain = most - len(undecided)
+        if len(undecided) < len(self.undecided):
+            self.network.entries.append((self._remember, self.certain, self.undecided))
+            self._remember(certain, undecided)
+        if count.low < certain or count.high > most:
+            count.within(certain, most)
         if count.high == certain:
             self.retire()
             for item in undecided:
                 item.remove(key)
-        elif count.low == len(possible):
+        elif count.low == most:
             self.retire()
             for item in undecided:
                 item.fix(key)
+
+    def _remember(self, certain: int, undecided: Sequence[Cell]) -> None:
+        self.certain = certain
+        self.undecided = undecided
 
 
 class Distribution(Propagator):
@@ -112,25 +127,28 @@ class Distribution(Propagator):
 
     def propagate(self) -> None:
         items = [item for item in self.items if item.bits != 1]
-        domains = [list(item.values()) for item in items]
-        placed = dict.fromkeys(self.counts, 0)
-        for item in self.items:
-            if item.bits == 1:
-                placed[item.low] += 1
+        placed = Counter([item.low for item in self.items if item.bits == 1])
         seats, offset = {}, 0  # one bit for each further occurrence that a key may have
-        takers = dict.fromkeys(self.counts, 0)
         for key, count in self.counts.items():
             room = max(0, min(count.high - placed[key], len(items)))
             seats[key] = ((1 << room) - 1) << offset
             offset += room
-        for place, domain in enumerate(domains):
-            for key in domain:
-                takers[key] |= 1 << place
-        usable, _ = matchable([sum(seats[key] for key in domain) for domain in domains])
+        shapes = [(item.low, item.bits, item.ranges) for item in items]
+        domains = {
+            shape: list(item.values()) for shape, item in dict(zip(shapes, items, strict=True)).items()
+        }
+        options = {shape: sum(map(seats.__getitem__, domain)) for shape, domain in domains.items()}
+        usable, _ = matchable([options[shape] for shape in shapes])
         needs = [key for key, count in self.counts.items() for _ in range(count.low - placed[key])]
+        takers = dict.fromkeys(self.counts, 0)
+        for place, shape in enumerate(shapes if needs else ()):
+            for key in domains[shape]:
+                takers[key] |= 1 << place
         suppliers, needed = matchable([takers[key] for key in needs])
         supplying = dict(zip(needs, suppliers, strict=True))
-        for place, item in enumerate(items):
-            for key in domains[place]:
-                if not usable[place] & seats[key] or (needed & ~supplying.get(key, 0)) >> place & 1:
-                    item.remove(key)
+        is_full = not all(seats.values())
+        for place, (item, shape) in enumerate(zip(items, shapes, strict=True)):
+            if is_full or usable[place] != options[shape] or needed >> place & 1:
+                for key in domains[shape]:
+                    if not usable[place] & seats[key] or (needed & ~supplying.get(key, 0)) >> place & 1:
+                        item.remove(key)
