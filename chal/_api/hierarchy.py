@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from chal._api.answer import Answer
+from chal._api.arguments import as_text, bind_inputs
 from chal._api.errors import BadValue, readable_errors
-from chal._api.program import _bind_inputs, _text
 from chal._api.term import to_prolog
 from chal._base.errors import Conflict
 from chal._base.monitor import Monitor
@@ -49,7 +49,7 @@ class Hierarchy:
         self._operators = Operators()
         self._handles: dict[Member, Handle] = {}
         with readable_errors(self._operators):
-            chosen = comparator_named(_text(comparator, "a comparator's name"))
+            chosen = comparator_named(as_text(comparator, "a comparator's name"))
         self._standing = StandingHierarchy(chosen, self._operators, Monitor())
 
     def require(self, constraint: str, *, inputs: Mapping[str, Any] | None = None) -> Handle:
@@ -98,8 +98,8 @@ class Hierarchy:
     def _add(
         self, text: str, inputs: Mapping[str, Any] | None, level: int | None, weight: Rational
     ) -> Handle:
-        sentence = read_goal(_text(text, "a constraint"), self._operators, name="<constraint>")
-        _bind_inputs(sentence, {} if inputs is None else inputs)
+        sentence = read_goal(as_text(text, "a constraint"), self._operators, name="<constraint>")
+        bind_inputs(sentence, {} if inputs is None else inputs)
         try:
             member = self._standing.add(sentence, level, weight)
         except Refused as refusal:

@@ -11,16 +11,15 @@ from typing import Any
 
 from chal._api.answer import Answer
 from chal._api.answers import Answers
+from chal._api.arguments import as_text, bind_inputs
 from chal._api.errors import BadType, BadValue, readable_errors
 from chal._api.functions import predicate
-from chal._api.term import to_prolog
 from chal._base.monitor import Monitor
-from chal._base.terms import Var
 from chal._hierarchy.comparators import comparator_named
 from chal._session.loading import consult, consult_text, new_runtime
 from chal._session.run import Options, Run
 from chal._syntax.messages import describe_warning
-from chal._syntax.reader import Sentence, read_goal
+from chal._syntax.reader import read_goal
 from chal._views.notation import Notation
 
 
@@ -54,9 +53,9 @@ class Program:
         runtime, monitor = self._runtime, _monitor(timeout)
         with readable_errors(runtime.operators):
             if comparator is not None:
-                comparator_named(_text(comparator, "a comparator's name"))
-            query = read_goal(_text(goal, "a goal"), runtime.operators, runtime.flags)
-            _bind_inputs(query, {} if inputs is None else inputs)
+                comparator_named(as_text(comparator, "a comparator's name"))
+            query = read_goal(as_text(goal, "a goal"), runtime.operators, runtime.flags)
+            bind_inputs(query, {} if inputs is None else inputs)
             run = Run(runtime, query, Options(comparator, across), monitor)
             return Answers(query.text, run, monitor, Notation(runtime.operators, run.level_names))
 
@@ -84,7 +83,7 @@ class Program:
         if not callable(function):
             raise BadType(f"{name}/{arity} needs a function, not {type(function).__name__}")
         with readable_errors(self._runtime.operators):
-            self._runtime.define(_text(name, "a predicate's name"), arity, predicate(name, arity, function))
+            self._runtime.define(as_text(name, "a predicate's name"), arity, predicate(name, arity, function))
 
 
 def load(path: str | os.PathLike[str]) -> Program:
@@ -98,14 +97,8 @@ def loads(text: str) -> Program:
     """A new program, from its text."""
     program = Program()
     with readable_errors(program._runtime.operators):
-        consult_text(program._runtime, _text(text, "a program"), "<string>", _monitor(None))
+        consult_text(program._runtime, as_text(text, "a program"), "<string>", _monitor(None))
     return program
-
-
-def _text(value: object, what: str) -> str:
-    if not isinstance(value, str):
-        raise BadType(f"{what} is a str, not {type(value).__name__}")
-    return value
 
 
 def _monitor(timeout: float | None) -> Monitor:
@@ -114,14 +107,3 @@ def _monitor(timeout: float | None) -> Monitor:
     monitor = Monitor(timeout)
     monitor.warn = lambda message, where: warnings.warn(describe_warning(message, where), stacklevel=1)
     return monitor
-
-
-def _bind_inputs(query: Sentence, inputs: Mapping[str, Any]) -> None:
-    if not isinstance(inputs, Mapping):
-        raise BadType(f"inputs is a dict from variable names to values, not {type(inputs).__name__}")
-    variables: dict[str, Var] = {}
-    for name, value in inputs.items():
-        if name not in query.names:
-            known = ", ".join(query.names) or "none"
-            raise BadValue(f"the goal has no variable {name}; its variables are: {known}")
-        query.names[name].ref = to_prolog(value, variables)

@@ -36,7 +36,10 @@ class Expression(Protocol):
     def __neg__(self) -> Expression: ...
 
     def compared(self, relation: str, value: Rational) -> Formula:
-        """The constraint `self relation value`, where the relation is `=`, `=<` or `<`."""
+        """The constraint `self relation value`, where the relation is `=`, `=<` or `<`.
+
+        Unless the expression is linear, `=` may be asked only at its minimum.
+        """
 
 
 class Bound(NamedTuple):

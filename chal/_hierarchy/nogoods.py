@@ -15,6 +15,7 @@ class Nogoods:
     def __init__(self) -> None:
         self._conflicts: list[int] = []
         self._columns: dict[int, int] = {}
+        self._last_found: dict[int, int] = {}  # by piece: successive sets differ little
         self._rivals: dict[int, int] = {}  # conflicts of two, which can be very many, by piece
 
     def add(self, conflict: int) -> None:
@@ -37,10 +38,13 @@ class Nogoods:
         if rows is None:
             return None
         lacking = ~mask
+        if not (last := self._last_found.get(place, -1)) & lacking:
+            return last
         while rows:
             conflict = conflicts[rows.bit_length() - 1]
             outside = conflict & lacking
             if not outside:
+                self._last_found[place] = conflict
                 return conflict
             rows ^= rows & columns[outside.bit_length() - 1]
         return None

@@ -158,8 +158,13 @@ class MapSearch(SatSearch):
                 self._record(self._grown, {})
                 return True
             holding = self._grow(seed + [wish for wish in self._in_play if model[literals[wish] - 1] < 0])
-            if holding is not None and (
-                holding.issuperset(seed) or sat.solve([*assumptions, *(literals[wish] for wish in holding)])
+            if holding is not None and holding.issuperset(seed):
+                return True
+            # What was grown from a refuted seed is often a new maximal set, though seldom an optimal one.
+            if (
+                holding is not None
+                and not self._goals
+                and sat.solve([*assumptions, *(literals[wish] for wish in holding)])
             ):
                 return True
         return False
