@@ -231,3 +231,12 @@ def test_a_long_chain_keeps_every_link():
     assert values("length(L, 200), L ins 1..200, chain(L, #<), numlist(1, 200, M), L == M, X = yes") == [
         "yes"
     ]
+
+
+@pytest.mark.parametrize("count", [13, 14])
+def test_wishes_to_differ_pair_by_pair_are_counted_like_pigeons(count):
+    program = chal.loads(
+        "apart([]). apart([X|Xs]) :- maplist(other(X), Xs), apart(Xs). other(X, Y) :- soft(X #\\= Y, 0)."
+    )
+    answer = program.query_once(f"length(Xs, {count}), Xs ins 1..12, apart(Xs), label(Xs)")
+    assert len(set(answer["Xs"])) == 12 and len(answer.dropped) <= 3

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from chal._base.errors import undecided
 from chal._domains.formula import Unknown
 from chal._domains.integer.cells import Cell
+from chal._domains.integer.cliques import all_different_groups
 from chal._domains.integer.constraints import Connective, Constraint, Member
 from chal._domains.integer.expressions import as_sum
 from chal._domains.integer.global_constraints import AllDifferent
@@ -169,10 +170,17 @@ class Decider:
 
     def _strengthen(self, part: Group) -> None:
         """Matching sees at once the pigeonholes that take search for ever."""
-        for place in part.places:
-            constraint = self.ledger.constraints[place]
-            if type(constraint) is AllDifferent:
-                self.network.post(Distinct(map(self.poster.cell, constraint.items)))
+        constraints = [self.ledger.constraints[place] for place in part.places]
+        stated = [constraint.items for constraint in constraints if type(constraint) is AllDifferent]
+        for items in (*stated, *all_different_groups(constraints)):
+            self.network.monitor.poll()
+            self.network.post(Distinct(map(self.poster.cell, items)))
+
+    def has_pigeonhole(self) -> bool:
+        """Whether some unknowns that must all differ have too few values between them."""
+        everything = Group([], list(range(len(self.ledger.constraints))))
+        with self.network.trail.tentatively():
+            return not self.network.attempt(self._strengthen, everything)
 
     def described(self, group: Group) -> list[Constraint]:
         """The group's constraints, with the present domain of each of their unknowns."""

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from chal._base.terms import Term
-from chal._domains.integer.constraints import ALWAYS, Connective, Constraint, Member, comparison
+from chal._domains.integer.constraints import ALWAYS, Connective, Constraint, Member, Not, comparison
 from chal._domains.integer.expressions import (
     Assignment,
     Operand,
@@ -223,7 +223,7 @@ class Circuit(Global):
         arcs = [[_equal(item, node) for node in nodes] for item in self.items]
         reached = arcs[0] if arcs else []  # where the walk from node 1 stands
         for _ in nodes[1:]:
-            parts.append(reached[0].negated())
+            parts.append(Not(reached[0]))  # negating it part by part would lose the sharing
             reached = [_any(_all((reached[i - 1], arcs[i - 1][j - 1])) for i in nodes[1:]) for j in nodes]
         return _all(parts)
 

@@ -186,6 +186,8 @@ class _Search:
                         return
                 except DoesNotFit:
                     self._running.remove(back_end)
+            if effort == 1 and self._question.best is None and self._question.has_pigeonhole():
+                return
             if self._running:
                 effort *= 4
             elif self._is_complete:

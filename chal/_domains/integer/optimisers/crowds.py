@@ -13,6 +13,7 @@ from functools import lru_cache
 from itertools import combinations, permutations, product, starmap
 from typing import NamedTuple
 
+from chal._domains.integer.cliques import clique
 from chal._domains.integer.optimisers.network import Relation
 
 Priced = list[tuple[Relation, int]]
@@ -47,7 +48,7 @@ def find_crowds(
             others.append((relation, price))
     groups = []
     for seed in sorted(apart, key=lambda variable: -len(apart[variable])):
-        members = _clique(seed, apart)
+        members = clique(seed, apart)
         width = len(set().union(*(values[member] for member in members)))
         if len(members) >= FEWEST_MEMBERS and len(members) > width:
             price = min(apart[one][other] for one, other in combinations(members, 2))
@@ -72,14 +73,6 @@ def find_crowds(
 def _says_differ(relation: Relation, values: Mapping[int, tuple[int, ...]]) -> bool:
     ones, others = (values[variable] for variable in relation.scope)
     return relation.truth.count(0) <= len(ones) and relation.truth == differences(ones, others)
-
-
-def _clique(seed: int, apart: dict[int, dict[int, int]]) -> list[int]:
-    members, candidates = [seed], set(apart[seed])
-    while candidates:
-        members.append(max(sorted(candidates), key=lambda other: len(candidates.intersection(apart[other]))))
-        candidates.intersection_update(apart[members[-1]])
-    return members
 
 
 def _add_to_pairs(apart: dict[int, dict[int, int]], members: Sequence[int], price: int) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Protocol
 
 from chal._base.monitor import Monitor
@@ -113,6 +113,21 @@ class Question:
             *(Connective("or", [wishes[wish] for wish in wanted]) for wanted in self.wanted),
             *(Member(goal.numerator, EVERYTHING) for goal in self.objectives),
         ]
+
+    def has_pigeonhole(self) -> bool:
+        """Whether counting shows that nothing meets what it asks, which takes clauses for ever."""
+        problem, store = self.problem, self.problem.store
+
+        def is_refuted(wishes: Iterable[int]) -> bool:
+            with problem.trail.tentatively():
+                fits = all(store.add(problem.wishes[wish]) for wish in wishes)
+                return not fits or store.decider.has_pigeonhole()
+
+        given = [*self.forced, *(wanted[0] for wanted in self.wanted if len(wanted) == 1)]
+        choices = (wanted for wanted in self.wanted[-1:] if len(wanted) > 1)
+        return is_refuted(given) or any(
+            all(is_refuted([*given, wish]) for wish in wanted) for wanted in choices
+        )
 
     def as_objective(self, goal: Goal) -> Objective:
         if isinstance(goal, Objective):
