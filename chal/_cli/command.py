@@ -28,7 +28,7 @@ def run_command(arguments: Arguments, console: Console, watchdog: Watchdog, star
         workspace.finish()
     for note in workspace.pictures.write():
         console.complain(note)
-    return result
+    return max(result, workspace.least_status)
 
 
 def _answer_all(workspace: Workspace) -> int:

@@ -42,6 +42,7 @@ def converse(workspace: Workspace, result: int) -> int:
 
     workspace.echoes, workspace.hint = False, "why."
     workspace.watchdog.set_interactive()
+    workspace.least_status, workspace.errors_count = status.ANSWERED, False
     terminal = Terminal(workspace.runtime, [f":{name}" for name in _COMMANDS])
     workspace.tell(_BANNER)
     repl = _Repl(workspace, terminal.wants_more)

@@ -44,6 +44,8 @@ class Workspace:
         self.latest: Trial | None = None
         self.echoes = False  # whether a query is shown above its answers
         self.hint = "--explain"
+        self.errors_count = True  # at a terminal none does
+        self.least_status = status.ANSWERED  # an error that a load outlived still shows in the exit status
         self._streams = self.runtime.extension(Streams)
         self._progress: ProgressLine | None = None
         self._output = console.answers  # where the program prints
@@ -53,7 +55,13 @@ class Workspace:
         monitor.deadline = self.deadline or monitor.deadline
         monitor.search_tree = self.pictures.search_tree
         monitor.warn = lambda message, where: self.tell(describe_warning(message, where))
+        monitor.report = self._report_directive
         return monitor
+
+    def _report_directive(self, error: PrologError) -> None:
+        result = self._report_stop(error)[0]
+        if self.errors_count:
+            self.least_status = result
 
     def new_run(self, query: Sentence, monitor: Monitor) -> Run:
         arguments = self.arguments

@@ -178,3 +178,8 @@ def test_a_lone_answer_ends_with_a_full_stop(chal, monkeypatch, goal, out):
 def test_a_failed_test_on_known_integers_is_explained(chal, goal, members):
     conflict = chal("--json", "--explain", "-g", goal).records[-1]["conflict"]
     assert [entry["constraint"] for entry in conflict["required"]] == members
+
+
+def test_an_error_in_a_directive_is_reported_and_the_queries_still_run(chal):
+    result = chal(program=":- atom_length(_, _).\np(1).\n?- p(X).\n")
+    assert (result.status, result.out) == (2, "?- p(X).\nX = 1.\n") and "p.chal:1" in result.err
