@@ -160,6 +160,8 @@ def _aligned(written: Term, closed: Term) -> list[tuple[str, Term]] | None:
         if isinstance(written, Named):
             if written.name != "_":
                 pairs.append((written.name, closed))
+        elif type(written) is int and written != closed:
+            return None
         elif type(written) is tuple:
             if type(closed) is not tuple or len(written) != len(closed) or written[0] != closed[0]:
                 return None

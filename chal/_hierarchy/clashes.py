@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from time import monotonic
-from typing import Literal
+from typing import Any, Literal
 
 from chal._base.errors import PrologError, TimeUp
 from chal._base.monitor import Monitor
@@ -39,7 +39,7 @@ class ClashFinder:
             for part in (conjuncts(found.formula) if is_bound(found.formula) else [found.formula])
         ]
         for members, _ in independent_groups([*parts, *map(Requirement, wishes)], {}):
-            shares: dict[Requirement | None, list[Formula]] = {}
+            shares: dict[Any, list[Formula]] = {}  # by requirement, and the wishes under None
             for member in members:
                 shares.setdefault(member.origin, []).append(member.formula)
             wished = shares.pop(None, [])
