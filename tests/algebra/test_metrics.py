@@ -104,3 +104,11 @@ def test_errors_within_a_bound():
         None,
         0,
     ]
+
+
+def test_a_weighted_median_takes_few_pivots():
+    bench = Bench()
+    errors = [(bench.read(("{}", ("=", "x", place))), place) for place in range(1, 301)]
+    least = metrics.least_error(bench.store, "sum", errors)
+    assert least.value == min(sum(place * abs(x - place) for place in range(1, 301)) for x in range(1, 301))
+    assert bench.monitor.counts["simplex pivots"] < 10

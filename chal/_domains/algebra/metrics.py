@@ -11,6 +11,7 @@ from typing import NamedTuple
 from chal._base.errors import undecided
 from chal._base.terms import Rational
 from chal._domains.algebra.linear.deviations import Deviation, total_cost
+from chal._domains.algebra.linear.primal import NOUGHT
 from chal._domains.algebra.linear.simplex import Simplex
 from chal._domains.algebra.linear.squares import least_squares
 from chal._domains.algebra.polynomials import (
@@ -144,7 +145,7 @@ def _least_sum(simplex: Simplex, errors: Errors) -> tuple[Number, list[Relation]
     for relation, weight in errors:
         polynomial = relation.polynomial
         row = simplex.tableau.express(polynomial)
-        positive = simplex.evaluate(row) > (ZERO, ZERO)  # at a point inside the optimal set
+        positive = simplex.evaluate(row) > NOUGHT  # at a point inside the optimal set
         if positive or relation.operator == EQUAL:
             accumulate(total, polynomial, weight if positive else -weight)
         if row.terms:

@@ -6,10 +6,11 @@ from degree 2, a sorted tuple of (index, exponent) pairs. Products are left to f
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import comb, prod
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from flint import fmpq, fmpq_mpoly_ctx
 
@@ -34,9 +35,17 @@ def number(value: Rational) -> Number:
     return fmpq(value) if type(value) is int else fmpq(value.numerator, value.denominator)
 
 
+@numbers.Rational.register
+class _LowestTerms(NamedTuple):
+    """Fraction copies a Rational as it is. Given two integers, it would look for a common factor again."""
+
+    numerator: int
+    denominator: int
+
+
 def as_rational(value: Number) -> Rational:
     numerator, denominator = int(value.p), int(value.q)
-    return numerator if denominator == 1 else Fraction(numerator, denominator)
+    return numerator if denominator == 1 else Fraction(cast(Any, _LowestTerms(numerator, denominator)))
 
 
 def constant(value: Number) -> Polynomial:

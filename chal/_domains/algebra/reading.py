@@ -69,7 +69,7 @@ class _AnyScope:
 
 
 def _formula(goal: Term, real: bool, scope: Scope, domain: Domain) -> Recursion[Formula]:
-    while type(goal) is tuple and goal[:-1] in ((":", "alg"), ("{}",)):
+    while type(goal) is tuple and goal[0] in (":", "{}") and goal[:-1] in ((":", "alg"), ("{}",)):
         goal, real = goal[-1], real or goal[0] == "{}"
     name, arity = (goal[0], len(goal) - 1) if type(goal) is tuple else (goal, 0)
     if arity == 2 and name in _RELATIONS:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from chal._domains.algebra.linear.primal import NOUGHT
 from chal._domains.algebra.linear.simplex import Simplex
 from chal._domains.algebra.linear.tableau import Row
 from chal._domains.algebra.polynomials import UNIT, ZERO, Number, Polynomial, scaled
@@ -27,7 +28,7 @@ def total_cost(simplex: Simplex, deviations: Sequence[Deviation]) -> int:
     tableau, total = simplex.tableau, {}
     for form, over, under in deviations:
         # The form is the difference of two parts, of which the greater is basic: no bound is broken.
-        is_over = simplex.evaluate(tableau.express(form)) >= (ZERO, ZERO)
+        is_over = simplex.evaluate(tableau.express(form)) >= NOUGHT
         lesser = simplex.helper()
         simplex.add_limit(lesser, False, ZERO)
         greater = simplex.helper(tableau.express({**scaled(form, UNIT if is_over else -UNIT), lesser: UNIT}))

@@ -5,9 +5,7 @@ The multiple of each equation is kept, so that one that cancels is not blamed.
 
 from __future__ import annotations
 
-from typing import Any
-
-from chal._domains.algebra.polynomials import UNIT, Number, accumulate, scaled
+from chal._domains.algebra.polynomials import UNIT, Number, accumulate
 
 MAX_CAUSES = 48  # more are merged into one, which is then blamed whole
 
@@ -24,12 +22,13 @@ class _Cause:
 class Origin:
     """An equation with this reason, if it has one, plus multiples of earlier origins. It can be shared."""
 
-    __slots__ = ("_causes", "_parts", "_reason")
+    __slots__ = ("_causes", "_parts", "_reason", "_scale")
+    _scale: Number
 
     def __init__(self, parts: list[tuple[Origin, Number]], reason: int = 0) -> None:
         self._parts = parts
         self._reason = reason
-        self._causes: dict[_Cause, Any] | None = None
+        self._causes: dict[_Cause, Number] | None = None  # their multiples, all divided by `_scale`
 
     def reason(self) -> int:
         pending = [self]
@@ -43,18 +42,21 @@ class Origin:
         return _union(self._causes)
 
     def _add_up(self) -> None:
-        total = {_Cause(self._reason): UNIT} if self._reason else {}
-        for part, factor in self._parts:
-            assert part._causes is not None
-            if total:
-                accumulate(total, part._causes, factor)
-            else:
-                total = dict(part._causes) if factor is UNIT else scaled(part._causes, factor)
+        """The longest part sets the scale, and so needs no arithmetic."""
+        addends = [(part._causes or {}, factor * part._scale) for part, factor in self._parts]
+        if self._reason:
+            addends.append(({_Cause(self._reason): UNIT}, UNIT))
+        total, self._scale = longest = max(addends, key=lambda addend: len(addend[0]))
+        if len(addends) > 1:
+            total = dict(total)
+            for addend in addends:
+                if addend is not longest:
+                    accumulate(total, addend[0], addend[1] / self._scale)
         self._causes = total if len(total) <= MAX_CAUSES else {_Cause(_union(total)): UNIT}
         self._parts = []
 
 
-def _union(causes: dict[_Cause, Any]) -> int:
+def _union(causes: dict[_Cause, Number]) -> int:
     reason = 0
     for cause in causes:
         reason |= cause.reason

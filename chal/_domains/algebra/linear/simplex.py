@@ -7,47 +7,26 @@ and then they become equations. So between calls:
 - the current point satisfies every row, and is strictly inside every bound;
 - the solutions have full dimension in the nonbasic variables. Hence a linear form is constant just if
   its row is, and a disequality fails just if its row is zero.
-
-Unknowns keep their indexes, and helper variables take negative ones.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._domains.algebra.linear.tableau import Row, Tableau
+from chal._domains.algebra.linear.primal import NOUGHT, Limit, Primal, distance
+from chal._domains.algebra.linear.tableau import Row
 from chal._domains.algebra.polynomials import ONE, UNIT, ZERO, Number, Polynomial, accumulate, scaled
 from chal._domains.algebra.relations import BELOW, EQUAL, UNEQUAL, holds
 
-Value = tuple[Number, Number]
-"""A rational plus a multiple of a positive infinitesimal."""
-
-_ORIGIN: Value = (ZERO, ZERO)
 _SHORT_ROW, _LONG_ROW = 3, 12
-_FREE_STEPS = 200  # after so many without progress, Bland's rule takes over, which cannot cycle
 
 
-class Limit(NamedTuple):
-    value: Value
-    strict: bool
-    reason: int
-
-
-class Simplex:
+class Simplex(Primal):
     def __init__(self, trail: Trail, monitor: Monitor) -> None:
-        self.trail = trail
-        self.monitor = monitor
-        self.tableau = Tableau(trail)
-        self.lower: dict[int, Limit] = {}
-        self.upper: dict[int, Limit] = {}
+        super().__init__(trail, monitor)
         self.nonzero: dict[int, int] = {}  # the helper of each disequality, with its reason
         self.blame = 0  # the reasons for the last failure
         self.tightenings = 0  # goes up whenever bounds turn into equations
-        self._values: dict[int, Value] = {}  # up to date for nonbasic and for bounded variables
-        self._suspects: set[int] = set()  # includes every basic variable that is out of bounds
-        self._helpers = 0
 
     def add(self, polynomial: Polynomial, operator: str, reason: int = 0) -> bool:
         """Add the linear condition `polynomial operator 0`."""
@@ -74,16 +53,6 @@ class Simplex:
         self._suspects.clear()
         return self._bound(variable, is_upper, value, strict, 0) and self._settle(known)
 
-    def helper(self, row: Row | None = None) -> int:
-        """A new variable: free, or equal to a row."""
-        self._helpers -= 1
-        if row is not None:
-            self.tableau.define(self._helpers, row)
-        return self._helpers
-
-    def is_bounded(self, variable: int) -> bool:
-        return variable in self.lower or variable in self.upper
-
     def is_constrained(self, variable: int) -> bool:
         return (
             variable in self.tableau.rows
@@ -109,60 +78,6 @@ class Simplex:
         for limits, variable in self._strict_limits():
             self.trail.set_item(limits, variable, limits[variable]._replace(strict=False))
 
-    def evaluate(self, row: Row) -> Value:
-        """The row's value at the current point."""
-        rational, small, values = row.constant, ZERO, self._values
-        for variable, factor in row.terms.items():
-            if (value := values.get(variable)) is not None:
-                if value[0]:
-                    rational += factor * value[0]
-                if value[1]:
-                    small += factor * value[1]
-        return rational, small
-
-    def minimise(self, objective: int) -> Number | None:
-        """Move to where an unbounded helper is least, and give its infimum; None if there is none."""
-        self._suspects.clear()
-        if self._drive(objective, False, None):
-            return None
-        return self.evaluate(self.tableau.rows[objective])[0]
-
-    def infimum(self, polynomial: Polynomial) -> Number | None:
-        with self.trail.tentatively():
-            objective = self.helper(self.tableau.express(polynomial))
-            return self.minimise(objective) if self._spend_free_variables(objective) else None
-
-    def _spend_free_variables(self, objective: int) -> bool:
-        """Pivot away the objective's unbounded variables; False if one of them lowers it for ever.
-
-        Rows that no bound needs are discarded on the way, since a chain would fill them all.
-        """
-        tableau = self.tableau
-        terms = tableau.rows[objective].terms
-        pending = list(terms)
-        while pending:
-            self.monitor.poll()
-            entering = pending.pop()
-            if entering in terms and not self.is_bounded(entering):
-                for basic in list(tableau.columns[entering]):
-                    if basic != objective and not self.is_bounded(basic):
-                        tableau.discard(basic)
-                rises = terms[entering] < ZERO
-                if (blocking := self._first_blocking(entering, rises)) is None:
-                    return False
-                step, leaving = blocking
-                self._shift(entering, _directed(step, rises), False)
-                pending += tableau.rows[leaving].terms
-                self._pivot(leaving, entering)
-                tableau.discard(entering)
-        return True
-
-    def nudge(self, variable: int, change: Number) -> None:
-        """Change a nonbasic variable by so much, or as much as the bounds allow."""
-        step, rises = (abs(change), ZERO), change > ZERO
-        blocking = self._first_blocking(variable, rises)
-        self._shift(variable, _directed(step if blocking is None else min(step, blocking[0]), rises), False)
-
     def _fail(self, blame: int) -> bool:
         self.blame = blame
         return False
@@ -178,10 +93,6 @@ class Simplex:
                         self.trail.set_item(self._values, variable, self.evaluate(row))
                         self._pivot(variable, other)
                         break
-
-    def _pivot(self, basic: int, entering: int) -> None:
-        self.monitor.counts["simplex pivots"] += 1
-        self.tableau.pivot(basic, entering)
 
     def _cost(self, variable: int) -> tuple[int, bool, int]:
         """Of making a variable basic: the rows that change. Among equals, a new one is least in the way."""
@@ -223,7 +134,7 @@ class Simplex:
                 self.trail.set_item(self._values, variable, self.evaluate(row))
             self._suspects.add(variable)
         else:
-            current = self._values.get(variable, _ORIGIN)
+            current = self._values.get(variable, NOUGHT)
             if current > limit.value if is_upper else current < limit.value:
                 self._move(variable, limit.value)
             elif variable not in self._values:
@@ -243,39 +154,6 @@ class Simplex:
             elif row.constant:
                 return self._fail(reason | row.reason)
         return True
-
-    def _move(self, variable: int, target: Value) -> None:
-        current = self._values.get(variable, _ORIGIN)
-        self._shift(variable, (target[0] - current[0], target[1] - current[1]))
-
-    def _shift(self, variable: int, step: Value, risky: bool = True) -> None:
-        """Change a nonbasic variable. Unless that is `risky`, it takes no variable out of bounds."""
-        rational, small = step
-        if not rational and not small:
-            return
-        values, rows, lower, upper = self._values, self.tableau.rows, self.lower, self.upper
-        moved = [
-            basic for basic in self.tableau.columns.get(variable, ()) if basic in lower or basic in upper
-        ]
-        self.trail.on_undo(values.update, {basic: values[basic] for basic in moved})
-        for basic in moved:
-            factor, value = rows[basic].terms[variable], values[basic]
-            values[basic] = (value[0] + factor * rational, value[1] + factor * small)
-        value = values.get(variable, _ORIGIN)
-        self.trail.set_item(values, variable, (value[0] + rational, value[1] + small))
-        if risky:
-            self._suspects.update(moved)
-
-    def _violated(self, variable: int) -> Limit | None:
-        limit = self.lower.get(variable)
-        if limit is not None and self._values[variable] < limit.value:
-            return limit
-        limit = self.upper.get(variable)
-        return limit if limit is not None and self._values[variable] > limit.value else None
-
-    def _can_move(self, variable: int, upward: bool) -> bool:
-        limit = (self.upper if upward else self.lower).get(variable)
-        return limit is None or self._values[variable] != limit.value
 
     def _settle(self, known: int) -> bool:
         """Restore the invariants; `known` variables were fixed when they last held."""
@@ -332,7 +210,7 @@ class Simplex:
             if not options or self.tableau.column_size(variable := min(options, key=self._cost)) > _SHORT_ROW:
                 break
             path[variable] = last
-            self._shift(variable, _distance(self._values[last], limit.value, terms[variable]))
+            self._shift(variable, distance(self._values[last], limit.value, terms[variable]))
             if self._violated(variable) is not None:
                 break
         if not self._suspects and not any(map(self._violated, path)):
@@ -373,54 +251,3 @@ class Simplex:
         if greatest or strict:
             return self._fail(reason)
         return self._pin(tight, reason)
-
-    def _drive(self, basic: int, upward: bool, target: Value | None) -> bool:
-        """The primal simplex method on one row. True if it gets to the target, or can go on for ever."""
-        terms, stalled = self.tableau.rows[basic].terms, 0
-        while True:
-            self.monitor.poll()
-            movable = [one for one, factor in terms.items() if self._can_move(one, (factor.p > 0) == upward)]
-            if not movable:
-                return False
-            if stalled > _FREE_STEPS or len(movable) == 1:
-                entering = min(movable)
-            else:
-                entering = max(movable, key=lambda one: abs(terms[one]) / self.tableau.column_size(one))
-            rises = (terms[entering] > ZERO) == upward
-            blocking = self._first_blocking(entering, rises)
-            if target is not None:
-                step = _distance(self._values[basic], target, terms[entering])
-                if blocking is None or _directed(step, rises) <= blocking[0]:
-                    self._shift(entering, step, False)
-                    return True
-            if blocking is None:
-                return True
-            step, leaving = blocking
-            stalled = stalled + 1 if step == _ORIGIN else 0
-            self._shift(entering, _directed(step, rises), False)
-            if leaving != entering:
-                self._pivot(leaving, entering)
-
-    def _first_blocking(self, entering: int, upward: bool) -> tuple[Value, int] | None:
-        """How far a nonbasic variable can go, and the variable whose bound stops it."""
-        rows, values, lower, upper = self.tableau.rows, self._values, self.lower, self.upper
-        best = None
-        for variable in (entering, *self.tableau.columns.get(entering, ())):
-            if variable in lower or variable in upper:
-                rate = UNIT if variable == entering else rows[variable].terms[entering]
-                rate = rate if upward else -rate
-                limit = (upper if rate.p > 0 else lower).get(variable)
-                if limit is not None:
-                    stop = _distance(values[variable], limit.value, rate), variable
-                    # A bound that is already broken lies behind, and stops nothing.
-                    if (best is None or stop < best) and stop[0] >= _ORIGIN:
-                        best = stop
-        return best
-
-
-def _directed(step: Value, upward: bool) -> Value:
-    return step if upward else (-step[0], -step[1])
-
-
-def _distance(value: Value, target: Value, rate: Number) -> Value:
-    return (target[0] - value[0]) / rate, (target[1] - value[1]) / rate

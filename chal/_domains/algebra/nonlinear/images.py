@@ -6,12 +6,13 @@ from collections.abc import Iterable
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._domains.algebra.nonlinear.rings import Ring, ring_of, slots_in, support
+from chal._domains.algebra.nonlinear.rings import Ring, ring_of, support
 from chal._domains.algebra.polynomials import (
     ONE,
     Number,
     Polynomial,
     RingElement,
+    constant,
     ring_power,
     ring_product,
 )
@@ -51,6 +52,8 @@ class Images:
         return all(image.total_degree() <= 1 for image, _ in reversed(self._entries.values()))
 
     def polynomial(self, element: RingElement) -> Polynomial:
+        if element.is_constant():
+            return constant(element.leading_coefficient())
         return self.ring.polynomial(element, self.owners)
 
     def put(self, key: int, image: RingElement) -> None:
@@ -104,7 +107,7 @@ class Images:
         """Substitute away the leading slots of reduced linear equations."""
         values, fixed = {}, 0
         for equation in equations:
-            slot = next(slots_in(support(equation)))
+            slot = equation.monomial(0).index(1)
             value = self.ring.generators[slot] - equation / equation.leading_coefficient()
             if value.is_constant():
                 values[slot] = value.leading_coefficient()
@@ -120,14 +123,21 @@ class Images:
             self._fix({slot: value.leading_coefficient()}, keys)
             return
         generator, changed = self.ring.generators[slot], {}
+        change, brought = value - generator, support(value)
         for key in keys:
             self._monitor.poll()
-            image = self._entries[key][0]
-            if image.total_degree() == 1:
-                image += image.derivative(slot) * (value - generator)
-            else:
+            image, mask = self._entries[key]
+            mask &= ~(1 << slot)
+            if image.total_degree() > 1:
                 image = self._composed(image, generator, value)
-            changed[key] = image, support(image)
+                changed[key] = image, support(image)
+                continue
+            image += image.derivative(slot) * change
+            # A slot can cancel only if both had it, and none has if a linear result has every term.
+            whole = not mask & brought or (
+                image.total_degree() == 1 and len(image) > (mask | brought).bit_count()
+            )
+            changed[key] = image, mask | brought if whole else support(image)
         self._replace(changed)
         self._free([slot])
 

@@ -121,13 +121,14 @@ def _gradient(terms: Terms, point: Sequence[Any]) -> list[Any]:
     return gradient
 
 
-def _right_inverse(rows: list[list[Any]], mobility: list[float]) -> Any:
-    """An approximate right inverse of least weighted norm. It is real if the rows are."""
-    weighted = [[value * weight for value, weight in zip(row, mobility, strict=True)] for row in rows]
-    gram = acb_mat(weighted) * acb_mat(rows).conjugate().transpose()
+def _least_solution(rows: list[list[Any]], mobility: list[float], targets: Any) -> Any:
+    """An approximate solution of `rows * x = targets`, of least weighted norm. It is real if they are."""
+    columns = zip(zip(*rows, strict=True), mobility, strict=True)
+    adjoint = acb_mat([[value.conjugate() * weight for value in column] for column, weight in columns])
+    gram = acb_mat(rows) * adjoint
     for place in range(len(rows)):
         gram[place, place] *= 1 + 1e-14  # so that dependent rows do no harm
-    return gram.solve(acb_mat(weighted), algorithm="approx").conjugate().transpose().mid()
+    return (adjoint * gram.solve(targets, algorithm="approx")).mid()
 
 
 class _Search:
@@ -171,9 +172,8 @@ class _Search:
                 return True
             if not all(isfinite(abs(residual)) for _, residual in rows):
                 return False
-            step = _right_inverse([row for row, _ in rows], self.mobility) * acb_mat(
-                [[residual] for _, residual in rows]
-            )
+            residuals = acb_mat([[residual] for _, residual in rows])
+            step = _least_solution([row for row, _ in rows], self.mobility, residuals)
             changes = [complex(change) for change in step.entries()]
             for slot, change in enumerate(changes):
                 point[slot] -= change.real if self.real else change
@@ -199,7 +199,8 @@ class _Search:
     def _enclosure(self, point: list[Any], centre: list[Any]) -> list[Any] | None:
         """Show that y - f(point + inverse*y) contracts the ball |y| =< radius into itself."""
         equations = [terms for terms, operator in self.exact if operator == EQUAL]
-        inverse = _right_inverse([_gradient(terms, point) for terms in self.equations], self.mobility)
+        gradients = [_gradient(terms, point) for terms in self.equations]
+        inverse = _least_solution(gradients, self.mobility, acb_mat(len(gradients), len(gradients), 1))
         if self.real:
             inverse = acb_mat(inverse.real)
         residuals = [abs(acb(_value(terms, centre))) for terms in equations]
