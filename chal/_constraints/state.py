@@ -48,6 +48,11 @@ class _Constrained(Attribute):
 CONSTRAINED = _Constrained()
 
 
+def _unlog_pair(state: ConstraintState, log: Log, first: LiveUnknown, second: LiveUnknown) -> None:
+    state.log = log
+    del first.entries[-1], second.entries[-1], state.stored[-1]
+
+
 class ConstraintState:
     """The live stores, which fail at once and bind variables, and the log of what went into them.
 
@@ -118,11 +123,20 @@ class ConstraintState:
         )
         return self.impose(Entry(shown or blamed, where, relation, domain.read(relation.goal, self)))
 
-    def log_atomic(self, goal: Term, atomic: Atomic, domain: Domain) -> None:
-        """Log a closed goal that the caller has read, and will add to the store. Its unknowns are open."""
-        entry = Entry(goal, self._machine.where, Relation(domain, goal), atomic)
-        self._log(entry)
-        self._link(entry, atomic.unknowns)
+    def log_pair(self, goal: Term, atomic: Atomic, domain: Domain, first: Any, second: Any) -> None:
+        """Record a closed goal on two open unknowns, which the caller has read and will add to the store.
+
+        It is `record` for the bulk of a large model, with one entry on the trail.
+        """
+        log, entry = self.log, Entry(goal, self._machine.where, Relation(domain, goal), atomic)
+        entry.number = 1 if log is None else log[0].number + 1
+        self.log = entry, log
+        if self.longest_log is None or entry.number > self.longest_log[0].number:
+            self.longest_log = self.log
+        first.entries.append(entry)
+        second.entries.append(entry)
+        self.stored.append((domain, atomic))
+        self._trail.entries.append((_unlog_pair, self, log, first, second))
 
     def absorbed(self, consistent: bool, touched: Iterable[LiveUnknown]) -> bool:
         """Follow up on a store's verdict on the newest entry."""

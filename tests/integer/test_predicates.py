@@ -240,3 +240,9 @@ def test_wishes_to_differ_pair_by_pair_are_counted_like_pigeons(count):
     )
     answer = program.query_once(f"length(Xs, {count}), Xs ins 1..12, apart(Xs), label(Xs)")
     assert len(set(answer["Xs"])) == 12 and len(answer.dropped) <= 3
+
+
+def test_a_difference_survives_the_comparison_of_derivations():
+    goal = "[X, Y] ins 1..2, member(L, [0, 1]), X #\\= Y, soft(X #= Y, L)"
+    [answer] = chal.loads("").query(goal, comparator="satisfied_count", across=True)
+    assert answer["L"] == 1 and "X #\\= Y" in answer.constraints

@@ -14,11 +14,12 @@ from chal._domains.formula import Unknown
 from chal._domains.integer.constraints import DIFFERENCES, Member
 from chal._domains.integer.domain import INTEGER
 from chal._domains.integer.expressions import Operation, Sum
-from chal._domains.integer.intervals import Intervals
 from chal._domains.integer.normal_form import normal_form
+from chal._domains.integer.propagators.binary import few_excluded
 from chal._engine.machine import Machine
 
 _FIRST, _SECOND = Unknown(1, "X"), Unknown(2, "Y")
+_new = tuple.__new__  # twice as quick as a NamedTuple's own constructor
 
 
 def post_difference(machine: Machine, name: str, left: Term, right: Term) -> bool | None:
@@ -39,14 +40,12 @@ def post_difference(machine: Machine, name: str, left: Term, right: Term) -> boo
         goal, constant = (name, left, right), ahead - behind
     if first is None or second is None or first is second:
         return None
-    values = _differences(name, constant, is_absolute)
-    if values is None:
-        return None
     member = _member(name, first, second, constant, is_absolute)
     state = machine.extension(ConstraintState)
-    state.log_atomic(goal, member, INTEGER)
+    state.log_pair(goal, member, INTEGER, first, second)
     store: Any = state.stores.of(INTEGER)
-    if store.add_sleeping(member, values):
+    offsets = _forbidden(name, constant, is_absolute)
+    if offsets and store.add_apart(member, first, second, offsets):
         return True
     return state.absorbed(store.add(member), (first, second))
 
@@ -79,12 +78,12 @@ def _shifted(term: Term) -> tuple[Any, int, Term]:
 def _member(name: str, first: Unknown, second: Unknown, constant: int, is_absolute: bool) -> Member:
     terms: Any = ((1, first), (-1, second))
     if is_absolute:
-        terms = ((1, Operation("abs", (Sum(terms, 0),))),)
-    return Member(Sum(terms, constant), DIFFERENCES[name], (first, second))
+        terms = ((1, _new(Operation, ("abs", (_new(Sum, (terms, 0)),)))),)
+    return Member(_new(Sum, (terms, constant)), DIFFERENCES[name], (first, second))
 
 
 @lru_cache(maxsize=4096)
-def _differences(name: str, constant: int, is_absolute: bool) -> Intervals | None:
-    """The values that it allows the first less the second, unless there are none."""
+def _forbidden(name: str, constant: int, is_absolute: bool) -> list[int] | None:
+    """The values that the first less the second cannot have, if each stands alone."""
     normal = normal_form(_member(name, _FIRST, _SECOND, constant, is_absolute))
-    return normal.values if isinstance(normal, Member) else None
+    return few_excluded(normal.values) if isinstance(normal, Member) else None

@@ -244,7 +244,7 @@ def _revive(propagator: Propagator) -> None:
     propagator.idle = True
 
 
-def _unwatch(lists: list[list[Propagator]]) -> None:
+def _unwatch(lists: Iterable[list[Propagator]]) -> None:
     for watchers in lists:
         watchers.pop()
 
@@ -291,9 +291,9 @@ class Network:
         propagator.blamed = left, right = propagator.cells
         propagator.queue = self._cheap
         propagator.idle = True
-        lists = [left.watchers[FIXED], right.watchers[FIXED]]
-        lists[0].append(propagator)
-        lists[1].append(propagator)
+        ones, others = lists = left.watchers[FIXED], right.watchers[FIXED]
+        ones.append(propagator)
+        others.append(propagator)
         self.entries.append((_unwatch, lists))
 
     def wake(self, propagators: Iterable[Propagator]) -> None:

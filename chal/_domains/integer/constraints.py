@@ -17,19 +17,13 @@ from chal._domains.integer.intervals import EVERYTHING, INF, SUP, Intervals, com
 class Constraint(Atomic):
     """An atomic constraint on integers. A subclass passes its unknowns up, and defines `holds`."""
 
-    __slots__ = ("_unknowns", "normal")
+    __slots__ = ("normal", "unknowns")
+    domain = INTEGER
+    unknowns: tuple[Unknown, ...]
     normal: Constraint  # unset until `normal_form` keeps its result here
 
     def __init__(self, operands: Iterable[Operand]) -> None:
-        self._unknowns = tuple(dict.fromkeys([item for item in operands if isinstance(item, Unknown)]))
-
-    @property
-    def domain(self) -> Domain:
-        return INTEGER
-
-    @property
-    def unknowns(self) -> tuple[Unknown, ...]:
-        return self._unknowns
+        self.unknowns = tuple(dict.fromkeys([item for item in operands if isinstance(item, Unknown)]))
 
     def holds(self, assignment: Assignment) -> bool:
         """Whether it is true when each of its unknowns has the given value."""
@@ -50,7 +44,7 @@ class Member(Constraint):
     __slots__ = ("expression", "values")
 
     def __init__(self, expression: Sum, values: Intervals, unknowns: tuple[Unknown, ...] = ()) -> None:
-        self._unknowns = unknowns or expression.unknowns
+        self.unknowns = unknowns or expression.unknowns
         self.expression = expression
         self.values = values
 
@@ -68,7 +62,7 @@ class Not(Constraint):
     __slots__ = ("part",)
 
     def __init__(self, part: Constraint) -> None:
-        self._unknowns = part.unknowns
+        self.unknowns = part.unknowns
         self.part = part
 
     def holds(self, assignment: Assignment) -> bool:

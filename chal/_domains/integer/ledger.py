@@ -19,27 +19,27 @@ class Group(NamedTuple):
 class Ledger:
     def __init__(self, trail: Trail) -> None:
         self._entries = trail.entries
+        self._undo = (self._pop,)
         self.constraints: list[Constraint] = []
         self.reasons: list[int] = []
         self.places: dict[Unknown, list[int]] = defaultdict(list)  # of each unknown's constraints
         self.verified = 0  # how many of the first constraints the store's last solution satisfies
 
     def append(self, constraint: Constraint, reason: int) -> None:
-        place, lists = len(self.constraints), []
+        place, places = len(self.constraints), self.places
         for unknown in constraint.unknowns:
-            lists.append(places := self.places[unknown])
-            places.append(place)
+            places[unknown].append(place)
         self.constraints.append(constraint)
         self.reasons.append(reason)
-        self._entries.append((self._pop, lists))
+        self._entries.append(self._undo)
 
-    def _pop(self, lists: list[list[int]]) -> None:
+    def _pop(self) -> None:
         self.reasons.pop()
-        constraint = self.constraints.pop()
-        for index, places in enumerate(lists):
-            places.pop()
+        for unknown in self.constraints.pop().unknowns:
+            places = self.places[unknown]
+            del places[-1]
             if not places:
-                del self.places[constraint.unknowns[index]]
+                del self.places[unknown]
         if self.verified > len(self.constraints):
             self.verified -= 1
 

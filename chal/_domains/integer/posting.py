@@ -56,11 +56,13 @@ class Poster:
     def cell(self, operand: Operand) -> Cell:
         if isinstance(operand, int):
             return Cell(self.network, ((operand, operand),))
-        cell = self.cells.get(operand)
-        if cell is None:
-            cell = Cell(self.network)
-            cell.names.append(operand)
-            self.trail.set_item(self.cells, operand, cell)
+        return self.cells.get(operand) or self.declare(operand, EVERYTHING)
+
+    def declare(self, unknown: Unknown, values: Intervals) -> Cell:
+        """The first cell of an unknown, with two values or more."""
+        cell = self.cells[unknown] = Cell(self.network, values)
+        cell.names.append(unknown)
+        self.trail.entries.append((self.cells.pop, unknown))
         return cell
 
     def merge(self, kept: Cell, absorbed: Cell) -> None:

@@ -22,11 +22,11 @@ from chal._domains.integer.constraints import (
 )
 from chal._domains.integer.deciding import UNBOUNDED_EFFORT, Decider
 from chal._domains.integer.expressions import Operand, Sum
-from chal._domains.integer.intervals import INF, Intervals
+from chal._domains.integer.intervals import INF
 from chal._domains.integer.ledger import Ledger
 from chal._domains.integer.normal_form import normal_form
 from chal._domains.integer.posting import ZERO, Custom, Poster
-from chal._domains.integer.propagators.binary import Apart, difference, few_excluded
+from chal._domains.integer.propagators.binary import Apart, difference
 
 FAR = 1 << 64  # a fall beyond which an objective is suspected of having no minimum
 
@@ -83,18 +83,31 @@ class IntegerStore:
         self._clash = unknowns = constraint.unknowns
         self._clash_reason = reason
         self.ledger.append(constraint, reason)
+        if type(constraint) is Member and self._adds_first_domain(constraint):
+            return True
         if not self.network.absorb(self._post, constraint, unknowns):
             return False
         return not (self.network.stalled and self.decider.has_linear_clash(unknowns))
 
-    def add_sleeping(self, member: Member, differences: Intervals) -> bool:
-        """Add a constraint on the difference of its two unknowns, if it does nothing until one is fixed."""
-        offsets, cells = few_excluded(differences), self.poster.cells
-        left, right = map(cells.get, member.unknowns)
-        if not offsets or left is None or right is None or left is right or left.bits == 1 or right.bits == 1:
+    def add_apart(self, member: Member, first: Unknown, second: Unknown, offsets: Sequence[int]) -> bool:
+        """Add that `first - second` is none of the offsets, if that does nothing until one is fixed."""
+        cells = self.poster.cells
+        left, right = cells.get(first), cells.get(second)
+        if left is None or right is None or left is right or left.bits == 1 or right.bits == 1:
             return False
         self.ledger.append(member, 0)
         self.network.post_sleeping(Apart(offsets, left, right))
+        return True
+
+    def _adds_first_domain(self, member: Member) -> bool:
+        """If it only confines an unknown that has no cell yet, make the cell with those values."""
+        (terms, constant), values = member.expression, member.values
+        if constant or len(terms) != 1 or not values or values[0][0] == values[-1][1]:
+            return False
+        factor, unknown = terms[0]
+        if factor != 1 or not isinstance(unknown, Unknown) or unknown in self.poster.cells:
+            return False
+        self.poster.declare(unknown, values)
         return True
 
     def _post(self, constraint: Constraint, unknowns: Sequence[Unknown]) -> None:

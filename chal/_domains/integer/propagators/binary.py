@@ -57,19 +57,24 @@ class Apart(Propagator):
     __slots__ = ("offsets",)
 
     def __init__(self, offsets: Sequence[int], left: Cell, right: Cell) -> None:
-        super().__init__((left, right), FIXED)
+        # Models have these by the thousand, so the base's set-up is written out.
+        self.cells = left, right
+        self.event = FIXED
+        self.idle = self.retired = False
         self.offsets = offsets
 
     def propagate(self) -> None:
-        left, right = self.cells
-        if left.bits == 1:
-            self.retire()
-            for offset in self.offsets:
-                right.remove(left.low - offset)
-        elif right.bits == 1:
-            self.retire()
-            for offset in self.offsets:
-                left.remove(right.low + offset)
+        fixed, other = self.cells
+        sign = -1
+        if fixed.bits != 1:
+            fixed, other, sign = other, fixed, 1
+            if fixed.bits != 1:
+                return
+        self.retire()
+        for offset in self.offsets:
+            value = fixed.low + sign * offset
+            if other.low <= value <= other.high:
+                other.remove(value)
 
 
 class Gap(Propagator):

@@ -35,7 +35,8 @@ class Different(Propagator):
                 self.network.monitor.poll()
             else:
                 for cell in others:
-                    cell.remove(value)
+                    if cell.low <= value <= cell.high:
+                        cell.remove(value)
 
 
 class Distinct(Propagator):

@@ -25,7 +25,9 @@ def read_goal(goal: Term, resolve: Resolve) -> Formula:
         return Member(as_sum(read_operand(goal[1], resolve)), read_domain(goal[2]))
     if name == "ins":
         items, values = read_operands(goal[1], resolve), read_domain(goal[2])
-        return all_of(Member(as_sum(item), values) for item in items)
+        return all_of(
+            Member(as_sum(item), values, () if isinstance(item, int) else (item,)) for item in items
+        )
     if name in CONNECTIVES:
         booleans: dict[Unknown, None] = {}
         constraint = _read_truth(goal, resolve, booleans)

@@ -49,7 +49,7 @@ class GoodEnough(Custom):
     __slots__ = ("combiners", "goal", "problem")
 
     def __init__(self, problem: SoftProblem, goal: Term, combiners: Combiners) -> None:
-        self._unknowns = problem.unknowns
+        self.unknowns = problem.unknowns
         self.problem = problem
         self.goal = goal
         self.combiners = combiners
