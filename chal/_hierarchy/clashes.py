@@ -75,7 +75,7 @@ class ClashFinder:
             wish: _Inquiry(self._groups[wish], wish, levels.get(self._groups[wish], {})) for wish in dropped
         }
         waiting = list(inquiries.values())
-        for shares in (2 * len(waiting), 4, 1):
+        for shares in (2 * len(waiting), 2, 1):
             going = waiting
             while going:  # all take the same step in turn, since those questions start alike
                 going = [inquiry for inquiry in going if self._step(inquiry, shares)]
@@ -185,11 +185,12 @@ class _Shrinking:
         self._wish = wish
         self._fixed = [] if wish is None else [wish]
         self._members = dict.fromkeys(members)
-        self._needed: set[Formula] = set(self._fixed)
+        self._needed = set(self._fixed)
+        self._plainly_needed = set(self._fixed)  # for the clash to show without a search
 
     def minimal(self) -> list[Formula]:
         if self._group.examiner.plain_core([*self._fixed, *self._members]) is not None:
-            self._sweep(self._drops_plainly, set(self._needed))
+            self._sweep(self._drops_plainly, self._plainly_needed)
         self._sweep(self._drops, self._needed)
         return list(self._members)
 

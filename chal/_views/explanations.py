@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chal._base.source import Position
-from chal._base.terms import Named, Term, make_list, split_list
+from chal._base.terms import Named, Term, make_list, operands, split_list
 from chal._hierarchy.comparators import comparator_named
 from chal._session.results import Clash, RequiredEntry, SoftEntry, Solution
 from chal._views.notation import Notation, is_objective, place
@@ -21,6 +21,7 @@ _GIVEN_UP = {
     "interrupted": "the search was stopped",
 }
 _LONG_LIST = 6
+_LONG_DOMAIN = 12
 VARYING = "by an amount that varies within the answer"
 
 
@@ -130,9 +131,11 @@ def failure_explanation(clash: Clash, notation: Notation) -> list[str]:
 
 
 def _abridged(term: Term, depth: int = 3) -> Term:
-    """With the middle left out of a long list of numbered variables, as in `[Xs_1, ..., Xs_40]`."""
+    """With the middle left out of a long list of numbered variables, or of a long domain."""
     if type(term) is not tuple or not depth:
         return term
+    if term[0] == "in" and len(term) == 3 and len(parts := list(operands("\\/", term[2]))) >= _LONG_DOMAIN:
+        return ("in", term[1], ("\\/", ("\\/", ("\\/", parts[0], parts[1]), Named("...")), parts[-1]))
     items, tail = split_list(term)
     if len(items) >= _LONG_LIST and all(isinstance(item, Named) for item in items):
         stem = items[0].name.removesuffix("1")

@@ -145,3 +145,10 @@ def test_a_metric_wish_that_holds_in_part_of_the_answer_is_not_called_dropped():
     answer = chal.loads("").query_once("soft(X = 0, 0), soft(X = 2, 0)", comparator="weighted_sum_metric")
     assert "drops" not in str(answer) + answer.explain()
     assert "misses X = 0 by an amount that varies" in str(answer)
+
+
+def test_text_leaves_the_middle_out_of_long_lists_and_domains():
+    domain = " \\/ ".join(map(str, range(2, 40, 2)))
+    goal = f"length(Xs, 9), Xs ins 1..2, sum(Xs, #=, S), S in {domain}, soft(S #= 11, 0), soft(S #< 5, 0)"
+    text = chal.loads("").query_once(goal).explain()
+    assert "[Xs_1, ..., Xs_9] ins 1..2" in text and "S in 2 \\/ 4 \\/ ... \\/ 38" in text
