@@ -105,7 +105,8 @@ class Workspace:
     def fail_before_query(self, text: str, stop: BaseException) -> int:
         """Report what kept a query from starting, and give the exit status."""
         result, ending, message = self._report_stop(stop)
-        self._close(self._stream(Notation(self.runtime.operators)).end(Outcome(text, 0, ending, message)))
+        closing = self._stream(Notation(self.runtime.operators)).end(Outcome(text, 0, ending, message))
+        self._close("" if isinstance(stop, Halt) and not self.arguments.json else closing)
         return result
 
     def ask(self, query: Sentence, wants_more: Callable[[], bool] | None = None) -> int:

@@ -183,3 +183,8 @@ def test_a_failed_test_on_known_integers_is_explained(chal, goal, members):
 def test_an_error_in_a_directive_is_reported_and_the_queries_still_run(chal):
     result = chal(program=":- atom_length(_, _).\np(1).\n?- p(X).\n")
     assert (result.status, result.out) == (2, "?- p(X).\nX = 1.\n") and "p.chal:1" in result.err
+
+
+def test_a_script_that_halts_while_it_loads_prints_only_its_own_output(chal):
+    result = chal(program=":- initialization(main, main).\nmain :- write(hi), nl.\n")
+    assert (result.status, result.out) == (0, "hi\n")
