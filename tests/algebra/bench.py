@@ -6,7 +6,7 @@ from chal._base.monitor import Monitor
 from chal._base.terms import Named
 from chal._base.trail import Trail
 from chal._domains.algebra.domain import ALGEBRA
-from chal._domains.formula import Unknown, conjuncts
+from chal._domains.formula import FALSE, Unknown, conjuncts
 from chal._syntax.operators import Operators
 from chal._syntax.reader import read_goal
 from chal._syntax.writer import format_constraint, format_term
@@ -37,7 +37,8 @@ class Bench:
         return ALGEBRA.read(parse(goal) if isinstance(goal, str) else goal, self)
 
     def add(self, goal, reason=0):
-        return all(self.store.add(part, reason) for part in conjuncts(self.read(goal)))
+        parts = conjuncts(self.read(goal))
+        return all(part is not FALSE and self.store.add(part, reason) for part in parts)
 
     def allows(self, goal):
         with self.trail.tentatively():

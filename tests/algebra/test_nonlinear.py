@@ -209,6 +209,14 @@ def test_complex_beside_real(goal, consistent):
     assert Bench(goal).consistent == consistent
 
 
+def test_a_value_that_is_no_root_blames_the_equations_behind_it():
+    bench = Bench()
+    for place, goal in enumerate(["alg:x^2 = 2", "alg:y = x + 1", "alg:u = 1"]):
+        assert bench.add(goal, 1 << place)
+    assert not bench.add("alg:y = 3", 8)
+    assert bench.store.conflict() == 1 | 2 | 8
+
+
 def test_a_rate_that_comes_last_or_never():
     bench = Bench("{p0 = 331, i > 0}")
     for period in range(3):

@@ -26,7 +26,7 @@ from chal._domains.algebra.polynomials import (
     product,
     scaled,
 )
-from chal._domains.algebra.relations import AT_MOST, BELOW, EQUAL, UNEQUAL
+from chal._domains.algebra.relations import AT_MOST, BELOW, EQUAL, UNEQUAL, Relation, holds
 from chal._domains.contract import Domain, Scope
 from chal._domains.formula import FALSE, TRUE, Formula, Unknown, all_of, any_of, negation
 from chal._domains.recursion import Recursion, unwind
@@ -81,7 +81,7 @@ def _formula(goal: Term, real: bool, scope: Scope, domain: Domain) -> Recursion[
         parts = []
         for part in operands(name, goal):
             parts.append((yield _formula(part, real, scope, domain)))
-        return all_of(parts) if name == "," else any_of(parts)
+        return all_of(map(_decided, parts)) if name == "," else any_of(parts)
     if arity == 1 and name == "\\+":
         return negation((yield _formula(goal[1], real, scope, domain)))
     if arity == 0 and name in ("true", "false", "fail"):
@@ -90,6 +90,13 @@ def _formula(goal: Term, real: bool, scope: Scope, domain: Domain) -> Recursion[
         raise instantiation_error("A constraint is needed here, such as X = 2*Y, but this is a variable.")
     advice = "Write =< for <=." if name == "<=" else "Compare two expressions with =, =\\=, <, =<, > or >=."
     raise type_error("algebraic_constraint", goal, f"{_shown(goal)} is not an algebraic constraint. {advice}")
+
+
+def _decided(part: Formula) -> Formula:
+    """A guard between numbers, as in `{N >= 1, ...}`, need not reach a store."""
+    if isinstance(part, Relation) and not part.named:
+        return TRUE if holds(part.polynomial.get(ONE, ZERO), part.operator) else FALSE
+    return part
 
 
 class _Reader:

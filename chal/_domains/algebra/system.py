@@ -127,6 +127,8 @@ class System:
             return self._add_linear(polynomial, relation.operator, reason)
         if may_wait and not linked and self._wait(relation, polynomial, reason):
             return True
+        if linear and relation.operator == EQUAL and self._plainly_fails(polynomial, indexes, reason):
+            return False
         cluster = self._gather(indexes, newly_real, reason)
         tightenings = self.simplex.tightenings
         if linear and not self._add_linear(polynomial, relation.operator, reason):
@@ -135,6 +137,16 @@ class System:
         if self.simplex.tightenings != tightenings:
             self._share_equations(cluster)
         return self._check(cluster)
+
+    def _plainly_fails(self, equation: Polynomial, indexes: list[int], reason: int) -> bool:
+        """A test that changes nothing. What the simplex sees at once is left to it, since it blames less."""
+        cluster = self.clusters.get(indexes[0])
+        if cluster is None or any(self.clusters.get(index) is not cluster for index in indexes[1:]):
+            return False
+        if not cluster.plainly_excludes(equation) or not self.simplex.tableau.express(equation).terms:
+            return False
+        self.blame = reason | cluster.reason
+        return True
 
     def values(self, indexes: Iterable[int]) -> dict[int, Number]:
         """Of those that the simplex knows to be fixed."""

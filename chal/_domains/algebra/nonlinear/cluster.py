@@ -82,16 +82,19 @@ class Cluster:
             self._set("_narrowed", True)
         key, image = ~len(self.log), images.evaluate(polynomial)
         self._trail.append(self.log, (polynomial, operator))
-        if operator == EQUAL:
-            if self.basis.plainly_excludes(image):
-                image = images.ring.rationals.constant(1)
-            elif self._define(image, fresh):
-                return
+        if operator == EQUAL and self._define(image, fresh):
+            return
         images.put(key, image)
         self._trail.set_item(self.conditions, key, operator)
         self._set("_narrowed", True)
         if operator not in ORDERS:
             self._set("_pending", (*self._pending, key))
+
+    def plainly_excludes(self, equation: Polynomial) -> bool:
+        """True if one division shows that an equation on members contradicts a basis of one element."""
+        if len(self.basis.elements) != 1 or (image := self.images.evaluate(equation)).total_degree() != 1:
+            return False
+        return (self.basis.first % image).total_degree() == 0
 
     def _define(self, equation: RingElement, fresh: int = 0) -> bool:
         """Substitute a coordinate away, if the equation gives one in terms of the others."""
@@ -213,9 +216,8 @@ class Cluster:
         if basis.is_unit:
             return False
         self._set("_pending", ())
-        linear = [element for element in basis.elements if element.total_degree() == 1]
-        if linear:
-            basis = Basis(basis.ring, [element for element in basis.elements if element.total_degree() > 1])
+        if solved := basis.solved_slots:
+            basis = basis.nonlinear
             self._set("has_witness", False)
         self._set("basis", basis)
         keys = self.keys(EQUAL)
@@ -224,7 +226,7 @@ class Cluster:
                 images.put(key, basis.ring.rational(element))
             for key in keys[len(basis.elements) :]:
                 self._drop(key)
-        images.solve([basis.ring.rational(element) for element in linear])
+        images.solve(solved)
         return self._drop_constants()
 
     @property

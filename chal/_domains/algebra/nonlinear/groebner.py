@@ -18,6 +18,7 @@ from chal._domains.algebra.nonlinear.rings import Integral, Ring, degree, joint_
 from chal._domains.algebra.polynomials import RingElement
 
 _SMALL_COUNT, _SMALL_TERMS, _SMALL_DEGREE = 10, 16, 4
+_REMEMBERED = 48
 _SMALL_LIMITS = 16, 60, 400  # elements, terms and bits
 
 
@@ -31,6 +32,7 @@ class Basis:
     def __init__(self, ring: Ring, elements: Iterable[Integral] = (), leads: list[int] | None = None) -> None:
         self.ring = ring
         self.elements = list(elements)
+        self._extensions: dict[str, Basis | None] = {}  # a search that backtracks asks for the same again
         if leads is not None:
             self.leads = leads
 
@@ -52,45 +54,60 @@ class Basis:
         return [mask_of(self.ring.exponents(element)) for element in self.elements]
 
     @cached_property
+    def solved_slots(self) -> dict[int, RingElement]:
+        """What each linear element says that its leading slot is."""
+        ring, solved = self.ring, {}
+        for element in self.elements:
+            if element.total_degree() == 1:
+                slot = ring.exponents(element).index(1)
+                solved[slot] = ring.generators[slot] - ring.rational(element) / element.leading_coefficient()
+        return solved
+
+    @cached_property
+    def nonlinear(self) -> Basis:
+        return Basis(self.ring, [element for element in self.elements if element.total_degree() > 1])
+
+    @cached_property
     def _vector(self) -> Any:
         return fmpz_mpoly_vec(self.elements, self.ring.integers)
 
     @cached_property
-    def _first(self) -> RingElement:
+    def first(self) -> RingElement:
         return self.ring.rational(self.elements[0])
 
     def normal_form(self, element: RingElement) -> RingElement:
         if not self.elements or element.is_constant():
             return element
         if len(self.elements) == 1:
-            return element % self._first
+            return element % self.first
         # flint gives the remainder only up to a factor. The marker, which nothing reduces, shows which.
         ring = self.ring
         remainder = ring.rational(ring.integral(element + ring.marker).reduction_primitive_part(self._vector))
         return remainder / remainder[ring.marker.monomial(0)] - ring.marker
 
-    def plainly_excludes(self, equation: RingElement) -> bool:
-        """True if one division shows that a linear equation and a lone element have no common solution."""
-        if len(self.elements) != 1 or equation.total_degree() != 1:
-            return False
-        return (self._first % equation).total_degree() == 0
-
     def extended(self, elements: Iterable[RingElement], monitor: Monitor, budget: int | None = None) -> Basis:
         """The basis with these added. A budget is spent by the sizes of intermediate results."""
-        ring = self.ring
-        inputs = [ring.integral(one) for one in elements if one]
-        if budget is None and ring.is_graded and (small := _small_basis(ring, inputs + self.elements)):
+        ring, added = self.ring, [one for one in elements if one]
+        if budget is None and ring.is_graded and _are_small([*added, *self.elements]):
             monitor.poll()
-            return small
-        return _Completion(self, monitor, budget).run(inputs)
+            key = str(added)
+            if key not in self._extensions:
+                if len(self._extensions) == _REMEMBERED:
+                    self._extensions.clear()
+                self._extensions[key] = _small_basis(ring, [*map(ring.integral, added), *self.elements])
+            if (small := self._extensions[key]) is not None:
+                return small
+        return _Completion(self, monitor, budget).run(list(map(ring.integral, added)))
+
+
+def _are_small(generators: list[RingElement | Integral]) -> bool:
+    return 1 < len(generators) <= _SMALL_COUNT and all(
+        len(one) <= _SMALL_TERMS and one.total_degree() <= _SMALL_DEGREE for one in generators
+    )
 
 
 def _small_basis(ring: Ring, generators: list[Integral]) -> Basis | None:
     """By flint's plain Buchberger algorithm, which wins while all is small. The limits keep it short."""
-    if not 1 < len(generators) <= _SMALL_COUNT or any(
-        len(one) > _SMALL_TERMS or one.total_degree() > _SMALL_DEGREE for one in generators
-    ):
-        return None
     vector = fmpz_mpoly_vec(generators, ring.integers).autoreduction()
     vector, finished = vector.buchberger_naive(limits=_SMALL_LIMITS)
     return Basis(ring, vector.autoreduction()) if finished else None

@@ -103,19 +103,14 @@ class Images:
         """The keys whose images have a slot of this bit set."""
         return [key for key, (_, mask) in self._entries.items() if mask & slots]
 
-    def solve(self, equations: list[RingElement]) -> None:
-        """Substitute away the leading slots of reduced linear equations."""
-        values, fixed = {}, 0
-        for equation in equations:
-            slot = equation.monomial(0).index(1)
-            value = self.ring.generators[slot] - equation / equation.leading_coefficient()
-            if value.is_constant():
-                values[slot] = value.leading_coefficient()
-                fixed |= 1 << slot
-            else:
+    def solve(self, solved: dict[int, RingElement]) -> None:
+        """Substitute slots away, by linear values in which none of them occurs."""
+        numbers = {slot: value.leading_coefficient() for slot, value in solved.items() if value.is_constant()}
+        if numbers:
+            self._fix(numbers, self.users(sum(1 << slot for slot in numbers)))
+        for slot, value in solved.items():
+            if slot not in numbers:
                 self.substitute(slot, value, self.users(1 << slot))
-        if fixed:
-            self._fix(values, self.users(fixed))
 
     def substitute(self, slot: int, value: RingElement, keys: Iterable[int]) -> None:
         """Free a slot, which occurs in the images of these keys only."""
