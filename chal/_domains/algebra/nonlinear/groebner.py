@@ -108,8 +108,8 @@ def _are_small(generators: list[RingElement | Integral]) -> bool:
 
 def _small_basis(ring: Ring, generators: list[Integral]) -> Basis | None:
     """By flint's plain Buchberger algorithm, which wins while all is small. The limits keep it short."""
-    vector = fmpz_mpoly_vec(generators, ring.integers).autoreduction()
-    vector, finished = vector.buchberger_naive(limits=_SMALL_LIMITS)
+    # To autoreduce them first would be quicker as a rule, but has no limits, and can take seconds.
+    vector, finished = fmpz_mpoly_vec(generators, ring.integers).buchberger_naive(limits=_SMALL_LIMITS)
     return Basis(ring, vector.autoreduction()) if finished else None
 
 
