@@ -96,6 +96,18 @@ def test_a_custom_semiring_may_have_inf_for_zero():
     assert values(f"{goal}, projection([X], V)") == ["[[2]-3r2,[3]-2]"]
 
 
+@pytest.mark.parametrize(("most", "expected"), [(2, "inf-[]"), (3, "0-[[1]-4,[2]-0]")])
+def test_sums_heed_hard_constraints_on_other_variables(most, expected):
+    hard = f"length(Ys, 3), Ys ins 1..{most}, all_different(Ys)"
+    soft = "X in 1..2, semiring(weighted), preference(X, [1-4])"
+    assert values(f"{hard}, {soft}, best_level(B), projection([X], T), V = B-T") == [expected]
+
+
+def test_an_untagged_comparison_is_valued_as_an_integer_one():
+    goal = "X in 1..3, semiring(weighted), valued(X > 1, 4), valued((X = 1 ; X + 1 =< 3), 2)"
+    assert values(f"{goal}, projection([X], V)") == ["[[1]-4,[2]-0,[3]-2]"]
+
+
 def test_a_long_chain_is_not_enumerated():
     goal = "length(Xs, 61), Xs ins 1..3, semiring(probabilistic), path(Xs), best_level(V), V =:= (81r125)^20"
     assert holds(
@@ -137,6 +149,7 @@ def test_a_wide_domain_is_not_walked():
             "X in 1..2, semiring(fuzzy), valued_by([X], too_much), best_level(_)",
             "domain_error(semiring_value,2)",
         ),
+        ("semiring(custom(add, least, 0, 1))", "domain_error(semiring,1)"),
         ("semiring(fuzzy), softness(-1)", "domain_error(softness,-1)"),
         ("semiring(fuzzy), soft_distance(X, Y, >, 1, 0)", "domain_error(integer_relation,>)"),
         ("semiring(fuzzy), valued(true, 0)", "domain_error(integer_constraint,true)"),

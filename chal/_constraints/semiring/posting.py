@@ -110,6 +110,8 @@ def _read_constraint(state: ConstraintState, goal: Term) -> Formula:
             return join([_read_constraint(state, part) for part in operands(name, goal)])
     if is_compound(goal, "\\+", 1):
         return negation(_read_constraint(state, goal[1]))
+    if type(goal) is tuple and len(goal) == 3 and f"#{goal[0]}" in RELATIONS:
+        goal = (f"#{goal[0]}", *goal[1:])
     if type(goal) is not tuple or (goal[0], len(goal) - 1) not in GOALS:
         message = "valued/2 takes an integer constraint, such as X #< Y or X in 1..3"
         raise domain_error("integer_constraint", state.thaw(goal), message)

@@ -31,7 +31,9 @@ def valuation(machine: Machine, value: Term) -> bool:
 def best_level(machine: Machine, value: Term) -> bool:
     """Value is the sum over all assignments, which under a total order is the value of the best."""
     semiring = machine.extension(Model).semiring
-    return machine.unify(value, semiring.term(_solver(machine, ()).best_level()))
+    solver = _solver(machine, ())
+    level = solver.best_level() if _rest_is_solvable(machine, ()) else semiring.zero
+    return machine.unify(value, semiring.term(level))
 
 
 @builtin("projection(+Xs, -Table)")
@@ -43,9 +45,11 @@ def projection(machine: Machine, variables: Term, table: Term) -> bool:
     model = machine.extension(Model)
     semiring, items = model.semiring, model.operands(variables)
     unknowns = _unknowns(items)
+    solver = _solver(machine, unknowns)
+    rows = solver.projection(unknowns) if _rest_is_solvable(machine, unknowns) else ()
     pairs = [
         ("-", make_list(value_of(item, point) for item in items), semiring.term(value))
-        for point, value in _solver(machine, unknowns).projection(unknowns)
+        for point, value in rows
     ]
     return machine.unify(table, make_list(pairs))
 
@@ -96,6 +100,14 @@ def _adopt(machine: Machine, unknowns: Sequence[Unknown], best: Best) -> bool:
     if not _fix(machine, unknowns, best.assignment):
         return False
     return not model.semiring.totally_ordered or model.labelling() is not None or model.keep_to(best.value)
+
+
+def _rest_is_solvable(machine: Machine, asked: Sequence[Unknown]) -> bool:
+    """Whether the hard constraints that the soft problem does not reach have any assignment to sum over."""
+    store = integer_store(machine)
+    reached = set(store.ledger.group([*asked, *machine.extension(Model).problem.unknowns]).unknowns)
+    groups = store.ledger.groups(list(store.ledger.places), lambda unknown: unknown not in reached)
+    return all(store.decider.solve(group.unknowns) for group in groups)
 
 
 def _solver(machine: Machine, asked: Sequence[Unknown]) -> SoftSolver:

@@ -176,6 +176,9 @@ class Custom(Semiring):
         if self._apply(0, self.zero, self.one) != self.one:
             message = "in custom(Plus, Times, Zero, One), Plus has to give One for Zero and One"
             raise domain_error("semiring", self.term(self.one), f"{message}: Zero is the worst value")
+        if self._apply(0, self.one, self.one) != self.one:
+            message = "in custom(Plus, Times, Zero, One), Plus has to choose the better value, as max does"
+            raise domain_error("semiring", self.term(self.one), f"{message}: One + One has to be One")
 
     def plus(self, a: Value, b: Value) -> Value:
         return b if a == self.zero else a if b in (a, self.zero) else self._apply(0, a, b)
