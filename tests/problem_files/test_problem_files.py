@@ -64,6 +64,11 @@ def test_wcsp_shared_tables(solve):
     assert solve("p.wcsp", text) == [(2, {"x(0)": 1, "x(1)": 0, "x(2)": 0})]
 
 
+def test_a_shared_table_brings_its_own_default_cost(solve):
+    text = "t 2 2 2 99\n2 2\n-1 0 4 1\n0 9\n1 1 0 -1\n"
+    assert solve("p.wcsp", text) == [(8, {"x(0)": 1, "x(1)": 1})]
+
+
 @pytest.mark.parametrize("has_p_line", [True, False])
 @pytest.mark.parametrize("seed", range(8))
 def test_wcnf_gives_the_optima_of_its_clauses(solve, seed, has_p_line):

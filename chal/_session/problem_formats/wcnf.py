@@ -32,8 +32,8 @@ def read_wcnf(source: Source) -> Statement:
             words.word("h")
             weight = None
         elif is_weighted or words.peek() is None:
-            of_all = f" {len(clauses) + 1} of {announced}" if len(clauses) < announced else ""
-            weight = words.integer(f"the weight of clause{of_all}")
+            of_all = f" of {announced}" if len(clauses) < announced else ""
+            weight = words.integer(f"the weight of clause {len(clauses) + 1}{of_all}")
             weight = None if top is not None and weight >= top else weight
         literals = []
         while literal := words.integer("a literal or the 0 that ends a clause", -limit, limit):

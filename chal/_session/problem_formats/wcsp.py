@@ -65,11 +65,9 @@ def _read_table(words: Words, sizes: list[int], shared: list[_Table]) -> _Table:
                 f"there is no shared table {-count}: only {len(shared)} have been defined so far"
             )
         table = shared[-count - 1]
-        if (table.arity, table.default) != (len(sizes), default):
-            raise words.fault(
-                f"shared table {-count} has arity {table.arity} and default cost {table.default}"
-            )
-        return table
+        if table.arity != len(sizes):
+            raise words.fault(f"shared table {-count} has arity {table.arity}, not {len(sizes)}")
+        return table  # with its own default cost, as in toulbar2
     costs: dict[Row, int] = {}
     for _ in range(count):
         row = tuple([words.integer("a value of the variable", 0, size - 1) for size in sizes])
