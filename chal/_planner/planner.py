@@ -128,9 +128,6 @@ class Planner:
             raise ChalError(f"a constraint is a list of one or more chal.Method objects, not {methods!r}")
         names = dict.fromkeys(name for method in listed for name in method._inputs + method._outputs)
         protected = variable_names("the read_only variables", read_only)
-        for name in protected:
-            if name not in names:
-                raise ChalError(f"read_only has {name!r}, which none of the constraint's methods mentions")
         ways = [
             Way(self._numbered(method._inputs), self._numbered(method._outputs), method)
             for method in dict.fromkeys(listed)

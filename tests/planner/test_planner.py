@@ -103,7 +103,6 @@ def run_alone(method, values):
         (lambda: Planner().add(fixed("a", 1), level=True), "level"),
         (lambda: Planner().add(fixed("a", 1), weight=0), "positive"),
         (lambda: Planner().add(fixed("a", 1), weight=float("nan")), "positive"),
-        (lambda: Planner().add(fixed("a", 1), read_only=["b"]), "none of"),
         (lambda: Planner().add(fixed("a", 1), read_only=["a"]), "read-only"),
         (lambda: Planner().remove(Planner().add(fixed("a", 1))), "not in this planner"),
         (lambda: Planner().remove([]), "not in this planner"),
@@ -115,3 +114,9 @@ def run_alone(method, values):
 def test_mistakes_are_named(mistake, message):
     with pytest.raises(ChalError, match=message):
         mistake()
+
+
+def test_one_read_only_list_can_serve_every_constraint():
+    planner = Planner()
+    planner.add(fixed("a", 1), read_only=["rate"])
+    assert next(planner.plans()).run({"rate": 2}) == {"a": 1, "rate": 2}
