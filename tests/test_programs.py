@@ -59,7 +59,7 @@ def test_herons_formula():
     import sympy
 
     [answer] = answers("triangle", "triangle(a, b, c, s)")
-    [formula] = answer.to_sympy()
+    formula = answer.to_sympy()[0]  # the hidden constraints follow
     a, b, c, s = sorted(formula.free_symbols, key=str)
     half = (a + b + c) / 2
     assert sympy.expand(formula.lhs - formula.rhs - (s**2 - half * (half - a) * (half - b) * (half - c))) == 0

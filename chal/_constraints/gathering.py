@@ -14,7 +14,7 @@ from chal._constraints.statements import Statement
 from chal._constraints.translation import Translator, is_solvable_difference
 from chal._constraints.unknowns import LiveUnknown, Unknowns, keep_all
 from chal._domains.contract import Scope
-from chal._domains.formula import Formula, Unknown, unknowns_in
+from chal._domains.formula import Formula, Unknown, conjuncts, unknowns_in
 from chal._domains.stores import fact
 from chal._hierarchy.problem import Requirement, Wish
 
@@ -114,8 +114,11 @@ class Gathering:
             self._seen_entries.add(entry)
             if entry.loose:
                 self._loose.append(entry)
-            else:
+            elif entry.unchecked:
                 self._take(Requirement(entry.formula, entry))
+            else:  # one goal such as `Xs ins 1..5` must not tie its variables into one part
+                for formula in conjuncts(entry.formula):
+                    self._take(Requirement(formula, entry))
 
     def _take(self, constraint: Requirement) -> None:
         (self.wishes if isinstance(constraint, Wish) else self._required).append(constraint)  # type: ignore[arg-type]

@@ -45,3 +45,10 @@ def test_connectives_nest_to_any_depth():
 )
 def test_the_stores_decide_differences_between_numbers(goal, expected):
     assert [repr(answer) for answer in chal.loads("").query(goal)] == [f"<Answer {one}>" for one in expected]
+
+
+def test_one_goal_for_many_domains_leaves_the_parts_independent():
+    program = chal.loads("torn(X) :- soft(X #= 1, 0), soft(X #= 2, 0).")
+    answers = program.query("length(L, 50), L ins 1..5, maplist(torn, L)")
+    assert [next(answers)["L"][-2:] for _ in range(3)] == [[1, 1], [1, 2], [2, 1]]
+    assert answers._monitor.counts["consistency checks"] < 150
