@@ -13,6 +13,7 @@ from chal._engine.frames import Frame
 from chal._engine.goals import acyclic, has_functor
 from chal._engine.interpreter import calling
 from chal._engine.machine import Machine
+from chal._engine.redo import Changes
 from chal._engine.registry import builtin, control
 
 
@@ -139,9 +140,8 @@ def call_residue_vars(machine: Machine, continuation: Frame, goal: Term, result:
 
 def _give_residue(machine: Machine, frame: Frame) -> Frame | None:
     _, continuation, start, result = frame
-    variables = []
-    for entry in list(takewhile(lambda entry: entry is not start, reversed(machine.entries))):
-        is_first_attribute = type(entry) is tuple and entry[0] is setattr and entry[2] == "attrs"
-        if is_first_attribute and entry[1].ref is None and attvar(machine, entry[1]):
-            variables.append(entry[1])
-    return continuation if machine.unify(result, make_list(reversed(variables))) else None
+    entries = list(takewhile(lambda entry: entry is not start, reversed(machine.entries)))
+    changed = Changes(entries[::-1]).attributes.values()
+    variables = [holder for holder, name, _ in changed if name == "attrs" and holder.ref is None]
+    found = make_list(variable for variable in variables if attvar(machine, variable))
+    return continuation if machine.unify(result, found) else None

@@ -8,6 +8,7 @@ from typing import Any
 from chal._base import expect
 from chal._base.errors import domain_error, undecided
 from chal._base.terms import Term, Var, make_list
+from chal._base.walks import term_variables
 from chal._constraints.boolean_labelling import assignments
 from chal._constraints.settling import mark_unproven
 from chal._constraints.state import ConstraintState
@@ -79,10 +80,9 @@ def sat_count(machine: Machine, expression: Term, count: Term) -> bool:
     with machine.trail.tentatively():
         question = _Question(machine, expression)
         if question.is_mixed:
-            variables = [unknown.term for unknown in question.variables]
-            total = sum(
-                1 for _ in machine.solve(_sat_goal(expression)) for _ in assignments(machine, variables, {})
-            )
+            variables = ("variables", *(unknown.term for unknown in question.variables))
+            solutions = machine.solve(_sat_goal(expression))
+            total = sum(1 for _ in solutions for _ in assignments(machine, term_variables(variables), {}))
         else:
             circuits = question.store.circuits_about(question.reader.leaves) + circuits_of([question.root])
             total = count_models(circuits, question.variables, question.universal, machine.monitor)
