@@ -108,6 +108,20 @@ def test_an_untagged_comparison_is_valued_as_an_integer_one():
     assert values(f"{goal}, projection([X], V)") == ["[[1]-4,[2]-0,[3]-2]"]
 
 
+@pytest.mark.parametrize(
+    "others",
+    [
+        "Z #= X + 1, dif(Z, 2)",
+        "Z #= X + 1, freeze(Z, Z > 2)",
+        "Z in 1..3, Z #=< X + 1, freeze(Z, Z > 2)",
+        "[A,B] ins 1 \\/ 3, dif(X, A), dif(X, B), dif(A, B)",
+    ],
+)
+def test_goals_that_wait_on_other_variables_count(others):
+    goal = f"X in 1..2, semiring(weighted), preference(X, [2-3]), {others}"
+    assert values(f"{goal}, best_level(L), projection([X], T), label_best([X]), V = L/T/X") == ["3/[[2]-3]/2"]
+
+
 def test_a_long_chain_is_not_enumerated():
     goal = "length(Xs, 61), Xs ins 1..3, semiring(probabilistic), path(Xs), best_level(V), V =:= (81r125)^20"
     assert holds(

@@ -117,16 +117,28 @@ def _solver(machine: Machine, asked: Sequence[Unknown]) -> SoftSolver:
         raise instantiation_error(
             "each variable of the soft constraints needs a finite domain, as from X in 1..9"
         )
-    required = [
-        part for part in store.decider.described(store.ledger.group(unknowns)) if not model.is_own(part)
-    ]
+    problem, group = model.problem, store.ledger.group(unknowns)
+    has_other_goals = any(map(_has_other_goals, group.unknowns))
+    if has_other_goals:
+        # Such a goal speaks only once its variables have values, so the search has to label those too.
+        watched = [
+            item for item in store.ledger.places if _has_other_goals(item) and store.cell(item).is_finite
+        ]
+        problem = problem._replace(unknowns=tuple(dict.fromkeys([*problem.unknowns, *watched])))
+        unknowns = list(dict.fromkeys([*unknowns, *watched]))
+        group = store.ledger.group(unknowns)
+    required = [part for part in store.decider.described(group) if not model.is_own(part)]
 
     def allows(point: Assignment) -> bool:
         with machine.trail.tentatively():
             return _fix(machine, unknowns, point) and machine.once("true")
 
-    variables = (deref(unknown.term) for unknown in unknowns)
-    has_other_goals = any(type(variable) is Var and len(variable.attrs or ()) > 1 for variable in variables)
     return SoftSolver(
-        model.problem, required, machine.monitor, allows if has_other_goals or state.unchecked else None
+        problem, required, machine.monitor, allows if has_other_goals or state.unchecked else None
     )
+
+
+def _has_other_goals(unknown: Unknown) -> bool:
+    """Whether something that is no integer constraint, such as dif/2 or freeze/2, waits on it."""
+    variable = deref(unknown.term)
+    return type(variable) is Var and len(variable.attrs or ()) > 1
