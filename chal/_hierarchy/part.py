@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import takewhile
 from math import lcm
 
+from chal._base.monitor import GRACE_SECONDS
 from chal._base.terms import Rational
 from chal._domains.contract import Goal, Optimiser, Optimum, Search, Unbounded
 from chal._domains.formula import TRUE, Formula, Unknown, atomics
@@ -152,10 +154,12 @@ class Part:
         return sorted(numbers, key=lambda number: (self.wishes[number].level, -self.wishes[number].weight))
 
     def greedy(self, forced: Sequence[int] = ()) -> list[int] | None:
-        """Some kept set that has the forced wishes, found without search: strong and heavy ones first."""
+        """The forced wishes and such others as fit, strong and heavy ones first. It runs in overtime."""
         order = self._by_priority(self.constraints())
-        pieces = self._pieces
-        grown = self.oracle.grow([pieces[number] for number in forced], [pieces[number] for number in order])
+        pieces, monitor = self._pieces, self.oracle.monitor
+        # Half of the overtime is left for making an answer of it.
+        in_time = takewhile(lambda _: (monitor.remaining() or 0) > GRACE_SECONDS / 2, order)
+        grown = self.oracle.grow([pieces[number] for number in forced], map(pieces.__getitem__, in_time))
         if grown is None:
             return None
         taken = set(grown)

@@ -167,6 +167,9 @@ class _Search:
             try:
                 self._take_turns()
             except TimeUp:
+                if question.goals and question.costs is None and not question.wanted:
+                    question.problem.monitor.grant_overtime()
+                    question.offer_any()
                 if question.best is None:
                     raise
                 return question.best._replace(proven=question.settled)

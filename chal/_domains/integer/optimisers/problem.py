@@ -11,6 +11,7 @@ from chal._base.trail import Trail
 from chal._domains.contract import Goal, Optimum
 from chal._domains.formula import Formula, Unknown
 from chal._domains.integer.constraints import Connective, Constraint, Member, Objective, as_constraint
+from chal._domains.integer.deciding import nearest_to_zero
 from chal._domains.integer.expressions import Assignment, Truth, combination
 from chal._domains.integer.intervals import EVERYTHING, Intervals
 from chal._domains.integer.store import IntegerStore
@@ -93,6 +94,14 @@ class Question:
             if costs:
                 problem.monitor.best_cost = ", ".join(map(str, costs))
         return self.is_answered
+
+    def offer_any(self) -> None:
+        """Offer whatever solution the store finds first, for when no back end has had time to find one."""
+        store = self.problem.store
+        with self.problem.trail.tentatively():
+            if all(map(store.add, self.restrictions())) and store.solvable():
+                found = store.solution()
+                self.offer({one: found.get(one, nearest_to_zero(store.cell(one))) for one in self.unknowns})
 
     def indispensable(self) -> set[int]:
         """The forced wishes, and those whose loss alone would make a solution worse than the best."""

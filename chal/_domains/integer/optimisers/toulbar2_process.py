@@ -6,6 +6,7 @@ import os
 import pickle
 import re
 import select
+import signal
 import subprocess
 import sys
 import weakref
@@ -61,8 +62,9 @@ def _end(process: subprocess.Popen[bytes]) -> None:
     assert process.stdin and process.stdout
     process.stdin.close()
     process.stdout.close()
-    with suppress(subprocess.TimeoutExpired):
-        process.wait(1)
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)  # with the fork that may be solving
+    process.wait()
 
 
 _workers: weakref.WeakKeyDictionary[Monitor, _Worker] = weakref.WeakKeyDictionary()
