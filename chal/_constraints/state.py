@@ -48,15 +48,11 @@ class _Constrained(Attribute):
 CONSTRAINED = _Constrained()
 
 
-def _unlog_pair(state: ConstraintState, log: Log, first: LiveUnknown, second: LiveUnknown) -> None:
-    state.log = log
-    del first.entries[-1], second.entries[-1], state.stored[-1]
-
-
 class ConstraintState:
     """The live stores, which fail at once and bind variables, and the log of what went into them.
 
-    It is also the Scope of required constraints, which gives each unknown its domain.
+    It is also the Scope of required constraints, which gives each unknown its domain. Whatever changes
+    here has to go through the trail's helpers, or a Snapshot cannot make the change again.
     """
 
     def __init__(self, machine: Machine) -> None:
@@ -126,17 +122,13 @@ class ConstraintState:
     def log_pair(self, goal: Term, atomic: Atomic, domain: Domain, first: Any, second: Any) -> None:
         """Record a closed goal on two open unknowns, which the caller has read and will add to the store.
 
-        It is `record` for the bulk of a large model, with one entry on the trail.
+        It is a quicker `record`, for the bulk of a large model.
         """
-        log, entry = self.log, Entry(goal, self._machine.where, Relation(domain, goal), atomic)
-        entry.number = 1 if log is None else log[0].number + 1
-        self.log = entry, log
-        if self.longest_log is None or entry.number > self.longest_log[0].number:
-            self.longest_log = self.log
-        first.entries.append(entry)
-        second.entries.append(entry)
-        self.stored.append((domain, atomic))
-        self._trail.entries.append((_unlog_pair, self, log, first, second))
+        entry, append = Entry(goal, self._machine.where, Relation(domain, goal), atomic), self._trail.append
+        self._log(entry)
+        append(first.entries, entry)
+        append(second.entries, entry)
+        append(self.stored, (domain, atomic))
 
     def absorbed(self, consistent: bool, touched: Iterable[LiveUnknown]) -> bool:
         """Follow up on a store's verdict on the newest entry."""
@@ -205,8 +197,7 @@ class ConstraintState:
     def _log(self, entry: Entry) -> None:
         log = self.log
         entry.number = 1 if log is None else log[0].number + 1
-        self._trail.entries.append((setattr, self, "log", log))
-        self.log = entry, log
+        self._trail.set_attribute(self, "log", (entry, log))
         if self.longest_log is None or entry.number > self.longest_log[0].number:
             self.longest_log = self.log
 
@@ -216,12 +207,10 @@ class ConstraintState:
         return False
 
     def _link(self, entry: Entry, unknowns: Iterable[Any]) -> None:
-        changes = self._trail.entries
         for unknown in unknowns:
             entries = unknown.entries
             if not entries or entries[-1] is not entry:
-                changes.append((entries.pop,))
-                entries.append(entry)
+                self._trail.append(entries, entry)
 
     def _match(self, match: Any) -> bool:
         assert isinstance(match, Match)

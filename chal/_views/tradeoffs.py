@@ -63,9 +63,6 @@ class TradeOffs:
         """Strongest first, and in posting order within a level."""
         return sorted(self._wishes.values(), key=lambda wish: wish.entry.level)
 
-    def is_contested(self, wish: Wish) -> bool:
-        return len(self) not in (wish.kept_in, wish.dropped_in)
-
     def _number_of(self, solution: Solution) -> int:
         wishes = self._recognise(solution.soft)
         marks = [(wish.number, entry.kept) for wish, entry in zip(wishes, solution.soft, strict=True)]

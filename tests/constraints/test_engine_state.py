@@ -52,3 +52,13 @@ def test_one_goal_for_many_domains_leaves_the_parts_independent():
     answers = program.query("length(L, 50), L ins 1..5, maplist(torn, L)")
     assert [next(answers)["L"][-2:] for _ in range(3)] == [[1, 1], [1, 2], [2, 1]]
     assert answers._monitor.counts["consistency checks"] < 150
+
+
+@pytest.mark.parametrize(
+    "required", ["{X > 5}", "[X, Y] ins 1..2, X #\\= Y, Y #\\= Z, Z in 1..2, X #\\= Z + 2"]
+)
+def test_later_wishes_see_what_the_winner_across_required(required):
+    goal = f"best(({required}), [across(true)]), soft((X = 1, Z = 2), 0)"
+    [answer] = chal.loads("").query(goal, comparator="satisfied_count")
+    assert len(answer.dropped) == 1
+    assert "required" in answer.explain()
