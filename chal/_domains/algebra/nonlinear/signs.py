@@ -1,7 +1,9 @@
-"""Eliminates real unknowns that occur linearly, with coefficients whose signs are known.
+"""Eliminates real unknowns of low degree, where the signs of their coefficients are known.
 
-An equation is solved for such an unknown, and inequalities are combined as by Fourier and Motzkin. Each
-sign that is used follows from the conditions, and is then stated among them, so every step is exact.
+An equation is solved for a linear unknown, and inequalities are combined as by Fourier and Motzkin. An
+unknown that only one quadratic condition mentions goes too, by the discriminant.
+
+Each sign that is used follows from the conditions, and is then stated among them, so every step is exact.
 """
 
 from __future__ import annotations
@@ -86,6 +88,9 @@ class _Signs:
     ) -> list[_Condition] | None:
         own = [condition for condition in system if support(condition[0]) >> slot & 1]
         others = [condition for condition in system if not support(condition[0]) >> slot & 1]
+        if len(own) == 1 and own[0][0].degrees()[slot] == 2:
+            quadratic = self._discriminated(*own[0], slot)
+            return None if quadratic is None else others + quadratic
         below: list[_Limit] = []
         above: list[_Limit] = []
         for element, operator in sorted(own, key=lambda condition: condition[1] != EQUAL):
@@ -104,6 +109,17 @@ class _Signs:
             for low, fall, first in below
             for high, rise, second in above
         ]
+
+    def _discriminated(self, element: RingElement, operator: str, slot: int) -> list[_Condition] | None:
+        """When a quadratic condition can be met."""
+        slope = element.derivative(slot)
+        bend = slope.derivative(slot)
+        if not (sign := self.sign(bend)):
+            return None
+        if operator == UNEQUAL or (operator != EQUAL and sign < 0):
+            return [(-sign * bend, BELOW)]
+        discriminant = slope * slope - 2 * bend * element
+        return [(-sign * bend, BELOW), (-discriminant, BELOW if operator == BELOW else AT_MOST)]
 
 
 def _cleared(
