@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from heapq import heapreplace
 from itertools import combinations, product
 from math import prod
@@ -29,6 +29,7 @@ Row: TypeAlias = tuple[int, ...]
 
 MOST_PENALTIES = 500
 MOST_CALLS = 20_000
+MOST_REMEMBERED = 1024  # values of violations, since arithmetic on fractions is slow
 
 
 class NoValue(PrologError):
@@ -102,11 +103,8 @@ class Valued(SoftFunction):
 class _Violable(SoftFunction):
     def __init__(self, semiring: Semiring, goal: Term, items: Sequence[Operand], softness: Rational) -> None:
         super().__init__(semiring, goal, items)
-        self._softness = softness
+        self._worth = lru_cache(MOST_REMEMBERED)(lambda amount: semiring.of_violation(amount, softness))
         self._unit = self._worth(1)
-
-    def _worth(self, violation: int) -> Value:
-        return self.semiring.of_violation(violation, self._softness)
 
 
 class LessThan(_Violable):

@@ -11,7 +11,7 @@ from chal._domains.integer.expressions import Assignment
 from chal._domains.integer.search import Decision, DepthFirst, halves, is_or_is_not
 from chal._domains.integer.semirings.algebra import Value
 from chal._domains.integer.semirings.functions import Test
-from chal._domains.integer.semirings.pruning import Combiner
+from chal._domains.integer.semirings.pruning import VALUES_TO_TRY, Combiner
 from chal._domains.integer.semirings.restrictions import SoftProblem
 from chal._domains.integer.store import IntegerStore
 
@@ -115,10 +115,13 @@ class SoftSearch:
             return None
         if cell.names and cell.names[0] in self.guide and self.guide[cell.names[0]] in cell:
             return is_or_is_not(cell, self.guide[cell.names[0]])
+        if in_order and cell.size <= VALUES_TO_TRY:
+            # Removing one value at a time would have all the others weighed again.
+            return [Decision(cell, "=", value) for value in cell.values()]
         if cell.size > VALUES_TRIED_SINGLY:
             lower, upper = halves(cell)
             return (lower, upper) if in_order or self._is_lower_as_good(cell, lower.value) else (upper, lower)
-        return is_or_is_not(cell, cell.low if in_order else self._most_promising(cell))
+        return is_or_is_not(cell, self._most_promising(cell))
 
     def _is_lower_as_good(self, cell: Cell, middle: int) -> bool:
         """Looking at both halves first keeps the best value from creeping along a wide domain."""
