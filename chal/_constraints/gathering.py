@@ -177,7 +177,7 @@ class Gathering:
         translator.finish()
         for entry, statement in statements:
             entry.statement = entry.statement or statement
-            self._take(Requirement(statement.read(self.scope), entry))
+            self._take(Requirement(statement.read(self.scope), entry, entry.unchecked))
         for origin, current in zip(origins, currents, strict=True):
             self._take(read_wish(origin, translator, self.scope, current))
         for origin, symbols in zip(origins, atoms, strict=True):

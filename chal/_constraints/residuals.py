@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from chal._base.terms import Term, Var, deref, is_number
-from chal._base.walks import term_variables
+from chal._base.walks import sort_key, term_variables
 from chal._constraints.naming import natural_key
 from chal._constraints.state import CONSTRAINED, ConstraintState
 from chal._constraints.translation import is_solvable_difference
@@ -49,7 +49,10 @@ def _suspended_goals(machine: Machine, term: Term) -> list[Term]:
                     fresh = [other for other in term_variables(goal) if other not in seen]
                     variables += fresh
                     seen.update(fresh)
-    return list(goals.values())
+    # Imposing a case of a constraint can post a dif/2 goal a second time.
+    return list(
+        {sort_key(goal) if has_functor(goal, "dif", 2) else key: goal for key, goal in goals.items()}.values()
+    )
 
 
 def ranked(

@@ -14,11 +14,16 @@ from chal._hierarchy.comparators import Cost
 
 
 class Requirement:
-    """A required constraint. `origin` is the caller's own."""
+    """A required constraint. `origin` is the caller's own.
 
-    __slots__ = ("formula", "origin", "unknowns")
+    Every answer imposes a case of one that has a disjunction. One that is `pending` is imposed even if it
+    has none: the caller's stores do not hold it yet.
+    """
 
-    def __init__(self, formula: Formula, origin: Any = None) -> None:
+    __slots__ = ("formula", "origin", "pending", "unknowns")
+
+    def __init__(self, formula: Formula, origin: Any = None, pending: bool = False) -> None:
+        self.pending = pending
         self.formula = formula
         self.origin = origin
         self.unknowns: Collection[Unknown] = unknowns_of(formula)

@@ -74,7 +74,9 @@ class PartSolver:
     def _split(self, selection: Selection, visible: Callable[[Unknown], bool]) -> Iterator[Imposed]:
         part = self.part
         imposed = [
-            (required, required.formula) for required in part.required if has_disjunction(required.formula)
+            (found, found.formula)
+            for found in part.required
+            if found.pending or has_disjunction(found.formula)
         ]
         imposed += selection.imposed
         if not any(has_disjunction(formula) for _, formula in imposed):

@@ -62,3 +62,16 @@ def test_later_wishes_see_what_the_winner_across_required(required):
     [answer] = chal.loads("").query(goal, comparator="satisfied_count")
     assert len(answer.dropped) == 1
     assert "required" in answer.explain()
+
+
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [
+        ("I in 1..2, require((I #= 1 ; X > 2)), I = 2", ["I = 2, {X > 2}"]),
+        ("require((bool:A ; X > 2)), bool:A = 0", ["A = 0, {X > 2}"]),
+        ("I in 1..2, soft((I #= 3 ; X > 2), 0), label([I])", ["I = 1, {X > 2}", "I = 2, {X > 2}"]),
+        ("require((A \\= b, (X = 1 ; X = 2)))", ["X = 1, dif(A, b)", "X = 2, dif(A, b)"]),
+    ],
+)
+def test_what_is_left_of_a_disjunction_is_in_the_answer_once(goal, expected):
+    assert [repr(answer) for answer in chal.loads("").query(goal)] == [f"<Answer {one}>" for one in expected]
