@@ -16,6 +16,7 @@ from chal._engine.attributes import Attribute, put_attribute
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_term
 
+_DEEPEST_RECURSION = 40
 _DEPTH_TO_SUSPECT_A_CYCLE = 50_000
 
 
@@ -101,29 +102,22 @@ class Unknowns:
         """
         self.kept_any = False
         oldest = len(self.attached)
-        parents = []
-        parts: list[Term] = []
-        remaining = iter((term,))
-        while True:
-            for part in remaining:
-                if type(part) is Var or type(part) is LiveUnknown:
-                    part = self._leaf(part, keep)
-                if type(part) is tuple:
-                    parents.append((parts, remaining))
-                    if len(parents) == _DEPTH_TO_SUSPECT_A_CYCLE and is_cyclic(part):
-                        raise type_error("acyclic_term", "...", "a constraint cannot be a cyclic term")
-                    parts, remaining = [], iter(part)
-                    break
-                parts.append(part)
-            else:
-                if not parents:
-                    break
-                compound = tuple(parts)
-                parts, remaining = parents.pop()
-                parts.append(compound)
+        closed = self._closed(term, keep, _DEEPEST_RECURSION)
         for unknown in self.attached[oldest:]:
-            unknown.first_use = where, parts[0]
-        return parts[0]
+            unknown.first_use = where, closed
+        return closed
+
+    def _closed(self, term: Term, keep: Keep | None, room: int) -> Term:
+        """Recursion is three times as fast as a loop, and most constraints are shallow."""
+        if type(term) is Var or type(term) is LiveUnknown:
+            term = self._leaf(term, keep)
+        if type(term) is not tuple:
+            return term
+        if not room:
+            return rebuilt(term, (Var, LiveUnknown), lambda leaf: self._leaf(leaf, keep))
+        if len(term) == 3:
+            return term[0], self._closed(term[1], keep, room - 1), self._closed(term[2], keep, room - 1)
+        return term[0], *[self._closed(part, keep, room - 1) for part in term[1:]]
 
     def close_naming(self, term: Term, names: Mapping[Var, Named]) -> Term:
         """The term closed to be shown: it keeps every unknown, and these variables' names, bound or not."""
@@ -153,24 +147,33 @@ class Unknowns:
         return term
 
 
-def replace_unknowns(term: Term, replace: Callable[[Any], Term]) -> Term:
-    """A closed term with `replace(unknown)` for each unknown."""
+def rebuilt(term: Term, kinds: type | tuple[type, ...], replace: Callable[[Any], Term]) -> Term:
+    """The term with `replace(leaf)` for each leaf of these kinds. A compound that it gives is rebuilt too."""
     parents = []
     parts: list[Term] = []
     remaining = iter((term,))
     while True:
         for part in remaining:
+            if isinstance(part, kinds):
+                part = replace(part)
             if type(part) is tuple:
                 parents.append((parts, remaining))
+                if len(parents) == _DEPTH_TO_SUSPECT_A_CYCLE and is_cyclic(part):
+                    raise type_error("acyclic_term", "...", "a constraint cannot be a cyclic term")
                 parts, remaining = [], iter(part)
                 break
-            parts.append(replace(part) if isinstance(part, Unknown) else part)
+            parts.append(part)
         else:
             if not parents:
                 return parts[0]
             compound = tuple(parts)
             parts, remaining = parents.pop()
             parts.append(compound)
+
+
+def replace_unknowns(term: Term, replace: Callable[[Any], Term]) -> Term:
+    """A closed term with `replace(unknown)` for each unknown."""
+    return rebuilt(term, Unknown, replace)
 
 
 def thaw(term: Term) -> Term:
