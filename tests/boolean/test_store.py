@@ -5,7 +5,7 @@ import pytest
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._domains.boolean import deciders
+from chal._domains.boolean import deciders, optimiser
 from chal._domains.boolean.domain import BOOLEAN
 from chal._domains.boolean.proposition import Proposition
 from tests.boolean.formulas import models, new_store, points, random_term, read, unknowns, value
@@ -49,14 +49,16 @@ def test_any_series_of_steps_agrees_with_truth_tables(most_tabulated, monkeypatc
             trail.undo(history[-1][0])
 
 
-def test_optimiser_finds_the_least_dropped_weight():
+@pytest.mark.parametrize("conflicts_before_tables", [10_000, -1])
+def test_optimiser_finds_the_least_dropped_weight(conflicts_before_tables, monkeypatch):
+    monkeypatch.setattr(optimiser, "CONFLICTS_BEFORE_TABLES", conflicts_before_tables)
     for seed in range(80):
         random = Random(seed)
         leaves = unknowns(5)
         required, *wishes = [random_term(random, leaves, 2) for _ in range(8)]
         weights = {wish: random.randint(1, 4) for wish in range(len(wishes))}
-        optimiser = BOOLEAN.optimiser([read(required)], [read(wish) for wish in wishes], Monitor())
-        optimum = optimiser.search([weights], ()).next()
+        solver = BOOLEAN.optimiser([read(required)], [read(wish) for wish in wishes], Monitor())
+        optimum = solver.search([weights], ()).next()
         costs = [
             sum(weight for wish, weight in weights.items() if not value(wishes[wish], point))
             for point in models([required], leaves)
