@@ -10,8 +10,8 @@ from chal._api.answer import Answer
 from chal._api.errors import readable_errors
 from chal._base.errors import ChalError, TimeUp
 from chal._base.monitor import Monitor
-from chal._session.results import Solution, Status
-from chal._session.run import Run
+from chal._toplevel.results import Solution, Status
+from chal._toplevel.run import Run
 from chal._views.notation import Notation
 from chal._views.outcome import Outcome
 

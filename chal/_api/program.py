@@ -16,10 +16,10 @@ from chal._api.errors import BadType, BadValue, readable_errors
 from chal._api.functions import predicate
 from chal._base.monitor import Monitor
 from chal._hierarchy.comparators import comparator_named
-from chal._session.loading import consult, consult_text, new_runtime
-from chal._session.run import Options, Run
 from chal._syntax.messages import describe_warning
 from chal._syntax.reader import read_goal
+from chal._toplevel.loading import consult, consult_text, new_runtime
+from chal._toplevel.run import Options, Run
 from chal._views.notation import Notation
 
 

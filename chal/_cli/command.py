@@ -8,9 +8,9 @@ from chal._cli.arguments import Arguments
 from chal._cli.console import Console
 from chal._cli.watchdog import Watchdog
 from chal._cli.workspace import Workspace
-from chal._session.loading import consult
-from chal._session.problem_files import is_problem_file, problem_query
 from chal._syntax.reader import Sentence
+from chal._toplevel.loading import consult
+from chal._toplevel.problem_files import is_problem_file, problem_query
 
 
 def run_command(arguments: Arguments, console: Console, watchdog: Watchdog, started: float) -> int:

@@ -20,8 +20,8 @@ from prompt_toolkit.output import create_output
 
 from chal._cli.typed_text import split_entries
 from chal._engine.runtime import Runtime
-from chal._session.help import all_names
 from chal._syntax.grammar import PATTERNS
+from chal._toplevel.help import all_names
 
 _COLOURS = {
     "LAYOUT": "ansibrightblack",
@@ -50,7 +50,7 @@ class Terminal:
         self._wants_all = False
         keys = KeyBindings()
         keys.add("enter")(self._enter)
-        self._session: PromptSession[str] = PromptSession(
+        self._toplevel: PromptSession[str] = PromptSession(
             [("bold", "?- ")],
             multiline=True,
             prompt_continuation="|  ",
@@ -67,7 +67,7 @@ class Terminal:
         """Until Ctrl-D. Ctrl-C raises KeyboardInterrupt."""
         with suppress(EOFError):
             while True:
-                for entry in split_entries(self._session.prompt(handle_sigint=False), self._runtime)[0]:
+                for entry in split_entries(self._toplevel.prompt(handle_sigint=False), self._runtime)[0]:
                     self._wants_all = False
                     yield entry
 

@@ -38,7 +38,7 @@ def status_of(child):
     return child.exitstatus
 
 
-def test_a_session(terminal, tmp_path):
+def test_a_conversation(terminal, tmp_path):
     (tmp_path / "pets.chal").write_text("pet_name(rex).\n")
     child = terminal()
     enter(child, "between(1, 9,\rX).\r", "X = 1 ;")

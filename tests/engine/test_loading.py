@@ -5,8 +5,8 @@ from chal._base.monitor import Monitor
 from chal._engine.library import load_definition
 from chal._engine.registry import BUILTINS, Builtin
 from chal._engine.runtime import Declarations
-from chal._session.catalogue import catalogue
-from chal._session.loading import consult, consult_text, new_runtime, reload_changed
+from chal._toplevel.catalogue import catalogue
+from chal._toplevel.loading import consult, consult_text, new_runtime, reload_changed
 from tests.support import answers, error_of, holds, loaded, output_of, solutions
 
 

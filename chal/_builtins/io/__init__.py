@@ -1,0 +1,1 @@
+"""Streams, files, and reading and writing."""

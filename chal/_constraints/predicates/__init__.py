@@ -1,0 +1,1 @@
+"""The constraint predicates that programs call."""

@@ -1,0 +1,1 @@
+"""From posted wishes to best answers and their explanations."""
