@@ -79,12 +79,13 @@ def _text(key: Key, entry: Entry) -> str:
 
 @cache
 def _topic(home: str) -> str:
+    """A file's first words, up to a full stop or a colon, are the heading of its predicates."""
     if home.endswith(".pl"):
         with open(home, encoding="utf-8") as file:
             header = file.readline()
     else:
         header = import_module(home).__doc__ or home
-    return header.splitlines()[0].partition(". ")[0].strip("% .")
+    return header.splitlines()[0].partition(". ")[0].partition(": ")[0].strip("% .")
 
 
 def _heading(signature: str) -> str:

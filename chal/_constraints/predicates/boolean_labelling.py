@@ -1,4 +1,4 @@
-"""labeling/1, for Boolean unknowns."""
+"""Booleans: labeling/1."""
 
 from __future__ import annotations
 

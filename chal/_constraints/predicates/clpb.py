@@ -1,4 +1,4 @@
-"""The predicates of library(clpb). They share their store with `bool:` constraints."""
+"""Booleans: library(clpb), which shares its store with `bool:` constraints."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The predicates of library(clpq) and library(clpr). Both are exact."""
+"""Reals and polynomials: library(clpq) and library(clpr), both exact."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The goals that post algebraic and Boolean constraints, and chal:basis/1."""
+"""Reals and polynomials: the goals that post tagged constraints, Boolean ones too, and chal:basis/1."""
 
 from __future__ import annotations
 

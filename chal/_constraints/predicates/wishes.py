@@ -1,4 +1,4 @@
-"""The predicates that post wishes and ask for the best answers."""
+"""Best answers and wishes: the predicates that post wishes and solve them."""
 
 from __future__ import annotations
 

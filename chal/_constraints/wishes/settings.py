@@ -1,4 +1,4 @@
-"""What a program declares about its hierarchies: level names, the comparator, the precedence of unknowns."""
+"""Best answers and wishes: what a program declares of levels, the comparator and precedence."""
 
 from __future__ import annotations
 

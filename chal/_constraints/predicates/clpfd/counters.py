@@ -1,4 +1,4 @@
-"""automaton/8: an automaton with counters, unrolled into tables and equations."""
+"""Integer constraints on lists: automaton/8, whose counters are unrolled into tables and equations."""
 
 from __future__ import annotations
 

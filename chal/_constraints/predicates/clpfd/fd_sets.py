@@ -1,4 +1,4 @@
-"""Sets of integers as terms. A set is held as a domain, in the one way that fd_dom/2 writes it."""
+"""Integer domains as terms: sets, each held in the one way that fd_dom/2 writes it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The constraints on lists."""
+"""Integer constraints on lists."""
 
 from __future__ import annotations
 

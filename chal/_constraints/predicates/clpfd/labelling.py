@@ -1,4 +1,4 @@
-"""label/1, labeling/2 and indomain/1."""
+"""Integer labelling: label/1, labeling/2 and indomain/1."""
 
 from __future__ import annotations
 

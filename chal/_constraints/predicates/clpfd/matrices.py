@@ -1,4 +1,4 @@
-"""transpose/2, which library(clpfd) exports but which needs no solver."""
+"""Integer constraints on lists: transpose/2, which library(clpfd) exports but which needs no solver."""
 
 from __future__ import annotations
 

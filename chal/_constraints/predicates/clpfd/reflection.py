@@ -1,4 +1,4 @@
-"""What the solver knows of a variable, and sets of integers as terms."""
+"""Integer domains as terms: what the solver knows of a variable."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Comparisons, domains and connectives."""
+"""Integer comparisons, domains and connectives."""
 
 from __future__ import annotations
 

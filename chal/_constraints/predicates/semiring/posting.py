@@ -1,4 +1,4 @@
-"""The predicates that choose a semiring and post soft constraints."""
+"""Semirings: the predicates that choose one, and post soft constraints."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The predicates that ask about a soft problem: values, best assignments and projections."""
+"""Semirings: the predicates that ask for values, best assignments and projections."""
 
 from __future__ import annotations
 
