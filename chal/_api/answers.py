@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from time import monotonic
 
 from chal._api.answer import Answer
+from chal._api.collector import collecting_seldom
 from chal._api.errors import readable_errors
 from chal._base.errors import ChalError, TimeUp
 from chal._base.monitor import Monitor
@@ -69,7 +70,7 @@ class Answers(Iterator[Answer]):
             return False
         self._monitor.deadline = self._deadline
         try:
-            with readable_errors(self._notation.operators):
+            with readable_errors(self._notation.operators), collecting_seldom():
                 self._monitor.poll()
                 solution = next(solutions, None)
         except ChalError as error:

@@ -8,6 +8,7 @@ from typing import Any
 
 from chal._api.answer import Answer
 from chal._api.arguments import as_text, bind_inputs
+from chal._api.collector import collecting_seldom
 from chal._api.errors import BadValue, readable_errors
 from chal._api.term import to_prolog
 from chal._base.errors import Conflict
@@ -91,9 +92,12 @@ class Hierarchy:
             return self._answers(self._standing.solutions())
 
     def _answers(self, solutions: Iterator[Solution]) -> Iterator[Answer]:
-        with readable_errors(self._operators):
-            for solution in solutions:
-                yield Answer(solution, self._operators)
+        while True:
+            with readable_errors(self._operators), collecting_seldom():
+                solution = next(solutions, None)
+            if solution is None:
+                return
+            yield Answer(solution, self._operators)
 
     def _add(
         self, text: str, inputs: Mapping[str, Any] | None, level: int | None, weight: Rational

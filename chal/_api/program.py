@@ -12,6 +12,7 @@ from typing import Any
 from chal._api.answer import Answer
 from chal._api.answers import Answers
 from chal._api.arguments import as_text, bind_inputs
+from chal._api.collector import collecting_seldom
 from chal._api.errors import BadType, BadValue, readable_errors
 from chal._api.functions import predicate
 from chal._base.monitor import Monitor
@@ -33,7 +34,7 @@ class Program:
         """Load a file, or load it again. Its `?-` queries are not run. After an error nothing has changed."""
         if not isinstance(path, str | os.PathLike):
             raise BadType(f"a path is a str or a Path, not {type(path).__name__}")
-        with readable_errors(self._runtime.operators):
+        with readable_errors(self._runtime.operators), collecting_seldom():
             consult(self._runtime, os.fspath(path), _monitor(None))
 
     def query(
@@ -96,7 +97,7 @@ def load(path: str | os.PathLike[str]) -> Program:
 def loads(text: str) -> Program:
     """A new program, from its text."""
     program = Program()
-    with readable_errors(program._runtime.operators):
+    with readable_errors(program._runtime.operators), collecting_seldom():
         consult_text(program._runtime, as_text(text, "a program"), "<string>", _monitor(None))
     return program
 

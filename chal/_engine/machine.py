@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from sys import maxsize
@@ -37,7 +36,6 @@ SECONDS_BETWEEN_POLLS = 0.005
 _ROUNDS = (29, 31, 37)
 _LAPS = 64
 _SHORTEST_TIDIED_TRAIL = 20_000
-_YOUNG_OBJECTS_PER_COLLECTION = 200_000  # terms form few cycles, and Python's default of 700 is costly
 _SOLVED: Choice = (maxsize, None)
 
 
@@ -157,15 +155,10 @@ class Machine(Bindings):
     ) -> Any:
         outer = self.choices, self.watchers, self.where
         self.choices, self.watchers = choices, watchers
-        thresholds = gc.get_threshold()
-        if not outer[0] and thresholds[0]:
-            gc.set_threshold(_YOUNG_OBJECTS_PER_COLLECTION)
         try:
             return action(argument)
         finally:
             self.choices, self.watchers, self.where = outer
-            if not outer[0]:
-                gc.set_threshold(*thresholds)
 
     def _run(self, frame: Frame | None) -> bool:
         while True:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from chal._base.errors import TimeUp, resource_error
 from chal._base.monitor import Monitor
+from chal._base.walks import term_variables
 from chal._constraints.required.log import entries_since
 from chal._constraints.required.state import ConstraintState
 from chal._constraints.wishes.best import Best
@@ -63,6 +64,7 @@ class Run:
         answerer = Answerer(machine, self._query.names, comparator, options.basis)
         answers = Best(machine, comparator, across, answerer.shown).answers(machine.located(self._query))
         machine.where = self._query.position
+        variables = term_variables(self._query.term)
         try:
             for last in answers:
                 if solution := answerer.solution(last and not wishes.unproven):
@@ -73,7 +75,8 @@ class Run:
             raise resource_error("nesting", "a constraint is nested too deeply to be solved") from None
         finally:
             answers.close()
-            machine.trail.undo(0)  # so that the query can be run again
+            for variable in variables:  # so that the query can be run again; the rest is garbage
+                variable.ref = variable.attrs = None
 
     def close(self) -> None:
         """Abandon the search, and run its pending clean-up handlers."""
