@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from chal._base.terms import Term, Var, joined
 from chal._base.walks import Renaming, copy_term, term_variables
+from chal._engine.attributes import Attribute
 from chal._engine.machine import Machine
 
 
-def residual_goals(machine: Machine, term: Term) -> list[Term]:
+def residual_goals(machine: Machine, term: Term, apart_from: Attribute | None = None) -> list[Term]:
     """The goals on the variables of `term`, and on the variables of those goals in turn, each once."""
     goals: dict[int, Term] = {}
     variables: list[Var] = list(term_variables(term))
     seen = set(variables)
     for variable in variables:
         for attribute, value in list((variable.attrs or {}).items()):
+            if attribute is apart_from:
+                continue
             for goal in attribute.residual_goals(machine, variable, value):
                 if id(goal) not in goals:
                     goals[id(goal)] = goal

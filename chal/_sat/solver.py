@@ -57,8 +57,3 @@ class Sat:
     def core(self) -> list[int]:
         """After False from `solve`: assumptions that cannot hold together."""
         return self._solver.get_core() or []
-
-    def implied(self, assumptions: Sequence[int]) -> list[int] | None:
-        """What unit propagation adds under the assumptions, or None if it meets a conflict."""
-        consistent, literals = self._solver.propagate(list(assumptions))
-        return literals if consistent else None

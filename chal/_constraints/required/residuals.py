@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from chal._base.terms import Term, Var, deref, is_number
-from chal._base.walks import sort_key, term_variables
+from chal._base.walks import sort_key
+from chal._builtins.residuals import residual_goals
 from chal._constraints.required.naming import natural_key
 from chal._constraints.required.state import CONSTRAINED, ConstraintState
 from chal._constraints.required.translation import is_solvable_difference
@@ -37,21 +38,10 @@ def remaining_goals(machine: Machine, term: Term) -> list[Term] | None:
 
 
 def _suspended_goals(machine: Machine, term: Term) -> list[Term]:
-    """The goals suspended on the term's variables, and on those of the goals in turn, each once."""
-    goals: dict[int, Term] = {}
-    variables = term_variables(term)
-    seen = set(variables)
-    for variable in variables:
-        for attribute, value in list((variable.attrs or {}).items()):
-            if attribute is not CONSTRAINED:
-                for goal in attribute.residual_goals(machine, variable, value):
-                    goals[id(goal)] = goal
-                    fresh = [other for other in term_variables(goal) if other not in seen]
-                    variables += fresh
-                    seen.update(fresh)
+    goals = residual_goals(machine, term, apart_from=CONSTRAINED)
     # Imposing a case of a constraint can post a dif/2 goal a second time.
     return list(
-        {sort_key(goal) if has_functor(goal, "dif", 2) else key: goal for key, goal in goals.items()}.values()
+        {sort_key(goal) if has_functor(goal, "dif", 2) else id(goal): goal for goal in goals}.values()
     )
 
 
