@@ -7,10 +7,10 @@ from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.terms import Named, Var, deref
 from chal._base.walks import substituted
-from chal._engine.machine import Machine
+from chal._prolog.engine.machine import Machine
+from chal._prolog.loading import consult_text, new_runtime
 from chal._syntax.reader import read_goal
 from chal._syntax.writer import format_term
-from chal._toplevel.loading import consult_text, new_runtime
 
 SECONDS_BEFORE_GIVING_UP = 120
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from chal._api.errors import Missing, readable_errors
 from chal._api.term import to_python
+from chal._model.solutions import Cost, SoftEntry, Solution
 from chal._syntax.operators import Operators
-from chal._toplevel.results import Cost, SoftEntry, Solution
 from chal._views.explanations import explanation
 from chal._views.notation import Notation
 from chal._views.text import answer_text, caveats, trade_off_notes

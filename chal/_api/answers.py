@@ -11,8 +11,8 @@ from chal._api.collector import collecting_seldom
 from chal._api.errors import readable_errors
 from chal._base.errors import ChalError, TimeUp
 from chal._base.monitor import Monitor
-from chal._toplevel.results import Solution, Status
-from chal._toplevel.run import Run
+from chal._clp.run import Run
+from chal._model.solutions import Solution, Status
 from chal._views.notation import Notation
 from chal._views.outcome import Outcome
 

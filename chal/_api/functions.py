@@ -10,8 +10,8 @@ from chal._api.term import to_prolog, to_python
 from chal._base import expect
 from chal._base.errors import error
 from chal._base.terms import String, Term
-from chal._engine.machine import Machine
-from chal._engine.registry import LAST, Builtin
+from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.registry import LAST, Builtin
 
 
 def predicate(name: str, arity: int, function: Callable[..., Any]) -> Builtin:

@@ -14,14 +14,14 @@ from chal._api.term import to_prolog
 from chal._base.errors import Conflict
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
-from chal._constraints.wishes.settings import STOCK_LEVELS, level_number, positive_weight
+from chal._clp.standing.hierarchy import Refused, StandingHierarchy
+from chal._clp.standing.members import Member
+from chal._clp.wishes.settings import STOCK_LEVELS, level_number, positive_weight
 from chal._hierarchy.comparators import DEFAULT, comparator_named
+from chal._model.solutions import Solution
 from chal._syntax.operators import Operators
 from chal._syntax.reader import read_goal
 from chal._syntax.writer import format_constraint
-from chal._toplevel.results import Solution
-from chal._toplevel.standing.hierarchy import Refused, StandingHierarchy
-from chal._toplevel.standing.members import Member
 
 
 class Handle:

@@ -16,11 +16,11 @@ from chal._api.collector import collecting_seldom
 from chal._api.errors import BadType, BadValue, readable_errors
 from chal._api.functions import predicate
 from chal._base.monitor import Monitor
+from chal._clp.run import Options, Run
 from chal._hierarchy.comparators import comparator_named
+from chal._prolog.loading import consult, consult_text, new_runtime
 from chal._syntax.messages import describe_warning
 from chal._syntax.reader import read_goal
-from chal._toplevel.loading import consult, consult_text, new_runtime
-from chal._toplevel.run import Options, Run
 from chal._views.notation import Notation
 
 

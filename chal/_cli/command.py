@@ -8,9 +8,9 @@ from chal._cli.arguments import Arguments
 from chal._cli.console import Console
 from chal._cli.watchdog import Watchdog
 from chal._cli.workspace import Workspace
+from chal._formats.problem_files import is_problem_file, problem_query
+from chal._prolog.loading import consult
 from chal._syntax.reader import Sentence
-from chal._toplevel.loading import consult
-from chal._toplevel.problem_files import is_problem_file, problem_query
 
 
 def run_command(arguments: Arguments, console: Console, watchdog: Watchdog, started: float) -> int:

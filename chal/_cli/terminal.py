@@ -19,9 +19,9 @@ from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.output import create_output
 
 from chal._cli.typed_text import split_entries
-from chal._engine.runtime import Runtime
+from chal._prolog.engine.runtime import Runtime
+from chal._prolog.help import all_names
 from chal._syntax.grammar import PATTERNS
-from chal._toplevel.help import all_names
 
 _COLOURS = {
     "LAYOUT": "ansibrightblack",

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, TextIO, cast
 from chal._base.errors import PrologError, TimeUp
 from chal._base.monitor import Monitor
 from chal._cli import status
-from chal._toplevel.results import Solution
-from chal._toplevel.run import Run
+from chal._clp.run import Run
+from chal._model.solutions import Solution
 from chal._views.notation import Notation
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Trial:
     def solutions(self, as_roots: bool) -> Iterator[Solution]:
         for solution in self.run:
             if as_roots:
-                from chal._toplevel.roots import split_roots
+                from chal._theories.real.roots import split_roots
 
                 yield from split_roots(solution, self.monitor)
             else:

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 
-from chal._engine.runtime import Runtime
+from chal._prolog.engine.runtime import Runtime
 from chal._syntax.scanner import Scan
 
 COMMAND = re.compile(r"\s*:([a-z]\w*)(.*)", re.DOTALL)

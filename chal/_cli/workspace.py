@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, TextIO, cast
 
 from chal._base.errors import ChalError, Halt, LoadError, PrologError, TimeUp
 from chal._base.monitor import Monitor
-from chal._builtins.io.streams import Streams
 from chal._cli import status
 from chal._cli.arguments import Arguments
 from chal._cli.console import Console, Releasing, describe_fault
@@ -17,11 +16,12 @@ from chal._cli.pictures import Pictures
 from chal._cli.status import CommandError
 from chal._cli.trial import Trial
 from chal._cli.watchdog import Watchdog
+from chal._clp.run import Options, Run
+from chal._model.solutions import Status
+from chal._prolog.builtins.io.streams import Streams
+from chal._prolog.loading import new_runtime
 from chal._syntax.messages import describe_error, describe_warning
 from chal._syntax.reader import Sentence, read_goal
-from chal._toplevel.loading import new_runtime
-from chal._toplevel.results import Status
-from chal._toplevel.run import Options, Run
 from chal._views.explanations import unexplained
 from chal._views.notation import Notation, counted
 from chal._views.outcome import Endings, Outcome, Stream

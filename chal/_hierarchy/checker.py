@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._domains.stores import Stores
 from chal._hierarchy.nogoods import Nogoods
 from chal._hierarchy.pieces import Cutter, Disjunction, Piece
+from chal._theories.stores import Stores
 
 if TYPE_CHECKING:
     from chal._hierarchy.lookahead import Lookahead

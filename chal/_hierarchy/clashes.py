@@ -10,12 +10,12 @@ from typing import Any, Literal
 
 from chal._base.errors import PrologError, TimeUp
 from chal._base.monitor import Monitor
-from chal._domains.examiner import Examiner, ExaminingDomain, is_bound
-from chal._domains.formula import Formula, Unknown, all_of, atomics, conjuncts, unknowns_of
 from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.partition import independent_groups
 from chal._hierarchy.problem import Requirement
+from chal._model.formula import Formula, Unknown, all_of, atomics, conjuncts, unknowns_of
+from chal._theories.examiner import Examiner, ExaminingDomain, is_bound
 
 _SETS_REMEMBERED = 500
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from chal._base.terms import Term
 from chal._base.walks import variant_key
-from chal._domains.contract import Domain, Projection
-from chal._domains.formula import Formula, Unknown, unknowns_in
-from chal._domains.stores import LiteralScope, fact
 from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.splitting import entails
+from chal._model.formula import Formula, Unknown, unknowns_in
+from chal._theories.contract import Domain, Projection
+from chal._theories.stores import LiteralScope, fact
 
 # Cases are compared a batch at a time, so that a part with very many still gives its first soon.
 _BATCH = 256

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from chal._domains.contract import Optimum
 from chal._hierarchy.part import Part
 from chal._hierarchy.problem import Selection
+from chal._theories.contract import Optimum
 
 
 def locally_best(part: Part) -> Iterator[Selection]:

@@ -7,12 +7,12 @@ from typing import Any
 
 import z3
 
+from chal._backends.z3.calls import check
 from chal._base.monitor import Monitor
 from chal._base.terms import Term
 from chal._base.walks import variant_key
-from chal._domains.formula import Atomic, Unknown
 from chal._hierarchy.pieces import Cutter, Piece, places
-from chal._sat.z3_calls import check
+from chal._model.formula import Atomic, Unknown
 
 
 class Lookahead:

@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from chal._base.terms import Rational
-from chal._domains.algebra import metrics
-from chal._domains.algebra.domain import ALGEBRA
-from chal._domains.contract import Store
-from chal._domains.formula import Formula, all_of
 from chal._hierarchy.checker import Node
 from chal._hierarchy.comparators import Cost
 from chal._hierarchy.part import Part
 from chal._hierarchy.problem import Imposed, Selection, Unfit, Wish, on_behalf_of, unattained, unbounded
 from chal._hierarchy.splitting import Splitter, entails, has_disjunction
 from chal._hierarchy.stages import Stage
+from chal._model.formula import Formula, all_of
+from chal._theories.contract import Store
+from chal._theories.real import metrics
+from chal._theories.real.domain import ALGEBRA
 
 
 def check_measurable(wish: Wish, comparator: str) -> None:

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from chal._base.monitor import Monitor
-from chal._domains.formula import AllOf, AnyOf, Formula, conjuncts
-from chal._domains.stores import native_domain
 from chal._hierarchy.checker import Checker, Node
 from chal._hierarchy.pieces import Cutter, Disjunction, Piece
+from chal._model.formula import AllOf, AnyOf, Formula, conjuncts
+from chal._theories.stores import native_domain
 
 
 class _Holding(NamedTuple):

@@ -8,12 +8,12 @@ from math import lcm
 
 from chal._base.monitor import GRACE_SECONDS
 from chal._base.terms import Rational
-from chal._domains.contract import Goal, Optimiser, Optimum, Search, Unbounded
-from chal._domains.formula import TRUE, Formula, Unknown, atomics
 from chal._hierarchy.comparators import Comparator, Cost
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.problem import Imposed, Requirement, Selection, Wish, on_behalf_of, unattained, unbounded
 from chal._hierarchy.searches import FEW_WISHES, ConflictMap, MapSearch, SubsetSearch, Unattained
+from chal._model.formula import TRUE, Formula, Unknown, atomics
+from chal._theories.contract import Goal, Optimiser, Optimum, Search, Unbounded
 
 
 class Part:

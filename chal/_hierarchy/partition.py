@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from chal._domains.formula import Formula, Unknown
 from chal._hierarchy.problem import Requirement, Wish
+from chal._model.formula import Formula, Unknown
 
 
 def independent_groups(

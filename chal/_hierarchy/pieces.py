@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from chal._domains.contract import Domain
-from chal._domains.formula import AnyOf, Atomic, Formula, conjuncts
-from chal._domains.stores import native_domain
+from chal._model.formula import AnyOf, Atomic, Formula, conjuncts
+from chal._theories.contract import Domain
+from chal._theories.stores import native_domain
 
 
 class Piece:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from chal._base.errors import ChalError, PrologError
 from chal._base.terms import Rational, String, Term
-from chal._domains.contract import Expression
-from chal._domains.formula import TRUE, Formula, Unknown, unknowns_of
 from chal._hierarchy.comparators import Cost
+from chal._model.formula import TRUE, Formula, Unknown, unknowns_of
+from chal._theories.contract import Expression
 
 
 class Requirement:

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations
 
+from chal._backends.sat import maxsat
+from chal._backends.sat.search import SatSearch, dropped_weight
+from chal._backends.sat.solver import Sat
 from chal._base.terms import Rational
-from chal._domains.contract import Bound, Expression, Goal, Optimum, Unbounded
-from chal._domains.sat_search import SatSearch, dropped_weight
 from chal._hierarchy.checker import Node
 from chal._hierarchy.exclusion import exclusive_groups
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.pieces import Piece
-from chal._sat import maxsat
-from chal._sat.solver import Sat
+from chal._theories.contract import Bound, Expression, Goal, Optimum, Unbounded
 
 FEW_WISHES = 8
 

@@ -7,7 +7,6 @@ from functools import cached_property
 
 from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
-from chal._domains.formula import Unknown, homes_of
 from chal._hierarchy import kept_sets
 from chal._hierarchy.comparators import Comparator, Cost
 from chal._hierarchy.forms import distinct_forms
@@ -17,6 +16,7 @@ from chal._hierarchy.part import Part
 from chal._hierarchy.problem import Imposed, Requirement, Selection, Unfit, Wish
 from chal._hierarchy.splitting import Splitter, has_disjunction
 from chal._hierarchy.stages import Branch, CaseStage, Stage
+from chal._model.formula import Unknown, homes_of
 
 
 class PartSolver:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 
 from chal._base.errors import PrologError
-from chal._domains.formula import AnyOf, Atomic, Formula, all_of, conjuncts
 from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.pieces import Disjunction, Piece
 from chal._hierarchy.problem import Imposed, Requirement
+from chal._model.formula import AnyOf, Atomic, Formula, all_of, conjuncts
 
 # How many larger cases are tried before a case is let through. Passing it adds an answer, and loses none.
 _MOST_RIVALS = 64

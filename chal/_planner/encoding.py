@@ -7,9 +7,9 @@ from graphlib import CycleError, TopologicalSorter
 from heapq import heapify, heappop, heappush
 from itertools import combinations
 
+from chal._backends.sat.solver import Sat
 from chal._base.monitor import Monitor
 from chal._planner.constraints import Choice, Constraint, Way, suppliers
-from chal._sat.solver import Sat
 
 MOST_TRIANGLES = 200_000
 MOST_PAIRED = 12  # literals of which every two get a clause

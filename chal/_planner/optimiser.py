@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
+from chal._backends.sat import maxsat
 from chal._planner.constraints import Constraint
 from chal._planner.counting import Crowd, crowds, greedy_basis, margins, prices_of
 from chal._planner.encoding import Encoding
 from chal._planner.feasibility import peel, plan_for
-from chal._sat import maxsat
 
 Stage: TypeAlias = Mapping[Constraint, int]
 """Weights whose enforced sum is to be greatest, among the plans that earlier stages leave."""

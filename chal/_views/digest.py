@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from chal._toplevel.results import Solution
+from chal._model.solutions import Solution
 from chal._views.explanations import Reason, reasons
 from chal._views.notation import Notation
 from chal._views.outcome import Outcome

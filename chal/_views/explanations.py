@@ -9,7 +9,7 @@ from typing import NamedTuple
 from chal._base.source import Position
 from chal._base.terms import Named, Term, make_list, operands, split_list
 from chal._hierarchy.comparators import comparator_named
-from chal._toplevel.results import Clash, RequiredEntry, SoftEntry, Solution
+from chal._model.solutions import Clash, RequiredEntry, SoftEntry, Solution
 from chal._views.notation import Notation, is_objective, place
 from chal._views.outcome import Clashes
 

@@ -6,7 +6,7 @@ import json
 
 from chal._base.source import Position
 from chal._base.terms import is_number
-from chal._toplevel.results import Clash, SoftEntry, Solution, Status
+from chal._model.solutions import Clash, SoftEntry, Solution, Status
 from chal._views.notation import Notation, certified_digits
 from chal._views.outcome import Clashes, Outcome
 

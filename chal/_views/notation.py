@@ -8,10 +8,10 @@ from fractions import Fraction
 
 from chal._base.source import Position
 from chal._base.terms import Term
+from chal._model.root import Root
+from chal._model.solutions import Cost, SoftEntry, Solution
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_constraint, format_term
-from chal._toplevel.results import Cost, SoftEntry, Solution
-from chal._toplevel.root import Root
 
 _REMEMBERED_WISHES = 100_000
 

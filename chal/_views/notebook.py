@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from chal._toplevel.results import Solution
+from chal._model.solutions import Solution
 from chal._views.digest import Digest
 from chal._views.explanations import score
 from chal._views.markup import Content, tag

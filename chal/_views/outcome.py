@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
-from chal._toplevel.results import Clash, Solution, Status
+from chal._model.solutions import Clash, Solution, Status
 
 Clashes = dict[int, Clash]
 

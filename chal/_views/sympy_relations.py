@@ -12,7 +12,7 @@ import sympy
 from chal._base.errors import ChalError
 from chal._base.evaluables import is_evaluable
 from chal._base.terms import Named, Term, is_number, operands, split_list
-from chal._toplevel.results import Solution
+from chal._model.solutions import Solution
 from chal._views.folding import fold
 from chal._views.notation import Notation
 

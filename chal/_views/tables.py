@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 
 from chal._base.source import Position
-from chal._toplevel.results import Solution
+from chal._model.solutions import Solution
 from chal._views.explanations import VARYING, varies
 from chal._views.markup import Content, Markup, markup, tag
 from chal._views.notation import Notation, counted, is_objective

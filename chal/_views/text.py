@@ -5,8 +5,8 @@ from __future__ import annotations
 import sys
 from fractions import Fraction
 
+from chal._model.solutions import Solution
 from chal._syntax.quoting import SYMBOL_CHARACTERS
-from chal._toplevel.results import Solution
 from chal._views.explanations import VARYING, explanation, failure_explanation, score, varies
 from chal._views.notation import Notation, certified_digits, counted
 from chal._views.outcome import Clashes, Endings, Outcome

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from chal._toplevel.results import SoftEntry, Solution
+from chal._model.solutions import SoftEntry, Solution
 from chal._views.notation import Notation
 
 

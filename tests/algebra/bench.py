@@ -5,11 +5,11 @@ import os
 from chal._base.monitor import Monitor
 from chal._base.terms import Named
 from chal._base.trail import Trail
-from chal._domains.algebra.domain import ALGEBRA
-from chal._domains.formula import FALSE, Unknown, conjuncts
+from chal._model.formula import FALSE, Unknown, conjuncts
 from chal._syntax.operators import Operators
 from chal._syntax.reader import read_goal
 from chal._syntax.writer import format_constraint, format_term
+from chal._theories.real.domain import ALGEBRA
 
 OPERATORS = Operators()
 SEEDS = range(int(os.environ.get("CHAL_TEST_SEEDS", "20")))

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 import z3
 
-from chal._domains.formula import Atomic, conjuncts
+from chal._model.formula import Atomic, conjuncts
 from tests.algebra.bench import SEEDS, Bench, written
 from tests.algebra.oracle import fixed_values, linear_form, linear_goal, meaning, satisfiable
 

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 import z3
 
-from chal._domains.algebra.linear.tableau import Tableau
+from chal._theories.real.linear.tableau import Tableau
 from tests.algebra.bench import SEEDS, Bench
 from tests.algebra.oracle import fixed_values, linear_form, linear_goal, meaning, satisfiable
 

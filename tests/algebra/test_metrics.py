@@ -7,7 +7,7 @@ import pytest
 import z3
 
 from chal._base.errors import PrologError
-from chal._domains.algebra import metrics
+from chal._theories.real import metrics
 from tests.algebra.bench import SEEDS, Bench, parse
 from tests.algebra.oracle import RELATIONS, linear_goal, meaning, model_of, satisfiable, to_z3
 

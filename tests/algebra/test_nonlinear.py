@@ -8,8 +8,8 @@ import sympy
 import z3
 
 from chal._base.errors import TimeUp
-from chal._domains.algebra.nonlinear.groebner import Basis
-from chal._domains.algebra.nonlinear.rings import ring_of
+from chal._theories.real.nonlinear.groebner import Basis
+from chal._theories.real.nonlinear.rings import ring_of
 from tests.algebra.bench import SEEDS, Bench, written
 from tests.algebra.oracle import RELATIONS, fixed_values, linear_goal, meaning, polynomial, satisfiable
 
@@ -161,9 +161,9 @@ def test_hilberts_bound_skips_nothing_that_matters(seed):
     bench = Bench(*(f"alg:{name}^2 = {name}^2" for name in names))
     texts = [f"{name}^2*{random.choice(['1', '1', *names])} + {polynomial(random, names)}" for name in names]
     if bench.add("alg:(" + ", ".join(f"{text} = 0" for text in texts) + ")"):
-        for cluster in dict.fromkeys(bench.store.system.clusters.values()):
-            assert cluster.complete()
-            assert cluster.basis._vector.is_groebner()
+        for nonlinear in dict.fromkeys(bench.store.system.components.values()):
+            assert nonlinear.complete()
+            assert nonlinear.basis._vector.is_groebner()
 
 
 @pytest.mark.parametrize(

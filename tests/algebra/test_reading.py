@@ -6,8 +6,8 @@ import pytest
 
 from chal._base.errors import PrologError
 from chal._base.terms import String
-from chal._domains.algebra.domain import ALGEBRA
-from chal._domains.formula import AllOf, Atomic, Unknown
+from chal._model.formula import AllOf, Atomic, Unknown
+from chal._theories.real.domain import ALGEBRA
 from tests.algebra.bench import SEEDS, Bench, parse
 
 OPERATIONS = {

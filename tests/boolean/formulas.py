@@ -5,8 +5,8 @@ from itertools import product
 from chal._base.monitor import Monitor
 from chal._base.terms import make_list, split_list
 from chal._base.trail import Trail
-from chal._domains.boolean.domain import BOOLEAN
-from chal._domains.formula import Unknown
+from chal._model.formula import Unknown
+from chal._theories.boolean.domain import BOOLEAN
 
 MEANINGS = {
     "/\\": lambda a, b: a and b,

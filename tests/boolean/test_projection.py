@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 from chal._base.terms import operands
-from chal._domains.boolean import elimination, tidying
-from chal._domains.boolean.bdd import TooLarge
+from chal._model.boolean.bdd import TooLarge
+from chal._theories.boolean import elimination, tidying
 from tests.boolean.formulas import models, new_store, random_term, unknowns, value
 
 

@@ -5,9 +5,9 @@ import pytest
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._domains.boolean import deciders, optimiser
-from chal._domains.boolean.domain import BOOLEAN
-from chal._domains.boolean.proposition import Proposition
+from chal._model.boolean.proposition import Proposition
+from chal._theories.boolean import deciders, optimiser
+from chal._theories.boolean.domain import BOOLEAN
 from tests.boolean.formulas import models, new_store, points, random_term, read, unknowns, value
 
 

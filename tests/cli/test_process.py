@@ -14,7 +14,7 @@ WITH_NATIVE_CALLS = """
 import os, signal, sys
 from chal._cli.main import main
 from chal._cli import workspace
-from chal._engine.registry import Builtin
+from chal._prolog.engine.registry import Builtin
 
 def new_runtime(plain=workspace.new_runtime):
     runtime = plain()

@@ -6,8 +6,8 @@ import pytest
 
 import chal
 from chal._base.monitor import Monitor
+from chal._clp.run import Options, Run
 from chal._syntax.reader import read_goal
-from chal._toplevel.run import Options, Run
 from tests.constraints.answers import form
 from tests.support import loaded
 

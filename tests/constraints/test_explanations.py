@@ -5,8 +5,8 @@ import pytest
 
 import chal
 from chal._base.errors import TimeUp, undecided
-from chal._domains.integer.blaming import examiner
-from chal._domains.integer.deciding import TooHard
+from chal._theories.integer.blaming import examiner
+from chal._theories.integer.deciding import TooHard
 
 UNKNOWNS = "ABCDE"
 VALUES = range(1, 4)

@@ -9,10 +9,10 @@ from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.terms import Var, deref
 from chal._base.walks import copy_term, is_cyclic, variant_key
-from chal._engine import linker
-from chal._engine.attributes import Attribute, put_attribute
-from chal._engine.machine import Machine
-from chal._engine.registry import Builtin
+from chal._prolog.engine import linker
+from chal._prolog.engine.attributes import Attribute, put_attribute
+from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.registry import Builtin
 from chal._syntax.reader import read_goal
 from tests.support import loaded
 

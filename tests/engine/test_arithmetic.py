@@ -3,9 +3,9 @@ import random
 import pytest
 
 from chal._base.evaluables import EVALUABLES
-from chal._engine.arithmetic import _CONTEXT_FUNCTIONS
-from chal._engine.integers import INTEGER_FUNCTIONS
-from chal._engine.numbers import NUMBER_FUNCTIONS
+from chal._prolog.engine.arithmetic import _CONTEXT_FUNCTIONS
+from chal._prolog.engine.integers import INTEGER_FUNCTIONS
+from chal._prolog.engine.numbers import NUMBER_FUNCTIONS
 from tests.support import error_of, holds, solutions
 
 

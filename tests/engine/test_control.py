@@ -2,8 +2,8 @@ import pytest
 
 from chal._base.errors import Halt, TimeUp
 from chal._base.monitor import Monitor
-from chal._engine.machine import Machine
-from chal._engine.registry import LAST
+from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.registry import LAST
 from chal._syntax.reader import read_goal
 from tests.support import answers, error_of, holds, loaded, output_of, solutions
 

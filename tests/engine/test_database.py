@@ -4,8 +4,8 @@ import pytest
 
 from chal._base.monitor import Monitor
 from chal._base.terms import Var
-from chal._engine.clauses import Clause, ClauseStore
-from chal._engine.machine import Machine
+from chal._prolog.engine.clauses import Clause, ClauseStore
+from chal._prolog.engine.machine import Machine
 from tests.support import error_of, holds, loaded, solutions
 
 PROGRAM = ":- dynamic n/1. n(1). n(2). n(3). fixed(a). fixed(X) :- n(X), X."

@@ -2,11 +2,11 @@ import pytest
 
 from chal._base.errors import Halt, LoadError, PrologError
 from chal._base.monitor import Monitor
-from chal._engine.library import load_definition
-from chal._engine.registry import BUILTINS, Builtin
-from chal._engine.runtime import Declarations
-from chal._toplevel.catalogue import catalogue
-from chal._toplevel.loading import consult, consult_text, new_runtime, reload_changed
+from chal._prolog.catalogue import catalogue
+from chal._prolog.engine.library import load_definition
+from chal._prolog.engine.registry import BUILTINS, Builtin
+from chal._prolog.engine.runtime import Declarations
+from chal._prolog.loading import consult, consult_text, new_runtime, reload_changed
 from tests.support import answers, error_of, holds, loaded, output_of, solutions
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
-from chal._engine.machine import Machine
-from chal._engine.registry import Builtin
+from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.registry import Builtin
 from tests.support import answers, error_of, holds, loaded, solutions
 
 
@@ -90,7 +90,7 @@ def test_atoms_never_become_python_source():
 def test_a_loop_over_a_slow_builtin_meets_its_deadline(body, monkeypatch):
     clock = [0]
     monkeypatch.setattr("chal._base.monitor.monotonic", lambda: clock[0])
-    monkeypatch.setattr("chal._engine.machine.monotonic", lambda: clock[0])
+    monkeypatch.setattr("chal._prolog.engine.machine.monotonic", lambda: clock[0])
 
     def slow(machine):
         clock[0] += 1

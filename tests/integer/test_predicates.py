@@ -5,7 +5,7 @@ import pytest
 import chal
 from chal._base.monitor import Monitor
 from chal._base.search_tree import SearchTree
-from chal._engine.machine import Machine
+from chal._prolog.engine.machine import Machine
 from chal._syntax.reader import read_goal
 from tests.support import error_of, holds, loaded, output_of, solutions
 

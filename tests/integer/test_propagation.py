@@ -6,9 +6,9 @@ from random import Random
 import pytest
 
 from chal._base.terms import make_list
-from chal._domains.formula import negation
-from chal._domains.integer.constraints import as_constraint
-from chal._domains.integer.search import DepthFirst, is_or_is_not
+from chal._model.formula import negation
+from chal._model.integer.constraints import as_constraint
+from chal._theories.integer.search import DepthFirst, is_or_is_not
 from tests.integer import random_goals as goals
 from tests.integer.random_goals import UNKNOWNS, enumerated, new_store, random_domains, read
 
@@ -23,14 +23,14 @@ def searched(formulas, rng):
     store = new_store()
     if not all(map(store.add, formulas)):
         return []
-    cells = [store.cell(unknown) for unknown in UNKNOWNS]
+    int_vars = [store.var(unknown) for unknown in UNKNOWNS]
 
     def branching():
-        undecided = [cell for cell in cells if cell.size > 1]
-        cell = rng.choice(undecided or [None])
-        return cell and is_or_is_not(cell, rng.choice(list(cell.values())))
+        undecided = [var for var in int_vars if var.size > 1]
+        var = rng.choice(undecided or [None])
+        return var and is_or_is_not(var, rng.choice(list(var.values())))
 
-    return sorted(tuple(cell.low for cell in cells) for _ in DepthFirst(store.network, branching))
+    return sorted(tuple(var.low for var in int_vars) for _ in DepthFirst(store.network, branching))
 
 
 def check(rng, domains, posted):
@@ -114,4 +114,4 @@ def test_domain_consistency():
             store, solutions = new_store(), enumerated(domains, [goal])
             assert all(store.add(read(part)) for part in [*domains, goal]) == bool(solutions), (domains, goal)
             for unknown, column in zip(UNKNOWNS, zip(*solutions, strict=True), strict=False):
-                assert list(store.cell(unknown).values()) == sorted(set(column)), (domains, goal)
+                assert list(store.var(unknown).values()) == sorted(set(column)), (domains, goal)

@@ -6,14 +6,14 @@ from random import Random
 
 import pytest
 
+from chal._backends.z3.translation import find_solution
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.terms import make_list
-from chal._domains.contract import Bound
-from chal._domains.formula import Unknown, any_of, unknowns_of
-from chal._domains.integer.constraints import as_constraint
-from chal._domains.integer.reading.arithmetic import read_objective
-from chal._domains.integer.smt import find_solution
+from chal._model.formula import Unknown, any_of, unknowns_of
+from chal._model.integer.constraints import as_constraint
+from chal._model.integer.reading.arithmetic import read_objective
+from chal._theories.contract import Bound
 from tests.integer import random_goals as goals
 from tests.integer.random_goals import UNKNOWNS, enumerated, is_true, new_store, random_domains, read
 from tests.integer.test_propagation import SEEDS
@@ -57,7 +57,7 @@ def test_solvable_through_adding_and_undoing():
 def test_solvable_sees_narrowed_cells():
     store = store_of(("ins", make_list([X, Y, Z]), ("..", 1, 3)), ("all_different", make_list([X, Y, Z])))
     assert store.solvable()
-    assert all(store.attempt(store.cell(unknown).at_most, 2) for unknown in (X, Y, Z))
+    assert all(store.attempt(store.var(unknown).at_most, 2) for unknown in (X, Y, Z))
     assert not store.solvable()
 
 
@@ -146,7 +146,7 @@ def test_projection_reads_back_as_the_same_solutions():
         if store is None:
             continue
         visible = [
-            unknown for unknown in rng.sample(UNKNOWNS, rng.randint(1, 4)) if store.cell(unknown).size > 1
+            unknown for unknown in rng.sample(UNKNOWNS, rng.randint(1, 4)) if store.var(unknown).size > 1
         ]
         constraints, hidden, _ = store.project(visible)
         assert all(set(unknowns_of(read(goal))) <= set(visible) for goal in constraints)

@@ -6,7 +6,7 @@ import pytest
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.terms import Var, make_list, split_list
-from chal._engine.machine import Machine
+from chal._prolog.engine.machine import Machine
 from chal._syntax.messages import describe_error
 from tests.support import error_of, holds, loaded, solutions
 

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from chal._engine.library import load_definition
-from chal._toplevel.catalogue import catalogue
-from chal._toplevel.help import all_names, apropos, describe, reference
+from chal._prolog.catalogue import catalogue
+from chal._prolog.engine.library import load_definition
+from chal._prolog.help import all_names, apropos, describe, reference
 from tests.support import loaded, output_of
 
 REFERENCE = Path(__file__).parents[2] / "docs" / "predicates.md"
@@ -10,7 +10,7 @@ REFERENCE = Path(__file__).parents[2] / "docs" / "predicates.md"
 
 def test_the_reference_page_is_current():
     current = REFERENCE.read_text(encoding="utf-8") == reference()
-    assert current, "run: python -m chal._toplevel.help > docs/predicates.md"
+    assert current, "run: python -m chal._prolog.help > docs/predicates.md"
 
 
 def test_every_public_predicate_has_text():

@@ -4,7 +4,7 @@ import pytest
 
 from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
-from chal._engine.machine import Machine
+from chal._prolog.engine.machine import Machine
 from chal._syntax.reader import read_goal
 from tests.support import answers, error_of, holds, loaded, solutions
 

@@ -8,9 +8,8 @@ import pytest
 
 from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
-from chal._domains.contract import Unbounded
-from chal._domains.formula import AllOf, AnyOf, Unknown
-from chal._domains.integer.constraints import (
+from chal._model.formula import AllOf, AnyOf, Unknown
+from chal._model.integer.constraints import (
     DIFFERENCES,
     Connective,
     Member,
@@ -18,8 +17,8 @@ from chal._domains.integer.constraints import (
     as_constraint,
     comparison,
 )
-from chal._domains.integer.expressions import Truth, applied, as_sum, combination
-from chal._domains.integer.global_constraints import (
+from chal._model.integer.expressions import Truth, applied, as_sum, combination
+from chal._model.integer.global_constraints import (
     AllDifferent,
     Cardinality,
     Cumulative,
@@ -27,10 +26,11 @@ from chal._domains.integer.global_constraints import (
     Table,
     Task,
 )
-from chal._domains.integer.intervals import of_values
-from chal._domains.integer.optimisers import branch_and_bound, cnf, flattening, toulbar2, toulbar2_process
-from chal._domains.integer.optimisers.choice import Portfolio, choose_optimiser
-from chal._domains.integer.optimisers.problem import Problem
+from chal._model.integer.intervals import of_values
+from chal._theories.contract import Unbounded
+from chal._theories.integer.optimisers import branch_and_bound, cnf, flattening, toulbar2, toulbar2_process
+from chal._theories.integer.optimisers.choice import Portfolio, choose_optimiser
+from chal._theories.integer.optimisers.problem import Problem
 
 SEEDS = 36
 needs_toulbar2 = pytest.mark.skipif(not find_spec("pytoulbar2"), reason="pytoulbar2 is not installed")

@@ -7,10 +7,10 @@ import pytest
 
 from chal._base.errors import LoadError
 from chal._base.monitor import Monitor
+from chal._clp.run import Options, Run
+from chal._formats.problem_files import is_problem_file, problem_query
+from chal._prolog.loading import new_runtime
 from chal._syntax.messages import describe_error
-from chal._toplevel.loading import new_runtime
-from chal._toplevel.problem_files import is_problem_file, problem_query
-from chal._toplevel.run import Options, Run
 
 
 @pytest.fixture

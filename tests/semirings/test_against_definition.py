@@ -8,7 +8,7 @@ from math import inf
 
 import pytest
 
-from chal._domains.integer.semirings import functions, pruning, solving
+from chal._semirings import functions, pruning, solving
 from tests.support import solutions
 
 SEEDS = 4

@@ -3,9 +3,9 @@
 from chal._base.source import Position, Source
 from chal._base.terms import Named
 from chal._base.walks import resolved
+from chal._model.solutions import SoftEntry, Solution
 from chal._syntax.operators import Operators
 from chal._syntax.reader import read_goal
-from chal._toplevel.results import SoftEntry, Solution
 from chal._views.digest import Digest
 from chal._views.notation import Notation
 from chal._views.outcome import Outcome

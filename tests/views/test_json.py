@@ -2,8 +2,8 @@ import json
 from fractions import Fraction
 
 from chal._base.terms import make_list
-from chal._toplevel.results import Clash, RequiredEntry
-from chal._toplevel.root import Root
+from chal._model.root import Root
+from chal._model.solutions import Clash, RequiredEntry
 from chal._views.json_lines import JsonStream
 from chal._views.outcome import Outcome
 from tests.views.built import at, notation, solution, term, wish

@@ -1,7 +1,7 @@
 import re
 from html.parser import HTMLParser
 
-from chal._toplevel.results import Clash, RequiredEntry
+from chal._model.solutions import Clash, RequiredEntry
 from chal._views.notebook import answer_html, answers_html
 from chal._views.outcome import Outcome
 from chal._views.report import report_page

@@ -3,11 +3,11 @@ from fractions import Fraction
 import pytest
 
 from chal._base.terms import make_list
+from chal._model.root import Root
+from chal._model.solutions import Clash, RequiredEntry
 from chal._syntax.operators import Operators
 from chal._syntax.reader import read_goal
 from chal._syntax.width import columns
-from chal._toplevel.results import Clash, RequiredEntry
-from chal._toplevel.root import Root
 from chal._views.outcome import Outcome
 from chal._views.text import TextStream
 from chal._views.wrapping import Page

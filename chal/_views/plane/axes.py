@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from chal._base.terms import Named, Term, is_number
-from chal._toplevel.results import Solution
-from chal._toplevel.root import Root
+from chal._model.root import Root
+from chal._model.solutions import Solution
 from chal._views.notation import Notation
 
 ARITHMETIC = {(name, 2) for name in ("+", "-", "*", "/", "^", "**")} | {("-", 1), ("+", 1)}

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from chal._toplevel.results import Solution
+from chal._model.solutions import Solution
 from chal._views.markup import Markup, markup, number, tag
 from chal._views.notation import Notation
 from chal._views.plane.region import NotDrawable, Point, Region

@@ -1,0 +1,1 @@
+"""Z3, for unbounded integers and for reals under many disjunctions."""

@@ -1,0 +1,191 @@
+"""Reals and polynomials: library(clpq) and library(clpr), both exact."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from chal._base import expect
+from chal._base.errors import domain_error, error
+from chal._base.terms import Rational, Term, Var, make_list, operands
+from chal._clp.required.state import ConstraintState
+from chal._clp.required.unknowns import replace_unknowns
+from chal._hierarchy.oracle import Oracle
+from chal._hierarchy.splitting import Splitter, has_disjunction
+from chal._model.formula import Formula, conjuncts, negation, unknowns_of
+from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.registry import builtin
+from chal._theories.contract import Bound, Expression
+from chal._theories.mixed_integer import mixed_minimum
+from chal._theories.real.domain import ALGEBRA
+from chal._theories.stores import Stores
+
+
+def _cases(machine: Machine, unknowns: Sequence[Any], extra: Formula | None = None) -> Iterator[Stores]:
+    """The stores under each consistent choice among the required disjunctions, and `extra`'s."""
+    state = machine.extension(ConstraintState)
+    if not state.unchecked and (extra is None or not has_disjunction(extra)):
+        store, mark = state.store(ALGEBRA), machine.trail.mark()
+        if extra is None or all(store.add(part) for part in conjuncts(extra)):
+            yield state.stores
+        machine.trail.undo(mark)
+        return
+    gathered = state.gathering().gather(starts=unknowns)
+    oracle = Oracle(
+        [*gathered.facts.values(), *(found.formula for found in gathered.required)], machine.monitor
+    )
+    imposed: list[Any] = [
+        (found, found.formula) for found in gathered.required if has_disjunction(found.formula)
+    ]
+    for case in Splitter(oracle, imposed + ([] if extra is None else [(None, extra)])).cases():
+        yield oracle.checker.stores_at(case)
+
+
+def _least(bounds: Sequence[Bound]) -> Bound:
+    if not bounds or any(bound.value is None for bound in bounds):
+        return Bound(None, False)
+    return min(bounds, key=lambda bound: (bound.value, not bound.attained))
+
+
+def _extreme(machine: Machine, term: Term, sign: int) -> Rational | None:
+    """The infimum of the term, or with a sign of -1 its supremum."""
+    with machine.trail.tentatively():
+        expression = machine.extension(ConstraintState).read_expression(term, ALGEBRA)
+        lowered = expression if sign > 0 else -expression
+        value = _least(
+            [stores.of(ALGEBRA).minimum(lowered) for stores in _cases(machine, list(expression.unknowns))]
+        ).value
+    return None if value is None else sign * value
+
+
+@builtin("entailed(+Constraint)")
+def entailed(machine: Machine, constraint: Term) -> bool:
+    """Succeeds if the real constraint holds in every solution of the required ones."""
+    with machine.trail.tentatively():
+        opposite = negation(machine.extension(ConstraintState).read(("{}", constraint), ALGEBRA))
+        return next(_cases(machine, unknowns_of(opposite), opposite), None) is None
+
+
+def _bound(machine: Machine, expression: Term, sign: int, value: Term, variables: Term, vertex: Term) -> bool:
+    found = _extreme(machine, expression, sign)
+    if found is None or not machine.unify(value, found):
+        return False
+    if variables is None:
+        return True
+    state, point = machine.extension(ConstraintState), []
+    with machine.trail.tentatively():
+        if not state.post(("{}", ("=", expression, found)), ALGEBRA):
+            return False
+        for variable in expect.proper_list(variables):
+            ends = (_extreme(machine, variable, 1), _extreme(machine, variable, -1), 0)
+            for end in (end for end in ends if end is not None):
+                mark = machine.trail.mark()
+                if state.post(("{}", ("=", variable, end)), ALGEBRA):
+                    point.append(end)
+                    break
+                machine.trail.undo(mark)
+            else:
+                return False
+    return machine.unify(vertex, make_list(point))
+
+
+@builtin("inf(+Expression, -Infimum)")
+@builtin("inf(+Expression, -Infimum, +Variables, -Vertex)")
+def infimum(
+    machine: Machine, expression: Term, value: Term, variables: Term = None, vertex: Term = None
+) -> bool:
+    """Gives the greatest lower bound of a real expression, and fails if there is none. Vertex has the
+    values of Variables at a vertex where it is reached."""
+    return _bound(machine, expression, 1, value, variables, vertex)
+
+
+@builtin("sup(+Expression, -Supremum)")
+@builtin("sup(+Expression, -Supremum, +Variables, -Vertex)")
+def supremum(
+    machine: Machine, expression: Term, value: Term, variables: Term = None, vertex: Term = None
+) -> bool:
+    """Gives the least upper bound of a real expression, and fails if there is none. Vertex has the values
+    of Variables at a vertex where it is reached."""
+    return _bound(machine, expression, -1, value, variables, vertex)
+
+
+@builtin("ordering(+Order)")
+def ordering(machine: Machine, order: Term) -> bool:
+    """Has no effect, and lets library(clpq) programs run. Answers rank variables by name, and dump/3 by
+    the order of its list."""
+    return True
+
+
+def _fix_at_extreme(machine: Machine, expression: Term, sign: int) -> bool:
+    found = _extreme(machine, expression, sign)
+    return found is not None and machine.extension(ConstraintState).post(
+        ("{}", ("=", expression, found)), ALGEBRA
+    )
+
+
+@builtin("minimize(+Expression)")
+def minimize(machine: Machine, expression: Term) -> bool:
+    """Requires a real expression to be at its minimum, and fails if it has none. As a wish,
+    `chal:soft(minimize(E), Level)`, it gives way to stronger levels."""
+    return _fix_at_extreme(machine, expression, 1)
+
+
+@builtin("maximize(+Expression)")
+def maximize(machine: Machine, expression: Term) -> bool:
+    """Requires a real expression to be at its maximum, and fails if it has none. As a wish,
+    `chal:soft(maximize(E), Level)`, it gives way to stronger levels."""
+    return _fix_at_extreme(machine, expression, -1)
+
+
+@builtin("bb_inf(+Integers, +Expression, -Infimum)")
+@builtin("bb_inf(+Integers, +Expression, -Infimum, -Vertex)")
+@builtin("bb_inf(+Integers, +Expression, -Infimum, -Vertex, +Epsilon)")
+def mixed_infimum(
+    machine: Machine, integers: Term, expression: Term, value: Term, vertex: Term = None, epsilon: Term = None
+) -> bool:
+    """Gives the infimum of a real expression when the listed variables are whole numbers, and their values
+    there. It is exact, so Epsilon is not needed."""
+    state = machine.extension(ConstraintState)
+    with machine.trail.tentatively():
+        objective = state.read_expression(expression, ALGEBRA)
+        wholes: list[Expression] = [
+            state.read_expression(term, ALGEBRA) for term in expect.proper_list(integers)
+        ]
+        unknowns = [unknown for found in (objective, *wholes) for unknown in found.unknowns]
+        found = [
+            mixed_minimum(stores, objective, wholes, machine.monitor) for stores in _cases(machine, unknowns)
+        ]
+    results = [result for result in found if result is not None]
+    if not results or any(least is None for least, _ in results):
+        return False
+    least, point = min(results)
+    return machine.unify(value, least) and (vertex is None or machine.unify(vertex, make_list(point)))
+
+
+@builtin("dump(+Variables, +Names, -Constraints)")
+def dump(machine: Machine, variables: Term, names: Term, constraints: Term) -> bool:
+    """Gives the real constraints on Variables, with all others eliminated, and Names in their place."""
+    state = machine.extension(ConstraintState)
+    targets, replacements = expect.proper_list(variables), expect.proper_list(names)
+    if len(targets) != len(replacements):
+        raise domain_error("list_of_the_same_length", names, "dump/3 needs one name for each variable")
+    for target in targets:
+        if type(target) is not Var:
+            raise error(("uninstantiation_error", target))
+    renamed = {
+        state.unknown_of(target): name
+        for target, name in zip(targets, replacements, strict=True)
+        if state.domain_of(target) is ALGEBRA
+    }
+    found = state.store(ALGEBRA).project([unknown for unknown in renamed if unknown is not None])
+    relations = [part for goal in found.constraints + found.hidden for part in operands(",", goal[-1])]
+    others: dict[Any, Term] = {}
+
+    def replace(unknown: Any) -> Term:
+        if unknown in renamed:
+            return renamed[unknown]
+        return others.setdefault(unknown, Var() if unknown.is_variable else unknown.term)
+
+    return machine.unify(
+        constraints, make_list(replace_unknowns(relation, replace) for relation in relations)
+    )

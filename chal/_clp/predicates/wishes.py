@@ -1,0 +1,123 @@
+"""Best answers and wishes: the predicates that post wishes and solve them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from chal._base import expect
+from chal._base.errors import domain_error
+from chal._base.terms import Term, deref, make_list
+from chal._base.walks import copy_term
+from chal._clp.required.gathering import Posted
+from chal._clp.required.state import ConstraintState
+from chal._clp.required.unknowns import keep_all
+from chal._clp.wishes.best import Best
+from chal._clp.wishes.frames import Wishes
+from chal._clp.wishes.settings import REQUIRED, Settings, level_number, positive_weight
+from chal._clp.wishes.verdicts import added_costs
+from chal._hierarchy.comparators import comparator_named
+from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.registry import LAST, builtin, search
+from chal._syntax.writer import format_constraint
+
+_LATE_WISH = (
+    "this wish comes after labelling, so it starts a new hierarchy and has no say in the values chosen "
+    "before it. Post every wish before labelling"
+)
+
+
+@builtin("soft(+Constraint, +Level)")
+@builtin("soft(+Constraint, +Level, +Weight)")
+def soft(machine: Machine, constraint: Term, level: Term, weight: Term = 1) -> bool:
+    """Prefers Constraint: any constraints joined by `,`, `;` and `\\+`, or an objective, `minimize(E)` or
+    `maximize(E)`. Level is a natural number, 0 the strongest, or a name from levels/1. Weight is positive.
+    The constraint is read when the hierarchy is solved, so later bindings count."""
+    if type(level) is str and level == REQUIRED:
+        return require(machine, constraint)
+    number = level_number(level, machine.runtime.extension(Settings).levels)
+    if type(weight) is not int or weight <= 0:
+        weight = positive_weight(weight, lambda: _text(machine, constraint))
+    wishes = machine.extension(Wishes)
+    frame = wishes.frame
+    if frame.labelled and (frame.verdicts or not frame.across) and machine.where not in wishes.warned_at:
+        wishes.warned_at.add(machine.where)
+        machine.monitor.warn(_LATE_WISH, machine.where)
+    wishes.count += 1
+    posted = Posted(constraint, number, weight, machine.where, wishes.count)
+    machine.trail.append(wishes.posted, posted)
+    return frame.hopeless is None or not frame.hopeless(posted)
+
+
+def _text(machine: Machine, constraint: Term) -> str:
+    state = machine.extension(ConstraintState)
+    closed = state.unknowns.close(constraint, machine.where, keep_all)
+    return format_constraint(state.namer().shown(closed), machine.runtime.operators)
+
+
+@builtin("require(+Constraint)")
+def require(machine: Machine, constraint: Term) -> bool:
+    """Requires Constraint as one constraint, checked at once and on later bindings. A `;` in it is no
+    choice point, but splits answers as it does in a wish."""
+    return machine.extension(ConstraintState).require(constraint)
+
+
+@search("best(:Goal)")
+@search("best(:Goal, +Options)")
+def best(machine: Machine, goal: Term, options: Term = "[]") -> Iterator[object]:
+    """Runs Goal, solves the hierarchy that it posted, and gives each best answer with its kept constraints
+    now required. Options are `comparator(Name)`, `across(Boolean)`, `cost(Pairs)`, which gives each
+    `Level-Figure`, and `dropped(List)`, which gives the wishes that were not kept."""
+    comparator = machine.extension(Wishes).frame.comparator
+    across, results = None, []
+    for option in expect.proper_list(options):
+        match expect.bound(option):
+            case ("comparator", name):
+                comparator = comparator_named(expect.atom(name))
+            case ("across", flag) if expect.bound(flag) in ("true", "false"):
+                across = deref(flag) == "true"
+            case ("cost" | "dropped", _):
+                results.append(option)
+            case _:
+                message = (
+                    "the options of best/2 are comparator(Name), across(true), cost(Pairs) and dropped(List)"
+                )
+                raise domain_error("best_option", option, message)
+    if across is None:
+        across = machine.runtime.extension(Settings).across and comparator.method != "local"
+    call = Best(machine, comparator, across, goal)
+    for last in call.answers(goal):
+        verdicts = call.frame.verdicts
+        cost = added_costs(verdict.cost for verdict in verdicts)
+        pairs = (
+            ("-", level, make_list(figure) if isinstance(figure, tuple) else figure)
+            for level, figure in cost.items()
+        )
+        dropped = (term for verdict in verdicts for term in verdict.dropped)
+        values = {"cost": make_list(pairs), "dropped": make_list(dropped)}
+        if all(machine.unify(result, values[name]) for name, result in results):
+            yield LAST if last else True
+
+
+@search("undominated(?Template, :Goal, :Better)")
+def undominated(machine: Machine, template: Term, goal: Term, better: Term) -> Iterator[object]:
+    """Gives the solutions of Goal that no other beats: those whose Template B has no A, from another
+    solution, for which `call(Better, A, B)` succeeds."""
+    from chal._clp.wishes.snapshots import Checkpoint, Snapshot
+
+    trail, start = machine.trail, Checkpoint(machine)
+    solutions = [(copy_term(template), Snapshot(machine, start)) for _ in machine.solve(goal)]
+    rivals = list(solutions)
+
+    def beats(winner: Term, loser: Term) -> bool:
+        with trail.tentatively():
+            return machine.once(("call", better, winner, loser))
+
+    for solution in solutions:
+        for place, rival in enumerate(rivals):
+            if rival is not solution and beats(rival[0], solution[0]):
+                rivals.insert(0, rivals.pop(place))  # what beat one is likely to beat the next
+                break
+        else:
+            if solution[1].restore():
+                yield True
+            trail.undo(start.mark)

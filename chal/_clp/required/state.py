@@ -1,0 +1,283 @@
+"""The required constraints of a running query."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from chal._base.terms import Named, Rational, Term, Var, deref
+from chal._base.trail import Trail
+from chal._clp.required.disjunctions import decided_entries
+from chal._clp.required.gathering import Gathering
+from chal._clp.required.log import Binding, Entry, Log
+from chal._clp.required.naming import Namer
+from chal._clp.required.statements import Relation
+from chal._clp.required.translation import Translator
+from chal._clp.required.unknowns import LiveUnknown, Unknowns, keep_all, thaw, two_domains
+from chal._model.formula import (
+    FALSE,
+    AnyOf,
+    Atomic,
+    Formula,
+    Unknown,
+    all_of,
+    atomics,
+    conjuncts,
+    unknowns_in,
+)
+from chal._model.herbrand import TERM, Match
+from chal._prolog.engine.attributes import Attribute
+from chal._prolog.engine.machine import Machine
+from chal._theories.contract import Domain, Expression, Store
+from chal._theories.stores import Stores, native_domain
+
+
+class _Constrained(Attribute):
+    def bound(self, machine: Machine, value: LiveUnknown, other: Term) -> bool:
+        return machine.extension(ConstraintState).unified(value, other)
+
+    def residual_goals(self, machine: Machine, variable: Var, value: LiveUnknown) -> list[Term]:
+        entries = [entry for entry in value.entries if entry.statement is not None]
+        for entry in entries:
+            if entry.goal is None:
+                written = entry.statement.goal if isinstance(entry.statement, Relation) else None
+                entry.goal = thaw(written or (":", "chal", ("require", entry.shown)))
+        return [entry.goal for entry in entries]
+
+
+CONSTRAINED = _Constrained()
+
+
+class ConstraintState:
+    """The live stores, which fail at once and bind variables, and the log of what went into them.
+
+    It is also the Scope of required constraints, which gives each unknown its domain. Whatever changes
+    here has to go through the trail's helpers, or a Snapshot cannot make the change again.
+    """
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self._trail = machine.trail
+        self.stores = Stores(Trail(machine.trail.entries), machine.monitor)
+        self.stored: list[tuple[Domain, Formula]] = []  # all that went into them
+        self.unknowns = Unknowns(machine.trail, CONSTRAINED, machine.runtime.operators)
+        self.query_variables: Mapping[str, Var] = {}
+        self.log: Log = None
+        self.disjunctive: list[Entry] = []  # the entries that answers have to split
+        self.unchecked = 0  # how many of those have a disjunction that no live store holds
+        self.longest_log: Log = None
+        self.longest_failure: Log = None  # of the logs whose last entry failed
+        self.longest_test: Log = None  # the same for an integer test on known values, which no store sees
+
+    def store(self, domain: Domain) -> Store:
+        return self.stores.of(domain)
+
+    def close(self, term: Term) -> Term:
+        return self.unknowns.close(term, self._machine.where)
+
+    def thaw(self, closed: Term) -> Term:
+        return thaw(closed)
+
+    def unknown_of(self, variable: Var) -> LiveUnknown | None:
+        return self.unknowns.of(variable)
+
+    def domain_of(self, variable: Var) -> Domain | None:
+        unknown = self.unknowns.of(variable)
+        return None if unknown is None else unknown.domain
+
+    def namer(self, prefix: str = "", taken: Iterable[str] = ()) -> Namer:
+        return Namer(self.query_variables, prefix, taken)
+
+    def name_of(self, unknown: Any) -> Named:
+        return Named(self.namer().text(unknown))
+
+    def gathering(self, measuring: bool = False) -> Gathering:
+        return Gathering(self._machine, self.unknowns, lambda unknown: self.name_of(unknown).name, measuring)
+
+    def resolve(self, leaf: Term, domain: Domain) -> Unknown | Rational:
+        unknown = leaf if type(leaf) is LiveUnknown else self.unknowns.named(leaf)
+        if unknown.domain is not domain:
+            if unknown.domain is not None:
+                raise two_domains(self.name_of(unknown).name, unknown.domain, domain)
+            self.unknowns.claim(unknown, domain)
+        return unknown if unknown.value is None else unknown.value
+
+    def read(self, goal: Term, domain: Domain) -> Formula:
+        return domain.read(self.close(goal), self)
+
+    def read_expression(self, term: Term, domain: Domain) -> Expression:
+        return domain.read_expression(self.close(term), self)
+
+    def post(self, goal: Term, domain: Domain, shown: Term = None) -> bool:
+        """Require a goal of one domain."""
+        unknowns, where = self.unknowns, self._machine.where
+        blamed = unknowns.close(goal, where, lambda unknown: unknown.domain is domain)
+        relation = (
+            Relation(domain, unknowns.close(blamed), blamed)
+            if unknowns.kept_any
+            else Relation(domain, blamed)
+        )
+        return self.impose(Entry(shown or blamed, where, relation, domain.read(relation.goal, self)))
+
+    def log_pair(self, goal: Term, atomic: Atomic, domain: Domain, first: Any, second: Any) -> None:
+        """Record a closed goal on two open unknowns, which the caller has read and will add to the store.
+
+        It is a quicker `record`, for the bulk of a large model.
+        """
+        entry, append = Entry(goal, self._machine.where, Relation(domain, goal), atomic), self._trail.append
+        self._log(entry)
+        append(first.entries, entry)
+        append(second.entries, entry)
+        append(self.stored, (domain, atomic))
+
+    def absorbed(self, consistent: bool, touched: Iterable[LiveUnknown]) -> bool:
+        """Follow up on a store's verdict on the newest entry."""
+        return (consistent and self.publish(touched)) or self._failed()
+
+    def post_formula(self, formula: Formula, goal: Term) -> bool:
+        """Require a formula that no goal can be read as. Explanations show the goal."""
+        return self.impose(Entry(self.close(goal), self._machine.where, None, formula))
+
+    def require(self, constraint: Term) -> bool:
+        """Require constraints of any domains, joined by `,`, `;` and `\\+`."""
+        entry = Entry(
+            self.unknowns.close(constraint, self._machine.where, keep_all), self._machine.where, None
+        )
+        loose = [unknown for unknown in unknowns_in(self.close(entry.shown)) if unknown.domain is None]
+        if any(unknown.entries for unknown in loose):  # earlier disjunctions may tell what these are
+            entry.loose = True
+            gathered = self.gathering().gather(entries=[entry])
+            entry.formula = next(found.formula for found in gathered.required if found.origin is entry)
+        else:
+            translator = Translator(lambda term, keep: self.unknowns.close(term, None, keep))
+            entry.statement = translator.add(entry.shown)
+            translator.finish()
+            entry.formula = entry.statement.read(self.gathering().scope)
+        return self.impose(entry)
+
+    def impose(self, entry: Entry) -> bool:
+        touched = self.record(entry)
+        return self.absorbed(touched is not None, touched or ())
+
+    def record(self, entry: Entry) -> list[Any] | None:
+        """Log the entry and add it to the stores. The result is its unknowns, or None if it fails."""
+        self._log(entry)
+        touched: list[Any] = []
+        entry.unchecked = disjunctive = False
+        for part in conjuncts(entry.formula):
+            domain = native_domain(part)
+            if domain is TERM:
+                if not self._match(part):
+                    return None
+                continue
+            if part is FALSE:
+                return None
+            for atomic in (part,) if isinstance(part, Atomic) else atomics(part):
+                for unknown in atomic.unknowns:
+                    touched.append(unknown)
+                    if domain is not None or not touched[-1].is_variable:
+                        self.resolve(unknown, atomic.domain)
+            disjunctive |= isinstance(part, AnyOf)
+            if domain is None:
+                entry.unchecked = True
+            elif not self._add(domain, part):
+                return None
+        entry.loose = bool(entry.unchecked and entry.statement) and any(not found.domain for found in touched)
+        self._link(entry, touched)
+        if disjunctive:
+            self._trail.append(self.disjunctive, entry)
+        if entry.unchecked:
+            self._trail.set_attribute(self, "unchecked", self.unchecked + 1)
+        return touched
+
+    def _add(self, domain: Domain, formula: Formula) -> bool:
+        self._trail.append(self.stored, (domain, formula))
+        return self.stores.add(domain, formula)
+
+    def _log(self, entry: Entry) -> None:
+        log = self.log
+        entry.number = 1 if log is None else log[0].number + 1
+        self._trail.set_attribute(self, "log", (entry, log))
+        if self.longest_log is None or entry.number > self.longest_log[0].number:
+            self.longest_log = self.log
+
+    def _failed(self) -> bool:
+        if self.log and (self.longest_failure is None or self.log[0].number > self.longest_failure[0].number):
+            self.longest_failure = self.log
+        return False
+
+    def _link(self, entry: Entry, unknowns: Iterable[Any]) -> None:
+        for unknown in unknowns:
+            entries = unknown.entries
+            if not entries or entries[-1] is not entry:
+                self._trail.append(entries, entry)
+
+    def _match(self, match: Any) -> bool:
+        assert isinstance(match, Match)
+        left, right = thaw(match.left), thaw(match.right)
+        if match.equal:
+            return self._machine.unify(left, right)
+        return self._machine.once((":", "chal", ("dif", left, right)))
+
+    def mark_split(self, entry: Entry) -> None:
+        """Forget an entry's disjunctions, now that one option of each is required."""
+        trail = self._trail
+        definite = (
+            part for part in conjuncts(entry.formula) if isinstance(part, Atomic) and part.domain is not TERM
+        )
+        trail.set_attribute(entry, "formula", all_of(definite))
+        trail.set_attribute(entry, "loose", False)
+        if entry.unchecked:
+            trail.set_attribute(entry, "unchecked", False)
+            trail.set_attribute(self, "unchecked", self.unchecked - 1)
+
+    def publish(self, touched: Iterable[LiveUnknown] = (), check: bool = True) -> bool:
+        """Bind the variables that the stores have fixed, and check the disjunctions that may be affected."""
+        trail = self._trail
+        fixed: list[Any] = []
+        for store in self.stores.by_domain.values():
+            for unknown, value in store.take_determined():
+                fixed.append(unknown)
+                trail.set_attribute(unknown, "value", value)
+                variable = deref(unknown.term)
+                if type(variable) is not Var:
+                    continue
+                if (
+                    variable.attrs is not None
+                    and len(variable.attrs) == 1
+                    and self.unknowns.of(variable) is unknown
+                ):
+                    variable.ref = value  # with nothing to wake
+                    trail.entries.append(variable)
+                else:
+                    self._machine.bind(variable, value)
+        return not (check and self.unchecked) or self._disjunctions_hold([*touched, *fixed])
+
+    def _disjunctions_hold(self, changed: list[LiveUnknown]) -> bool:
+        newest = [entry for entry in self.disjunctive[-1:] if self.log is not None and entry is self.log[0]]
+        gathered = self.gathering().gather(entries=newest, starts=changed)
+        decided = decided_entries(gathered, self._machine.monitor)
+        for entry, formula in decided or ():
+            self._trail.set_attribute(entry, "formula", formula)
+            self.mark_split(entry)
+            if not all(self._add(part.domain, part) for part in atomics(entry.formula)):
+                return False
+        return decided is not None and (not decided or self.publish())
+
+    def unified(self, unknown: LiveUnknown, other: Term) -> bool:
+        """Take note that the unknown's variable has been bound to `other`."""
+        if type(other) is Var and self.unknowns.of(other) in (None, unknown):
+            self.unknowns.attach(other, unknown)
+            return True
+        if unknown.value is not None and type(other) is type(unknown.value) and other == unknown.value:
+            return True
+        value = self.close(other)
+        if unknown.domain is not None:
+            if isinstance(value, LiveUnknown) and value.domain not in (None, unknown.domain):
+                raise two_domains(self.name_of(unknown).name, unknown.domain, value.domain or unknown.domain)
+            return self.post(unknown.domain.equation(unknown, value), unknown.domain, ("=", unknown, value))
+        self._log(Binding(("=", unknown, value), self._machine.where, None))
+        watching = [entry for entry in unknown.entries if entry.loose]
+        for entry in watching:
+            self._link(entry, unknowns_in(value))
+        return not watching or self._disjunctions_hold([unknown]) or self._failed()

@@ -1,0 +1,274 @@
+"""Gives each relation in a wish or a requirement to its domain.
+
+A tag decides by itself. An untagged relation depends on how its variables are used elsewhere, so all the
+constraints that share loose variables are translated together.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from chal._base.errors import PrologError, instantiation_error, type_error
+from chal._base.evaluables import is_evaluable
+from chal._base.recursion import Recursion, unwind
+from chal._base.terms import CONS, Term, is_number, operands
+from chal._clp.required.statements import Junction, Relation, Statement
+from chal._clp.required.unknowns import Keep, LiveUnknown
+from chal._model.formula import unknowns_in
+from chal._model.herbrand import TERM
+from chal._model.integer.vocabulary import GOALS as INTEGER_GOALS
+from chal._theories.boolean.domain import BOOLEAN
+from chal._theories.contract import Domain
+from chal._theories.integer.domain import INTEGER
+from chal._theories.real.domain import ALGEBRA
+
+_AS_INTEGER = {
+    "=": "#=",
+    "=:=": "#=",
+    "\\=": "#\\=",
+    "=\\=": "#\\=",
+    "<": "#<",
+    "=<": "#=<",
+    ">": "#>",
+    ">=": "#>=",
+}
+_SYMBOLIC = ("=", "\\=")
+_INTEGER_FUNCTIONS = ("//", "div", "mod", "rem")
+
+Reclose = Callable[[Term, Keep | None], Term]
+
+
+def tagged_domain(goal: Term) -> Domain | None:
+    match goal:
+        case (":", "alg", _) | ("{}", _):
+            return ALGEBRA
+        case (":", "bool", _) | ("sat", _):
+            return BOOLEAN
+    return INTEGER if type(goal) is tuple and (goal[0], len(goal) - 1) in INTEGER_GOALS else None
+
+
+def is_solvable_difference(closed: Term) -> bool:
+    """Whether a dif/2 goal lies within one domain. One that does not can only wait for bindings."""
+    domains = {unknown.domain for unknown in unknowns_in(closed)} - {None}
+    return len(domains) < 2 and all(_can_take(domain, ("\\=", *closed[1:])) for domain in domains)
+
+
+def _subterms(term: Term) -> Iterator[Term]:
+    pending = [term]
+    while pending:
+        term = pending.pop()
+        yield term
+        if type(term) is tuple:
+            pending += term[:0:-1]
+
+
+def _symbols(term: Term) -> list[Term]:
+    """The parts of a term that keep it from being arithmetic."""
+    return [
+        part
+        for part in _subterms(term)
+        if not (is_number(part) or isinstance(part, LiveUnknown))
+        and (type(part) is not tuple or part[0] == CONS or not is_evaluable(part[0], len(part) - 1))
+    ]
+
+
+class _Untagged(Relation):
+    """A relation that waits for its domain, and until then counts as symbolic."""
+
+    __slots__ = ("symbols", "unknowns", "written")
+
+    def __init__(self, goal: Term, written: Term) -> None:
+        super().__init__(TERM, goal)
+        self.written = written
+        self.unknowns = unknowns_in(goal)
+        self.symbols = _symbols(goal[1]) + _symbols(goal[2])
+
+
+class Translator:
+    """Call `add` for each constraint, and then `finish`, before any statement is read.
+
+    `reclose` brings a closed term up to date. Under a metric comparator, which is `measuring`, whatever
+    is left open is real.
+    """
+
+    def __init__(self, reclose: Reclose, measuring: bool = False) -> None:
+        self._reclose = reclose
+        self._measuring = measuring
+        self._untagged: list[_Untagged] = []
+        self.atoms: list[str] = []  # the atoms met as symbols
+        self._tagged: dict[LiveUnknown, Domain] = {}
+        self._domains: dict[LiveUnknown, Domain] = {}
+
+    def add(self, constraint: Term) -> Statement:
+        return unwind(self._statement(constraint))
+
+    def _statement(self, constraint: Term) -> Recursion[Statement]:
+        match constraint:
+            case ("," | ";" as connective, _, _):
+                parts = []
+                for part in operands(connective, constraint):
+                    parts.append((yield self._statement(part)))
+                return Junction(connective, parts)
+            case ("\\+", inner):
+                return Junction("\\+", [(yield self._statement(inner))])
+            case "true":
+                return Junction(",", [])
+            case "false" | "fail":
+                return Junction(";", [])
+            case (":", "chal" | "clpfd" | "clpq" | "clpr" | "clpb", inner):
+                return (yield self._statement(inner))
+            case ("dif", left, right):
+                return (yield self._statement(("\\=", left, right)))
+        current = self._reclose(constraint, None)
+        if isinstance(constraint, LiveUnknown):
+            if isinstance(current, LiveUnknown):
+                raise instantiation_error("a constraint is still a variable when it comes to be solved")
+            return (yield self._statement(current))
+        if domain := tagged_domain(current):
+            for unknown in unknowns_in(current):
+                self._tagged.setdefault(unknown, domain)
+            return Relation(domain, current, self._blamed(constraint, domain))
+        if type(current) is tuple and len(current) == 3 and current[0] in _AS_INTEGER:
+            return self._comparison(current, constraint)
+        raise _no_constraint(current)
+
+    def _blamed(self, written: Term, domain: Domain) -> Term:
+        wanted = None if domain is TERM else domain
+        return self._reclose(written, lambda unknown: unknown.domain is wanted)
+
+    def _comparison(self, goal: Term, written: Term) -> Statement:
+        name, left, right = goal
+        relation = _Untagged(goal, written)
+        if relation.symbols and name not in _SYMBOLIC:
+            message = (
+                "an untagged comparison takes variables and numbers. For named unknowns write alg: or {}"
+            )
+            raise type_error("evaluable", relation.symbols[0], message)
+        if (
+            relation.symbols
+            and type(left) is type(right) is tuple
+            and (left[0], len(left)) == (right[0], len(right))
+        ):
+            pairs = Junction(
+                ",", [self._comparison(("=", a, b), ("=", a, b)) for a, b in _differences(left, right)]
+            )
+            return pairs if name == "=" else Junction("\\+", [pairs])
+        self._untagged.append(relation)
+        self.atoms += (symbol for symbol in relation.symbols if type(symbol) is str)
+        return relation
+
+    def finish(self) -> None:
+        self._domains = dict(self._tagged)
+        users: dict[LiveUnknown, list[_Untagged]] = {}
+        for relation in self._untagged:
+            for unknown in relation.unknowns:
+                users.setdefault(unknown, []).append(relation)
+                if unknown.domain is not None:
+                    self._domains[unknown] = unknown.domain
+        for relation in self._untagged:
+            if relation.symbols and not self._is_number_against_symbol(relation):
+                for unknown in relation.unknowns:
+                    self._domains.setdefault(unknown, TERM)
+        for domain in (TERM, ALGEBRA, INTEGER, BOOLEAN):
+            self._spread(domain, users)
+        for relation in self._untagged:
+            if not relation.symbols and (self._measuring or not _could_be_symbolic(relation.goal)):
+                for unknown in relation.unknowns:
+                    self._domains.setdefault(unknown, ALGEBRA)
+        self._spread(ALGEBRA, users)
+        for relation in self._untagged:
+            self._settle(relation)
+
+    def _spread(self, domain: Domain, users: dict[LiveUnknown, list[_Untagged]]) -> None:
+        """Pass a domain on from unknowns that have it to the loose ones that they are compared with."""
+        reached = [unknown for unknown in users if self._domains.get(unknown) is domain]
+        visited: set[_Untagged] = set()
+        for unknown in reached:
+            for relation in users[unknown]:
+                if relation not in visited and (domain is TERM or not relation.symbols):
+                    visited.add(relation)
+                    fresh = [other for other in relation.unknowns if other not in self._domains]
+                    self._domains.update(dict.fromkeys(fresh, domain))
+                    reached += fresh
+
+    def _is_number_against_symbol(self, relation: _Untagged) -> bool:
+        """Whether the sides can never be the same, since neither is a variable that could be a symbol."""
+        return not any(
+            isinstance(side, LiveUnknown) and self._domains.get(side, TERM) is TERM
+            for side in relation.goal[1:]
+        )
+
+    def _settle(self, relation: _Untagged) -> None:
+        name, left, right = relation.goal
+        if relation.symbols and relation.unknowns and self._is_number_against_symbol(relation):
+            relation.goal = (name, "symbol", 0)
+            return
+        domain = relation.domain = TERM if relation.symbols else self._domain_for(relation)
+        relation.goal = _in_syntax_of(domain, relation.goal)
+        relation.blamed = _in_syntax_of(domain, self._blamed(relation.written, domain))
+
+    def _domain_for(self, relation: _Untagged) -> Domain:
+        domains = [self._domains.get(unknown, TERM) for unknown in relation.unknowns]
+        if not domains and not self._measuring:
+            # With every value known, the domain matters only for its functions, and for whom to blame.
+            domains = [unknown.domain for unknown in unknowns_in(relation.written) if unknown.domain]
+            if any(
+                type(part) is tuple and part[0] in _INTEGER_FUNCTIONS for part in _subterms(relation.goal)
+            ):
+                return INTEGER
+        if (
+            domains
+            and all(domain is domains[0] for domain in domains)
+            and _can_take(domains[0], relation.goal)
+        ):
+            return domains[0]
+        return ALGEBRA  # where reading will name any unknown that belongs elsewhere
+
+    def objective_domain(self, expression: Term) -> Domain:
+        """The domain of an objective, after `finish`: integer if its variables are, and real otherwise."""
+        homes = (unknown.domain or self._domains.get(unknown) for unknown in unknowns_in(expression))
+        if INTEGER in homes:
+            return INTEGER
+        ground = not unknowns_in(expression) and not _symbols(expression)
+        whole = any(type(part) is tuple and part[0] in _INTEGER_FUNCTIONS for part in _subterms(expression))
+        return INTEGER if ground and whole else ALGEBRA
+
+
+def _differences(left: Term, right: Term) -> Iterator[tuple[Term, Term]]:
+    """The pairs of arguments that have to match for two compounds of one shape to match."""
+    pending = list(zip(left[:0:-1], right[:0:-1], strict=True))
+    while pending:
+        left, right = pending.pop()
+        if type(left) is type(right) is tuple and left[0] == right[0] == CONS and len(left) == len(right):
+            pending += zip(left[:0:-1], right[:0:-1], strict=True)
+        else:
+            yield left, right
+
+
+def _could_be_symbolic(goal: Term) -> bool:
+    return goal[0] in _SYMBOLIC and all(isinstance(side, LiveUnknown) for side in goal[1:])
+
+
+def _can_take(domain: Domain, goal: Term) -> bool:
+    if domain is BOOLEAN:
+        return goal[0] in _SYMBOLIC and all(
+            isinstance(side, LiveUnknown) or side in (0, 1) for side in goal[1:]
+        )
+    return domain is not TERM or goal[0] in _SYMBOLIC
+
+
+def _in_syntax_of(domain: Domain, goal: Term) -> Term:
+    if domain is INTEGER:
+        return _AS_INTEGER[goal[0]], goal[1], goal[2]
+    if domain is BOOLEAN:
+        return ":", "bool", goal
+    return ("{}", goal) if domain is ALGEBRA else goal
+
+
+def _no_constraint(term: Term) -> PrologError:
+    name = f"{term[0]}/{len(term) - 1}" if type(term) is tuple else term if type(term) is str else "this"
+    advice = "Write a relation such as X = 2*Y, alg:x = 1, bool:a or X #< Y, or join some with , ; and \\+"
+    if name in ("minimize/1", "maximize/1"):
+        advice = "An objective has to be a whole wish, as in chal:soft(minimize(X), 0)"
+    culprit = ("/", term[0], len(term) - 1) if type(term) is tuple else term
+    return type_error("constraint", culprit, f"{name} is no constraint. {advice}")

@@ -1,0 +1,189 @@
+"""Which unknown each logic variable and each name stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from chal._base.errors import PrologError, error, instantiation_error, type_error
+from chal._base.source import Position
+from chal._base.terms import Named, Rational, Term, Var
+from chal._base.trail import Trail
+from chal._base.walks import is_cyclic, variant_key
+from chal._model.formula import Unknown, unknowns_in
+from chal._prolog.engine.attributes import Attribute, put_attribute
+from chal._syntax.operators import Operators
+from chal._syntax.writer import format_term
+from chal._theories.contract import Domain
+
+_DEEPEST_RECURSION = 40
+_DEPTH_TO_SUSPECT_A_CYCLE = 50_000
+
+
+class LiveUnknown(Unknown):
+    """An unknown of a running program. Its `domain`, `value` and `entries` are trailed.
+
+    It is loose while it has no domain: only wishes, disjunctions or symbolic constraints mention it, and
+    what they mean is open until they are solved.
+    """
+
+    __slots__ = ("domain", "entries", "first_use", "value")
+
+    def __init__(self, index: int, name: str, term: Term) -> None:
+        super().__init__(index, name, term)
+        self.domain: Domain | None = None
+        self.value: Rational | None = None
+        self.entries: list[Any] = []  # the required constraints that mention it
+        self.first_use: tuple[Position | None, Term] = (None, None)  # from which its name can be told
+
+    @property
+    def is_variable(self) -> bool:
+        return type(self.term) is Var
+
+
+Keep = Callable[[LiveUnknown], bool]
+
+
+def keep_all(unknown: LiveUnknown) -> bool:
+    return True
+
+
+class Unknowns:
+    def __init__(self, trail: Trail, attribute: Attribute, operators: Operators) -> None:
+        self._trail = trail
+        self._attribute = attribute
+        self._operators = operators
+        self._count = 0
+        self._named: dict[object, LiveUnknown] = {}
+        self.attached: list[LiveUnknown] = []  # those of variables, oldest first
+        self.names_in_use: list[LiveUnknown] = []  # the named ones that have a domain
+        self.kept_any = False  # whether the last `close` kept an unknown in place of its value
+
+    @property
+    def count(self) -> int:
+        """How many there have been. An unknown's index is at most this."""
+        return self._count
+
+    def of(self, variable: Var) -> LiveUnknown | None:
+        return None if variable.attrs is None else variable.attrs.get(self._attribute)
+
+    def attach(self, variable: Var, unknown: LiveUnknown | None = None) -> LiveUnknown:
+        if unknown is None:
+            self._count += 1
+            unknown = LiveUnknown(self._count, f"_G{self._count}", variable)
+        put_attribute(self._trail, variable, self._attribute, unknown)
+        if unknown.term is variable:
+            self._trail.append(self.attached, unknown)
+        return unknown
+
+    def named(self, name: Term) -> LiveUnknown:
+        key = name if type(name) is str else variant_key(name)
+        unknown = self._named.get(key)
+        if unknown is None:
+            if unknowns_in(name):
+                raise instantiation_error("the name of an unknown, such as c(1), must have no variable in it")
+            self._count += 1
+            unknown = self._named[key] = LiveUnknown(self._count, format_term(name, self._operators), name)
+        return unknown
+
+    def is_name_in_use(self, name: str) -> bool:
+        return name in self._named
+
+    def claim(self, unknown: LiveUnknown, domain: Domain) -> None:
+        self._trail.set_attribute(unknown, "domain", domain)
+        if not unknown.is_variable:
+            self._trail.append(self.names_in_use, unknown)
+
+    def close(self, term: Term, where: Position | None = None, keep: Keep | None = None) -> Term:
+        """The term dereferenced throughout, with an unknown for each variable. It may be closed already.
+
+        A variable whose unknown has a domain and no value stays that unknown even when it is bound, since
+        the store knows the equation. With `keep` others stay too, for explanations to blame their values.
+        """
+        self.kept_any = False
+        oldest = len(self.attached)
+        closed = self._closed(term, keep, _DEEPEST_RECURSION)
+        for unknown in self.attached[oldest:]:
+            unknown.first_use = where, closed
+        return closed
+
+    def _closed(self, term: Term, keep: Keep | None, room: int) -> Term:
+        """Recursion is three times as fast as a loop, and most constraints are shallow."""
+        if type(term) is Var or type(term) is LiveUnknown:
+            term = self._leaf(term, keep)
+        if type(term) is not tuple:
+            return term
+        if not room:
+            return rebuilt(term, (Var, LiveUnknown), lambda leaf: self._leaf(leaf, keep))
+        if len(term) == 3:
+            return term[0], self._closed(term[1], keep, room - 1), self._closed(term[2], keep, room - 1)
+        return term[0], *[self._closed(part, keep, room - 1) for part in term[1:]]
+
+    def close_naming(self, term: Term, names: Mapping[Var, Named]) -> Term:
+        """The term closed to be shown: it keeps every unknown, and these variables' names, bound or not."""
+        with self._trail.tentatively():
+            for variable, name in names.items():
+                self._trail.set_attribute(variable, "ref", name)
+            return self.close(term, None, keep_all)
+
+    def _leaf(self, term: Term, keep: Keep | None) -> Term:
+        if type(term) is LiveUnknown:
+            if type(term.term) is not Var:
+                return term
+            term = term.term
+        while type(term) is Var:
+            unknown = None if term.attrs is None else term.attrs.get(self._attribute)
+            if term.ref is None:
+                return unknown or self.attach(term)
+            if unknown is not None:
+                if unknown.domain is not None and unknown.value is None:
+                    return unknown
+                if keep is not None and keep(unknown):
+                    self.kept_any = True
+                    return unknown
+                if unknown.value is not None:
+                    return unknown.value
+            term = term.ref
+        return term
+
+
+def rebuilt(term: Term, kinds: type | tuple[type, ...], replace: Callable[[Any], Term]) -> Term:
+    """The term with `replace(leaf)` for each leaf of these kinds. A compound that it gives is rebuilt too."""
+    parents = []
+    parts: list[Term] = []
+    remaining = iter((term,))
+    while True:
+        for part in remaining:
+            if isinstance(part, kinds):
+                part = replace(part)
+            if type(part) is tuple:
+                parents.append((parts, remaining))
+                if len(parents) == _DEPTH_TO_SUSPECT_A_CYCLE and is_cyclic(part):
+                    raise type_error("acyclic_term", "...", "a constraint cannot be a cyclic term")
+                parts, remaining = [], iter(part)
+                break
+            parts.append(part)
+        else:
+            if not parents:
+                return parts[0]
+            compound = tuple(parts)
+            parts, remaining = parents.pop()
+            parts.append(compound)
+
+
+def replace_unknowns(term: Term, replace: Callable[[Any], Term]) -> Term:
+    """A closed term with `replace(unknown)` for each unknown."""
+    return rebuilt(term, Unknown, replace)
+
+
+def thaw(term: Term) -> Term:
+    """A closed term with its variables and names again."""
+    return replace_unknowns(term, lambda unknown: unknown.term)
+
+
+def two_domains(name: str, first: Domain, second: Domain) -> PrologError:
+    message = (
+        f"{name} is used in both {first.name} and {second.name} constraints, and an unknown belongs to one "
+        "domain. Use two unknowns, and join them with a disjunction in chal:require/1 if they go together"
+    )
+    return error(("permission_error", "mix", "constraint_domains", name), message)

@@ -1,0 +1,103 @@
+"""Runs a goal and gives the best answers of the hierarchy that it posts."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from typing import TYPE_CHECKING, Any
+
+from chal._base.errors import TimeUp, undecided
+from chal._base.terms import Term
+from chal._base.walks import term_variables
+from chal._clp.required.state import ConstraintState
+from chal._clp.wishes.frames import Frame, Wishes
+from chal._hierarchy.comparators import Comparator, check_across
+from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.registry import LAST
+
+if TYPE_CHECKING:
+    from chal._clp.wishes.solving import KeptSets, ReadHierarchy
+
+_REJECTED = (
+    "a goal suspended by freeze/2 or when/2 rejected a best set of wishes. The solver cannot see inside such "
+    "goals, so it cannot tell what is best. State the condition as a constraint, or with chal:require/1"
+)
+
+
+class Best:
+    """One call of chal:best.
+
+    Answers that differ in no name, no variable of `shown` and no older variable count as one.
+    """
+
+    def __init__(self, machine: Machine, comparator: Comparator, across: bool, shown: Term) -> None:
+        if across:
+            check_across(comparator)
+        self._machine = machine
+        self._state = machine.extension(ConstraintState)
+        self._wishes = machine.extension(Wishes)
+        self._shown = shown
+        self._older_unknowns = self._state.unknowns.count
+        self._older_disjunctions = len(self._state.disjunctive)
+        self._outer = self._wishes.frame
+        self.frame = Frame(self._wishes, comparator, across)
+
+    def answers(self, goal: Term) -> Generator[bool, None, None]:
+        """For each answer, whether it is known to be the last. It keeps the rules of a `search`."""
+        trail = self._machine.trail
+        trail.set_attribute(self._wishes, "frame", self.frame)
+        for hierarchy, kept_sets, last_success in self._successes(goal):
+            for last in self._answers_of(hierarchy, kept_sets):
+                mark = trail.mark()
+                trail.set_attribute(self._wishes, "frame", self._outer)
+                yield last and last_success
+                trail.undo(mark)
+
+    def _successes(self, goal: Term) -> Iterator[tuple[ReadHierarchy | None, KeptSets, bool]]:
+        if self.frame.across:
+            from chal._clp.wishes.across import winners
+
+            yield from winners(self._machine, goal, self.frame, self._read)
+            return
+        for outcome in self._machine.solve(goal):
+            hierarchy = self._read()
+            yield hierarchy, hierarchy.kept_sets() if hierarchy else (), outcome is LAST
+
+    def _read(self) -> ReadHierarchy | None:
+        posted, disjunctive = self.frame.posted, self._state.disjunctive[self._older_disjunctions :]
+        if not posted and not disjunctive:
+            return None
+        from chal._clp.wishes.solving import ReadHierarchy
+
+        return ReadHierarchy(self._machine, posted, self.frame.comparator, disjunctive)
+
+    def _answers_of(self, hierarchy: ReadHierarchy | None, kept_sets: KeptSets) -> Iterator[bool]:
+        if hierarchy is None:
+            yield True
+            return
+        machine, mark = self._machine, self._machine.trail.mark()
+        reachable = {self._state.unknowns.of(variable) for variable in term_variables(self._shown)}
+
+        def visible(unknown: Any) -> bool:
+            return unknown in reachable or not unknown.is_variable or unknown.index <= self._older_unknowns
+
+        for selections, verdict in kept_sets:
+            woke = answered = False
+            for imposed in hierarchy.answers(selections, visible):
+                if hierarchy.impose(imposed, verdict, split=True):
+                    woke |= bool(machine.woken)
+                    for last in self._after_waking():
+                        answered = True
+                        yield last and verdict.proven and hierarchy.is_only_answer(selections)
+                machine.monitor.poll()
+            if woke and not answered and any(entry.kept for entry in verdict.soft):
+                raise undecided(_REJECTED)
+            if not verdict.proven:
+                raise TimeUp("time ran out")
+        machine.trail.undo(mark)
+
+    def _after_waking(self) -> Iterator[bool]:
+        """Run the goals that an answer's bindings woke. Any wishes that they post are a new hierarchy."""
+        for outcome in self._machine.solve("true") if self._machine.woken else (LAST,):
+            hierarchy = self._read() if self.frame.posted else None
+            for last in self._answers_of(hierarchy, hierarchy.kept_sets() if hierarchy else ()):
+                yield last and outcome is LAST

@@ -1,0 +1,94 @@
+"""Tells whether a derivation may be cut off at a wish without changing the goal's other successes.
+
+It may if nothing can notice the failure: no cut, condition or negation commits on a goal that posts a
+wish, and nothing has a side effect. Whatever this check does not understand counts against it.
+"""
+
+from __future__ import annotations
+
+from chal._base.terms import Term, deref
+from chal._clp.wishes.settings import Settings
+from chal._prolog.engine.goals import Key, is_located
+from chal._prolog.engine.runtime import Runtime
+
+_HARMLESS = frozenset(
+    """= \\= == \\== @< @> @=< @>= < > =< >= =:= =\\= =.. {} true fail false is var nonvar atom number integer
+    atomic compound is_list functor arg copy_term compare dif between succ plus length member memberchk append
+    select selectchk permutation nth0 nth1 last reverse msort sort keysort sum_list sumlist max_list min_list
+    numlist subtract pairs_keys_values atom_length atom_concat require sat in ins #= #\\= #< #> #=< #>= #<==>
+    #==> #<== #\\/ #/\\ #\\ all_different all_distinct sum scalar_product element tuples_in""".split()  # noqa: SIM905
+)
+
+
+class _Unsafe(Exception):
+    pass
+
+
+def can_cut_off(runtime: Runtime, goal: Term) -> bool:
+    check = _Check(runtime)
+    try:
+        known = -1
+        while known < len(check.wishing):  # until it has learned every predicate that posts wishes
+            known = len(check.wishing)
+            check.visited.clear()
+            check.posts(goal)
+    except (_Unsafe, RecursionError):
+        return False
+    return True
+
+
+class _Check:
+    def __init__(self, runtime: Runtime) -> None:
+        self._database = runtime.database
+        self._labels = runtime.extension(Settings).levels
+        self.wishing: set[Key] = set()
+        self.visited: set[Key] = set()
+
+    def posts(self, goal: Term, before: bool = False) -> bool:
+        """Whether a wish may have been posted in this clause after the goal, given whether one was before."""
+        goal = deref(goal)
+        if is_located(goal):
+            return self.posts(goal[2], before)
+        match goal:
+            case (",", first, second):
+                return self.posts(second, self.posts(first, before))
+            case (";", first, second):
+                return self.posts(first, before) | self.posts(second, before)
+            case ("->" | "*->", condition, then):
+                return self.posts(then, self._never_posts(condition) or before)
+            case ("\\+" | "once", inner) | ("findall", _, inner, _):
+                return self._never_posts(inner) or before
+            case "!":
+                if before:
+                    raise _Unsafe
+                return False
+            case (":", module, inner):
+                inner = deref(inner)
+                if deref(module) in ("alg", "bool"):
+                    return before
+                return (type(inner) is tuple and inner[0] == "soft") or self.posts(inner, before)
+        if type(goal) not in (str, tuple):
+            raise _Unsafe
+        return self._calls((goal, 0) if type(goal) is str else (goal[0], len(goal) - 1)) or before
+
+    def _never_posts(self, goal: Term) -> bool:
+        if self.posts(goal):
+            raise _Unsafe
+        return False
+
+    def _calls(self, key: Key) -> bool:
+        if not self._database.is_own(key):
+            if key[0] != "soft" and key[0] not in _HARMLESS:
+                raise _Unsafe
+            return key[0] == "soft"
+        procedure = self._database.program[key]
+        if procedure.builtin is not None and key[1] == 1 and (key[0] in self._labels or key[0] == "required"):
+            return key[0] != "required"
+        if procedure.builtin is not None or "tabled" in procedure.declarations:
+            raise _Unsafe
+        if key not in self.visited:
+            self.visited.add(key)
+            bodies = [body for _, body in self._database.clauses(*key) or ()]
+            if any([self.posts(body) for body in bodies]):  # noqa: C419  every clause has to be checked
+                self.wishing.add(key)
+        return key in self.wishing

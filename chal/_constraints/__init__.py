@@ -1,1 +1,0 @@
-"""Joins the engine to the domains and the hierarchy solver: every constraint predicate."""

@@ -1,1 +1,0 @@
-"""Constraint domains, each behind the contract in contract.py."""

@@ -1,1 +1,0 @@
-"""One class for each way of narrowing cells. They know cells only, not constraints or terms."""

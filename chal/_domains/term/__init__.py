@@ -1,1 +1,0 @@
-"""Equality and disequality of symbolic terms."""

@@ -1,0 +1,150 @@
+"""The basic integer constraints, as immutable data. The global ones are in `global_constraints`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from chal._base.terms import Rational, rational
+from chal._model.formula import AllOf, Atomic, Formula, Unknown
+from chal._model.integer.expressions import Assignment, Operand, Sum, as_sum
+from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals, complement, contains
+from chal._theories.contract import Domain
+from chal._theories.integer.domain import INTEGER
+
+
+class Constraint(Atomic):
+    """An atomic constraint on integers. A subclass passes its unknowns up, and defines `holds`."""
+
+    __slots__ = ("normal", "unknowns")
+    domain = INTEGER
+    unknowns: tuple[Unknown, ...]
+    normal: Constraint  # unset until `normal_form` keeps its result here
+
+    def __init__(self, operands: Iterable[Operand]) -> None:
+        self.unknowns = tuple(dict.fromkeys([item for item in operands if isinstance(item, Unknown)]))
+
+    def holds(self, assignment: Assignment) -> bool:
+        """Whether it is true when each of its unknowns has the given value."""
+        raise NotImplementedError
+
+    def negated(self) -> Constraint:
+        """The constraint that holds exactly where this one does not."""
+        return Not(self)
+
+    def decomposition(self) -> Constraint | None:
+        """For a constraint that this module does not define: an equivalent in simpler ones, if any."""
+        return None
+
+
+class Member(Constraint):
+    """The expression has a value, which is one of `values`. Every comparison takes this form."""
+
+    __slots__ = ("expression", "values")
+
+    def __init__(self, expression: Sum, values: Intervals, unknowns: tuple[Unknown, ...] = ()) -> None:
+        self.unknowns = unknowns or expression.unknowns
+        self.expression = expression
+        self.values = values
+
+    def holds(self, assignment: Assignment) -> bool:
+        try:
+            return contains(self.values, self.expression.value(assignment))
+        except ZeroDivisionError:
+            return False
+
+    def negated(self) -> Constraint:
+        return Member(self.expression, complement(self.values)) if self.expression.is_total else Not(self)
+
+
+class Not(Constraint):
+    __slots__ = ("part",)
+
+    def __init__(self, part: Constraint) -> None:
+        self.unknowns = part.unknowns
+        self.part = part
+
+    def holds(self, assignment: Assignment) -> bool:
+        return not self.part.holds(assignment)
+
+    def negated(self) -> Constraint:
+        return self.part
+
+
+class Connective(Constraint):
+    """Constraints joined by `#/\\`, `#\\/` or (two of them) `#<==>`. Unlike AnyOf it splits no answer."""
+
+    __slots__ = ("kind", "parts")
+
+    def __init__(self, kind: Literal["and", "or", "iff"], parts: Iterable[Constraint]) -> None:
+        self.kind = kind
+        self.parts = tuple(parts)
+        super().__init__(unknown for part in self.parts for unknown in part.unknowns)
+
+    def holds(self, assignment: Assignment) -> bool:
+        if self.kind == "iff":
+            return self.parts[0].holds(assignment) == self.parts[1].holds(assignment)
+        return (all if self.kind == "and" else any)(part.holds(assignment) for part in self.parts)
+
+    def negated(self) -> Constraint:
+        if self.kind == "iff":
+            return Connective("iff", (self.parts[0], self.parts[1].negated()))
+        return Connective("or" if self.kind == "and" else "and", [part.negated() for part in self.parts])
+
+
+ALWAYS = Connective("and", ())
+NEVER = Connective("or", ())
+
+DIFFERENCES: dict[str, Intervals] = {
+    "#=": ((0, 0),),
+    "#\\=": ((INF, -1), (1, SUP)),
+    "#<": ((INF, -1),),
+    "#=<": ((INF, 0),),
+    "#>": ((1, SUP),),
+    "#>=": ((0, SUP),),
+}
+"""For each relation, the values that it allows the left side less the right side."""
+
+
+def comparison(left: Sum | Operand, relation: str, right: Sum | Operand) -> Member:
+    """`left relation right`, where the relation is `#=`, `#<` or the like."""
+    return Member(as_sum(left).minus(right), DIFFERENCES[relation])
+
+
+def has_value(expression: Sum) -> Member:
+    return Member(expression, EVERYTHING)
+
+
+def as_constraint(formula: Formula) -> Constraint:
+    """Any formula over integer constraints as one constraint, so that it too has `holds`."""
+    if isinstance(formula, Atomic):
+        assert isinstance(formula, Constraint)
+        return formula
+    return Connective("and" if isinstance(formula, AllOf) else "or", map(as_constraint, formula.parts))
+
+
+class Objective(NamedTuple):
+    """The integer domain's Expression: a sum over a positive denominator, which is usually 1."""
+
+    numerator: Sum
+    denominator: int = 1
+
+    @property
+    def domain(self) -> Domain:
+        return INTEGER
+
+    @property
+    def unknowns(self) -> tuple[Unknown, ...]:
+        return self.numerator.unknowns
+
+    def __neg__(self) -> Objective:
+        return Objective(self.numerator.times(-1), self.denominator)
+
+    def value(self, assignment: Assignment) -> Rational:
+        """Raises ZeroDivisionError where it has none; such an assignment is never an optimum."""
+        return rational(Fraction(self.numerator.value(assignment), self.denominator))
+
+    def compared(self, relation: str, value: Rational) -> Member:
+        limit = value * self.denominator
+        return comparison(self.numerator.times(limit.denominator), "#" + relation, limit.numerator)

@@ -1,0 +1,1 @@
+"""Polynomial constraints over the real and complex numbers, as data."""

@@ -1,0 +1,239 @@
+"""Turns expressions with division, abs, min and max into formulas over plain polynomials.
+
+While an expression is read, each such part is replaced by a placeholder: an unknown with a negative
+index. A part can only contain placeholders with greater indexes, so the least is resolved first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from copy import copy
+
+from chal._base.errors import resource_error
+from chal._base.terms import Rational
+from chal._model.formula import FALSE, Atomic, Formula, Unknown, all_of, any_of
+from chal._model.real.polynomials import (
+    ONE,
+    UNIT,
+    ZERO,
+    Polynomial,
+    accumulate,
+    by_power,
+    constant,
+    difference,
+    indexes_in,
+    is_constant,
+    number,
+    power,
+    product,
+    scaled,
+)
+from chal._model.real.relations import AT_MOST, BELOW, EQUAL, ORDERS, UNEQUAL, Relation, opposite
+from chal._theories.contract import Domain
+
+MAX_CASES = 20_000
+MAX_NESTING = 200
+_FEW_MAXIMA = 4  # so many are expanded even where that is needless
+
+
+class Parts:
+    """The unknowns and placeholders of one relation or objective."""
+
+    __slots__ = ("_cases", "divisors", "domain", "maxima", "named", "undefined")
+
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+        self.named: dict[int, Unknown] = {}
+        self.maxima: dict[int, list[Polynomial]] = {}
+        self.divisors: dict[int, Polynomial] = {}
+        self.undefined = False  # something is divided by zero
+        self._cases = 0
+
+    def _placeholder(self) -> int:
+        return -1 - len(self.maxima) - len(self.divisors)
+
+    def inverse(self, divisor: Polynomial) -> Polynomial:
+        if not divisor:
+            self.undefined = True
+            return {}
+        if is_constant(divisor):
+            return {ONE: 1 / divisor[ONE]}
+        known = (index for index, other in self.divisors.items() if other == divisor)
+        index = next(known, self._placeholder())
+        self.divisors[index] = divisor
+        return {index: UNIT}
+
+    def maximum(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        gap = difference(left, right)
+        if is_constant(gap):
+            return left if gap.get(ONE, ZERO) > 0 else right
+        options = [*self._options(left), *self._options(right)]
+        index = self._placeholder()
+        self.maxima[index] = options
+        return {index: UNIT}
+
+    def _options(self, polynomial: Polynomial) -> list[Polynomial]:
+        """The arguments, if the polynomial is itself a maximum."""
+        if len(polynomial) == 1 and UNIT in polynomial.values():
+            return self.maxima.get(next(iter(polynomial)), [polynomial])
+        return [polynomial]
+
+    def formula(self, polynomial: Polynomial, operator: str, real: bool) -> Formula:
+        """`polynomial operator 0`, and no divisor is zero."""
+        if self.undefined:
+            return FALSE
+        if not self.maxima and not self.divisors:
+            return Relation(self.domain, polynomial, operator, self.named, real)
+        if operator in ORDERS and (maxima := self.convex_maxima(polynomial)):
+            return ConvexBound(self, polynomial, operator, maxima)
+        return self.expanded(polynomial, operator, real)
+
+    def convex_maxima(self, polynomial: Polynomial) -> list[int]:
+        """The maxima in it at any depth, if they are many and it rises with each. Otherwise none."""
+        if self.divisors or len(self.maxima) <= _FEW_MAXIMA:
+            return []
+        found, pending = {}, [polynomial]
+        while pending:
+            for monomial, value in pending.pop().items():
+                if min(indexes_in([monomial]), default=0) < 0:
+                    if type(monomial) is not int or value < 0:
+                        return []
+                    if monomial not in found:
+                        found[monomial] = value
+                        pending += self.maxima[monomial]
+        return list(found) if len(found) > _FEW_MAXIMA else []
+
+    def expanded(self, polynomial: Polynomial, operator: str, real: bool) -> Formula:
+        """The same as `formula`, in plain relations."""
+        self._cases = 0
+        real = real or operator in ORDERS
+        conditions = [(divisor, UNEQUAL) for divisor in self.divisors.values()] + [(polynomial, operator)]
+        return all_of([self._resolved(*condition, real, 0) for condition in conditions])
+
+    def _resolved(self, polynomial: Polynomial, operator: str, real: bool, depth: int) -> Formula:
+        self._cases += 1
+        if self._cases > MAX_CASES or depth > MAX_NESTING:
+            raise resource_error(
+                "memory",
+                "This constraint has too many cases of abs, min and max. Give each an unknown of its own, "
+                "as in {D >= abs(X - Y)}.",
+            )
+        while (index := min(indexes_in(polynomial), default=0)) in self.divisors:
+            polynomial = _cleared(by_power(polynomial, index), self.divisors[index], operator)
+        if index not in self.maxima:
+            return Relation(self.domain, polynomial, operator, self.named, real)
+        options, parts = self.maxima[index], by_power(polynomial, index)
+        cases = [self._resolved(_at(parts, option), operator, real, depth + 1) for option in options]
+        if operator in ORDERS and max(parts) == 1 and is_constant(parts[1]) and parts[1][ONE] > 0:
+            return all_of(cases)
+        return any_of(
+            all_of([*self._first_greatest(options, place, depth + 1), case])
+            for place, case in enumerate(cases)
+        )
+
+    def _first_greatest(self, options: list[Polynomial], chosen: int, depth: int) -> list[Formula]:
+        return [
+            self._resolved(
+                difference(other, options[chosen]), BELOW if place < chosen else AT_MOST, True, depth
+            )
+            for place, other in enumerate(options)
+            if place != chosen
+        ]
+
+
+class ConvexBound(Atomic):
+    """An upper bound on a polynomial that rises with each of its maxima, so that it needs no cases.
+
+    In a store each maximum is a helper unknown that is no less than any of its arguments.
+    """
+
+    __slots__ = ("_maxima", "_operator", "_parts", "_polynomial")
+
+    def __init__(self, parts: Parts, polynomial: Polynomial, operator: str, maxima: list[int]) -> None:
+        self._parts = parts
+        self._polynomial = polynomial
+        self._operator = operator
+        self._maxima = maxima
+
+    @property
+    def domain(self) -> Domain:
+        return self._parts.domain
+
+    @property
+    def named(self) -> dict[int, Unknown]:
+        return self._parts.named
+
+    @property
+    def unknowns(self) -> Collection[Unknown]:
+        return self.named.values()
+
+    def negated(self) -> Formula:
+        return self._parts.expanded(*opposite(self._polynomial, self._operator), True)
+
+    def with_helpers(self, first: int) -> tuple[dict[int, list[Polynomial]], list[Relation]]:
+        """The arguments of each helper, numbered from `first` with inner ones first, and the relations."""
+        indexes = {old: new for new, old in enumerate(sorted(self._maxima, reverse=True), first)}
+        named = {**self.named, **{index: Unknown(index, "maximum") for index in indexes.values()}}
+
+        def renamed(polynomial: Polynomial) -> Polynomial:
+            return {indexes.get(monomial, monomial): value for monomial, value in polynomial.items()}
+
+        def relation(polynomial: Polynomial, operator: str) -> Relation:
+            own = {index: named[index] for index in indexes_in(polynomial)}
+            return Relation(self.domain, polynomial, operator, own, True)
+
+        helpers = {new: list(map(renamed, self._parts.maxima[old])) for old, new in indexes.items()}
+        # An unknown that cancelled is real too, which `0 =< 0` says of it.
+        relations = [Relation(self.domain, {}, AT_MOST, {one: named[one]}, True) for one in self.named]
+        for index, arguments in helpers.items():
+            relations += [relation({**argument, index: -UNIT}, AT_MOST) for argument in arguments]
+        return helpers, [*relations, relation(renamed(self._polynomial), self._operator)]
+
+
+def _at(parts: dict[int, Polynomial], value: Polynomial) -> Polynomial:
+    total: Polynomial = {}
+    for exponent, coefficient in parts.items():
+        accumulate(total, product(coefficient, power(value, exponent)), UNIT)
+    return total
+
+
+def _cleared(parts: dict[int, Polynomial], divisor: Polynomial, operator: str) -> Polynomial:
+    """Multiply a polynomial in 1/divisor by a power of the divisor: an even one, if the sign matters."""
+    degree = max(parts)
+    degree += operator in ORDERS and degree % 2
+    return _at({degree - exponent: coefficient for exponent, coefficient in parts.items()}, divisor)
+
+
+class Objective:
+    """An expression to minimise."""
+
+    __slots__ = ("parts", "polynomial")
+
+    def __init__(self, polynomial: Polynomial, parts: Parts) -> None:
+        self.polynomial = polynomial
+        self.parts = parts
+
+    @property
+    def domain(self) -> Domain:
+        return self.parts.domain
+
+    @property
+    def unknowns(self) -> Collection[Unknown]:
+        return self.parts.named.values()
+
+    def __neg__(self) -> Objective:
+        return Objective(scaled(self.polynomial, -UNIT), self.parts)
+
+    def _operator(self, operator: str) -> str:
+        """At its minimum, which is where it is equated, a bound says as much of a convex objective."""
+        return AT_MOST if operator == EQUAL and self.parts.convex_maxima(self.polynomial) else operator
+
+    def named_by(self, helper: Unknown) -> Formula:
+        """A constraint under which a new unknown has the same infimum, and attains it at the same points."""
+        parts = copy(self.parts)
+        parts.named = {**parts.named, helper.index: helper}
+        return parts.formula(difference(self.polynomial, {helper.index: UNIT}), self._operator(EQUAL), True)
+
+    def compared(self, relation: str, value: Rational) -> Formula:
+        polynomial = difference(self.polynomial, constant(number(value)))
+        return self.parts.formula(polynomial, self._operator(relation), True)

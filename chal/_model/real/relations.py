@@ -1,0 +1,68 @@
+"""The domain's one kind of atomic constraint: a polynomial compared with zero."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+
+from chal._model.formula import Atomic, Unknown
+from chal._model.real.polynomials import ONE, UNIT, ZERO, Number, Polynomial, is_linear, scaled
+from chal._theories.contract import Domain
+
+EQUAL, UNEQUAL, AT_MOST, BELOW = "=", "=\\=", "=<", "<"
+ORDERS = (AT_MOST, BELOW)
+_NEGATIONS = {EQUAL: UNEQUAL, UNEQUAL: EQUAL, AT_MOST: BELOW, BELOW: AT_MOST}
+_IN_SMT = {EQUAL: "=", UNEQUAL: "distinct", AT_MOST: "<=", BELOW: "<"}
+
+Condition = tuple[Polynomial, str]
+"""`polynomial operator 0`."""
+
+
+def holds(value: Number, operator: str) -> bool:
+    if not value:
+        return operator in (EQUAL, AT_MOST)
+    return operator == UNEQUAL or (operator != EQUAL and value < ZERO)
+
+
+def opposite(polynomial: Polynomial, operator: str) -> Condition:
+    return scaled(polynomial, -UNIT) if operator in ORDERS else polynomial, _NEGATIONS[operator]
+
+
+class Relation(Atomic):
+    """`polynomial operator 0`. If `real`, it also says that its unknowns are, even those that cancelled."""
+
+    __slots__ = ("_domain", "linear", "named", "operator", "polynomial", "real")
+
+    def __init__(
+        self, domain: Domain, polynomial: Polynomial, operator: str, named: dict[int, Unknown], real: bool
+    ) -> None:
+        self._domain = domain
+        self.polynomial = polynomial
+        self.operator = operator
+        self.named = named
+        self.real = real or operator in ORDERS
+        self.linear = is_linear(polynomial)
+
+    @property
+    def domain(self) -> Domain:
+        return self._domain
+
+    @property
+    def unknowns(self) -> Collection[Unknown]:
+        return self.named.values()
+
+    def negated(self) -> Relation:
+        return Relation(self._domain, *opposite(self.polynomial, self.operator), self.named, self.real)
+
+    def as_smt(self, name: Callable[[Unknown], str]) -> str | None:
+        """Linear constraints with rational coefficients have real solutions if they have complex ones."""
+        if not self.linear:
+            return None
+        products = (
+            f"(* (/ {value.p}.0 {value.q}.0) {'1.0' if index == ONE else name(self.named[index])})"
+            for index, value in self.polynomial.items()
+        )
+        return f"({_IN_SMT[self.operator]} (+ 0.0 {' '.join(products)}) 0.0)"
+
+    def restated(self, polynomial: Polynomial, operator: str) -> Relation:
+        """Another relation over the same unknowns, which makes them real."""
+        return Relation(self._domain, polynomial, operator, self.named, True)

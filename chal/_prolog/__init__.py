@@ -1,0 +1,1 @@
+"""The Prolog system: the engine, its predicates, and loading programs. It knows no constraints."""

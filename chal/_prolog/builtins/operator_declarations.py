@@ -1,0 +1,70 @@
+"""Declaring operators and asking about them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from chal._base import expect
+from chal._base.errors import domain_error, permission_error, type_error
+from chal._base.terms import NIL, Term, Var, deref
+from chal._prolog.builtins.enumeration import alternatives
+from chal._prolog.engine.registry import builtin, choices
+from chal._syntax.operators import TYPES, Operators
+
+if TYPE_CHECKING:
+    from chal._prolog.engine.machine import Machine
+
+
+def _unqualified(term: Term) -> Term:
+    while type(term) is tuple and len(term) == 3 and term[0] == ":" and type(deref(term[2])) is str:
+        term = deref(term[2])
+    return term
+
+
+def _check_name(operators: Operators, priority: int, kind: str, name: str) -> None:
+    if name == ",":
+        raise permission_error("modify", "operator", name, "the comma cannot be redeclared")
+    if name in (NIL, "{}"):
+        raise permission_error("create", "operator", name, f"{name} cannot be an operator")
+    if name == "|" and (len(kind) != 3 or 0 < priority <= 1000):
+        raise permission_error("create", "operator", name, "| can only be infix, with a priority above 1000")
+    rivals = operators.postfix if len(kind) == 3 else operators.infix if kind[1] == "f" else {}
+    if priority and name in rivals:
+        message = f"{name} cannot be both an infix and a postfix operator; remove one with priority 0"
+        raise permission_error("create", "operator", name, message)
+
+
+@builtin("op(+Priority, +Type, +Names)", protected=True)
+def op(machine: Machine, priority: Term, kind: Term, names: Term) -> bool:
+    """Make a name, or each in a list, an operator of Type xfx, xfy, yfx, fy, fx, xf or yf.
+
+    Priority is 1 to 1200, and 0 removes the operator.
+    """
+    priority, kind, names = expect.integer(priority), expect.atom(kind), _unqualified(names)
+    items = [names] if type(names) is str else expect.proper_list(names)
+    atoms = [expect.atom(_unqualified(item)) for item in items]
+    if not 0 <= priority <= 1200:
+        raise domain_error("operator_priority", priority)
+    if kind not in TYPES:
+        raise domain_error("operator_specifier", kind)
+    operators = machine.runtime.operators
+    for name in atoms:
+        _check_name(operators, priority, kind, name)
+    for name in atoms:
+        operators.add(priority, kind, name)
+    return True
+
+
+@choices("current_op(?Priority, ?Type, ?Name)", protected=True)
+def current_op(machine: Machine, priority: Term, kind: Term, name: Term) -> Iterator[object]:
+    """Name is an operator of this priority and type."""
+    if type(priority) is not Var and (type(priority) is not int or not 0 <= priority <= 1200):
+        raise domain_error("operator_priority", priority)
+    if type(kind) is not Var and kind not in TYPES:
+        raise domain_error("operator_specifier", kind)
+    name = _unqualified(name)
+    if type(name) not in (Var, str):
+        raise type_error("atom", name)
+    found = [("op", *each) for each in machine.runtime.operators if type(name) is Var or each[2] == name]
+    return alternatives(machine, ("op", priority, kind, name), found)

@@ -1,0 +1,99 @@
+"""Gives each goal of a query or a clause the place where it was written."""
+
+from __future__ import annotations
+
+from chal._base.source import Position
+from chal._base.terms import CONS, Named, Term, Var
+from chal._base.walks import substituted
+from chal._prolog.engine.clauses import Clause
+from chal._prolog.engine.database import LIBRARY, Database
+from chal._prolog.engine.dcg import is_nonterminal, rule_body
+from chal._prolog.engine.goals import (
+    AT,
+    GOAL_ARGUMENTS,
+    has_functor,
+    is_body,
+    is_settled_body,
+    key_of,
+    map_goals,
+    to_body,
+    without_module,
+)
+from chal._syntax.reader import Sentence
+
+_DEEPEST_LOCATED = 20
+
+
+def located_query(database: Database, sentence: Sentence) -> Term:
+    database.notice(sentence.text)
+    locator = _Locator(database, sentence)
+    if is_body(sentence.term):
+        return locator.body(sentence.term, sentence.position)
+    return locator.at(sentence.position, sentence.term, ("call", sentence.term))
+
+
+def located_body(database: Database, clause: Clause) -> Term:
+    sentence = clause.sentence
+    if sentence is None:
+        return clause.body
+    locator = _Locator(database, sentence)
+    if has_functor(sentence.term, ":-", 2):  # only the term as it was read has positions
+        return locator.body(sentence.term[2], sentence.argument_position(sentence.term, 2))
+    if has_functor(sentence.term, "-->", 2):
+        _, head, body = sentence.term
+        located = locator.grammar_body(body, sentence.argument_position(sentence.term, 2))
+        return to_body(rule_body(head, located, *clause.head[-2:]))
+    return locator.body(clause.body, sentence.position)
+
+
+class _Locator:
+    def __init__(self, database: Database, sentence: Sentence) -> None:
+        self.database = database
+        self.sentence = sentence
+        self.names = {variable: Named(name) for name, variable in sentence.names.items()}
+
+    def at(self, place: Position, written: Term, goal: Term) -> Term:
+        shown = substituted(written, lambda variable: self.names.get(variable) or Named("_"))
+        return (AT, Position(place.source, place.line, place.column, shown), goal)
+
+    def body(self, body: Term, start: Position, depth: int = 0) -> Term:
+        def locate(goal: Term, parent: Term, index: int) -> Term:
+            if type(goal) is str and goal in ("!", "$", "true"):
+                return to_body(goal)
+            place = start if parent is None else self.sentence.argument_position(parent, index)
+            return self.at(place, goal, self._goal(goal, depth))
+
+        return map_goals(body, locate)
+
+    def grammar_body(self, body: Term, start: Position) -> Term:
+        def locate(part: Term, parent: Term, index: int) -> Term:
+            place = start if parent is None else self.sentence.argument_position(parent, index)
+            if has_functor(part, "{}", 1):
+                return ("{}", self.body(part[1], self.sentence.argument_position(part, 1)))
+            return self.at(place, part, part) if is_nonterminal(part) else part
+
+        return map_goals(body, locate)
+
+    def _goal(self, goal: Term, depth: int) -> Term:
+        if type(goal) is Var:
+            return ("call", goal)
+        if self.database.mutates and _names_a_compound(goal):
+            return ("$mutable", goal[2], goal[1])
+        inner, module = without_module(goal, "")
+        key = key_of(inner)
+        if type(inner) is not tuple or key not in GOAL_ARGUMENTS or depth > _DEEPEST_LOCATED:
+            return goal
+        if module != LIBRARY and self.database.is_own(key):
+            return goal
+        parts = list(inner)
+        for index in GOAL_ARGUMENTS[key]:
+            if is_settled_body(inner[index]):
+                parts[index] = self.body(
+                    inner[index], self.sentence.argument_position(inner, index), depth + 1
+                )
+        return (":", module, tuple(parts)) if module else tuple(parts)
+
+
+def _names_a_compound(goal: Term) -> bool:
+    is_binding = has_functor(goal, "=", 2) and type(goal[1]) is Var
+    return is_binding and type(goal[2]) is tuple and goal[2][0] != CONS

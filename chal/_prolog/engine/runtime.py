@@ -1,0 +1,58 @@
+"""Everything that belongs to one program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from chal._prolog.engine.database import Database, Entry
+from chal._prolog.engine.flags import default_flags
+from chal._prolog.engine.goals import Key
+from chal._prolog.engine.registry import Builtin
+from chal._syntax.operators import Operators
+
+Extension = TypeVar("Extension")
+
+
+class Declarations:
+    """An extension that holds what directives declare, and that a failed load puts back as it was.
+
+    Its attributes must be replaced, never changed in place.
+    """
+
+
+class Runtime:
+    def __init__(self, catalogue: Mapping[Key, Entry]) -> None:
+        self.operators = Operators()
+        self.flags = default_flags()
+        self.database = Database(catalogue)
+        self.extensions: dict[Any, Any] = {}
+
+    def extension(self, kind: Callable[[Runtime], Extension]) -> Extension:
+        """The program's one `kind(runtime)`, made on first use."""
+        if kind not in self.extensions:
+            self.extensions[kind] = kind(self)
+        return self.extensions[kind]
+
+    def checkpoint(self) -> Callable[[], None]:
+        """A function that puts the clauses, operators, flags and declarations back as they are now."""
+        procedures, operators, flags = self.database.save(), self.operators.copy(), dict(self.flags)
+        declared = {kind: dict(vars(value)) for kind, value in self._declarations().items()}
+
+        def restore() -> None:
+            self.database.restore(procedures)
+            self.operators = operators
+            self.flags.clear()
+            self.flags.update(flags)
+            for kind, value in self._declarations().items():
+                vars(value).update(declared[kind] if kind in declared else vars(kind(self)))
+
+        return restore
+
+    def _declarations(self) -> dict[Any, Declarations]:
+        return {kind: value for kind, value in self.extensions.items() if isinstance(value, Declarations)}
+
+    def define(self, name: str, arity: int, builtin: Builtin) -> None:
+        """Give the program a predicate written in Python, in place of any that it has."""
+        self.database.abolish(self.database.define((name, arity)))
+        self.database.define((name, arity)).builtin = builtin

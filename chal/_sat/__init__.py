@@ -1,1 +1,0 @@
-"""SAT and MaxSAT on PySAT, within the monitor's deadline."""

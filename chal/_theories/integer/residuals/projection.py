@@ -1,0 +1,168 @@
+"""The store as seen from some unknowns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import product
+from math import prod
+
+from chal._base.terms import Term
+from chal._base.trail import Trail
+from chal._model.formula import Unknown
+from chal._model.integer import intervals as sets
+from chal._model.integer.constraints import Constraint
+from chal._model.integer.expressions import Operand
+from chal._model.integer.intervals import EVERYTHING, Intervals
+from chal._theories.contract import Projection
+from chal._theories.integer.constraint_graph import ConstraintGraph
+from chal._theories.integer.deciding import Decider
+from chal._theories.integer.kernel import IntVar
+from chal._theories.integer.posting import Custom
+from chal._theories.integer.residuals.elimination import Residue
+from chal._theories.integer.residuals.simplifying import Simplifier, with_unknowns
+from chal._theories.integer.residuals.writing import Writer, write_domain
+
+MOST_ASSIGNMENTS = 256  # of visible unknowns, that are tried one by one
+BUDGET = 500  # failures in all, of the searches that show a group of internal unknowns to be harmless
+
+
+def project(decider: Decider, visible: Sequence[Unknown]) -> Projection:
+    if all(var.bits == 1 for var in decider.poster.int_vars.values()):
+        return Projection([], [], [])
+    return _Projector(decider, visible).projection()
+
+
+class _Projector:
+    """Equal unknowns are replaced by one of them, their variable's spokesman, who is visible if any is."""
+
+    def __init__(self, decider: Decider, visible: Sequence[Unknown]) -> None:
+        self.decider = decider
+        self.int_vars = decider.poster.int_vars
+        self.visible = dict.fromkeys(sorted((item for item in visible if item in self.int_vars), key=hash))
+        self.spokesmen = {self.int_vars[unknown]: unknown for unknown in reversed(self.visible)}
+        self.domains: dict[Unknown, Intervals] = {}  # where narrower than the variable's
+        self.simplifier = Simplifier(self.int_vars.__getitem__, decider.network.monitor)
+        self.writer = Writer(self._stand_in, lambda unknown: self._domain(unknown) == ((0, 1),))
+        self.budget = BUDGET
+
+    def _stand_in(self, unknown: Unknown) -> Operand:
+        var = self.int_vars.get(unknown)
+        if var is None:
+            return unknown
+        return var.low if var.bits == 1 else self.spokesmen.get(var) or var.names[0]
+
+    def _open_unknowns(self, constraint: Constraint) -> list[Unknown]:
+        return [item for item in map(self._stand_in, constraint.unknowns) if isinstance(item, Unknown)]
+
+    def _domain(self, unknown: Unknown) -> Intervals:
+        return self.domains.get(unknown) or self.int_vars[unknown].intervals()
+
+    def projection(self) -> Projection:
+        shown: list[Constraint] = []
+        internal: list[Constraint] = []
+        links = ConstraintGraph(Trail())  # of each internal constraint, just which open unknowns it joins
+        for constraint in self._residue():
+            unknowns = self._open_unknowns(constraint)
+            if all(unknown in self.visible for unknown in unknowns):
+                shown.append(constraint)
+            else:
+                internal.append(constraint)
+                links.append(Constraint(unknowns), 0)
+        hidden: list[Term] = []
+        for group in links.groups(links.places, lambda unknown: unknown not in self.visible):
+            constraints = [internal[place] for place in group.places]
+            if not self._loses_nothing(constraints, group.unknowns, shown):
+                hidden += self._goals(group.unknowns, constraints)
+        equations = [
+            ("#=", spokesman, unknown)
+            for unknown in self.visible
+            if (spokesman := self._stand_in(unknown)) is not unknown
+        ]
+        spokesmen = [unknown for unknown in self.visible if self._stand_in(unknown) is unknown]
+        return Projection(self._goals(spokesmen, shown) + equations, hidden, [])
+
+    def _residue(self) -> list[Constraint]:
+        residue = Residue(self.simplifier)
+        in_globals: set[Unknown] = set()
+        for constraint in self.decider.graph.constraints:
+            unknowns = self._open_unknowns(constraint)
+            if unknowns and not (isinstance(constraint, Custom) and constraint.residual() is None):
+                residue.add(with_unknowns(constraint, self._stand_in))
+        # A global constraint may know an unknown by another name, so that no rule would see the use.
+        for constraint in residue.constraints.values():
+            for unknown in constraint.unknowns:
+                if isinstance(spokesman := self._stand_in(unknown), Unknown) and spokesman is not unknown:
+                    in_globals.update((unknown, spokesman))
+                elif isinstance(spokesman, int):
+                    in_globals.add(unknown)
+        candidates = [
+            item for item in reversed(residue.uses) if item not in self.visible and item not in in_globals
+        ]
+        while len(remaining := [item for item in candidates if not residue.eliminate(item)]) < len(
+            candidates
+        ):
+            candidates = remaining
+        return list(residue.constraints.values())
+
+    def _goals(self, unknowns: Sequence[Unknown], constraints: Sequence[Constraint]) -> list[Term]:
+        mentioned = {unknown for constraint in constraints for unknown in self._open_unknowns(constraint)}
+        goals: list[Term] = [
+            ("in", unknown, write_domain(self._domain(unknown)))
+            for unknown in unknowns
+            if unknown not in mentioned or self._domain(unknown) != EVERYTHING
+        ]
+        parts = [part for constraint in constraints for part in self.simplifier.writable(constraint)]
+        return goals + [self.writer.write(part) for part in parts]
+
+    def _loses_nothing(
+        self, constraints: list[Constraint], internals: list[Unknown], shown: list[Constraint]
+    ) -> bool:
+        """Whether all values that the answer allows the visible unknowns extend to the internal ones.
+
+        If there is one visible unknown, the values that do not are taken out of its domain.
+        """
+        unknowns = dict.fromkeys(
+            item for constraint in constraints for item in self._open_unknowns(constraint)
+        )
+        border = [unknown for unknown in unknowns if unknown in self.visible]
+        graph = self.decider.graph
+        if not border and graph.verified == len(graph.constraints) and not self.decider.network.narrowed:
+            return True
+        if prod(sets.size(self._domain(unknown)) for unknown in border) > MOST_ASSIGNMENTS:
+            return False
+        tests = (
+            [test for test in shown if set(self._open_unknowns(test)) <= set(border)] if border[1:] else []
+        )
+        self.budget = BUDGET
+        extending: list[int] = []
+        for values in product(*[sets.members(self._domain(unknown)) for unknown in border]):
+            chosen = dict(zip([self.int_vars[unknown] for unknown in border], values, strict=True))
+            if all(self._holds(test, chosen) for test in tests):
+                extends = self._extends(chosen, internals, constraints)
+                if extends is None or (not extends and len(border) != 1):
+                    return False
+                extending += values if extends else ()
+        if len(border) == 1 and extending:
+            self.domains[border[0]] = sets.of_values(extending)
+        return bool(extending) or not border
+
+    def _holds(self, constraint: Constraint, chosen: dict[IntVar, int]) -> bool:
+        int_vars = {unknown: self.int_vars[unknown] for unknown in constraint.unknowns}
+        return constraint.holds({unknown: chosen.get(var, var.low) for unknown, var in int_vars.items()})
+
+    def _extends(
+        self, chosen: dict[IntVar, int], internals: list[Unknown], constraints: list[Constraint]
+    ) -> bool | None:
+        network = self.decider.network
+        with network.trail.tentatively():
+            if not all(network.attempt(var.fix, value) for var, value in chosen.items()):
+                return False
+            search = self.decider.search([self.int_vars[unknown] for unknown in internals], self.budget)
+            found = False
+            for _ in search:
+                found = all(self._holds(constraint, {}) for constraint in constraints)
+                if found:
+                    break
+                search.reject()
+            self.budget -= search.failures
+            return None if search.gave_up else found

@@ -1,0 +1,215 @@
+"""The integer store: propagation when a constraint is added, complete search when it is asked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+
+from chal._base.errors import undecided
+from chal._base.monitor import Monitor
+from chal._base.terms import Term, rational
+from chal._base.trail import Trail
+from chal._model.formula import AllOf, Atomic, Formula, Unknown
+from chal._model.integer.constraints import (
+    Constraint,
+    Member,
+    Objective,
+    as_constraint,
+    comparison,
+    has_value,
+)
+from chal._model.integer.expressions import Operand, Sum
+from chal._model.integer.intervals import INF
+from chal._model.integer.normal_form import normal_form
+from chal._theories.contract import Bound, Expression, Projection
+from chal._theories.integer.constraint_graph import ConstraintGraph
+from chal._theories.integer.deciding import UNBOUNDED_EFFORT, Decider
+from chal._theories.integer.kernel import IntVar, Network
+from chal._theories.integer.posting import ZERO, Custom, Poster
+from chal._theories.integer.propagators.binary import Apart, difference
+
+FAR = 1 << 64  # a fall beyond which an objective is suspected of having no minimum
+
+
+class IntegerStore:
+    """The contract's Store, and a base for searches of one's own.
+
+    To add a new kind of constraint, subclass `posting.Custom` and `int_vars.Propagator`. To search, give
+    `network` to `search.DepthFirst`. `solvable` knows the constraints that came through `add` and the
+    variables' domains; it does not know a propagator that was posted straight to the network.
+    """
+
+    def __init__(self, trail: Trail, monitor: Monitor) -> None:
+        self.trail = trail
+        self.monitor = monitor
+        self.network = Network(trail, monitor)
+        self.poster = Poster(self.network)
+        self.graph = ConstraintGraph(trail)
+        self.decider = Decider(self.poster, self.graph)
+        # What labelling writes on a solution's node in the search tree. Set it through the trail.
+        self.solution_value: Callable[[], Term] | None = None
+        self._reported = 0  # how many of the network's fixed variables `take_determined` has seen
+        self._clash: Iterable[Unknown] = ()
+        self._clash_reason = 0
+
+    def var(self, operand: Operand) -> IntVar:
+        """The variable of an unknown, which changes if the unknown is later made equal to another."""
+        return self.poster.var(operand)
+
+    def var_of(self, expression: Sum) -> IntVar | None:
+        """A variable that follows the expression; None if that can have no value."""
+        made: list[IntVar] = []
+        if not expression.is_total and not self.add(has_value(expression)):
+            return None
+        return made[0] if self.network.absorb(lambda: made.append(self.poster.var_of(expression))) else None
+
+    def truth(self, constraint: Constraint) -> IntVar | None:
+        """A variable that is 1 if the constraint holds and 0 if not; None if the store turns out to fail."""
+        made: list[IntVar] = []
+        return made[0] if self.network.absorb(lambda: made.append(self.poster.truth(constraint))) else None
+
+    def attempt(self, narrow: Callable[..., object], *arguments: object) -> bool:
+        """Call a function that narrows variables or posts propagators, and propagate."""
+        return self.network.attempt(narrow, *arguments)
+
+    def add(self, formula: Formula, reason: int = 0) -> bool:
+        if isinstance(formula, AllOf):
+            for part in formula.parts:
+                self.monitor.poll()
+                if not self.add(part, reason):
+                    return False
+            return True
+        constraint = formula if isinstance(formula, Constraint) else as_constraint(formula)
+        self._clash = unknowns = constraint.unknowns
+        self._clash_reason = reason
+        self.graph.append(constraint, reason)
+        if type(constraint) is Member and self._adds_first_domain(constraint):
+            return True
+        if not self.network.absorb(self._post, constraint, unknowns):
+            return False
+        return not (self.network.stalled and self.decider.has_linear_clash(unknowns))
+
+    def add_apart(self, member: Member, first: Unknown, second: Unknown, offsets: Sequence[int]) -> bool:
+        """Add that `first - second` is none of the offsets, if that does nothing until one is fixed."""
+        int_vars = self.poster.int_vars
+        left, right = int_vars.get(first), int_vars.get(second)
+        if left is None or right is None or left is right or left.bits == 1 or right.bits == 1:
+            return False
+        self.graph.append(member, 0)
+        self.network.post_sleeping(Apart(offsets, left, right))
+        return True
+
+    def _adds_first_domain(self, member: Member) -> bool:
+        """If it only confines an unknown that has no variable yet, make the variable with those values."""
+        (terms, constant), values = member.expression, member.values
+        if constant or len(terms) != 1 or not values or values[0][0] == values[-1][1]:
+            return False
+        factor, unknown = terms[0]
+        if factor != 1 or not isinstance(unknown, Unknown) or unknown in self.poster.int_vars:
+            return False
+        self.poster.declare(unknown, values)
+        return True
+
+    def _post(self, constraint: Constraint, unknowns: Sequence[Unknown]) -> None:
+        """Domains and differences of two unknowns are the bulk of most models, and take a short cut."""
+        self.network.posting_for = int_vars = list(map(self.poster.var, unknowns))
+        normal = normal_form(constraint)
+        if type(normal) is Member and len(terms := normal.expression.terms) == len(int_vars) <= 2:
+            (first_factor, first), (last_factor, last) = terms[0], terms[-1]
+            if isinstance(first, Unknown) and isinstance(last, Unknown):
+                left, right = int_vars[0], int_vars[-1]
+                if first is last:
+                    return left.restrict(normal.values)
+                if first_factor == -last_factor and left is not right and left.bits != 1 != right.bits:
+                    if normal.values == ZERO:
+                        return self._alias(left, right)
+                    if first is not unknowns[0]:
+                        left, right = right, left
+                    return self.network.post(difference(normal.values)(left, right))
+        return self.poster.require(constraint)
+
+    def _alias(self, kept: IntVar, absorbed: IntVar) -> None:
+        """Merge two variables, and post again what mentions both: `X #\\= Y` fails as `X #\\= X`."""
+        if len(kept.names) + len(kept.watchers[0]) < len(absorbed.names) + len(absorbed.watchers[0]):
+            kept, absorbed = absorbed, kept
+        constraints, int_vars = self.graph.constraints, self.poster.int_vars
+        places = sorted({place for name in absorbed.names for place in self.graph.places.get(name, ())})
+        shared = [
+            constraints[place]
+            for place in places[:-1]  # the last is the equation itself
+            if any(int_vars[unknown] is kept for unknown in constraints[place].unknowns)
+        ]
+        self.poster.merge(kept, absorbed)
+        for constraint in shared:
+            if not isinstance(constraint, Custom):
+                self.poster.require(constraint)
+
+    def solvable(self) -> bool:
+        clash = self.decider.unsolvable()
+        if clash is not None:
+            self._clash, self._clash_reason = clash, 0
+        return clash is None
+
+    def solution(self) -> dict[Unknown, int]:
+        """Right after `solvable` said True: a value for each unknown that has a constraint."""
+        return {unknown: self.decider.solution[unknown] for unknown in self.graph.places}
+
+    def conflict(self) -> int | None:
+        reasons = self._clash_reason
+        for place in self.graph.group(self._clash).places:
+            reasons |= self.graph.reasons[place]
+        return reasons
+
+    def entails(self, atomic: Atomic) -> bool:
+        with self.trail.tentatively():
+            return not (self.add(atomic.negated()) and self.solvable())
+
+    def take_determined(self) -> list[tuple[Unknown, Term]]:
+        fresh = self.network.fixed[self._reported :]
+        if fresh:
+            self.trail.set_attribute(self, "_reported", len(self.network.fixed))
+        return [(unknown, var.low) for var in fresh for unknown in var.names]
+
+    def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
+        from chal._theories.integer.residuals.projection import project
+
+        return project(self.decider, visible)
+
+    def minimum(self, expression: Expression) -> Bound:
+        assert isinstance(expression, Objective)
+        with self.trail.tentatively():
+            least = self._least(expression.numerator)
+        if least is None:
+            return Bound(None, False)
+        return Bound(rational(Fraction(least, expression.denominator)), True)
+
+    def _least(self, expression: Sum) -> int | None:
+        """Gallop down from a solution's value, then bisect. No solution is below `floor`."""
+        var = self.var_of(expression) if self.add(has_value(expression)) else None
+        if var is None or not self.solvable():
+            return None
+        floor, best = var.low, expression.value(self.decider.solution)
+        step, is_bounded = 1, floor is not INF
+        while floor < best:
+            if step > FAR and not is_bounded and not (is_bounded := self._is_bounded_below(expression)):
+                return None
+            limit = best - step if floor is INF else (floor + best) // 2
+            step <<= 16
+            with self.trail.tentatively():
+                if self.add(comparison(expression, "#=<", limit)) and self.solvable():
+                    best = expression.value(self.decider.solution)
+                else:
+                    floor = limit + 1
+            is_bounded = is_bounded or floor is not INF
+        return best
+
+    def _is_bounded_below(self, expression: Sum) -> bool:
+        from chal._backends.z3.translation import is_bounded_below
+
+        constraints = self.decider.described(self.graph.group(expression.unknowns))
+        answer = is_bounded_below(constraints, expression, UNBOUNDED_EFFORT, self.monitor)
+        if answer is None:
+            raise undecided(
+                "cannot decide whether this objective is bounded; give its variables finite domains"
+            )
+        return answer

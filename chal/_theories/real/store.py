@@ -1,0 +1,78 @@
+"""The algebraic store: the contract's view of a System."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from chal._base.monitor import Monitor
+from chal._base.terms import Term
+from chal._base.trail import Trail
+from chal._model.formula import Atomic, Formula, Unknown
+from chal._model.real.cases import ConvexBound, Objective
+from chal._model.real.polynomials import as_rational
+from chal._model.real.relations import Relation
+from chal._theories.contract import Bound, Expression, Projection
+from chal._theories.real.optimisation import each_case, minimum
+from chal._theories.real.projection import project, real_unknowns
+from chal._theories.real.system import System
+
+_ATOMICS = Relation, ConvexBound
+
+
+class AlgebraStore:
+    def __init__(self, trail: Trail, monitor: Monitor) -> None:
+        self.system = System(trail, monitor)
+        self._trail = trail
+        self._named: dict[int, Unknown] = {}
+        self._taken = 0  # so many of the tableau's fixed variables have been reported
+
+    def add(self, formula: Formula, reason: int = 0) -> bool:
+        assert isinstance(formula, _ATOMICS)
+        named = self._named
+        for index in formula.named:
+            if index not in named:
+                self._trail.set_item(named, index, formula.named[index])
+        return self.system.add(formula, reason)
+
+    def solvable(self) -> bool:
+        return True
+
+    def conflict(self) -> int | None:
+        return self.system.blame
+
+    def entails(self, atomic: Atomic) -> bool:
+        assert isinstance(atomic, _ATOMICS)
+        with self._trail.tentatively():
+            for _ in each_case(self.system, [atomic.negated()]):
+                return False
+        if isinstance(atomic, Relation) and not atomic.real:
+            return True
+        with self._trail.tentatively():
+            return self.system.wake() and all(map(self._is_real, atomic.named))
+
+    def _is_real(self, index: int) -> bool:
+        system = self.system
+        if index in system.real or index in real_unknowns(system, system.simplex.tableau.component([index])):
+            return True
+        nonlinear = system.component_of(index)
+        return nonlinear is not None and nonlinear.real_system().is_real(nonlinear.images[index])
+
+    def take_determined(self) -> list[tuple[Unknown, Term]]:
+        self.system.find_constants()
+        tableau, taken = self.system.simplex.tableau, self._taken
+        if taken == len(tableau.fixed):
+            return []
+        self._trail.set_attribute(self, "_taken", len(tableau.fixed))
+        fixed = (index for index in tableau.fixed[taken:] if index in self._named)
+        return [(self._named[index], as_rational(tableau.rows[index].constant)) for index in fixed]
+
+    def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
+        """The equations are a reduced Gröbner basis whether or not that is asked for."""
+        ranked = [unknown.index for unknown in visible if unknown.index in self._named]
+        with self._trail.tentatively():
+            self.system.wake()
+            return project(self.system, self._named, ranked)
+
+    def minimum(self, expression: Expression) -> Bound:
+        assert isinstance(expression, Objective)
+        return minimum(self.system, expression)

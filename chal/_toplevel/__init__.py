@@ -1,1 +1,0 @@
-"""Loads programs, runs queries, and turns their results into data."""
