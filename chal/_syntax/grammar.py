@@ -13,6 +13,7 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 from chal._base.shipped import shipped_folder
+from chal._base.whole_files import write_whole
 
 Token: TypeAlias = tuple[str, Any, int]
 """A terminal's name, a value, and the offset in the text where it starts."""
@@ -63,10 +64,7 @@ def load_grammar(path: str, cache: str) -> tuple[Patterns, Table, int]:
     compiled = compile_grammar(text)
     with suppress(OSError):  # a read-only installation compiles on every run
         os.makedirs(os.path.dirname(cache), exist_ok=True)
-        draft = f"{cache}.{os.getpid()}"
-        with open(draft, "wb") as fresh:
-            marshal.dump((text, compiled), fresh)
-        os.replace(draft, cache)
+        write_whole(cache, marshal.dumps((text, compiled)))
     return compiled
 
 

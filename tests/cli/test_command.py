@@ -145,7 +145,7 @@ def test_an_old_report_is_replaced_only_by_a_whole_one(chal, tmp_path, monkeypat
     def disk_full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(os, "chmod", disk_full)
+    monkeypatch.setattr(os, "fsync", disk_full)
     assert "no space left" in chal("--report", "r.html", program="?- true.").err
     assert (tmp_path / "r.html").read_text() == "old" and sorted(os.listdir()) == ["p.chal", "r.html"]
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import io
 import os
 from typing import IO, TYPE_CHECKING
 
 from chal._base import expect
 from chal._base.errors import PrologError, domain_error, error, permission_error
 from chal._base.terms import String, Term, Var
+from chal._base.whole_files import write_whole
 from chal._prolog.builtins.io.streams import (
     InputStream,
     OutputStream,
@@ -90,14 +92,19 @@ def open_file(path: str, mode: str, options: OptionList) -> InputStream | Output
 
 
 def write_file(path: str, text: str, options: OptionList) -> None:
-    """Replace a file's text. A character that its encoding lacks is found before the file is touched."""
-    for target in (os.devnull, path):
-        stream = open_file(target, "write", options)
-        assert isinstance(stream, OutputStream)
-        try:
-            stream.write(text)
-        finally:
-            stream.close()
+    """Replace a file's text whole, or not at all."""
+    data = io.BytesIO()
+    stream = OutputStream(lambda: data)
+    stream.encoding = options.choice("encoding", CODECS, "utf8")
+    stream.codec = CODECS[stream.encoding] or "utf-8"
+    stream.write("\ufeff" * (options.flag("bom") and stream.codec.startswith("utf")) + text)
+    try:
+        write_whole(path, data.getvalue())
+    except (OSError, ValueError) as failure:
+        if isinstance(failure, OSError) and failure.filename is None:  # it was opened, but not written
+            message = f"cannot write {path}: {str(failure.strerror).lower()}"
+            raise error(("io_error", "write", path), message) from None
+        raise file_error(path, failure) from None
 
 
 def _reading(file: IO[bytes], codec: str | None, raw: bool, whole: bool) -> InputStream:
