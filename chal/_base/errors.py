@@ -39,6 +39,10 @@ class PrologError(ChalError):
         self.where = where
 
 
+class Undecided(PrologError):
+    """A solver gave up, or cannot take the problem. That never counts as "inconsistent"."""
+
+
 class LoadError(ChalError):
     """A text could not be loaded; `errors` has every fault found in it."""
 
@@ -89,6 +93,5 @@ def syntax_error(kind: Term, message: str | None = None, where: Position | None 
     return error(("syntax_error", kind), message, where)
 
 
-def undecided(message: str) -> PrologError:
-    """A solver gave up. That never counts as "inconsistent"."""
-    return error("undecided", message)
+def undecided(message: str) -> Undecided:
+    return Undecided(error("undecided", message).ball)

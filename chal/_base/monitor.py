@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from time import monotonic
+from typing import TYPE_CHECKING
 
 from chal._base.errors import PrologError, TimeUp
 from chal._base.search_tree import SearchTree
 from chal._base.source import Position
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 GRACE_SECONDS = 1.0
 
@@ -19,8 +23,11 @@ class Monitor:
     def __init__(self, timeout: float | None = None) -> None:
         self.deadline = None if timeout is None else monotonic() + timeout
         self.overtime = False
+        self.gap: Fraction | None = None  # an optimisation may stop within this share of its cost
+        self.workers: int | None = None  # how many cores a back end may use; None for all
         self.counts: Counter[str] = Counter()  # --stats prints the keys as they are
         self.best_cost: str | None = None  # for the progress line, which another thread draws
+        self.best_bound: str | None = None
         self.search_tree: SearchTree | None = None
         self.warn: Callable[[str, Position | None], None] = lambda message, where: None
         # Takes the error of a goal that runs during a load, which then goes on. Without it the load fails.

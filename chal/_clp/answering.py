@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 from chal._base.terms import Named, Term, Var, deref
 from chal._base.walks import substituted, term_variables
-from chal._clp.required.naming import natural_key
 from chal._clp.required.residuals import ranked, remaining_goals
 from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import LiveUnknown, replace_unknowns
 from chal._clp.wishes.frames import Wishes
 from chal._clp.wishes.settings import Settings
-from chal._clp.wishes.verdicts import Verdict, added_costs
 from chal._hierarchy.comparators import Comparator
 from chal._model.solutions import Clash, Cost, SoftEntry, Solution
+from chal._model.unknowns import natural_key
+from chal._model.verdicts import Verdict, added_costs
 from chal._prolog.engine.machine import Machine
 
 
@@ -94,7 +94,7 @@ class Answerer:
             unknown: unknown.term for unknown in named if unknown.value is None
         }
         for variable, label in names.items():
-            if (found := state.unknown_of(variable)) is not None and found.domain is not None:
+            if (found := state.unknown_of(variable)) is not None and found.sort is not None:
                 visible[found] = label
         order = ranked(
             visible,
@@ -123,7 +123,7 @@ class Answerer:
             self._fates.soft,
             self._fates.cost,
             not wishes.unproven,
-            (verdicts[-1].comparator if verdicts else self._comparator).name,
+            verdicts[-1].comparator if verdicts else self._comparator.name,
             last,
             self._fates.explain,
         )

@@ -99,8 +99,8 @@ class Checker:
     def _push(self, node: Node) -> bool:
         assert node.piece is not None
         stores, bit = self._stores, node.piece.bit
-        for domain, formula in node.piece.units:
-            if not stores.add(domain, formula, bit):
+        for sort, formula in node.piece.units:
+            if not stores.add(sort, formula, bit):
                 return False
         self._held.append((node.mask, stores.trail.mark()))
         return True

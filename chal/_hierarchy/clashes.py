@@ -14,8 +14,9 @@ from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.partition import independent_groups
 from chal._hierarchy.problem import Requirement
-from chal._model.formula import Formula, Unknown, all_of, atomics, conjuncts, unknowns_of
-from chal._theories.examiner import Examiner, ExaminingDomain, is_bound
+from chal._model.formula import Formula, all_of, atomics, conjuncts, unknowns_of
+from chal._model.unknowns import INTEGER, Unknown
+from chal._theories.examiner import Examiner, is_bound
 
 _SETS_REMEMBERED = 500
 
@@ -110,9 +111,11 @@ class _Group:
 
     @cached_property
     def examiner(self) -> Examiner:
-        domains = {atomic.domain for formula in self._formulas for atomic in atomics(formula)}
-        if len(domains) == 1 and isinstance(domain := domains.pop(), ExaminingDomain):
-            return domain.examiner(self.required, self._monitor)
+        sorts = {atomic.sort for formula in self._formulas for atomic in atomics(formula)}
+        if sorts == {INTEGER}:
+            from chal._theories.integer.blaming.examiner import IntegerExaminer
+
+            return IntegerExaminer(self.required, self._monitor)
         return _OracleExaminer(self._monitor)
 
     @cached_property
@@ -237,7 +240,7 @@ class _Shrinking:
 
 
 class _OracleExaminer:
-    """Serves any mixture of domains. It remembers the choices among disjuncts that have worked."""
+    """Serves any mixture of sorts. It remembers the choices among disjuncts that have worked."""
 
     def __init__(self, monitor: Monitor) -> None:
         self._oracle = Oracle((), monitor)

@@ -7,8 +7,7 @@ from typing import Literal, NamedTuple
 
 from chal._base.errors import domain_error
 from chal._base.terms import Rational, rational
-
-Cost = Rational | tuple[Rational, int]
+from chal._model.verdicts import Cost
 
 
 class Comparator(NamedTuple):

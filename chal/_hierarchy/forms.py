@@ -11,9 +11,10 @@ from chal._base.walks import variant_key
 from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.splitting import entails
-from chal._model.formula import Formula, Unknown, unknowns_in
-from chal._theories.contract import Domain, Projection
-from chal._theories.stores import LiteralScope, fact
+from chal._model.expressions import Literally, fact, read_relation
+from chal._model.formula import Formula
+from chal._model.unknowns import Sort, Unknown, unknowns_in
+from chal._theories.contract import Projection
 
 # Cases are compared a batch at a time, so that a part with very many still gives its first soon.
 _BATCH = 256
@@ -26,9 +27,7 @@ class _Form(NamedTuple):
     constraints: list[Formula] | None  # all that it says, or None if some of that is hidden
 
 
-def distinct_forms(
-    oracle: Oracle, cases: Iterable[Node], visible: Mapping[Unknown, Domain]
-) -> Iterator[Node]:
+def distinct_forms(oracle: Oracle, cases: Iterable[Node], visible: Mapping[Unknown, Sort]) -> Iterator[Node]:
     """The cases whose projections are neither repeated nor, as far as they show, inside another."""
     cases = iter(cases)
     if not visible:
@@ -59,15 +58,15 @@ def _inside(oracle: Oracle, form: _Form, region: _Form) -> bool:
 
 
 def reduced_form(
-    oracle: Oracle, case: Node, visible: Mapping[Unknown, Domain]
+    oracle: Oracle, case: Node, visible: Mapping[Unknown, Sort]
 ) -> tuple[dict[Unknown, Term], Projection]:
     """The values of the visible unknowns, which are ranked greatest first, and what holds of the rest."""
     stores = oracle.checker.stores_at(case)
     with stores.trail.tentatively():
         values = {
             unknown: value
-            for domain in dict.fromkeys(visible.values())
-            for unknown, value in stores.of(domain).take_determined()
+            for sort in dict.fromkeys(visible.values())
+            for unknown, value in stores.of(sort).take_determined()
             if unknown in visible
         }
         return values, stores.project(
@@ -75,7 +74,7 @@ def reduced_form(
         )
 
 
-def _form(oracle: Oracle, case: Node, visible: Mapping[Unknown, Domain]) -> _Form:
+def _form(oracle: Oracle, case: Node, visible: Mapping[Unknown, Sort]) -> _Form:
     values, projection = reduced_form(oracle, case, visible)
     keys = {unknown: variant_key(value) for unknown, value in values.items()}
     key = (tuple(map(keys.get, visible)), *map(variant_key, projection.constraints + projection.hidden))
@@ -83,6 +82,6 @@ def _form(oracle: Oracle, case: Node, visible: Mapping[Unknown, Domain]) -> _For
         return _Form(case, keys, key, None)
     constraints = [fact(visible[unknown], unknown, value) for unknown, value in values.items()]
     constraints += (
-        visible[unknowns_in(goal)[0]].read(goal, LiteralScope()) for goal in projection.constraints
+        read_relation(visible[unknowns_in(goal)[0]], goal, Literally()) for goal in projection.constraints
     )
     return _Form(case, keys, key, constraints)

@@ -12,7 +12,8 @@ from chal._base.monitor import Monitor
 from chal._base.terms import Term
 from chal._base.walks import variant_key
 from chal._hierarchy.pieces import Cutter, Piece, places
-from chal._model.formula import Atomic, Unknown
+from chal._model.formula import Atomic
+from chal._model.unknowns import Unknown
 
 
 class Lookahead:

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from chal._base.terms import Rational
 from chal._hierarchy.checker import Node
-from chal._hierarchy.comparators import Cost
 from chal._hierarchy.part import Part
 from chal._hierarchy.problem import Imposed, Selection, Unfit, Wish, on_behalf_of, unattained, unbounded
-from chal._hierarchy.splitting import Splitter, entails, has_disjunction
+from chal._hierarchy.splitting import Splitter, entails
 from chal._hierarchy.stages import Stage
-from chal._model.formula import Formula, all_of
+from chal._model.formula import Formula, all_of, has_disjunction
+from chal._model.unknowns import REAL
+from chal._model.verdicts import Cost
 from chal._theories.contract import Store
 from chal._theories.real import metrics
-from chal._theories.real.domain import ALGEBRA
 
 
 def check_measurable(wish: Wish, comparator: str) -> None:
@@ -50,7 +50,7 @@ class MetricStage(Stage):
         return cls(part, [Region(case, splitter.imposed(case), {}) for case in splitter.cases()])
 
     def _store(self, region: Region) -> Store:
-        return self.part.oracle.checker.stores_at(region.case).of(ALGEBRA)
+        return self.part.oracle.checker.stores_at(region.case).of(REAL)
 
     def _wishes(self) -> list[Wish]:
         return [self.part.wishes[number] for number in self.part.levels[self.level]]
@@ -69,7 +69,7 @@ class MetricStage(Stage):
         for region in self.branches:
             with on_behalf_of(objective):
                 bound = (
-                    self.part.oracle.checker.stores_at(region.case).of(expression.domain).minimum(expression)
+                    self.part.oracle.checker.stores_at(region.case).of(expression.sort).minimum(expression)
                 )
             if bound.value is None:
                 raise unbounded(objective)

@@ -9,7 +9,7 @@ from chal._base.monitor import Monitor
 from chal._hierarchy.checker import Checker, Node
 from chal._hierarchy.pieces import Cutter, Disjunction, Piece
 from chal._model.formula import AllOf, AnyOf, Formula, conjuncts
-from chal._theories.stores import native_domain
+from chal._theories.stores import native_sort
 
 
 class _Holding(NamedTuple):
@@ -42,7 +42,7 @@ class Oracle:
         piece = self._pieces.get((formula, split))
         if piece is None:
             if split and all(
-                native_domain(part) is None for part in conjuncts(formula) if isinstance(part, AnyOf)
+                native_sort(part) is None for part in conjuncts(formula) if isinstance(part, AnyOf)
             ):
                 piece = self.piece(formula)  # the same piece, so that what was learned of it still counts
             else:

@@ -6,14 +6,31 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import takewhile
 from math import lcm
 
-from chal._base.monitor import GRACE_SECONDS
+from chal._base.monitor import GRACE_SECONDS, Monitor
 from chal._base.terms import Rational
-from chal._hierarchy.comparators import Comparator, Cost
+from chal._hierarchy.comparators import Comparator
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.problem import Imposed, Requirement, Selection, Wish, on_behalf_of, unattained, unbounded
 from chal._hierarchy.searches import FEW_WISHES, ConflictMap, MapSearch, SubsetSearch, Unattained
-from chal._model.formula import TRUE, Formula, Unknown, atomics
+from chal._model.formula import TRUE, Formula, atomics
+from chal._model.unknowns import BOOLEAN, INTEGER, Sort, Unknown
+from chal._model.verdicts import Cost
 from chal._theories.contract import Goal, Optimiser, Optimum, Search, Unbounded
+
+
+def _optimiser_of(
+    sort: Sort, required: Sequence[Formula], wishes: Sequence[Formula], monitor: Monitor
+) -> Optimiser | None:
+    if sort is INTEGER:
+        from chal._theories.integer.optimisers.choice import choose_optimiser
+
+        return choose_optimiser(required, wishes, monitor)
+    parts = (atomic for formula in (*required, *wishes) for atomic in atomics(formula))
+    if sort is not BOOLEAN or any(getattr(atomic, "universal", ()) for atomic in parts):
+        return None
+    from chal._theories.boolean.optimiser import BooleanOptimiser
+
+    return BooleanOptimiser(required, wishes, monitor)
 
 
 class Part:
@@ -123,7 +140,7 @@ class Part:
     def _search(
         self, goals: Sequence[Goal], forced: Sequence[int], among: Sequence[int]
     ) -> tuple[Search, Optimiser | None]:
-        """The search that suits, and the domain's optimiser if it is one of those."""
+        """The search that suits, and the sort's optimiser if it is one of those."""
         held = set(forced)
         free = [number for number in among if number not in held]
         weighted = [goal for goal in goals if isinstance(goal, Mapping)]
@@ -143,10 +160,10 @@ class Part:
             required = [requirement.formula for requirement in self.required]
             required += (self._pins[number][2] for number in pins)
             wishes = [wish.formula for wish in self.wishes]
-            domains = {atomic.domain for formula in required + wishes for atomic in atomics(formula)}
-            domains.update(wish.objective.domain for wish in self.wishes if wish.objective is not None)
+            sorts = {atomic.sort for formula in required + wishes for atomic in atomics(formula)}
+            sorts.update(wish.objective.sort for wish in self.wishes if wish.objective is not None)
             self._optimisers[pins] = (
-                domains.pop().optimiser(required, wishes, self.oracle.monitor) if len(domains) == 1 else None
+                _optimiser_of(sorts.pop(), required, wishes, self.oracle.monitor) if len(sorts) == 1 else None
             )
         return self._optimisers[pins]
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from chal._hierarchy.problem import Requirement, Wish
-from chal._model.formula import Formula, Unknown
+from chal._model.formula import Formula
+from chal._model.unknowns import Unknown
 
 
 def independent_groups(

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from chal._model.formula import AnyOf, Atomic, Formula, conjuncts
-from chal._theories.contract import Domain
-from chal._theories.stores import native_domain
+from chal._model.unknowns import Sort
+from chal._theories.stores import native_sort, needs_search
 
 
 class Piece:
@@ -18,7 +18,7 @@ class Piece:
     def __init__(self, bit: int, whole: Piece | None) -> None:
         self.bit = bit
         self.whole: Piece = whole or self
-        self.units: list[tuple[Domain, Formula]] = []
+        self.units: list[tuple[Sort, Formula]] = []
         self.disjunctions: tuple[Disjunction, ...] = ()
 
 
@@ -48,10 +48,10 @@ class Cutter:
             piece, formula = pending.pop()
             for part in conjuncts(formula):
                 may_stay_whole = isinstance(part, Atomic) or (not split and piece is whole)
-                if may_stay_whole and (domain := native_domain(part)) is not None:
-                    piece.units.append((domain, part))
+                if may_stay_whole and (sort := native_sort(part)) is not None:
+                    piece.units.append((sort, part))
                     self.unit_bits |= piece.bit
-                    self.needs_search |= not domain.decides_on_add
+                    self.needs_search |= needs_search(sort)
                 else:
                     parts = part.parts if isinstance(part, AnyOf) else (part,)
                     options = [self._new_piece(whole) for _ in parts]

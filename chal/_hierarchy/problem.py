@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from chal._base.errors import ChalError, PrologError
 from chal._base.terms import Rational, String, Term
-from chal._hierarchy.comparators import Cost
-from chal._model.formula import TRUE, Formula, Unknown, unknowns_of
-from chal._theories.contract import Expression
+from chal._model.formula import TRUE, Formula, Objective, unknowns_of
+from chal._model.unknowns import Unknown
+from chal._model.verdicts import Cost
 
 
 class Requirement:
@@ -41,11 +41,11 @@ class Wish(Requirement):
         super().__init__(formula, origin)
         self.level = level
         self.weight = weight
-        self.objective: Expression | None = None
+        self.objective: Objective | None = None
         self.sign = 1
 
     @classmethod
-    def to_optimise(cls, expression: Expression, sign: int, level: int, origin: Any = None) -> Wish:
+    def to_optimise(cls, expression: Objective, sign: int, level: int, origin: Any = None) -> Wish:
         wish = cls(TRUE, level, 1, origin)
         wish.objective = expression if sign > 0 else -expression
         wish.sign = sign

@@ -1,4 +1,4 @@
-"""Searches for the best wishes that ask only the oracle, and so work in every domain."""
+"""Searches for the best wishes that ask only the oracle, and so work in every sort."""
 
 from __future__ import annotations
 
@@ -6,14 +6,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations
 
 from chal._backends.sat import maxsat
-from chal._backends.sat.search import SatSearch, dropped_weight
 from chal._backends.sat.solver import Sat
 from chal._base.terms import Rational
 from chal._hierarchy.checker import Node
 from chal._hierarchy.exclusion import exclusive_groups
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.pieces import Piece
-from chal._theories.contract import Bound, Expression, Goal, Optimum, Unbounded
+from chal._model.formula import Objective
+from chal._theories.contract import Bound, Goal, Optimum, Unbounded
+from chal._theories.sat_search import SatSearch, dropped_weight
 
 FEW_WISHES = 8
 
@@ -187,7 +188,7 @@ class MapSearch(SatSearch):
                 )
         return holding
 
-    def _minimise_expression(self, place: int, expression: Expression) -> Rational:
+    def _minimise_expression(self, place: int, expression: Objective) -> Rational:
         """Take the least value of one case after another, each time asking for a better one."""
         oracle, pieces = self._map.oracle, self._map.pieces
         best: Bound | None = None
@@ -196,7 +197,7 @@ class MapSearch(SatSearch):
             holding = self._latest.holding
             case = oracle.case([pieces[wish] for wish in (*self._fixed, *self._in_play) if wish in holding])
             assert isinstance(case, Node)
-            found = oracle.checker.stores_at(case).of(expression.domain).minimum(expression)
+            found = oracle.checker.stores_at(case).of(expression.sort).minimum(expression)
             if best is not None:
                 self._fixed.pop()
             best = found
@@ -218,7 +219,7 @@ class MapSearch(SatSearch):
         self._solve(self._given)
         return best.value
 
-    def _fix(self, expression: Expression, relation: str, value: Rational) -> int:
+    def _fix(self, expression: Objective, relation: str, value: Rational) -> int:
         self._fixed.append(len(self._map.pieces))
         self._map.pieces.append(self._map.oracle.piece(expression.compared(relation, value)))
         self._map.update()

@@ -8,15 +8,17 @@ from functools import cached_property
 from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
 from chal._hierarchy import kept_sets
-from chal._hierarchy.comparators import Comparator, Cost
+from chal._hierarchy.comparators import Comparator
 from chal._hierarchy.forms import distinct_forms
 from chal._hierarchy.lazy import Lazy, lazy_product
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.part import Part
 from chal._hierarchy.problem import Imposed, Requirement, Selection, Unfit, Wish
-from chal._hierarchy.splitting import Splitter, has_disjunction
+from chal._hierarchy.splitting import Splitter
 from chal._hierarchy.stages import Branch, CaseStage, Stage
-from chal._model.formula import Unknown, homes_of
+from chal._model.formula import has_disjunction, sorts_of
+from chal._model.unknowns import Unknown
+from chal._model.verdicts import Cost
 
 
 class PartSolver:
@@ -84,10 +86,10 @@ class PartSolver:
             return
         splitter = Splitter(part.oracle, imposed)
         formulas = [required.formula for required in part.required] + [formula for _, formula in imposed]
-        homes = homes_of(formulas)
-        shown = {unknown: domain for unknown, domain in homes.items() if visible(unknown)}
+        sorts = sorts_of(formulas)
+        shown = {unknown: sort for unknown, sort in sorts.items() if visible(unknown)}
         cases = splitter.cases()
-        if len(shown) < len(homes):
+        if len(shown) < len(sorts):
             cases = distinct_forms(part.oracle, cases, shown)
         yield from map(splitter.imposed, cases)
 

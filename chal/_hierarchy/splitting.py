@@ -10,15 +10,11 @@ from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.pieces import Disjunction, Piece
 from chal._hierarchy.problem import Imposed, Requirement
-from chal._model.formula import AnyOf, Atomic, Formula, all_of, conjuncts
+from chal._model.formula import AnyOf, Atomic, Formula, all_of, has_disjunction
 
 # How many larger cases are tried before a case is let through. Passing it adds an answer, and loses none.
 _MOST_RIVALS = 64
 _MOST_OPTIONS_TO_PAIR = 12
-
-
-def has_disjunction(formula: Formula) -> bool:
-    return any(isinstance(part, AnyOf) for part in conjuncts(formula))
 
 
 def entails(oracle: Oracle, node: Node, formulas: Iterable[Formula]) -> bool:
@@ -27,7 +23,7 @@ def entails(oracle: Oracle, node: Node, formulas: Iterable[Formula]) -> bool:
 
     def shown(formula: Formula) -> bool:
         if isinstance(formula, Atomic):
-            return stores.of(formula.domain).entails(formula)
+            return stores.of(formula.sort).entails(formula)
         return (any if isinstance(formula, AnyOf) else all)(map(shown, formula.parts))
 
     try:

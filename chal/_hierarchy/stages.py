@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 
 from chal._base.errors import TimeUp
 from chal._base.terms import Rational
-from chal._hierarchy.comparators import Cost, badness
+from chal._hierarchy.comparators import badness
 from chal._hierarchy.lazy import Lazy
 from chal._hierarchy.part import Part
 from chal._hierarchy.problem import Selection, Wish
+from chal._model.verdicts import Cost
 from chal._theories.contract import Goal
 
 

@@ -1,43 +1,20 @@
-"""Unknowns, and constraints joined by "and" and "or". Negation is always pushed into the atomics."""
+"""Constraints in normal form: atomic ones, joined by "and" and "or". No negation is left."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
-from chal._base.terms import Named, Term
-
-if TYPE_CHECKING:
-    from chal._theories.contract import Domain
-
-
-class Unknown(Named):
-    """What a store solves for. It can stand as a leaf of a term, where it is written as its name.
-
-    `term` is the logic variable or ground name that it stands for. `index` is its age: unique within
-    a query, and its hash, so that sets of unknowns iterate alike on every run. A store's own helper
-    unknowns take negative indexes.
-    """
-
-    __slots__ = ("index", "term")
-
-    def __init__(self, index: int, name: str, term: Term = None) -> None:
-        self.index = index
-        self.name = name
-        self.term = term
-
-    def __hash__(self) -> int:
-        return self.index
+from chal._base.terms import Rational, Term
+from chal._model.unknowns import Sort, Unknown
 
 
 class Atomic:
-    """One immutable constraint of one domain. It belongs to no store, and may go into many."""
+    """One immutable constraint of one sort. It belongs to no store, and may go into many."""
 
     __slots__ = ()
 
-    @property
-    def domain(self) -> Domain:
-        raise NotImplementedError
+    sort: Sort
 
     @property
     def unknowns(self) -> Collection[Unknown]:
@@ -115,24 +92,33 @@ def unknowns_of(formula: Formula) -> list[Unknown]:
     return list(dict.fromkeys(unknown for atomic in atomics(formula) for unknown in atomic.unknowns))
 
 
-def unknowns_in(term: Term) -> list[Any]:
-    """The unknowns among the leaves of a closed term, from left to right."""
-    found: dict[Unknown, None] = {}
-    pending = [term]
-    while pending:
-        term = pending.pop()
-        if type(term) is tuple:
-            pending += term[:0:-1]
-        elif isinstance(term, Unknown):
-            found[term] = None
-    return list(found)
-
-
-def homes_of(formulas: Iterable[Formula]) -> dict[Any, Domain]:
-    """The domain of each unknown."""
+def sorts_of(formulas: Iterable[Formula]) -> dict[Any, Sort]:
+    """The sort of each unknown."""
     return {
-        unknown: atomic.domain
+        unknown: atomic.sort
         for formula in formulas
         for atomic in atomics(formula)
         for unknown in atomic.unknowns
     }
+
+
+def has_disjunction(formula: Formula) -> bool:
+    return any(isinstance(part, AnyOf) for part in conjuncts(formula))
+
+
+class Objective(Protocol):
+    """A numeric expression in normal form, to be minimised."""
+
+    @property
+    def sort(self) -> Sort: ...
+
+    @property
+    def unknowns(self) -> Collection[Unknown]: ...
+
+    def __neg__(self) -> Objective: ...
+
+    def compared(self, relation: str, value: Rational) -> Formula:
+        """The constraint `self relation value`, where the relation is `=`, `=<` or `<`.
+
+        Unless the expression is linear, `=` may be asked only at its minimum.
+        """

@@ -4,26 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from chal._base.monitor import Monitor
 from chal._base.terms import Term
-from chal._base.trail import Trail
-from chal._model.formula import Atomic, Formula, Unknown, unknowns_in
-from chal._theories.contract import Domain, Scope, Store
-from chal._theories.herbrand import TermStore
+from chal._model.formula import Atomic, Formula
+from chal._model.unknowns import HERBRAND, Scope, Unknown, unknowns_in
 
 
 class Match(Atomic):
     __slots__ = ("_unknowns", "equal", "left", "right")
+    sort = HERBRAND
 
     def __init__(self, left: Term, right: Term, equal: bool) -> None:
         self.left = left
         self.right = right
         self.equal = equal
         self._unknowns = unknowns_in(("=", left, right))
-
-    @property
-    def domain(self) -> Domain:
-        return TERM
 
     @property
     def unknowns(self) -> list[Unknown]:
@@ -39,22 +33,7 @@ class Match(Atomic):
         return f"({'=' if self.equal else 'distinct'} {' '.join(map(name, sides))})"
 
 
-class TermDomain(Domain):
-    """It has no live store: for a running program these constraints are unification and dif/2."""
-
-    name = "symbolic"
-    decides_on_add = True
-
-    def read(self, goal: Term, scope: Scope) -> Formula:
-        for unknown in unknowns_in(goal):
-            scope.resolve(unknown, self)
-        return Match(goal[1], goal[2], goal[0] == "=")
-
-    def equation(self, unknown: Unknown, other: Term) -> Term:
-        return "=", unknown, other
-
-    def new_store(self, trail: Trail, monitor: Monitor) -> Store:
-        return TermStore(trail)
-
-
-TERM = TermDomain()
+def read_relation(goal: Term, scope: Scope) -> Formula:
+    for unknown in unknowns_in(goal):
+        scope.resolve(unknown, HERBRAND)
+    return Match(goal[1], goal[2], goal[0] == "=")

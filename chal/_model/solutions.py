@@ -10,8 +10,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from chal._base.terms import Term
-from chal._clp.wishes.verdicts import Clash, RequiredEntry, SoftEntry
-from chal._hierarchy.comparators import Cost
+from chal._model.verdicts import Clash, Cost, RequiredEntry, SoftEntry
 
 Status = Literal["complete", "limit", "timeout", "error"]
 

@@ -12,9 +12,9 @@ from itertools import product
 from math import prod
 from typing import NamedTuple, TypeAlias
 
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Constraint
+from chal._model.integer.constraints import IntegerConstraint
 from chal._model.integer.expressions import Assignment
+from chal._model.unknowns import Unknown
 from chal._semirings.algebra import Value
 from chal._semirings.restrictions import SoftProblem
 from chal._theories.integer.optimisers.problem import DoesNotFit
@@ -40,7 +40,7 @@ class Elimination:
     def __init__(
         self,
         problem: SoftProblem,
-        required: Sequence[Constraint],
+        required: Sequence[IntegerConstraint],
         store: IntegerStore,
         shown: Collection[Unknown],
         most_cells: int,

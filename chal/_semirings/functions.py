@@ -12,11 +12,11 @@ from typing import TypeAlias
 
 from chal._base.errors import PrologError
 from chal._base.terms import Rational, Term
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Constraint, comparison
+from chal._model.integer.constraints import IntegerConstraint, comparison
 from chal._model.integer.expressions import Assignment, Operand, as_sum, value_of
 from chal._model.integer.global_constraints import Table
 from chal._model.integer.intervals import SUP, members, of_values, size, union
+from chal._model.unknowns import Unknown
 from chal._semirings.algebra import Semiring, Value
 from chal._theories.integer.kernel import IntVar
 from chal._theories.integer.posting import Poster
@@ -24,7 +24,7 @@ from chal._theories.integer.posting import Poster
 Test: TypeAlias = Callable[[Value], bool]
 """Whether a value is good enough. If one is, so is every better one."""
 
-Penalties: TypeAlias = list[tuple[Constraint, Value]]
+Penalties: TypeAlias = list[tuple[IntegerConstraint, Value]]
 Row: TypeAlias = tuple[int, ...]
 
 MOST_PENALTIES = 500
@@ -75,7 +75,9 @@ class SoftFunction:
 
 
 class Valued(SoftFunction):
-    def __init__(self, semiring: Semiring, goal: Term, constraint: Constraint, otherwise: Value) -> None:
+    def __init__(
+        self, semiring: Semiring, goal: Term, constraint: IntegerConstraint, otherwise: Value
+    ) -> None:
         super().__init__(semiring, goal, constraint.unknowns)
         self.constraint = constraint
         self._otherwise = otherwise

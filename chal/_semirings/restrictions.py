@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from chal._base.terms import Term
-from chal._model.formula import Unknown
 from chal._model.integer.expressions import Assignment, Operand, value_of
 from chal._model.integer.intervals import Intervals, contains
+from chal._model.unknowns import Unknown
 from chal._semirings.algebra import Semiring, Value
 from chal._semirings.functions import NoValue, SoftFunction
 from chal._semirings.pruning import Combiner

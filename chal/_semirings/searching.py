@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from chal._base.terms import Term
-from chal._model.formula import Unknown
 from chal._model.integer.expressions import Assignment
+from chal._model.unknowns import Unknown
 from chal._semirings.algebra import Value
 from chal._semirings.functions import Test
 from chal._semirings.pruning import VALUES_TO_TRY, Combiner

@@ -13,9 +13,9 @@ from chal._base.monitor import Monitor
 from chal._base.search_tree import SearchNode
 from chal._base.terms import Term
 from chal._base.trail import Trail
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Constraint, comparison
+from chal._model.integer.constraints import IntegerConstraint, comparison
 from chal._model.integer.expressions import Assignment
+from chal._model.unknowns import Unknown
 from chal._semirings import weighted
 from chal._semirings.algebra import Value, Weighted
 from chal._semirings.elimination import Elimination
@@ -47,7 +47,7 @@ class SoftSolver:
     def __init__(
         self,
         problem: SoftProblem,
-        required: Sequence[Constraint],
+        required: Sequence[IntegerConstraint],
         monitor: Monitor,
         allows: Callable[[Assignment], bool] | None = None,
     ) -> None:
@@ -111,7 +111,7 @@ class SoftSolver:
                 )
         return None
 
-    def _optima(self, shown: Sequence[Unknown]) -> Iterator[tuple[Optimum, list[Constraint]]] | None:
+    def _optima(self, shown: Sequence[Unknown]) -> Iterator[tuple[Optimum, list[IntegerConstraint]]] | None:
         with suppress(DoesNotFit, NoValue):
             if isinstance(self._problem.semiring, Weighted) and not self._suits_search(shown):
                 return weighted.optima(self._problem, self._required, self._store)
@@ -164,14 +164,14 @@ class SoftSolver:
         yield from (Best(point, value, True) for point, value in reaching)
 
     def _best_of_optima(
-        self, unknowns: Sequence[Unknown], optima: Iterator[tuple[Optimum, list[Constraint]]]
+        self, unknowns: Sequence[Unknown], optima: Iterator[tuple[Optimum, list[IntegerConstraint]]]
     ) -> Iterator[Best]:
         store, seen = self._store, set()
         search = self._search(unknowns, self._problem._replace(functions=(), unknowns=()))
         for optimum, kept in optima:
             value = self._problem.value(optimum.witness)
 
-            def others(kept: list[Constraint] = kept) -> Iterator[Assignment]:
+            def others(kept: list[IntegerConstraint] = kept) -> Iterator[Assignment]:
                 mark = store.trail.mark()
                 if all(map(store.add, kept)):
                     yield from (point for point, _ in search.solutions(lambda value: True))

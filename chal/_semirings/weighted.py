@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import lcm
 
 from chal._base.errors import TimeUp
-from chal._model.integer.constraints import Constraint
+from chal._model.integer.constraints import IntegerConstraint
 from chal._semirings.restrictions import SoftProblem
 from chal._theories.contract import Optimum
 from chal._theories.integer.optimisers.choice import Portfolio
@@ -16,8 +16,8 @@ from chal._theories.integer.store import IntegerStore
 
 
 def optima(
-    problem: SoftProblem, required: Sequence[Constraint], store: IntegerStore
-) -> Iterator[tuple[Optimum, list[Constraint]]]:
+    problem: SoftProblem, required: Sequence[IntegerConstraint], store: IntegerStore
+) -> Iterator[tuple[Optimum, list[IntegerConstraint]]]:
     """One optimum for each set of wishes that optima keep, with constraints that just those optima meet.
 
     It raises DoesNotFit at once, not when it is iterated.
@@ -37,7 +37,7 @@ def optima(
     weights = {wish: int(cost * scale) for wish, (_, cost) in enumerate(priced)}
     search = Portfolio(Problem([*required, *forbidden], wishes, store.monitor)).search([weights], ())
 
-    def listed() -> Iterator[tuple[Optimum, list[Constraint]]]:
+    def listed() -> Iterator[tuple[Optimum, list[IntegerConstraint]]]:
         while optimum := search.next():
             if not problem.accepts(Fraction(optimum.costs[0], scale)):
                 if optimum.proven:

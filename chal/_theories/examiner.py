@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
-from chal._base.monitor import Monitor
 from chal._model.formula import Atomic, Formula, conjuncts
 
 
@@ -21,12 +20,6 @@ class Examiner(Protocol):
 
     def needed(self, clash: Collection[Formula], left_out: Iterable[Formula]) -> Iterable[Formula]:
         """Right after None for a clash less some members: any that it is thereby seen not to do without."""
-
-
-@runtime_checkable
-class ExaminingDomain(Protocol):
-    def examiner(self, required: Sequence[Formula], monitor: Monitor) -> Examiner:
-        """One that beats asking a store. Most questions will have most of the required constraints."""
 
 
 def is_bound(formula: Formula) -> bool:

@@ -7,13 +7,14 @@ from typing import Any
 
 from chal._base.terms import Term
 from chal._base.trail import Trail
-from chal._model.formula import Unknown, unknowns_in
-from chal._theories.contract import Bound, Expression, Projection
+from chal._model.formula import Objective
+from chal._model.unknowns import Unknown, unknowns_in
+from chal._theories.contract import Bound, Projection
 
 _Difference = tuple[Term, Term, int]
 
 
-class TermStore:
+class HerbrandStore:
     """Terms are finite, and there are infinitely many symbols. So disequalities are independent (Colmerauer,
     "Equations and Inequations on Finite and Infinite Trees"): all can hold unless one's sides are the same.
 
@@ -127,5 +128,5 @@ class TermStore:
         plain = [goal for goal in goals if shown.issuperset(unknowns_in(goal))]
         return Projection(plain, [goal for goal in goals if not shown.issuperset(unknowns_in(goal))], [])
 
-    def minimum(self, expression: Expression) -> Bound:
+    def minimum(self, expression: Objective) -> Bound:
         raise TypeError("symbols have no order")

@@ -8,8 +8,8 @@ from math import ceil, floor
 from chal._base.errors import undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
-from chal._model.formula import Formula, conjuncts
-from chal._theories.contract import Expression, Store
+from chal._model.formula import Formula, Objective, conjuncts
+from chal._theories.contract import Store
 from chal._theories.stores import Stores
 
 # With unbounded whole numbers the branching need not end, as for 2*X - 2*Y = 1.
@@ -17,7 +17,7 @@ _DEEPEST = 2000
 
 
 def mixed_minimum(
-    stores: Stores, objective: Expression, wholes: Sequence[Expression], monitor: Monitor
+    stores: Stores, objective: Objective, wholes: Sequence[Objective], monitor: Monitor
 ) -> tuple[Rational | None, list[int]] | None:
     """The infimum, or None for it if the relaxation is unbounded, and the whole numbers' values there.
 
@@ -25,7 +25,7 @@ def mixed_minimum(
     of Solving Discrete Programming Problems". Invariant: each solution that beats `best` lies in a pending
     branch, which is a constraint and the trail mark at which to add it.
     """
-    store, trail = stores.of(objective.domain), stores.trail
+    store, trail = stores.of(objective.sort), stores.trail
     best: tuple[Rational, list[int]] | None = None
     pending: list[tuple[int, int, Formula | None]] = [(trail.mark(), 0, None)]
     with trail.tentatively():
@@ -63,12 +63,12 @@ def _added(store: Store, formula: Formula) -> bool:
 
 
 def _whole_point(
-    stores: Stores, wholes: Sequence[Expression]
-) -> tuple[list[int], tuple[Expression, int] | None]:
+    stores: Stores, wholes: Sequence[Objective]
+) -> tuple[list[int], tuple[Objective, int] | None]:
     """Fix each expression at a whole number in turn, or name one that lies between two, and the lower."""
     point = []
     for whole in wholes:
-        store = stores.of(whole.domain)
+        store = stores.of(whole.sort)
         low, high = store.minimum(whole).value, store.minimum(-whole).value
         nearest = ceil(low) if low is not None else 0 if high is None else floor(-high) - 1
         for value in (nearest, nearest + 1):
@@ -82,7 +82,7 @@ def _whole_point(
     return point, None
 
 
-def _off_point(store: Store, wholes: Sequence[Expression], point: list[int]) -> tuple[Expression, int] | None:
+def _off_point(store: Store, wholes: Sequence[Objective], point: list[int]) -> tuple[Objective, int] | None:
     """A split that separates the point from other solutions."""
     for whole, value in zip(wholes, point, strict=True):
         if store.minimum(whole).value != value:

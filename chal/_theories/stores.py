@@ -1,35 +1,49 @@
-"""One store for each domain in use, on one trail."""
+"""One store for each sort in use, on one trail."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
 from chal._base.monitor import Monitor
-from chal._base.terms import Rational, Term
 from chal._base.trail import Trail
-from chal._model.formula import Atomic, Formula, Unknown, atomics
-from chal._theories.contract import Domain, Projection, Store
+from chal._model.formula import Atomic, Formula, atomics
+from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Sort, Unknown
+from chal._theories.contract import Projection, Store
+
+_TAKE_FORMULAS = (INTEGER, BOOLEAN)  # their stores take disjunctions too
 
 
-def native_domain(formula: Formula) -> Domain | None:
-    """The domain whose store takes the formula whole, if there is one."""
+def new_store(sort: Sort, trail: Trail, monitor: Monitor) -> Store:
+    """Each theory is loaded on first use, since start-up time counts."""
+    if sort is REAL:
+        from chal._theories.real.store import RealStore
+
+        return RealStore(trail, monitor)
+    if sort is INTEGER:
+        from chal._theories.integer.store import IntegerStore
+
+        return IntegerStore(trail, monitor)
+    if sort is BOOLEAN:
+        from chal._theories.boolean.store import BooleanStore
+
+        return BooleanStore(trail, monitor)
+    from chal._theories.herbrand import HerbrandStore
+
+    return HerbrandStore(trail)
+
+
+def needs_search(sort: Sort) -> bool:
+    """Whether its store's `add` leaves anything for `solvable` to decide."""
+    return sort is INTEGER
+
+
+def native_sort(formula: Formula) -> Sort | None:
+    """The sort whose store takes the formula whole, if there is one."""
     if isinstance(formula, Atomic):
-        return formula.domain
-    domains = {atomic.domain for atomic in atomics(formula)}
-    domain = domains.pop() if len(domains) == 1 else None
-    return domain if domain is not None and domain.takes_formulas else None
-
-
-class LiteralScope:
-    """The scope of terms whose leaves are already the unknowns that they stand for."""
-
-    def resolve(self, leaf: Term, domain: Domain) -> Unknown | Rational:
-        return leaf
-
-
-def fact(domain: Domain, unknown: Unknown, value: Term) -> Formula:
-    """The constraint that the unknown has this value."""
-    return domain.read(domain.equation(unknown, value), LiteralScope())
+        return formula.sort
+    sorts = {atomic.sort for atomic in atomics(formula)}
+    sort = sorts.pop() if len(sorts) == 1 else None
+    return sort if sort is not None and sort in _TAKE_FORMULAS else None
 
 
 class Stores:
@@ -38,32 +52,32 @@ class Stores:
     def __init__(self, trail: Trail, monitor: Monitor) -> None:
         self.trail = trail
         self._monitor = monitor
-        self.by_domain: dict[Domain, Store] = {}
+        self.by_sort: dict[Sort, Store] = {}
         self._failed: Store | None = None
 
-    def of(self, domain: Domain) -> Store:
-        store = self.by_domain.get(domain)
+    def of(self, sort: Sort) -> Store:
+        store = self.by_sort.get(sort)
         if store is None:
-            store = self.by_domain[domain] = domain.new_store(self.trail, self._monitor)
+            store = self.by_sort[sort] = new_store(sort, self.trail, self._monitor)
         return store
 
-    def add(self, domain: Domain, formula: Formula, reason: int = 0) -> bool:
-        self._failed = self.of(domain)
+    def add(self, sort: Sort, formula: Formula, reason: int = 0) -> bool:
+        self._failed = self.of(sort)
         return self._failed.add(formula, reason)
 
     def solvable(self) -> bool:
-        self._failed = next((store for store in self.by_domain.values() if not store.solvable()), None)
+        self._failed = next((store for store in self.by_sort.values() if not store.solvable()), None)
         return self._failed is None
 
     def conflict(self) -> int | None:
         return None if self._failed is None else self._failed.conflict()
 
-    def project(self, visible: Mapping[Unknown, Domain], as_basis: bool = False) -> Projection:
+    def project(self, visible: Mapping[Unknown, Sort], as_basis: bool = False) -> Projection:
         """What all the stores say of some undetermined unknowns, ranked greatest first."""
         whole = Projection([], [], [])
-        for domain in dict.fromkeys(visible.values()):
-            found = self.of(domain).project(
-                [unknown for unknown in visible if visible[unknown] is domain], as_basis
+        for sort in dict.fromkeys(visible.values()):
+            found = self.of(sort).project(
+                [unknown for unknown in visible if visible[unknown] is sort], as_basis
             )
             whole.constraints.extend(found.constraints)
             whole.hidden.extend(found.hidden)

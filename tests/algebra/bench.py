@@ -5,11 +5,13 @@ import os
 from chal._base.monitor import Monitor
 from chal._base.terms import Named
 from chal._base.trail import Trail
-from chal._model.formula import FALSE, Unknown, conjuncts
+from chal._model.expressions import read_objective, read_relation
+from chal._model.formula import FALSE, conjuncts
+from chal._model.unknowns import REAL, Unknown
 from chal._syntax.operators import Operators
 from chal._syntax.reader import read_goal
 from chal._syntax.writer import format_constraint, format_term
-from chal._theories.real.domain import ALGEBRA
+from chal._theories.stores import new_store
 
 OPERATORS = Operators()
 SEEDS = range(int(os.environ.get("CHAL_TEST_SEEDS", "20")))
@@ -22,10 +24,10 @@ def parse(text):
 class Bench:
     def __init__(self, *goals, timeout=None):
         self.trail, self.monitor, self.unknowns = Trail(), Monitor(timeout), {}
-        self.store = ALGEBRA.new_store(self.trail, self.monitor)
+        self.store = new_store(REAL, self.trail, self.monitor)
         self.consistent = all(self.add(goal) for goal in goals)
 
-    def resolve(self, leaf, domain=ALGEBRA):
+    def resolve(self, leaf, sort=REAL):
         if isinstance(leaf, Named):
             return leaf
         name = leaf if isinstance(leaf, str) else format_term(leaf, OPERATORS)
@@ -34,7 +36,7 @@ class Bench:
         return self.unknowns[name]
 
     def read(self, goal):
-        return ALGEBRA.read(parse(goal) if isinstance(goal, str) else goal, self)
+        return read_relation(REAL, parse(goal) if isinstance(goal, str) else goal, self)
 
     def add(self, goal, reason=0):
         parts = conjuncts(self.read(goal))
@@ -61,7 +63,7 @@ class Bench:
         return written(self.projection(names).constraints)
 
     def minimum(self, text):
-        return tuple(self.store.minimum(ALGEBRA.read_expression(parse(text), self)))
+        return tuple(self.store.minimum(read_objective(REAL, parse(text), self)))
 
 
 def written(goals):

@@ -6,8 +6,9 @@ import pytest
 
 from chal._base.errors import PrologError
 from chal._base.terms import String
-from chal._model.formula import AllOf, Atomic, Unknown
-from chal._theories.real.domain import ALGEBRA
+from chal._model.expressions import equation
+from chal._model.formula import AllOf, Atomic
+from chal._model.unknowns import REAL, Unknown
 from tests.algebra.bench import SEEDS, Bench, parse
 
 OPERATIONS = {
@@ -117,8 +118,8 @@ def test_what_cannot_be_read_is_explained(goal, says):
 
 def test_unification_takes_only_expressions():
     unknown = Unknown(0, "X")
-    assert ALGEBRA.equation(unknown, ("/", 1, "a")) == (":", "alg", ("=", unknown, ("/", 1, "a")))
+    assert equation(REAL, unknown, ("/", 1, "a")) == (":", "alg", ("=", unknown, ("/", 1, "a")))
     for other in (String("a"), parse("[1]"), ("f", unknown), parse("sin(1)"), float("inf")):
         with pytest.raises(PrologError) as caught:
-            ALGEBRA.equation(unknown, other)
+            equation(REAL, unknown, other)
         assert caught.value.ball[1][0] == "type_error"

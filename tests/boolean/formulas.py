@@ -5,8 +5,9 @@ from itertools import product
 from chal._base.monitor import Monitor
 from chal._base.terms import make_list, split_list
 from chal._base.trail import Trail
-from chal._model.formula import Unknown
-from chal._theories.boolean.domain import BOOLEAN
+from chal._model.expressions import read_relation
+from chal._model.unknowns import BOOLEAN, Unknown
+from chal._theories.boolean.store import BooleanStore
 
 MEANINGS = {
     "/\\": lambda a, b: a and b,
@@ -20,7 +21,7 @@ MEANINGS = {
 
 
 class PlainScope:
-    def resolve(self, leaf, domain):
+    def resolve(self, leaf, sort):
         return leaf
 
 
@@ -29,11 +30,11 @@ def unknowns(count):
 
 
 def read(term):
-    return BOOLEAN.read((":", "bool", term), PlainScope())
+    return read_relation(BOOLEAN, (":", "bool", term), PlainScope())
 
 
 def new_store(*terms):
-    store = BOOLEAN.new_store(Trail(), Monitor())
+    store = BooleanStore(Trail(), Monitor())
     assert all(store.add(read(term)) for term in terms)
     return store
 

@@ -7,7 +7,7 @@ from chal._base.monitor import Monitor
 from chal._base.trail import Trail
 from chal._model.boolean.proposition import Proposition
 from chal._theories.boolean import deciders, optimiser
-from chal._theories.boolean.domain import BOOLEAN
+from chal._theories.boolean.store import BooleanStore
 from tests.boolean.formulas import models, new_store, points, random_term, read, unknowns, value
 
 
@@ -20,7 +20,7 @@ def test_any_series_of_steps_agrees_with_truth_tables(most_tabulated, monkeypatc
         random = Random(seed)
         leaves = unknowns(6)
         trail = Trail()
-        store = BOOLEAN.new_store(trail, Monitor())
+        store = BooleanStore(trail, Monitor())
         history = [(0, [], points(leaves), {})]
         for _ in range(40):
             _, posted, solutions, taken = history[-1]
@@ -57,7 +57,7 @@ def test_optimiser_finds_the_least_dropped_weight(conflicts_before_tables, monke
         leaves = unknowns(5)
         required, *wishes = [random_term(random, leaves, 2) for _ in range(8)]
         weights = {wish: random.randint(1, 4) for wish in range(len(wishes))}
-        solver = BOOLEAN.optimiser([read(required)], [read(wish) for wish in wishes], Monitor())
+        solver = optimiser.BooleanOptimiser([read(required)], [read(wish) for wish in wishes], Monitor())
         optimum = solver.search([weights], ()).next()
         costs = [
             sum(weight for wish, weight in weights.items() if not value(wishes[wish], point))
@@ -81,7 +81,7 @@ def test_optimiser_finds_the_least_dropped_weight(conflicts_before_tables, monke
 def test_a_long_chain_hardly_needs_the_solver(link):
     leaves = unknowns(2002)
     monitor = Monitor()
-    store = BOOLEAN.new_store(Trail(), monitor)
+    store = BooleanStore(Trail(), monitor)
     for place in range(0, 2000, 2):
         assert store.add(read(link(leaves[place], leaves[place + 2], leaves[place + 1])))
         assert store.take_determined() == []
@@ -105,7 +105,7 @@ def test_deep_and_shared_formulas_are_read():
 def test_labelling_a_sparse_problem_hardly_needs_the_solver():
     leaves = unknowns(1000)
     monitor = Monitor()
-    store = BOOLEAN.new_store(Trail(), monitor)
+    store = BooleanStore(Trail(), monitor)
     assert all(store.add(read(("\\/", a, b))) for a, b in zip(leaves, leaves[1:], strict=False))
     for zero, one in zip(leaves[::2], leaves[1::2], strict=True):
         assert store.add(read(("~", zero)))

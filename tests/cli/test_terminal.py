@@ -14,7 +14,7 @@ def terminal(tmp_path):
     children = []
 
     def spawn(*words):
-        env = {**os.environ, "TERM": "xterm", "XDG_STATE_HOME": str(tmp_path)}
+        env = {**os.environ, "HERBRAND": "xterm", "XDG_STATE_HOME": str(tmp_path)}
         command = ["-m", "chal", *words]
         children.append(pexpect.spawn(sys.executable, command, cwd=tmp_path, env=env, encoding="utf-8"))
         return children[-1]

@@ -8,8 +8,8 @@ from math import floor, trunc
 from chal._base.monitor import Monitor
 from chal._base.terms import joined, make_list, operands, split_list
 from chal._base.trail import Trail
-from chal._model.formula import Unknown
 from chal._model.integer.reading.goals import read_goal
+from chal._model.unknowns import Unknown
 from chal._theories.integer.store import IntegerStore
 
 UNKNOWNS = [Unknown(index, name) for index, name in enumerate("WXYZ")]

@@ -10,9 +10,10 @@ from chal._backends.z3.translation import find_solution
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.terms import make_list
-from chal._model.formula import Unknown, any_of, unknowns_of
+from chal._model.formula import any_of, unknowns_of
 from chal._model.integer.constraints import as_constraint
 from chal._model.integer.reading.arithmetic import read_objective
+from chal._model.unknowns import Unknown
 from chal._theories.contract import Bound
 from tests.integer import random_goals as goals
 from tests.integer.random_goals import UNKNOWNS, enumerated, is_true, new_store, random_domains, read

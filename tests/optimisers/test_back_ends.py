@@ -8,12 +8,12 @@ import pytest
 
 from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
-from chal._model.formula import AllOf, AnyOf, Unknown
+from chal._model.formula import AllOf, AnyOf
 from chal._model.integer.constraints import (
     DIFFERENCES,
     Connective,
+    IntegerObjective,
     Member,
-    Objective,
     as_constraint,
     comparison,
 )
@@ -27,6 +27,7 @@ from chal._model.integer.global_constraints import (
     Task,
 )
 from chal._model.integer.intervals import of_values
+from chal._model.unknowns import Unknown
 from chal._theories.contract import Unbounded
 from chal._theories.integer.optimisers import branch_and_bound, cnf, flattening, toulbar2, toulbar2_process
 from chal._theories.integer.optimisers.choice import Portfolio, choose_optimiser
@@ -92,7 +93,9 @@ def random_case(seed):
         {wish: chance.randint(1, 3) for wish, at in enumerate(levels) if at == level} for level in range(2)
     ]
     if chance.random() < 0.4:
-        goals.insert(chance.randrange(3), Objective(random_sum(chance, unknowns), chance.choice([1, 3])))
+        goals.insert(
+            chance.randrange(3), IntegerObjective(random_sum(chance, unknowns), chance.choice([1, 3]))
+        )
     forced = [0] if chance.random() < 0.2 else []
     points = [dict(zip(unknowns, values, strict=True)) for values in product(*domains)]
     return required, wishes, goals[: chance.choice([0, 1, 3, 3, 3])], forced, points
@@ -164,7 +167,7 @@ def schedule_case(seed):
     points = [dict(zip(starts, row, strict=True)) for row in product(range(5), repeat=4)]
     for point, task in product(points, tasks):
         point[task.end] = point[task.start] + task.duration
-    goals = [dict.fromkeys(range(5), 1), Objective(applied("max", *map(as_sum, ends)))]
+    goals = [dict.fromkeys(range(5), 1), IntegerObjective(applied("max", *map(as_sum, ends)))]
     return required, wishes, goals, [], points
 
 
@@ -179,7 +182,7 @@ def by_enumeration(required, wishes, goals, forced, points):
         if all(constraint.holds(point) for constraint in required) and holding >= set(forced):
             costs = tuple(
                 goal.value(point)
-                if isinstance(goal, Objective)
+                if isinstance(goal, IntegerObjective)
                 else sum(weight for wish, weight in goal.items() if wish not in holding)
                 for goal in goals
             )
@@ -249,7 +252,7 @@ def test_a_total_with_many_values_is_replaced_by_its_sum():
     required = [*within(items, 0, 1), comparison(total, "#=", worth)]
     required.append(comparison(combination((1, item) for item in items), "#=<", 2))
     optimiser = Portfolio(Problem(required, [], Monitor()), ["sat"])
-    optimum = optimiser.search([-Objective(as_sum(total))], ()).next()
+    optimum = optimiser.search([-IntegerObjective(as_sum(total))], ()).next()
     assert optimum.witness[total] == 2 * 10**6 + 7 * (19 + 18)
 
 
@@ -258,7 +261,7 @@ def test_unbounded_integers_go_to_z3():
     wishes = [comparison(unknowns[place - 1], "#<", unknowns[place]) for place in range(30)]
     weights = {wish: 1 + (wish != 0) for wish in range(30)}
     optimiser = choose_optimiser([], wishes, Monitor())
-    spread = Objective(as_sum(unknowns[-1]).minus(unknowns[0]))
+    spread = IntegerObjective(as_sum(unknowns[-1]).minus(unknowns[0]))
     assert optimiser.search([weights, spread], ()).next().costs == (1, 29)
     with pytest.raises(Unbounded):
         optimiser.search([weights, -spread], ()).next()

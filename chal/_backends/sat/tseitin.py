@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from chal._backends.sat.solver import Sat
 from chal._model.boolean.gates import Gate, Node, inputs_of, postorder, runs, signed
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 
 
 class Encoder:

@@ -10,11 +10,12 @@ import z3
 
 from chal._backends.z3.calls import check
 from chal._base.monitor import Monitor
-from chal._model.formula import Formula, Unknown
-from chal._model.integer.constraints import Connective, Constraint, Member, Not, as_constraint
+from chal._model.formula import Formula
+from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not, as_constraint
 from chal._model.integer.expressions import DIVISIONS, Leaf, Operand, Operation, Sum, Truth
 from chal._model.integer.global_constraints import AllDifferent
 from chal._model.integer.intervals import INF, SUP
+from chal._model.unknowns import Unknown
 
 LARGEST_EXPONENT = 64
 
@@ -35,7 +36,7 @@ class Translator:
 
     def __init__(self) -> None:
         self.variables: dict[Unknown, Any] = {}
-        self._formulas: dict[Constraint, Any] = {}
+        self._formulas: dict[IntegerConstraint, Any] = {}
 
     def operand(self, operand: Operand) -> Any:
         if isinstance(operand, int):
@@ -64,7 +65,7 @@ class Translator:
             for unknown, variable in self.variables.items()
         }
 
-    def _translate(self, constraint: Constraint) -> Any:
+    def _translate(self, constraint: IntegerConstraint) -> Any:
         if isinstance(constraint, Member):
             conditions: list[Any] = []
             term = self.expression(constraint.expression, conditions)
@@ -91,7 +92,7 @@ class Translator:
         if isinstance(leaf, Unknown):
             return self.operand(leaf)
         if isinstance(leaf, Truth):
-            assert isinstance(leaf.condition, Constraint)
+            assert isinstance(leaf.condition, IntegerConstraint)
             return z3.If(self.formula(leaf.condition), 1, 0)
         arguments = [self.expression(argument, conditions) for argument in leaf.arguments]
         first, last = arguments[0], arguments[-1]
@@ -140,7 +141,7 @@ def _power(power: Operation, base: Any, conditions: list[Any]) -> Any:
 
 
 def find_solution(
-    constraints: Sequence[Constraint], effort: int, monitor: Monitor
+    constraints: Sequence[IntegerConstraint], effort: int, monitor: Monitor
 ) -> dict[Unknown, int] | None:
     """A solution of constraints on some unknowns, an empty one if there is none, or None if unknown.
 

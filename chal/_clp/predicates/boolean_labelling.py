@@ -13,10 +13,9 @@ from chal._base.terms import Term, Var, deref, make_list
 from chal._base.walks import is_ground
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.settling import settle
+from chal._model.unknowns import BOOLEAN, INTEGER
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import search
-from chal._theories.boolean.domain import BOOLEAN
-from chal._theories.integer.domain import INTEGER
 
 Steps = Generator[tuple[int, SearchNode | None], None, None]
 """For each branch that holds: the place of the next item to label, and the node of the search tree."""
@@ -30,14 +29,14 @@ def labeling(machine: Machine, variables: Term) -> Iterator[bool]:
     items = [item for item in expect.proper_list(variables) if type(item) is not int]
 
     def is_integer(item: Term) -> bool:
-        return type(item) is Var and state.domain_of(item) is INTEGER
+        return type(item) is Var and state.sort_of(item) is INTEGER
 
     if items and all(map(is_integer, items)):
         yield from _solutions(machine, (":", "chal", ("label", variables)))
         return
     seen: set[tuple[Term, ...]] = set()
     for settlement in settle(machine):
-        # Only now do the variables that stood in wishes alone have a domain.
+        # Only now do the variables that stood in wishes alone have a sort.
         unbound = [item for item in map(deref, items) if type(item) is not int]
         integers = [item for item in unbound if is_integer(item)]
         booleans = [_checked(state, item) for item in unbound if not is_integer(item)]
@@ -66,12 +65,12 @@ def _solutions(machine: Machine, goal: Term) -> Iterator[bool]:
 
 
 def _checked(state: ConstraintState, item: Term) -> Term:
-    if type(item) is Var and state.domain_of(item) in (None, BOOLEAN):
+    if type(item) is Var and state.sort_of(item) in (None, BOOLEAN):
         return item
     if (
         type(item) in (str, tuple)
         and is_ground(item)
-        and state.unknowns.named(state.close(item)).domain is BOOLEAN
+        and state.unknowns.named(state.close(item)).sort is BOOLEAN
     ):
         return state.close(item)
     raise domain_error(

@@ -16,10 +16,11 @@ from chal._model.boolean.circuit import circuits_of, unknowns_in
 from chal._model.boolean.gates import not_
 from chal._model.boolean.proposition import Proposition
 from chal._model.boolean.reading import ClpbReader
+from chal._model.unknowns import BOOLEAN
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, choices
 from chal._theories.boolean.counting import count_models, random_model
-from chal._theories.boolean.domain import BOOLEAN
+from chal._theories.boolean.optimiser import BooleanOptimiser
 from chal._theories.boolean.store import BooleanStore
 
 
@@ -39,7 +40,7 @@ class _Question:
         store = state.store(BOOLEAN)
         assert isinstance(store, BooleanStore)
         self.store = store
-        self.reader = ClpbReader(BOOLEAN, state)
+        self.reader = ClpbReader(state)
         self.root = self.reader.read(state.close(expression))
         self.universal = {*store.universal, *self.reader.universal}
         self.variables = dict.fromkeys(leaf for leaf in self.reader.leaves if leaf not in self.universal)
@@ -67,7 +68,7 @@ def tautology(machine: Machine, expression: Term, truth: Term) -> bool:
                 is_possible = machine.once(_sat_goal(expression))
             else:
                 is_possible = question.store.add(question.reader.proposition(question.root))
-        is_decided = not is_possible or question.store.entails(Proposition(BOOLEAN, question.root))
+        is_decided = not is_possible or question.store.entails(Proposition(question.root))
         if not is_decided and question.is_mixed and not question.universal:
             is_decided = not machine.once(_sat_goal(("~", expression)))
     return is_decided and machine.unify(truth, int(is_possible))
@@ -123,14 +124,11 @@ def weighted_maximum(machine: Machine, weights: Term, variables: Term, maximum: 
     question = _unmixed(machine, variables, "weighted_maximum/3")
     state = machine.extension(ConstraintState)
     nodes = [question.reader.read(state.close(item)) for item in items]
-    required = [
-        Proposition(BOOLEAN, circuit.root) for circuit in question.store.circuits_about(question.variables)
-    ]
+    required = [Proposition(circuit.root) for circuit in question.store.circuits_about(question.variables)]
     # Wish 2*i + v is that variable i has the value v.
-    wishes = [Proposition(BOOLEAN, literal) for node in nodes for literal in (not_(node), node)]
+    wishes = [Proposition(literal) for node in nodes for literal in (not_(node), node)]
     goal = {2 * place + (factor > 0): abs(factor) for place, factor in enumerate(factors) if factor}
-    optimiser = BOOLEAN.optimiser(required, wishes, machine.monitor)
-    assert optimiser is not None
+    optimiser = BooleanOptimiser(required, wishes, machine.monitor)
     optima = optimiser.search([goal], ())
     while (optimum := optima.next()) is not None:
         values = [int(2 * place + 1 in optimum.holding) for place in range(len(items))]

@@ -11,13 +11,13 @@ from chal._base.terms import Rational, Term, Var, make_list, operands
 from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import replace_unknowns
 from chal._hierarchy.oracle import Oracle
-from chal._hierarchy.splitting import Splitter, has_disjunction
-from chal._model.formula import Formula, conjuncts, negation, unknowns_of
+from chal._hierarchy.splitting import Splitter
+from chal._model.formula import Formula, Objective, conjuncts, has_disjunction, negation, unknowns_of
+from chal._model.unknowns import REAL
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin
-from chal._theories.contract import Bound, Expression
+from chal._theories.contract import Bound
 from chal._theories.mixed_integer import mixed_minimum
-from chal._theories.real.domain import ALGEBRA
 from chal._theories.stores import Stores
 
 
@@ -25,7 +25,7 @@ def _cases(machine: Machine, unknowns: Sequence[Any], extra: Formula | None = No
     """The stores under each consistent choice among the required disjunctions, and `extra`'s."""
     state = machine.extension(ConstraintState)
     if not state.unchecked and (extra is None or not has_disjunction(extra)):
-        store, mark = state.store(ALGEBRA), machine.trail.mark()
+        store, mark = state.store(REAL), machine.trail.mark()
         if extra is None or all(store.add(part) for part in conjuncts(extra)):
             yield state.stores
         machine.trail.undo(mark)
@@ -50,10 +50,10 @@ def _least(bounds: Sequence[Bound]) -> Bound:
 def _extreme(machine: Machine, term: Term, sign: int) -> Rational | None:
     """The infimum of the term, or with a sign of -1 its supremum."""
     with machine.trail.tentatively():
-        expression = machine.extension(ConstraintState).read_expression(term, ALGEBRA)
+        expression = machine.extension(ConstraintState).read_expression(term, REAL)
         lowered = expression if sign > 0 else -expression
         value = _least(
-            [stores.of(ALGEBRA).minimum(lowered) for stores in _cases(machine, list(expression.unknowns))]
+            [stores.of(REAL).minimum(lowered) for stores in _cases(machine, list(expression.unknowns))]
         ).value
     return None if value is None else sign * value
 
@@ -62,7 +62,7 @@ def _extreme(machine: Machine, term: Term, sign: int) -> Rational | None:
 def entailed(machine: Machine, constraint: Term) -> bool:
     """Succeeds if the real constraint holds in every solution of the required ones."""
     with machine.trail.tentatively():
-        opposite = negation(machine.extension(ConstraintState).read(("{}", constraint), ALGEBRA))
+        opposite = negation(machine.extension(ConstraintState).read(("{}", constraint), REAL))
         return next(_cases(machine, unknowns_of(opposite), opposite), None) is None
 
 
@@ -74,13 +74,13 @@ def _bound(machine: Machine, expression: Term, sign: int, value: Term, variables
         return True
     state, point = machine.extension(ConstraintState), []
     with machine.trail.tentatively():
-        if not state.post(("{}", ("=", expression, found)), ALGEBRA):
+        if not state.post(("{}", ("=", expression, found)), REAL):
             return False
         for variable in expect.proper_list(variables):
             ends = (_extreme(machine, variable, 1), _extreme(machine, variable, -1), 0)
             for end in (end for end in ends if end is not None):
                 mark = machine.trail.mark()
-                if state.post(("{}", ("=", variable, end)), ALGEBRA):
+                if state.post(("{}", ("=", variable, end)), REAL):
                     point.append(end)
                     break
                 machine.trail.undo(mark)
@@ -119,7 +119,7 @@ def ordering(machine: Machine, order: Term) -> bool:
 def _fix_at_extreme(machine: Machine, expression: Term, sign: int) -> bool:
     found = _extreme(machine, expression, sign)
     return found is not None and machine.extension(ConstraintState).post(
-        ("{}", ("=", expression, found)), ALGEBRA
+        ("{}", ("=", expression, found)), REAL
     )
 
 
@@ -147,10 +147,8 @@ def mixed_infimum(
     there. It is exact, so Epsilon is not needed."""
     state = machine.extension(ConstraintState)
     with machine.trail.tentatively():
-        objective = state.read_expression(expression, ALGEBRA)
-        wholes: list[Expression] = [
-            state.read_expression(term, ALGEBRA) for term in expect.proper_list(integers)
-        ]
+        objective = state.read_expression(expression, REAL)
+        wholes: list[Objective] = [state.read_expression(term, REAL) for term in expect.proper_list(integers)]
         unknowns = [unknown for found in (objective, *wholes) for unknown in found.unknowns]
         found = [
             mixed_minimum(stores, objective, wholes, machine.monitor) for stores in _cases(machine, unknowns)
@@ -175,9 +173,9 @@ def dump(machine: Machine, variables: Term, names: Term, constraints: Term) -> b
     renamed = {
         state.unknown_of(target): name
         for target, name in zip(targets, replacements, strict=True)
-        if state.domain_of(target) is ALGEBRA
+        if state.sort_of(target) is REAL
     }
-    found = state.store(ALGEBRA).project([unknown for unknown in renamed if unknown is not None])
+    found = state.store(REAL).project([unknown for unknown in renamed if unknown is not None])
     relations = [part for goal in found.constraints + found.hidden for part in operands(",", goal[-1])]
     others: dict[Any, Term] = {}
 

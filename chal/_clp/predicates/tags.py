@@ -6,15 +6,15 @@ from chal._base.terms import Term, make_list
 from chal._clp.required.residuals import ranked
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.settings import Settings
+from chal._model.expressions import equation
+from chal._model.unknowns import BOOLEAN, REAL
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin
-from chal._theories.boolean.domain import BOOLEAN
-from chal._theories.real.domain import ALGEBRA
 
 
 @builtin("'$alg'(+Constraint)")
 def algebraic(machine: Machine, constraint: Term) -> bool:
-    return machine.extension(ConstraintState).post((":", "alg", constraint), ALGEBRA)
+    return machine.extension(ConstraintState).post((":", "alg", constraint), REAL)
 
 
 @builtin("'$bool'(+Constraint)")
@@ -25,7 +25,7 @@ def boolean(machine: Machine, constraint: Term) -> bool:
 @builtin("'{}'(+Constraints)")
 def real(machine: Machine, constraints: Term) -> bool:
     """Requires exact constraints over the real numbers, as in `{X > 0, X*X = 2}`."""
-    return machine.extension(ConstraintState).post(("{}", constraints), ALGEBRA)
+    return machine.extension(ConstraintState).post(("{}", constraints), REAL)
 
 
 @builtin("basis(-Equations)")
@@ -35,13 +35,13 @@ def basis(machine: Machine, equations: Term) -> bool:
     state = machine.extension(ConstraintState)
     variables = [unknown for unknown in state.unknowns.attached if unknown.term.ref is None]
     unknowns = [
-        unknown for unknown in state.unknowns.names_in_use + variables if unknown.domain in (ALGEBRA, BOOLEAN)
+        unknown for unknown in state.unknowns.names_in_use + variables if unknown.sort in (REAL, BOOLEAN)
     ]
-    homes = ranked(unknowns, machine.runtime.extension(Settings).precedence, state.namer().text)
+    sorts = ranked(unknowns, machine.runtime.extension(Settings).precedence, state.namer().text)
     values = [
-        home.equation(unknown, unknown.value) for unknown, home in homes.items() if unknown.value is not None
+        equation(home, unknown, unknown.value) for unknown, home in sorts.items() if unknown.value is not None
     ]
-    free = {unknown: home for unknown, home in homes.items() if unknown.value is None}
+    free = {unknown: home for unknown, home in sorts.items() if unknown.value is None}
     found = state.stores.project(free, as_basis=True)
     basis = values + [goal for goal in found.constraints if goal[-1][0] == "="]
     return machine.unify(equations, make_list(map(state.thaw, basis)))

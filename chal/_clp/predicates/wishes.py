@@ -14,8 +14,8 @@ from chal._clp.required.unknowns import keep_all
 from chal._clp.wishes.best import Best
 from chal._clp.wishes.frames import Wishes
 from chal._clp.wishes.settings import REQUIRED, Settings, level_number, positive_weight
-from chal._clp.wishes.verdicts import added_costs
 from chal._hierarchy.comparators import comparator_named
+from chal._model.verdicts import added_costs
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import LAST, builtin, search
 from chal._syntax.writer import format_constraint

@@ -8,13 +8,12 @@ from chal._clp.required.log import Entry
 from chal._hierarchy.checker import Node
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.partition import independent_groups
-from chal._hierarchy.splitting import has_disjunction
-from chal._model.formula import AnyOf, Formula, all_of, conjuncts
+from chal._model.formula import AnyOf, Formula, all_of, conjuncts, has_disjunction
 
 
 def decided_entries(gathered: Gathering, monitor: Monitor) -> list[tuple[Entry, Formula]] | None:
     """None if the gathered constraints cannot hold. Otherwise each entry that is left with one option in
-    every disjunction, and what it then says, unless it has a variable whose domain is still open.
+    every disjunction, and what it then says, unless it has a variable whose sort is still open.
     """
     decided = []
     for required, _ in independent_groups(gathered.required, gathered.facts):
@@ -24,7 +23,7 @@ def decided_entries(gathered: Gathering, monitor: Monitor) -> list[tuple[Entry, 
             if isinstance(oracle.case(()), int):
                 return None
             for found in unchecked:
-                if all(getattr(unknown, "domain", None) for unknown in found.unknowns):
+                if all(getattr(unknown, "sort", None) for unknown in found.unknowns):
                     formula = all_of(_narrowed(part, oracle) for part in conjuncts(found.formula))
                     if not has_disjunction(formula):
                         decided.append((found.origin, formula))

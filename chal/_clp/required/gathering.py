@@ -14,9 +14,9 @@ from chal._clp.required.statements import Statement
 from chal._clp.required.translation import Translator, is_solvable_difference
 from chal._clp.required.unknowns import LiveUnknown, Unknowns, keep_all
 from chal._hierarchy.problem import Requirement, Wish
-from chal._model.formula import Formula, Unknown, conjuncts, unknowns_in
-from chal._theories.contract import Scope
-from chal._theories.stores import fact
+from chal._model.expressions import fact, read_objective
+from chal._model.formula import Formula, conjuncts
+from chal._model.unknowns import Scope, Unknown, unknowns_in
 
 if TYPE_CHECKING:
     from chal._prolog.engine.machine import Machine
@@ -48,7 +48,7 @@ def read_wish(origin: Origin, translator: Translator, scope: Scope, current: Ter
         match term := current[1]:
             case (":", "alg", inner) | ("{}", inner):
                 term = inner
-        expression = translator.objective_domain(term).read_expression(term, scope)
+        expression = read_objective(translator.objective_sort(term), term, scope)
         return Wish.to_optimise(expression, 1 if current[0] == "minimize" else -1, posted.level, origin)
     except PrologError as error:
         error.where = error.where or posted.where
@@ -130,7 +130,7 @@ class Gathering:
             if unknown.value is None:
                 self._leave_from(unknown)
             elif unknown not in self.facts:
-                self.facts[unknown] = fact(unknown.domain, unknown, unknown.value)
+                self.facts[unknown] = fact(unknown.sort, unknown, unknown.value)
 
     def _leave_from(self, unknown: LiveUnknown) -> None:
         if unknown in self._visited:

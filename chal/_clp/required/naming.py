@@ -2,30 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 from chal._base.source import Position
 from chal._base.terms import CONS, Named, Term, Var
 from chal._clp.required.unknowns import LiveUnknown, replace_unknowns
 
-_DIGITS = re.compile(r"(\d{1,100})")
 _MOST_SEARCHED = 100_000  # subterms of one variable's value, which may be cyclic
 _DEEPEST_PLACE = 4  # lists within lists
 
 Use = tuple[Position | None, Term]
 """Where a goal stands, and the closed term that it posted."""
-
-
-@lru_cache(maxsize=1 << 16)
-def natural_key(name: str) -> tuple[Any, ...]:
-    """Orders names as people do: c(2) before c(10)."""
-    parts: list[Any] = _DIGITS.split(name)
-    parts[1::2] = map(int, parts[1::2])
-    return tuple(parts)
 
 
 class _Claims:

@@ -7,10 +7,10 @@ from typing import Any
 
 from chal._base.terms import Term, Var, deref, is_number
 from chal._base.walks import sort_key
-from chal._clp.required.naming import natural_key
 from chal._clp.required.state import CONSTRAINED, ConstraintState
 from chal._clp.required.translation import is_solvable_difference
 from chal._clp.required.unknowns import LiveUnknown
+from chal._model.unknowns import natural_key
 from chal._prolog.builtins.residuals import residual_goals
 from chal._prolog.engine.goals import has_functor
 from chal._prolog.engine.machine import Machine
@@ -25,7 +25,7 @@ def remaining_goals(machine: Machine, term: Term) -> list[Term] | None:
 
     def is_numeric(goal: Term) -> bool:
         sides = [deref(side) for side in goal[1:]] if has_functor(goal, "dif", 2) else []
-        numbers = (state.domain_of(side) if type(side) is Var else is_number(side) for side in sides)
+        numbers = (state.sort_of(side) if type(side) is Var else is_number(side) for side in sides)
         return bool(sides) and all(numbers) and is_solvable_difference(state.close(goal))
 
     goals = _suspended_goals(machine, term)
@@ -48,10 +48,10 @@ def _suspended_goals(machine: Machine, term: Term) -> list[Term]:
 def ranked(
     unknowns: Iterable[LiveUnknown], precedence: Mapping[str, int], name_of: Callable[[LiveUnknown], str]
 ) -> dict[Any, Any]:
-    """Each unknown with its domain, greatest first: by the program's precedence, and then by name."""
+    """Each unknown with its sort, greatest first: by the program's precedence, and then by name."""
 
     def rank(unknown: LiveUnknown) -> tuple[int, Any]:
         name = name_of(unknown)
         return precedence.get(name, len(precedence)), natural_key(name)
 
-    return {unknown: unknown.domain for unknown in sorted(unknowns, key=rank)}
+    return {unknown: unknown.sort for unknown in sorted(unknowns, key=rank)}

@@ -13,23 +13,15 @@ from chal._clp.required.log import Binding, Entry, Log
 from chal._clp.required.naming import Namer
 from chal._clp.required.statements import Relation
 from chal._clp.required.translation import Translator
-from chal._clp.required.unknowns import LiveUnknown, Unknowns, keep_all, thaw, two_domains
-from chal._model.formula import (
-    FALSE,
-    AnyOf,
-    Atomic,
-    Formula,
-    Unknown,
-    all_of,
-    atomics,
-    conjuncts,
-    unknowns_in,
-)
-from chal._model.herbrand import TERM, Match
+from chal._clp.required.unknowns import LiveUnknown, Unknowns, keep_all, thaw, two_sorts
+from chal._model.expressions import equation, read_objective, read_relation
+from chal._model.formula import FALSE, AnyOf, Atomic, Formula, Objective, all_of, atomics, conjuncts
+from chal._model.herbrand import Match
+from chal._model.unknowns import HERBRAND, Sort, Unknown, unknowns_in
 from chal._prolog.engine.attributes import Attribute
 from chal._prolog.engine.machine import Machine
-from chal._theories.contract import Domain, Expression, Store
-from chal._theories.stores import Stores, native_domain
+from chal._theories.contract import Store
+from chal._theories.stores import Stores, native_sort
 
 
 class _Constrained(Attribute):
@@ -51,7 +43,7 @@ CONSTRAINED = _Constrained()
 class ConstraintState:
     """The live stores, which fail at once and bind variables, and the log of what went into them.
 
-    It is also the Scope of required constraints, which gives each unknown its domain. Whatever changes
+    It is also the Scope of required constraints, which gives each unknown its sort. Whatever changes
     here has to go through the trail's helpers, or a Snapshot cannot make the change again.
     """
 
@@ -59,7 +51,7 @@ class ConstraintState:
         self._machine = machine
         self._trail = machine.trail
         self.stores = Stores(Trail(machine.trail.entries), machine.monitor)
-        self.stored: list[tuple[Domain, Formula]] = []  # all that went into them
+        self.stored: list[tuple[Sort, Formula]] = []  # all that went into them
         self.unknowns = Unknowns(machine.trail, CONSTRAINED, machine.runtime.operators)
         self.query_variables: Mapping[str, Var] = {}
         self.log: Log = None
@@ -69,8 +61,8 @@ class ConstraintState:
         self.longest_failure: Log = None  # of the logs whose last entry failed
         self.longest_test: Log = None  # the same for an integer test on known values, which no store sees
 
-    def store(self, domain: Domain) -> Store:
-        return self.stores.of(domain)
+    def store(self, sort: Sort) -> Store:
+        return self.stores.of(sort)
 
     def close(self, term: Term) -> Term:
         return self.unknowns.close(term, self._machine.where)
@@ -81,9 +73,9 @@ class ConstraintState:
     def unknown_of(self, variable: Var) -> LiveUnknown | None:
         return self.unknowns.of(variable)
 
-    def domain_of(self, variable: Var) -> Domain | None:
+    def sort_of(self, variable: Var) -> Sort | None:
         unknown = self.unknowns.of(variable)
-        return None if unknown is None else unknown.domain
+        return None if unknown is None else unknown.sort
 
     def namer(self, prefix: str = "", taken: Iterable[str] = ()) -> Namer:
         return Namer(self.query_variables, prefix, taken)
@@ -94,41 +86,39 @@ class ConstraintState:
     def gathering(self, measuring: bool = False) -> Gathering:
         return Gathering(self._machine, self.unknowns, lambda unknown: self.name_of(unknown).name, measuring)
 
-    def resolve(self, leaf: Term, domain: Domain) -> Unknown | Rational:
+    def resolve(self, leaf: Term, sort: Sort) -> Unknown | Rational:
         unknown = leaf if type(leaf) is LiveUnknown else self.unknowns.named(leaf)
-        if unknown.domain is not domain:
-            if unknown.domain is not None:
-                raise two_domains(self.name_of(unknown).name, unknown.domain, domain)
-            self.unknowns.claim(unknown, domain)
+        if unknown.sort is not sort:
+            if unknown.sort is not None:
+                raise two_sorts(self.name_of(unknown).name, unknown.sort, sort)
+            self.unknowns.claim(unknown, sort)
         return unknown if unknown.value is None else unknown.value
 
-    def read(self, goal: Term, domain: Domain) -> Formula:
-        return domain.read(self.close(goal), self)
+    def read(self, goal: Term, sort: Sort) -> Formula:
+        return read_relation(sort, self.close(goal), self)
 
-    def read_expression(self, term: Term, domain: Domain) -> Expression:
-        return domain.read_expression(self.close(term), self)
+    def read_expression(self, term: Term, sort: Sort) -> Objective:
+        return read_objective(sort, self.close(term), self)
 
-    def post(self, goal: Term, domain: Domain, shown: Term = None) -> bool:
-        """Require a goal of one domain."""
+    def post(self, goal: Term, sort: Sort, shown: Term = None) -> bool:
+        """Require a goal of one sort."""
         unknowns, where = self.unknowns, self._machine.where
-        blamed = unknowns.close(goal, where, lambda unknown: unknown.domain is domain)
+        blamed = unknowns.close(goal, where, lambda unknown: unknown.sort is sort)
         relation = (
-            Relation(domain, unknowns.close(blamed), blamed)
-            if unknowns.kept_any
-            else Relation(domain, blamed)
+            Relation(sort, unknowns.close(blamed), blamed) if unknowns.kept_any else Relation(sort, blamed)
         )
-        return self.impose(Entry(shown or blamed, where, relation, domain.read(relation.goal, self)))
+        return self.impose(Entry(shown or blamed, where, relation, read_relation(sort, relation.goal, self)))
 
-    def log_pair(self, goal: Term, atomic: Atomic, domain: Domain, first: Any, second: Any) -> None:
+    def log_pair(self, goal: Term, atomic: Atomic, sort: Sort, first: Any, second: Any) -> None:
         """Record a closed goal on two open unknowns, which the caller has read and will add to the store.
 
         It is a quicker `record`, for the bulk of a large model.
         """
-        entry, append = Entry(goal, self._machine.where, Relation(domain, goal), atomic), self._trail.append
+        entry, append = Entry(goal, self._machine.where, Relation(sort, goal), atomic), self._trail.append
         self._log(entry)
         append(first.entries, entry)
         append(second.entries, entry)
-        append(self.stored, (domain, atomic))
+        append(self.stored, (sort, atomic))
 
     def absorbed(self, consistent: bool, touched: Iterable[LiveUnknown]) -> bool:
         """Follow up on a store's verdict on the newest entry."""
@@ -139,11 +129,11 @@ class ConstraintState:
         return self.impose(Entry(self.close(goal), self._machine.where, None, formula))
 
     def require(self, constraint: Term) -> bool:
-        """Require constraints of any domains, joined by `,`, `;` and `\\+`."""
+        """Require constraints of any sorts, joined by `,`, `;` and `\\+`."""
         entry = Entry(
             self.unknowns.close(constraint, self._machine.where, keep_all), self._machine.where, None
         )
-        loose = [unknown for unknown in unknowns_in(self.close(entry.shown)) if unknown.domain is None]
+        loose = [unknown for unknown in unknowns_in(self.close(entry.shown)) if unknown.sort is None]
         if any(unknown.entries for unknown in loose):  # earlier disjunctions may tell what these are
             entry.loose = True
             gathered = self.gathering().gather(entries=[entry])
@@ -165,8 +155,8 @@ class ConstraintState:
         touched: list[Any] = []
         entry.unchecked = disjunctive = False
         for part in conjuncts(entry.formula):
-            domain = native_domain(part)
-            if domain is TERM:
+            sort = native_sort(part)
+            if sort is HERBRAND:
                 if not self._match(part):
                     return None
                 continue
@@ -175,14 +165,14 @@ class ConstraintState:
             for atomic in (part,) if isinstance(part, Atomic) else atomics(part):
                 for unknown in atomic.unknowns:
                     touched.append(unknown)
-                    if domain is not None or not touched[-1].is_variable:
-                        self.resolve(unknown, atomic.domain)
+                    if sort is not None or not touched[-1].is_variable:
+                        self.resolve(unknown, atomic.sort)
             disjunctive |= isinstance(part, AnyOf)
-            if domain is None:
+            if sort is None:
                 entry.unchecked = True
-            elif not self._add(domain, part):
+            elif not self._add(sort, part):
                 return None
-        entry.loose = bool(entry.unchecked and entry.statement) and any(not found.domain for found in touched)
+        entry.loose = bool(entry.unchecked and entry.statement) and any(not found.sort for found in touched)
         self._link(entry, touched)
         if disjunctive:
             self._trail.append(self.disjunctive, entry)
@@ -190,9 +180,9 @@ class ConstraintState:
             self._trail.set_attribute(self, "unchecked", self.unchecked + 1)
         return touched
 
-    def _add(self, domain: Domain, formula: Formula) -> bool:
-        self._trail.append(self.stored, (domain, formula))
-        return self.stores.add(domain, formula)
+    def _add(self, sort: Sort, formula: Formula) -> bool:
+        self._trail.append(self.stored, (sort, formula))
+        return self.stores.add(sort, formula)
 
     def _log(self, entry: Entry) -> None:
         log = self.log
@@ -223,7 +213,9 @@ class ConstraintState:
         """Forget an entry's disjunctions, now that one option of each is required."""
         trail = self._trail
         definite = (
-            part for part in conjuncts(entry.formula) if isinstance(part, Atomic) and part.domain is not TERM
+            part
+            for part in conjuncts(entry.formula)
+            if isinstance(part, Atomic) and part.sort is not HERBRAND
         )
         trail.set_attribute(entry, "formula", all_of(definite))
         trail.set_attribute(entry, "loose", False)
@@ -235,7 +227,7 @@ class ConstraintState:
         """Bind the variables that the stores have fixed, and check the disjunctions that may be affected."""
         trail = self._trail
         fixed: list[Any] = []
-        for store in self.stores.by_domain.values():
+        for store in self.stores.by_sort.values():
             for unknown, value in store.take_determined():
                 fixed.append(unknown)
                 trail.set_attribute(unknown, "value", value)
@@ -260,7 +252,7 @@ class ConstraintState:
         for entry, formula in decided or ():
             self._trail.set_attribute(entry, "formula", formula)
             self.mark_split(entry)
-            if not all(self._add(part.domain, part) for part in atomics(entry.formula)):
+            if not all(self._add(part.sort, part) for part in atomics(entry.formula)):
                 return False
         return decided is not None and (not decided or self.publish())
 
@@ -272,10 +264,10 @@ class ConstraintState:
         if unknown.value is not None and type(other) is type(unknown.value) and other == unknown.value:
             return True
         value = self.close(other)
-        if unknown.domain is not None:
-            if isinstance(value, LiveUnknown) and value.domain not in (None, unknown.domain):
-                raise two_domains(self.name_of(unknown).name, unknown.domain, value.domain or unknown.domain)
-            return self.post(unknown.domain.equation(unknown, value), unknown.domain, ("=", unknown, value))
+        if unknown.sort is not None:
+            if isinstance(value, LiveUnknown) and value.sort not in (None, unknown.sort):
+                raise two_sorts(self.name_of(unknown).name, unknown.sort, value.sort or unknown.sort)
+            return self.post(equation(unknown.sort, unknown, value), unknown.sort, ("=", unknown, value))
         self._log(Binding(("=", unknown, value), self._machine.where, None))
         watching = [entry for entry in unknown.entries if entry.loose]
         for entry in watching:

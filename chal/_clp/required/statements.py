@@ -1,4 +1,4 @@
-"""A constraint whose relations have each been given to a domain."""
+"""A constraint whose relations have each been given to a sort."""
 
 from __future__ import annotations
 
@@ -7,27 +7,28 @@ from collections.abc import Iterator
 from chal._base.errors import PrologError
 from chal._base.recursion import Recursion, unwind
 from chal._base.terms import Term
+from chal._model.expressions import read_relation
 from chal._model.formula import Formula, all_of, any_of, negation
-from chal._theories.contract import Domain, Scope
+from chal._model.unknowns import Scope, Sort
 
 
 class Relation:
-    """A closed goal of one domain. `blamed` is the same with unknowns where `goal` has their values."""
+    """A closed goal of one sort. `blamed` is the same with unknowns where `goal` has their values."""
 
-    __slots__ = ("blamed", "domain", "goal")
+    __slots__ = ("blamed", "sort", "goal")
 
-    def __init__(self, domain: Domain, goal: Term, blamed: Term = None) -> None:
-        self.domain = domain
+    def __init__(self, sort: Sort, goal: Term, blamed: Term = None) -> None:
+        self.sort = sort
         self.goal = goal
         self.blamed = blamed
 
     def read(self, scope: Scope, blaming: bool = False) -> Formula:
         if blaming and self.blamed is not None:
             try:
-                return self.domain.read(self.blamed, scope)
+                return read_relation(self.sort, self.blamed, scope)
             except PrologError:  # a value stood where no unknown can, as in x^N or 1..N
                 pass
-        return self.domain.read(self.goal, scope)
+        return read_relation(self.sort, self.goal, scope)
 
 
 class Junction:

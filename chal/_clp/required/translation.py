@@ -1,4 +1,4 @@
-"""Gives each relation in a wish or a requirement to its domain.
+"""Gives each relation in a wish or a requirement to its sort.
 
 A tag decides by itself. An untagged relation depends on how its variables are used elsewhere, so all the
 constraints that share loose variables are translated together.
@@ -14,13 +14,8 @@ from chal._base.recursion import Recursion, unwind
 from chal._base.terms import CONS, Term, is_number, operands
 from chal._clp.required.statements import Junction, Relation, Statement
 from chal._clp.required.unknowns import Keep, LiveUnknown
-from chal._model.formula import unknowns_in
-from chal._model.herbrand import TERM
 from chal._model.integer.vocabulary import GOALS as INTEGER_GOALS
-from chal._theories.boolean.domain import BOOLEAN
-from chal._theories.contract import Domain
-from chal._theories.integer.domain import INTEGER
-from chal._theories.real.domain import ALGEBRA
+from chal._model.unknowns import BOOLEAN, HERBRAND, INTEGER, REAL, Sort, unknowns_in
 
 _AS_INTEGER = {
     "=": "#=",
@@ -38,19 +33,19 @@ _INTEGER_FUNCTIONS = ("//", "div", "mod", "rem")
 Reclose = Callable[[Term, Keep | None], Term]
 
 
-def tagged_domain(goal: Term) -> Domain | None:
+def tagged_sort(goal: Term) -> Sort | None:
     match goal:
         case (":", "alg", _) | ("{}", _):
-            return ALGEBRA
+            return REAL
         case (":", "bool", _) | ("sat", _):
             return BOOLEAN
     return INTEGER if type(goal) is tuple and (goal[0], len(goal) - 1) in INTEGER_GOALS else None
 
 
 def is_solvable_difference(closed: Term) -> bool:
-    """Whether a dif/2 goal lies within one domain. One that does not can only wait for bindings."""
-    domains = {unknown.domain for unknown in unknowns_in(closed)} - {None}
-    return len(domains) < 2 and all(_can_take(domain, ("\\=", *closed[1:])) for domain in domains)
+    """Whether a dif/2 goal lies within one sort. One that does not can only wait for bindings."""
+    sorts = {unknown.sort for unknown in unknowns_in(closed)} - {None}
+    return len(sorts) < 2 and all(_can_take(sort, ("\\=", *closed[1:])) for sort in sorts)
 
 
 def _subterms(term: Term) -> Iterator[Term]:
@@ -73,12 +68,12 @@ def _symbols(term: Term) -> list[Term]:
 
 
 class _Untagged(Relation):
-    """A relation that waits for its domain, and until then counts as symbolic."""
+    """A relation that waits for its sort, and until then counts as symbolic."""
 
     __slots__ = ("symbols", "unknowns", "written")
 
     def __init__(self, goal: Term, written: Term) -> None:
-        super().__init__(TERM, goal)
+        super().__init__(HERBRAND, goal)
         self.written = written
         self.unknowns = unknowns_in(goal)
         self.symbols = _symbols(goal[1]) + _symbols(goal[2])
@@ -96,8 +91,8 @@ class Translator:
         self._measuring = measuring
         self._untagged: list[_Untagged] = []
         self.atoms: list[str] = []  # the atoms met as symbols
-        self._tagged: dict[LiveUnknown, Domain] = {}
-        self._domains: dict[LiveUnknown, Domain] = {}
+        self._tagged: dict[LiveUnknown, Sort] = {}
+        self._sorts: dict[LiveUnknown, Sort] = {}
 
     def add(self, constraint: Term) -> Statement:
         return unwind(self._statement(constraint))
@@ -124,17 +119,17 @@ class Translator:
             if isinstance(current, LiveUnknown):
                 raise instantiation_error("a constraint is still a variable when it comes to be solved")
             return (yield self._statement(current))
-        if domain := tagged_domain(current):
+        if sort := tagged_sort(current):
             for unknown in unknowns_in(current):
-                self._tagged.setdefault(unknown, domain)
-            return Relation(domain, current, self._blamed(constraint, domain))
+                self._tagged.setdefault(unknown, sort)
+            return Relation(sort, current, self._blamed(constraint, sort))
         if type(current) is tuple and len(current) == 3 and current[0] in _AS_INTEGER:
             return self._comparison(current, constraint)
         raise _no_constraint(current)
 
-    def _blamed(self, written: Term, domain: Domain) -> Term:
-        wanted = None if domain is TERM else domain
-        return self._reclose(written, lambda unknown: unknown.domain is wanted)
+    def _blamed(self, written: Term, sort: Sort) -> Term:
+        wanted = None if sort is HERBRAND else sort
+        return self._reclose(written, lambda unknown: unknown.sort is wanted)
 
     def _comparison(self, goal: Term, written: Term) -> Statement:
         name, left, right = goal
@@ -158,43 +153,43 @@ class Translator:
         return relation
 
     def finish(self) -> None:
-        self._domains = dict(self._tagged)
+        self._sorts = dict(self._tagged)
         users: dict[LiveUnknown, list[_Untagged]] = {}
         for relation in self._untagged:
             for unknown in relation.unknowns:
                 users.setdefault(unknown, []).append(relation)
-                if unknown.domain is not None:
-                    self._domains[unknown] = unknown.domain
+                if unknown.sort is not None:
+                    self._sorts[unknown] = unknown.sort
         for relation in self._untagged:
             if relation.symbols and not self._is_number_against_symbol(relation):
                 for unknown in relation.unknowns:
-                    self._domains.setdefault(unknown, TERM)
-        for domain in (TERM, ALGEBRA, INTEGER, BOOLEAN):
-            self._spread(domain, users)
+                    self._sorts.setdefault(unknown, HERBRAND)
+        for sort in (HERBRAND, REAL, INTEGER, BOOLEAN):
+            self._spread(sort, users)
         for relation in self._untagged:
             if not relation.symbols and (self._measuring or not _could_be_symbolic(relation.goal)):
                 for unknown in relation.unknowns:
-                    self._domains.setdefault(unknown, ALGEBRA)
-        self._spread(ALGEBRA, users)
+                    self._sorts.setdefault(unknown, REAL)
+        self._spread(REAL, users)
         for relation in self._untagged:
             self._settle(relation)
 
-    def _spread(self, domain: Domain, users: dict[LiveUnknown, list[_Untagged]]) -> None:
-        """Pass a domain on from unknowns that have it to the loose ones that they are compared with."""
-        reached = [unknown for unknown in users if self._domains.get(unknown) is domain]
+    def _spread(self, sort: Sort, users: dict[LiveUnknown, list[_Untagged]]) -> None:
+        """Pass a sort on from unknowns that have it to the loose ones that they are compared with."""
+        reached = [unknown for unknown in users if self._sorts.get(unknown) is sort]
         visited: set[_Untagged] = set()
         for unknown in reached:
             for relation in users[unknown]:
-                if relation not in visited and (domain is TERM or not relation.symbols):
+                if relation not in visited and (sort is HERBRAND or not relation.symbols):
                     visited.add(relation)
-                    fresh = [other for other in relation.unknowns if other not in self._domains]
-                    self._domains.update(dict.fromkeys(fresh, domain))
+                    fresh = [other for other in relation.unknowns if other not in self._sorts]
+                    self._sorts.update(dict.fromkeys(fresh, sort))
                     reached += fresh
 
     def _is_number_against_symbol(self, relation: _Untagged) -> bool:
         """Whether the sides can never be the same, since neither is a variable that could be a symbol."""
         return not any(
-            isinstance(side, LiveUnknown) and self._domains.get(side, TERM) is TERM
+            isinstance(side, LiveUnknown) and self._sorts.get(side, HERBRAND) is HERBRAND
             for side in relation.goal[1:]
         )
 
@@ -203,35 +198,31 @@ class Translator:
         if relation.symbols and relation.unknowns and self._is_number_against_symbol(relation):
             relation.goal = (name, "symbol", 0)
             return
-        domain = relation.domain = TERM if relation.symbols else self._domain_for(relation)
-        relation.goal = _in_syntax_of(domain, relation.goal)
-        relation.blamed = _in_syntax_of(domain, self._blamed(relation.written, domain))
+        sort = relation.sort = HERBRAND if relation.symbols else self._sort_for(relation)
+        relation.goal = _in_syntax_of(sort, relation.goal)
+        relation.blamed = _in_syntax_of(sort, self._blamed(relation.written, sort))
 
-    def _domain_for(self, relation: _Untagged) -> Domain:
-        domains = [self._domains.get(unknown, TERM) for unknown in relation.unknowns]
-        if not domains and not self._measuring:
-            # With every value known, the domain matters only for its functions, and for whom to blame.
-            domains = [unknown.domain for unknown in unknowns_in(relation.written) if unknown.domain]
+    def _sort_for(self, relation: _Untagged) -> Sort:
+        sorts = [self._sorts.get(unknown, HERBRAND) for unknown in relation.unknowns]
+        if not sorts and not self._measuring:
+            # With every value known, the sort matters only for its functions, and for whom to blame.
+            sorts = [unknown.sort for unknown in unknowns_in(relation.written) if unknown.sort]
             if any(
                 type(part) is tuple and part[0] in _INTEGER_FUNCTIONS for part in _subterms(relation.goal)
             ):
                 return INTEGER
-        if (
-            domains
-            and all(domain is domains[0] for domain in domains)
-            and _can_take(domains[0], relation.goal)
-        ):
-            return domains[0]
-        return ALGEBRA  # where reading will name any unknown that belongs elsewhere
+        if sorts and all(sort is sorts[0] for sort in sorts) and _can_take(sorts[0], relation.goal):
+            return sorts[0]
+        return REAL  # where reading will name any unknown that belongs elsewhere
 
-    def objective_domain(self, expression: Term) -> Domain:
-        """The domain of an objective, after `finish`: integer if its variables are, and real otherwise."""
-        homes = (unknown.domain or self._domains.get(unknown) for unknown in unknowns_in(expression))
-        if INTEGER in homes:
+    def objective_sort(self, expression: Term) -> Sort:
+        """The sort of an objective, after `finish`: integer if its variables are, and real otherwise."""
+        sorts = (unknown.sort or self._sorts.get(unknown) for unknown in unknowns_in(expression))
+        if INTEGER in sorts:
             return INTEGER
         ground = not unknowns_in(expression) and not _symbols(expression)
         whole = any(type(part) is tuple and part[0] in _INTEGER_FUNCTIONS for part in _subterms(expression))
-        return INTEGER if ground and whole else ALGEBRA
+        return INTEGER if ground and whole else REAL
 
 
 def _differences(left: Term, right: Term) -> Iterator[tuple[Term, Term]]:
@@ -249,20 +240,20 @@ def _could_be_symbolic(goal: Term) -> bool:
     return goal[0] in _SYMBOLIC and all(isinstance(side, LiveUnknown) for side in goal[1:])
 
 
-def _can_take(domain: Domain, goal: Term) -> bool:
-    if domain is BOOLEAN:
+def _can_take(sort: Sort, goal: Term) -> bool:
+    if sort is BOOLEAN:
         return goal[0] in _SYMBOLIC and all(
             isinstance(side, LiveUnknown) or side in (0, 1) for side in goal[1:]
         )
-    return domain is not TERM or goal[0] in _SYMBOLIC
+    return sort is not HERBRAND or goal[0] in _SYMBOLIC
 
 
-def _in_syntax_of(domain: Domain, goal: Term) -> Term:
-    if domain is INTEGER:
+def _in_syntax_of(sort: Sort, goal: Term) -> Term:
+    if sort is INTEGER:
         return _AS_INTEGER[goal[0]], goal[1], goal[2]
-    if domain is BOOLEAN:
+    if sort is BOOLEAN:
         return ":", "bool", goal
-    return ("{}", goal) if domain is ALGEBRA else goal
+    return ("{}", goal) if sort is REAL else goal
 
 
 def _no_constraint(term: Term) -> PrologError:

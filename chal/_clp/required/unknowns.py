@@ -10,28 +10,27 @@ from chal._base.source import Position
 from chal._base.terms import Named, Rational, Term, Var
 from chal._base.trail import Trail
 from chal._base.walks import is_cyclic, variant_key
-from chal._model.formula import Unknown, unknowns_in
+from chal._model.unknowns import Sort, Unknown, unknowns_in
 from chal._prolog.engine.attributes import Attribute, put_attribute
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_term
-from chal._theories.contract import Domain
 
 _DEEPEST_RECURSION = 40
 _DEPTH_TO_SUSPECT_A_CYCLE = 50_000
 
 
 class LiveUnknown(Unknown):
-    """An unknown of a running program. Its `domain`, `value` and `entries` are trailed.
+    """An unknown of a running program. Its `sort`, `value` and `entries` are trailed.
 
-    It is loose while it has no domain: only wishes, disjunctions or symbolic constraints mention it, and
+    It is loose while it has no sort: only wishes, disjunctions or symbolic constraints mention it, and
     what they mean is open until they are solved.
     """
 
-    __slots__ = ("domain", "entries", "first_use", "value")
+    __slots__ = ("sort", "entries", "first_use", "value")
 
     def __init__(self, index: int, name: str, term: Term) -> None:
         super().__init__(index, name, term)
-        self.domain: Domain | None = None
+        self.sort: Sort | None = None
         self.value: Rational | None = None
         self.entries: list[Any] = []  # the required constraints that mention it
         self.first_use: tuple[Position | None, Term] = (None, None)  # from which its name can be told
@@ -56,7 +55,7 @@ class Unknowns:
         self._count = 0
         self._named: dict[object, LiveUnknown] = {}
         self.attached: list[LiveUnknown] = []  # those of variables, oldest first
-        self.names_in_use: list[LiveUnknown] = []  # the named ones that have a domain
+        self.names_in_use: list[LiveUnknown] = []  # the named ones that have a sort
         self.kept_any = False  # whether the last `close` kept an unknown in place of its value
 
     @property
@@ -89,15 +88,15 @@ class Unknowns:
     def is_name_in_use(self, name: str) -> bool:
         return name in self._named
 
-    def claim(self, unknown: LiveUnknown, domain: Domain) -> None:
-        self._trail.set_attribute(unknown, "domain", domain)
+    def claim(self, unknown: LiveUnknown, sort: Sort) -> None:
+        self._trail.set_attribute(unknown, "sort", sort)
         if not unknown.is_variable:
             self._trail.append(self.names_in_use, unknown)
 
     def close(self, term: Term, where: Position | None = None, keep: Keep | None = None) -> Term:
         """The term dereferenced throughout, with an unknown for each variable. It may be closed already.
 
-        A variable whose unknown has a domain and no value stays that unknown even when it is bound, since
+        A variable whose unknown has a sort and no value stays that unknown even when it is bound, since
         the store knows the equation. With `keep` others stay too, for explanations to blame their values.
         """
         self.kept_any = False
@@ -136,7 +135,7 @@ class Unknowns:
             if term.ref is None:
                 return unknown or self.attach(term)
             if unknown is not None:
-                if unknown.domain is not None and unknown.value is None:
+                if unknown.sort is not None and unknown.value is None:
                     return unknown
                 if keep is not None and keep(unknown):
                     self.kept_any = True
@@ -181,7 +180,7 @@ def thaw(term: Term) -> Term:
     return replace_unknowns(term, lambda unknown: unknown.term)
 
 
-def two_domains(name: str, first: Domain, second: Domain) -> PrologError:
+def two_sorts(name: str, first: Sort, second: Sort) -> PrologError:
     message = (
         f"{name} is used in both {first.name} and {second.name} constraints, and an unknown belongs to one "
         "domain. Use two unknowns, and join them with a disjunction in chal:require/1 if they go together"

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational, Term
-from chal._clp.required.naming import natural_key
 from chal._clp.standing.members import Meaning, Member, Members, shown
 from chal._clp.standing.required import RequiredGroups
 from chal._clp.wishes.explaining import Explainer
@@ -21,8 +20,9 @@ from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.partition import independent_groups
 from chal._hierarchy.problem import Imposed, Requirement, Selection, Unfit, Wish
 from chal._hierarchy.solver import PartSolver, best_selections, check_wishes
-from chal._model.formula import homes_of
+from chal._model.formula import sorts_of
 from chal._model.solutions import Clash, Solution
+from chal._model.unknowns import natural_key
 from chal._syntax.operators import Operators
 from chal._syntax.reader import Sentence
 from chal._theories.contract import Projection
@@ -56,9 +56,9 @@ class _SolvedPart:
         if id(imposed) not in self._forms:
             part, formulas = self.solver.part, [formula for _, formula in imposed]
             case = part.oracle.definite([part.oracle.piece(formula) for formula in formulas])
-            homes = homes_of([*(required.formula for required in part.required), *formulas])
-            ranked = sorted(filter(_is_visible, homes), key=lambda unknown: natural_key(unknown.name))
-            values, residue = reduced_form(part.oracle, case, {unknown: homes[unknown] for unknown in ranked})
+            sorts = sorts_of([*(required.formula for required in part.required), *formulas])
+            ranked = sorted(filter(_is_visible, sorts), key=lambda unknown: natural_key(unknown.name))
+            values, residue = reduced_form(part.oracle, case, {unknown: sorts[unknown] for unknown in ranked})
             self._forms[id(imposed)] = _Form(
                 {unknown.name: value for unknown, value in values.items()},
                 Projection(

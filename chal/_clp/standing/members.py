@@ -14,13 +14,11 @@ from chal._clp.required.scopes import TrialScope
 from chal._clp.required.state import CONSTRAINED
 from chal._clp.required.statements import relations_of
 from chal._clp.required.translation import Translator
-from chal._clp.required.unknowns import LiveUnknown, Unknowns, replace_unknowns, two_domains
+from chal._clp.required.unknowns import LiveUnknown, Unknowns, replace_unknowns, two_sorts
 from chal._hierarchy.problem import Requirement
-from chal._model.formula import unknowns_in
+from chal._model.unknowns import REAL, Sort, unknowns_in
 from chal._syntax.operators import Operators
 from chal._syntax.reader import Sentence
-from chal._theories.contract import Domain
-from chal._theories.real.domain import ALGEBRA
 
 
 class Member:
@@ -49,13 +47,13 @@ def shown(closed: Term) -> Term:
 
 
 class Meaning:
-    """A member as the hierarchy solver takes it, with the domain that it gives each of its unknowns."""
+    """A member as the hierarchy solver takes it, with the sort that it gives each of its unknowns."""
 
-    __slots__ = ("constraint", "homes", "signature")
+    __slots__ = ("constraint", "sorts", "signature")
 
-    def __init__(self, constraint: Requirement, homes: dict[LiveUnknown, Domain], signature: object) -> None:
+    def __init__(self, constraint: Requirement, sorts: dict[LiveUnknown, Sort], signature: object) -> None:
         self.constraint = constraint
-        self.homes = homes
+        self.sorts = sorts
         self.signature = signature
 
 
@@ -91,9 +89,9 @@ class Members:
         if found is None:
             found = self._read(self._neighbourhood(edited, added is not None), self._measuring)
         for member, meaning in found.items():
-            for unknown, domain in meaning.homes.items():
-                if not unknown.is_variable and (home := self._home(unknown, member)) not in (None, domain):
-                    raise two_domains(unknown.name, home or domain, domain)
+            for unknown, sort in meaning.sorts.items():
+                if not unknown.is_variable and (home := self._home(unknown, member)) not in (None, sort):
+                    raise two_sorts(unknown.name, home or sort, sort)
         return {
             member: meaning
             for member, meaning in found.items()
@@ -103,18 +101,18 @@ class Members:
     def apply(self, changes: dict[Member, Meaning], removed: Member | None) -> None:
         for member in (*changes, removed):
             if member in self.meanings:
-                for unknown in (*self.meanings[member].homes, *member.variables):
+                for unknown in (*self.meanings[member].sorts, *member.variables):
                     self._users[unknown].pop(member, None)
         if removed is not None:
             del self.meanings[removed]
         for member, meaning in changes.items():
             self.meanings[member] = meaning
-            for unknown in (*meaning.homes, *member.variables):
+            for unknown in (*meaning.sorts, *member.variables):
                 self._users.setdefault(unknown, {})[member] = None
 
-    def _home(self, unknown: LiveUnknown, apart_from: Member | None) -> Domain | None:
+    def _home(self, unknown: LiveUnknown, apart_from: Member | None) -> Sort | None:
         users = (member for member in self._users.get(unknown, ()) if member is not apart_from)
-        return next((self.meanings[member].homes.get(unknown) for member in users), None)
+        return next((self.meanings[member].sorts.get(unknown) for member in users), None)
 
     def _if_all_real(self, edited: Member, adding: bool) -> dict[Member, Meaning] | None:
         """The new meanings, without a look at the neighbours, if nothing about the edit is other than real.
@@ -127,13 +125,13 @@ class Members:
             )
         except PrologError:  # it may make sense only beside its neighbours
             return None
-        homes = (meanings.get(edited) or self.meanings[edited]).homes
-        real = all(homes.get(variable) is ALGEBRA for variable in edited.variables)
+        sorts = (meanings.get(edited) or self.meanings[edited]).sorts
+        real = all(sorts.get(variable) is REAL for variable in edited.variables)
         unused = [variable for variable in edited.variables if not self._users.get(variable)]
         return meanings if real and self._is_real(set(edited.variables).difference(unused), all) else None
 
     def _is_real(self, variables: Iterable[LiveUnknown], quantifier: Callable[..., bool] = any) -> bool:
-        return quantifier(self._home(variable, None) is ALGEBRA for variable in variables)
+        return quantifier(self._home(variable, None) is REAL for variable in variables)
 
     def _neighbourhood(self, start: Member, with_start: bool) -> list[Member]:
         found, variables = {start: None}, set(start.variables)
@@ -171,10 +169,10 @@ class Members:
                 )
             relations = () if origin.statement is None else relations_of(origin.statement)
             signature = (
-                [(found.domain, found.blamed is None) for found in relations],
-                list(scope.homes.values()),
+                [(found.sort, found.blamed is None) for found in relations],
+                list(scope.sorts.values()),
             )
-            meanings[member] = Meaning(constraint, scope.homes, signature)
+            meanings[member] = Meaning(constraint, scope.sorts, signature)
         return meanings
 
 
@@ -183,9 +181,9 @@ class _Noting:
 
     def __init__(self, scope: TrialScope) -> None:
         self._scope = scope
-        self.homes: dict[Any, Domain] = {}
+        self.sorts: dict[Any, Sort] = {}
 
-    def resolve(self, leaf: Term, domain: Domain) -> Any:
-        unknown = self._scope.resolve(leaf, domain)
-        self.homes[unknown] = domain
+    def resolve(self, leaf: Term, sort: Sort) -> Any:
+        unknown = self._scope.resolve(leaf, sort)
+        self.sorts[unknown] = sort
         return unknown

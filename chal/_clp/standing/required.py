@@ -9,9 +9,9 @@ from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.partition import independent_groups
 from chal._hierarchy.pieces import Piece
 from chal._hierarchy.problem import Requirement
-from chal._model.formula import Formula, Unknown
-from chal._model.herbrand import TERM
-from chal._theories.stores import fact
+from chal._model.expressions import fact
+from chal._model.formula import Formula
+from chal._model.unknowns import HERBRAND, Unknown
 
 
 class Group:
@@ -45,9 +45,9 @@ class Group:
             stores = self._oracle.checker.stores_at(self._oracle.definite(self._pieces))
             with stores.trail.tentatively():
                 self._values = {
-                    unknown: (value, fact(domain, unknown, value))
-                    for domain, store in stores.by_domain.items()
-                    if domain is not TERM
+                    unknown: (value, fact(sort, unknown, value))
+                    for sort, store in stores.by_sort.items()
+                    if sort is not HERBRAND
                     for unknown, value in store.take_determined()
                 }
         return self._values

@@ -21,12 +21,13 @@ from chal._clp.wishes.frames import Frame, Wishes
 from chal._clp.wishes.purity import can_cut_off
 from chal._clp.wishes.snapshots import Checkpoint, Snapshot
 from chal._clp.wishes.solving import KeptSets, ReadHierarchy
-from chal._clp.wishes.verdicts import added_costs
-from chal._hierarchy.comparators import Cost, badness
+from chal._hierarchy.comparators import badness
 from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.problem import Wish
 from chal._model.formula import Formula, conjuncts
+from chal._model.verdicts import Cost, added_costs
 from chal._prolog.engine.machine import Machine
+from chal._theories.stores import new_store
 
 
 def winners(
@@ -122,11 +123,11 @@ class _Contest:
 
     def _at_best(self, wishes: list[Wish]) -> Cost:
         if self._comparator.method == "metric":
-            from chal._theories.real.domain import ALGEBRA
+            from chal._model.unknowns import REAL
             from chal._theories.real.metrics import least_error
 
             fixed = [(wish.formula, wish.weight) for wish in wishes if not wish.unknowns]
-            store = ALGEBRA.new_store(Trail(), self._machine.monitor)
+            store = new_store(REAL, Trail(), self._machine.monitor)
             return least_error(store, self._comparator.norm, fixed).value if fixed else 0
         false = {wish for wish in wishes if not wish.unknowns and not self._holds(wish.formula)}
         return self._comparator.figure(

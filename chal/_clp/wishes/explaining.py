@@ -12,11 +12,12 @@ from chal._clp.required.log import Binding, Entry
 from chal._clp.required.naming import written_form
 from chal._clp.required.scopes import BlamingScope
 from chal._clp.required.unknowns import Unknowns
-from chal._clp.wishes.verdicts import Clash, RequiredEntry
 from chal._hierarchy.clashes import ClashFinder
 from chal._hierarchy.problem import Requirement, Selection, Wish
-from chal._model.formula import Formula, Unknown, all_of, atomics
-from chal._theories.contract import Domain
+from chal._model.expressions import equation, read_relation
+from chal._model.formula import Formula, all_of, atomics
+from chal._model.unknowns import Sort, Unknown
+from chal._model.verdicts import Clash, RequiredEntry
 
 
 class FailedTest(Entry):
@@ -82,22 +83,22 @@ class Explainer:
             entry: entry.formula if entry.statement is None else entry.statement.read(self._scope, True)
             for entry in entries
         }
-        homes: dict[Unknown, dict[Domain, None]] = {}
+        sorts: dict[Unknown, dict[Sort, None]] = {}
         for formula in (*formulas.values(), *others):
             for atomic in atomics(formula):
                 for unknown in atomic.unknowns:
-                    homes.setdefault(unknown, {})[atomic.domain] = None
+                    sorts.setdefault(unknown, {})[atomic.sort] = None
         for entry in entries:
             if isinstance(entry, Binding):
-                formulas[entry] = all_of(self._equations(entry, homes))
+                formulas[entry] = all_of(self._equations(entry, sorts))
         return [Requirement(formula, entry) for entry, formula in formulas.items()]
 
-    def _equations(self, binding: Binding, homes: dict[Unknown, dict[Domain, None]]) -> Iterable[Formula]:
-        """What binding a loose variable says in each domain that has read it."""
+    def _equations(self, binding: Binding, sorts: dict[Unknown, dict[Sort, None]]) -> Iterable[Formula]:
+        """What binding a loose variable says in each sort that has read it."""
         _, unknown, value = binding.shown
-        for domain in homes.get(unknown, ()):
+        for sort in sorts.get(unknown, ()):
             with suppress(PrologError):
-                yield domain.read(domain.equation(unknown, value), self._scope)
+                yield read_relation(sort, equation(sort, unknown, value), self._scope)
 
     def _clash(self, members: Sequence[Formula], places: Mapping[Formula, int]) -> Clash:
         assert self._finder is not None

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from chal._base.source import Position
 from chal._clp.required.gathering import Posted
 from chal._clp.wishes.settings import Settings
-from chal._clp.wishes.verdicts import Verdict
 from chal._hierarchy.comparators import Comparator
+from chal._model.verdicts import Verdict
 from chal._prolog.engine.machine import Machine
 
 

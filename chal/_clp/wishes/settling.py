@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from chal._clp.wishes.frames import Wishes
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 from chal._prolog.engine.machine import Machine
 
 

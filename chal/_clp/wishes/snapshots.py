@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import LiveUnknown
+from chal._model.expressions import fact
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.redo import Changes
-from chal._theories.stores import fact
 
 
 class Checkpoint:
@@ -31,9 +31,9 @@ class Snapshot:
         self._machine.trail.redo(self._changes)
         # Labelling fixes values without posting them.
         values = [
-            (holder.domain, fact(holder.domain, holder, value))
+            (holder.sort, fact(holder.sort, holder, value))
             for holder, name, value in self._changes.attributes.values()
-            if type(holder) is LiveUnknown and name == "value" and holder.domain is not None
+            if type(holder) is LiveUnknown and name == "value" and holder.sort is not None
         ]
-        added = all(state.stores.add(domain, formula) for domain, formula in values + self._stored)
+        added = all(state.stores.add(sort, formula) for sort, formula in values + self._stored)
         return added and state.publish(check=False)

@@ -12,14 +12,14 @@ from chal._clp.required.log import Entry, entries_since
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.explaining import Explainer
 from chal._clp.wishes.frames import Wishes
-from chal._clp.wishes.verdicts import Clash, SoftEntry, Verdict
 from chal._hierarchy.comparators import Comparator
 from chal._hierarchy.lazy import lazy_product
 from chal._hierarchy.partition import independent_groups
 from chal._hierarchy.problem import Imposed, Requirement, Selection, Unfit, Wish
 from chal._hierarchy.solver import PartSolver, best_selections, check_wishes, joined_cost
-from chal._hierarchy.splitting import has_disjunction
-from chal._model.formula import TRUE, Formula, Unknown
+from chal._model.formula import TRUE, Formula, has_disjunction
+from chal._model.unknowns import Unknown
+from chal._model.verdicts import Clash, SoftEntry, Verdict
 from chal._prolog.engine.machine import Machine
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_constraint
@@ -54,7 +54,7 @@ def verdict_on(
         [wish.origin.posted.term for wish in shown if wish not in kept],
         joined_cost(selections, comparator),
         {wish.level: wish.sign for wish in shown if wish.objective is not None},
-        comparator,
+        comparator.name,
         all(selection.proven for selection in selections),
         cache(explain),
     )

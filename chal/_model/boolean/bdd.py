@@ -14,7 +14,7 @@ from itertools import accumulate
 from chal._base.monitor import Monitor
 from chal._model.boolean.circuit import Circuit, occurrences
 from chal._model.boolean.gates import Node
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 
 # An operation is its truth table: bit 2*f + g is its value at f and g.
 AND, OR, XOR, AND_NOT = 0b1000, 0b1110, 0b0110, 0b0100

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from chal._model.boolean.gates import Gate, Node, factors, postorder
-from chal._model.formula import Unknown
+from chal._model.components import components
+from chal._model.unknowns import Unknown
 
 EVERYWHERE = -1
 """A column is an integer with one bit for each point. Python's sign extends it without end."""
@@ -87,17 +88,5 @@ def occurrences(circuits: Iterable[Circuit]) -> dict[Unknown, list[Circuit]]:
 def connected(
     circuits: Sequence[Circuit], links: Callable[[Unknown], bool] = lambda unknown: True
 ) -> list[list[Circuit]]:
-    """The circuits in sets that are joined by unknowns that `links` accepts, all in their given order."""
-    unvisited = occurrences(circuits)
-    leaders: dict[Circuit, Circuit] = {}
-    sets: dict[Circuit, list[Circuit]] = {}
-    for circuit in circuits:
-        pending = [circuit]
-        while pending:
-            member = pending.pop()
-            if member not in leaders:
-                leaders[member] = circuit
-                for unknown in filter(links, member.unknowns):
-                    pending += unvisited.pop(unknown, ())
-        sets.setdefault(leaders[circuit], []).append(circuit)
-    return list(sets.values())
+    """The components that the unknowns which `links` accepts make of the circuits."""
+    return components(circuits, lambda circuit: filter(links, circuit.unknowns))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Literal, TypeAlias
 
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 
 Kind = Literal["not", "and", "or", "xor", "card"]
 

@@ -7,25 +7,21 @@ from collections.abc import Iterable
 from chal._base.recursion import Recursion, unwind
 from chal._model.boolean.circuit import Circuit, circuits_of, unknowns_in
 from chal._model.boolean.gates import Node, and_, not_, or_
-from chal._model.formula import AllOf, Atomic, Formula, Unknown
-from chal._theories.contract import Domain
+from chal._model.formula import AllOf, Atomic, Formula
+from chal._model.unknowns import BOOLEAN, Unknown
 
 
 class Proposition(Atomic):
     """A formula that has to be true. `universal` are the atoms of sat/1, which have to stay free."""
 
-    __slots__ = ("_circuits", "_domain", "_negation", "root", "universal")
+    __slots__ = ("_circuits", "_negation", "root", "universal")
+    sort = BOOLEAN
 
-    def __init__(self, domain: Domain, root: Node, universal: Iterable[Unknown] = ()) -> None:
-        self._domain = domain
+    def __init__(self, root: Node, universal: Iterable[Unknown] = ()) -> None:
         self.root = root
         self.universal = tuple(universal)
         self._circuits: list[Circuit] | None = None
         self._negation: Proposition | None = None
-
-    @property
-    def domain(self) -> Domain:
-        return self._domain
 
     @property
     def circuits(self) -> list[Circuit]:
@@ -40,7 +36,7 @@ class Proposition(Atomic):
 
     def negated(self) -> Proposition:
         if self._negation is None:
-            self._negation = Proposition(self._domain, not_(self.root), self.universal)
+            self._negation = Proposition(not_(self.root), self.universal)
         return self._negation
 
 

@@ -10,7 +10,7 @@ from chal._base.monitor import Monitor
 from chal._model.boolean.bdd import AND, Diagrams, TooLarge, good_order
 from chal._model.boolean.circuit import Circuit, circuits_of
 from chal._model.boolean.gates import ONE, ZERO, Node, and_, not_, or_
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 
 # For work that has no other way to its result. It stays within a gigabyte.
 FULL_BUDGET = 6_000_000

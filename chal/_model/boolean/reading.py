@@ -13,14 +13,21 @@ from chal._base.recursion import Recursion, unwind
 from chal._base.terms import CONS, Term, is_number, operands, split_list
 from chal._model.boolean.gates import ONE, ZERO, Node, and_, card, constant, equal, implies, not_, or_, xor
 from chal._model.boolean.proposition import Proposition
-from chal._model.formula import FALSE, TRUE, Formula, Unknown, all_of, any_of
-from chal._theories.contract import Domain, Scope
+from chal._model.formula import FALSE, TRUE, Formula, all_of, any_of
+from chal._model.unknowns import BOOLEAN, Scope, Unknown
 
 Junction = Callable[[Iterable[Node]], Node]
 Connective = Callable[[Node, Node], Node]
 
 CONNECTIVES_HINT = "the connectives are /\\ (and), \\/ (or), xor, ~ (not), -> and <->"
 NO_NAMES = {",", ";", "\\+", "<", ">", "=<", ">=", "=:=", "=\\=", "==", "\\==", "#", CONS, "{}", ":"}
+
+
+def read_relation(goal: Term, scope: Scope) -> Formula:
+    if type(goal) is tuple and len(goal) == 2 and goal[0] == "sat":
+        reader = ClpbReader(scope)
+        return reader.proposition(reader.read(goal[1]))
+    return unwind(TagReader(scope).relations(goal))
 
 
 def _differ(left: Node, right: Node) -> Node:
@@ -33,8 +40,7 @@ class ExpressionReader:
     junctions: dict[str, Junction]
     connectives: dict[str, Connective]
 
-    def __init__(self, domain: Domain, scope: Scope) -> None:
-        self.domain = domain
+    def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.leaves: dict[Unknown, None] = {}  # every variable and name read, even if it cancels out
         self.universal: dict[Unknown, None] = {}
@@ -46,7 +52,7 @@ class ExpressionReader:
     def proposition(self, root: Node) -> Formula:
         if root is ONE or root is ZERO:
             return TRUE if root is ONE else FALSE
-        return Proposition(self.domain, root, self.universal)
+        return Proposition(root, self.universal)
 
     def _expression(self, term: Term) -> Recursion[Node]:
         if type(term) is not tuple:
@@ -96,7 +102,7 @@ class ExpressionReader:
         raise self._refusal(term)
 
     def _leaf(self, term: Term) -> Node:
-        resolved = self.scope.resolve(term, self.domain)
+        resolved = self.scope.resolve(term, BOOLEAN)
         if not isinstance(resolved, Unknown):
             return constant(resolved)
         self.leaves[resolved] = None
@@ -196,7 +202,7 @@ class ClpbReader(ExpressionReader):
             "clpb_expr",
             term,
             "a library(clpb) expression is made of 0, 1, variables, atoms, ~ + * # =:= =\\= =< >= < >, "
-            "Variable^Expression, +(List), *(List) and card(Counts, List)",
+            "Variable^Objective, +(List), *(List) and card(Counts, List)",
         )
 
 

@@ -7,20 +7,19 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from chal._base.terms import Rational, rational
-from chal._model.formula import AllOf, Atomic, Formula, Unknown
+from chal._model.formula import AllOf, Atomic, Formula
 from chal._model.integer.expressions import Assignment, Operand, Sum, as_sum
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals, complement, contains
-from chal._theories.contract import Domain
-from chal._theories.integer.domain import INTEGER
+from chal._model.unknowns import INTEGER, Sort, Unknown
 
 
-class Constraint(Atomic):
+class IntegerConstraint(Atomic):
     """An atomic constraint on integers. A subclass passes its unknowns up, and defines `holds`."""
 
     __slots__ = ("normal", "unknowns")
-    domain = INTEGER
+    sort = INTEGER
     unknowns: tuple[Unknown, ...]
-    normal: Constraint  # unset until `normal_form` keeps its result here
+    normal: IntegerConstraint  # unset until `normal_form` keeps its result here
 
     def __init__(self, operands: Iterable[Operand]) -> None:
         self.unknowns = tuple(dict.fromkeys([item for item in operands if isinstance(item, Unknown)]))
@@ -29,16 +28,16 @@ class Constraint(Atomic):
         """Whether it is true when each of its unknowns has the given value."""
         raise NotImplementedError
 
-    def negated(self) -> Constraint:
+    def negated(self) -> IntegerConstraint:
         """The constraint that holds exactly where this one does not."""
         return Not(self)
 
-    def decomposition(self) -> Constraint | None:
+    def decomposition(self) -> IntegerConstraint | None:
         """For a constraint that this module does not define: an equivalent in simpler ones, if any."""
         return None
 
 
-class Member(Constraint):
+class Member(IntegerConstraint):
     """The expression has a value, which is one of `values`. Every comparison takes this form."""
 
     __slots__ = ("expression", "values")
@@ -54,30 +53,30 @@ class Member(Constraint):
         except ZeroDivisionError:
             return False
 
-    def negated(self) -> Constraint:
+    def negated(self) -> IntegerConstraint:
         return Member(self.expression, complement(self.values)) if self.expression.is_total else Not(self)
 
 
-class Not(Constraint):
+class Not(IntegerConstraint):
     __slots__ = ("part",)
 
-    def __init__(self, part: Constraint) -> None:
+    def __init__(self, part: IntegerConstraint) -> None:
         self.unknowns = part.unknowns
         self.part = part
 
     def holds(self, assignment: Assignment) -> bool:
         return not self.part.holds(assignment)
 
-    def negated(self) -> Constraint:
+    def negated(self) -> IntegerConstraint:
         return self.part
 
 
-class Connective(Constraint):
+class Connective(IntegerConstraint):
     """Constraints joined by `#/\\`, `#\\/` or (two of them) `#<==>`. Unlike AnyOf it splits no answer."""
 
     __slots__ = ("kind", "parts")
 
-    def __init__(self, kind: Literal["and", "or", "iff"], parts: Iterable[Constraint]) -> None:
+    def __init__(self, kind: Literal["and", "or", "iff"], parts: Iterable[IntegerConstraint]) -> None:
         self.kind = kind
         self.parts = tuple(parts)
         super().__init__(unknown for part in self.parts for unknown in part.unknowns)
@@ -87,7 +86,7 @@ class Connective(Constraint):
             return self.parts[0].holds(assignment) == self.parts[1].holds(assignment)
         return (all if self.kind == "and" else any)(part.holds(assignment) for part in self.parts)
 
-    def negated(self) -> Constraint:
+    def negated(self) -> IntegerConstraint:
         if self.kind == "iff":
             return Connective("iff", (self.parts[0], self.parts[1].negated()))
         return Connective("or" if self.kind == "and" else "and", [part.negated() for part in self.parts])
@@ -116,30 +115,30 @@ def has_value(expression: Sum) -> Member:
     return Member(expression, EVERYTHING)
 
 
-def as_constraint(formula: Formula) -> Constraint:
+def as_constraint(formula: Formula) -> IntegerConstraint:
     """Any formula over integer constraints as one constraint, so that it too has `holds`."""
     if isinstance(formula, Atomic):
-        assert isinstance(formula, Constraint)
+        assert isinstance(formula, IntegerConstraint)
         return formula
     return Connective("and" if isinstance(formula, AllOf) else "or", map(as_constraint, formula.parts))
 
 
-class Objective(NamedTuple):
-    """The integer domain's Expression: a sum over a positive denominator, which is usually 1."""
+class IntegerObjective(NamedTuple):
+    """The integer domain's Objective: a sum over a positive denominator, which is usually 1."""
 
     numerator: Sum
     denominator: int = 1
 
     @property
-    def domain(self) -> Domain:
+    def sort(self) -> Sort:
         return INTEGER
 
     @property
     def unknowns(self) -> tuple[Unknown, ...]:
         return self.numerator.unknowns
 
-    def __neg__(self) -> Objective:
-        return Objective(self.numerator.times(-1), self.denominator)
+    def __neg__(self) -> IntegerObjective:
+        return IntegerObjective(self.numerator.times(-1), self.denominator)
 
     def value(self, assignment: Assignment) -> Rational:
         """Raises ZeroDivisionError where it has none; such an assignment is never an optimum."""

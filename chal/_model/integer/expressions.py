@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import NamedTuple, Protocol, TypeAlias
 
 from chal._base.errors import resource_error
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 
 Assignment: TypeAlias = Mapping[Unknown, int]
 Operand: TypeAlias = Unknown | int

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from chal._base.terms import Term
-from chal._model.integer.constraints import ALWAYS, Connective, Constraint, Member, Not, comparison
+from chal._model.integer.constraints import ALWAYS, Connective, IntegerConstraint, Member, Not, comparison
 from chal._model.integer.expressions import (
     Assignment,
     Operand,
@@ -21,19 +21,19 @@ from chal._model.integer.expressions import (
 from chal._model.integer.intervals import of_values
 
 
-def _all(parts: Iterable[Constraint]) -> Constraint:
+def _all(parts: Iterable[IntegerConstraint]) -> IntegerConstraint:
     return Connective("and", parts)
 
 
-def _any(parts: Iterable[Constraint]) -> Constraint:
+def _any(parts: Iterable[IntegerConstraint]) -> IntegerConstraint:
     return Connective("or", parts)
 
 
-def _equal(left: Operand, right: Operand) -> Constraint:
+def _equal(left: Operand, right: Operand) -> IntegerConstraint:
     return comparison(left, "#=", right)
 
 
-class Global(Constraint):
+class Global(IntegerConstraint):
     """A constraint on a sequence of items, each an unknown or an integer. `goal` reads back as it."""
 
     __slots__ = ("goal", "items")
@@ -46,7 +46,7 @@ class Global(Constraint):
     def values(self, assignment: Assignment) -> list[int]:
         return [value_of(item, assignment) for item in self.items]
 
-    def decomposition(self) -> Constraint:
+    def decomposition(self) -> IntegerConstraint:
         raise NotImplementedError
 
 
@@ -56,7 +56,7 @@ class AllDifferent(Global):
     def holds(self, assignment: Assignment) -> bool:
         return len(set(self.values(assignment))) == len(self.items)
 
-    def decomposition(self) -> Constraint:
+    def decomposition(self) -> IntegerConstraint:
         return _all(comparison(left, "#\\=", right) for left, right in combinations(self.items, 2))
 
 
@@ -80,7 +80,7 @@ class Element(Global):
         place, result = value_of(self.place, assignment), value_of(self.result, assignment)
         return 1 <= place <= len(self.items) and value_of(self.items[place - 1], assignment) == result
 
-    def decomposition(self) -> Constraint:
+    def decomposition(self) -> IntegerConstraint:
         return _any(
             _all((_equal(self.place, place), _equal(item, self.result)))
             for place, item in enumerate(self.items, 1)
@@ -99,7 +99,7 @@ class Table(Global):
     def holds(self, assignment: Assignment) -> bool:
         return tuple(self.values(assignment)) in self.rows
 
-    def decomposition(self) -> Constraint:
+    def decomposition(self) -> IntegerConstraint:
         return _any(_all(map(_equal, self.items, row)) for row in self.rows)
 
 
@@ -118,7 +118,7 @@ class Cardinality(Global):
             found[key] == value_of(count, assignment) for key, count in self.counts.items()
         )
 
-    def decomposition(self) -> Constraint:
+    def decomposition(self) -> IntegerConstraint:
         keys = of_values(self.counts)
         parts = [Member(as_sum(item), keys) for item in self.items]
         for key, count in self.counts.items():
@@ -143,7 +143,7 @@ class Cost(Global):
         costs = [row.get(value) for row, value in zip(self.rows, self.values(assignment), strict=True)]
         return None not in costs and sum(filter(None, costs)) == value_of(self.total, assignment)
 
-    def decomposition(self) -> Constraint:
+    def decomposition(self) -> IntegerConstraint:
         pairs = list(zip(self.items, self.rows, strict=True))
         costs = [(cost, Truth(_equal(item, key))) for item, row in pairs for key, cost in row.items()]
         parts = [Member(as_sum(item), of_values(row)) for item, row in pairs]
@@ -176,7 +176,7 @@ class Cumulative(Global):
             for moment, duration, end, own_use in tasks
         )
 
-    def task_constraints(self) -> list[Constraint]:
+    def task_constraints(self) -> list[IntegerConstraint]:
         """What it asks of each task alone."""
         return [
             part
@@ -189,7 +189,7 @@ class Cumulative(Global):
             )
         ]
 
-    def decomposition(self) -> Constraint:
+    def decomposition(self) -> IntegerConstraint:
         parts = self.task_constraints()
         for moment, *_ in self.tasks:
             loads = []
@@ -216,9 +216,9 @@ class Circuit(Global):
                 return False
         return True
 
-    def decomposition(self) -> Constraint:
+    def decomposition(self) -> IntegerConstraint:
         nodes = range(1, len(self.items) + 1)
-        parts: list[Constraint] = [Member(as_sum(item), of_values(nodes)) for item in self.items]
+        parts: list[IntegerConstraint] = [Member(as_sum(item), of_values(nodes)) for item in self.items]
         parts.append(AllDifferent(None, self.items).decomposition())
         arcs = [[_equal(item, node) for node in nodes] for item in self.items]
         reached = arcs[0] if arcs else []  # where the walk from node 1 stands
@@ -240,7 +240,7 @@ class LexOrder(Global):
     def holds(self, assignment: Assignment) -> bool:
         return self.values(assignment) <= [value_of(other, assignment) for other in self.others]
 
-    def decomposition(self) -> Constraint:
+    def decomposition(self) -> IntegerConstraint:
         pairs = list(zip(self.items, self.others, strict=True))
         smaller = [comparison(item, "#<", other) for item, other in pairs]
         return _all(
@@ -274,10 +274,10 @@ class Automaton(Global):
             states = frozenset(arc.target for arc in self.arcs if arc.label == value and arc.origin in states)
         return not states.isdisjoint(self.sinks)
 
-    def decomposition(self) -> Constraint:
-        reached: dict[int, Constraint] = dict.fromkeys(self.sources, ALWAYS)
+    def decomposition(self) -> IntegerConstraint:
+        reached: dict[int, IntegerConstraint] = dict.fromkeys(self.sources, ALWAYS)
         for item in self.items:
-            ways: dict[int, list[Constraint]] = {}
+            ways: dict[int, list[IntegerConstraint]] = {}
             for origin, label, target in self.arcs:
                 if origin in reached:
                     ways.setdefault(target, []).append(_all((reached[origin], _equal(item, label))))

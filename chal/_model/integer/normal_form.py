@@ -5,14 +5,14 @@ from __future__ import annotations
 from functools import lru_cache
 from math import gcd
 
-from chal._model.formula import Unknown
 from chal._model.integer import intervals as sets
-from chal._model.integer.constraints import ALWAYS, NEVER, Connective, Constraint, Member, Not
+from chal._model.integer.constraints import ALWAYS, NEVER, Connective, IntegerConstraint, Member, Not
 from chal._model.integer.expressions import Leaf, Operation, Sum
 from chal._model.integer.intervals import SUP, Intervals
+from chal._model.unknowns import Unknown
 
 
-def normal_form(constraint: Constraint) -> Constraint:
+def normal_form(constraint: IntegerConstraint) -> IntegerConstraint:
     """An equivalent constraint, which is worked out once.
 
     A Member has no constant, coprime coefficients of which the first is positive, and no outer `abs`.
@@ -38,7 +38,7 @@ def _age(term: tuple[int, Leaf]) -> int:
     return term[1].index if isinstance(term[1], Unknown) else SUP
 
 
-def _member(member: Member) -> Constraint:
+def _member(member: Member) -> IntegerConstraint:
     terms, constant = member.expression
     values = member.values
     if not terms:
@@ -75,14 +75,14 @@ def _either_sign(magnitudes: Intervals) -> Intervals:
     return sets.union(magnitudes + sets.mirrored(magnitudes))
 
 
-def _negation(normal: Constraint) -> Constraint:
+def _negation(normal: IntegerConstraint) -> IntegerConstraint:
     if normal is ALWAYS or normal is NEVER:
         return NEVER if normal is ALWAYS else ALWAYS
     # Negating a connective part by part would lose the sharing in a decomposition.
     return Not(normal) if isinstance(normal, Connective) else normal.negated()
 
 
-def _connective(connective: Connective) -> Constraint:
+def _connective(connective: Connective) -> IntegerConstraint:
     kind = connective.kind
     parts = [normal_form(part) for part in connective.parts]
     if kind == "iff":

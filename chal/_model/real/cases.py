@@ -11,7 +11,7 @@ from copy import copy
 
 from chal._base.errors import resource_error
 from chal._base.terms import Rational
-from chal._model.formula import FALSE, Atomic, Formula, Unknown, all_of, any_of
+from chal._model.formula import FALSE, Atomic, Formula, all_of, any_of
 from chal._model.real.polynomials import (
     ONE,
     UNIT,
@@ -29,7 +29,7 @@ from chal._model.real.polynomials import (
     scaled,
 )
 from chal._model.real.relations import AT_MOST, BELOW, EQUAL, ORDERS, UNEQUAL, Relation, opposite
-from chal._theories.contract import Domain
+from chal._model.unknowns import REAL, Unknown
 
 MAX_CASES = 20_000
 MAX_NESTING = 200
@@ -39,10 +39,9 @@ _FEW_MAXIMA = 4  # so many are expanded even where that is needless
 class Parts:
     """The unknowns and placeholders of one relation or objective."""
 
-    __slots__ = ("_cases", "divisors", "domain", "maxima", "named", "undefined")
+    __slots__ = ("_cases", "divisors", "maxima", "named", "undefined")
 
-    def __init__(self, domain: Domain) -> None:
-        self.domain = domain
+    def __init__(self) -> None:
         self.named: dict[int, Unknown] = {}
         self.maxima: dict[int, list[Polynomial]] = {}
         self.divisors: dict[int, Polynomial] = {}
@@ -83,7 +82,7 @@ class Parts:
         if self.undefined:
             return FALSE
         if not self.maxima and not self.divisors:
-            return Relation(self.domain, polynomial, operator, self.named, real)
+            return Relation(polynomial, operator, self.named, real)
         if operator in ORDERS and (maxima := self.convex_maxima(polynomial)):
             return ConvexBound(self, polynomial, operator, maxima)
         return self.expanded(polynomial, operator, real)
@@ -121,7 +120,7 @@ class Parts:
         while (index := min(indexes_in(polynomial), default=0)) in self.divisors:
             polynomial = _cleared(by_power(polynomial, index), self.divisors[index], operator)
         if index not in self.maxima:
-            return Relation(self.domain, polynomial, operator, self.named, real)
+            return Relation(polynomial, operator, self.named, real)
         options, parts = self.maxima[index], by_power(polynomial, index)
         cases = [self._resolved(_at(parts, option), operator, real, depth + 1) for option in options]
         if operator in ORDERS and max(parts) == 1 and is_constant(parts[1]) and parts[1][ONE] > 0:
@@ -148,16 +147,13 @@ class ConvexBound(Atomic):
     """
 
     __slots__ = ("_maxima", "_operator", "_parts", "_polynomial")
+    sort = REAL
 
     def __init__(self, parts: Parts, polynomial: Polynomial, operator: str, maxima: list[int]) -> None:
         self._parts = parts
         self._polynomial = polynomial
         self._operator = operator
         self._maxima = maxima
-
-    @property
-    def domain(self) -> Domain:
-        return self._parts.domain
 
     @property
     def named(self) -> dict[int, Unknown]:
@@ -180,11 +176,11 @@ class ConvexBound(Atomic):
 
         def relation(polynomial: Polynomial, operator: str) -> Relation:
             own = {index: named[index] for index in indexes_in(polynomial)}
-            return Relation(self.domain, polynomial, operator, own, True)
+            return Relation(polynomial, operator, own, True)
 
         helpers = {new: list(map(renamed, self._parts.maxima[old])) for old, new in indexes.items()}
         # An unknown that cancelled is real too, which `0 =< 0` says of it.
-        relations = [Relation(self.domain, {}, AT_MOST, {one: named[one]}, True) for one in self.named]
+        relations = [Relation({}, AT_MOST, {one: named[one]}, True) for one in self.named]
         for index, arguments in helpers.items():
             relations += [relation({**argument, index: -UNIT}, AT_MOST) for argument in arguments]
         return helpers, [*relations, relation(renamed(self._polynomial), self._operator)]
@@ -204,25 +200,22 @@ def _cleared(parts: dict[int, Polynomial], divisor: Polynomial, operator: str) -
     return _at({degree - exponent: coefficient for exponent, coefficient in parts.items()}, divisor)
 
 
-class Objective:
+class RealObjective:
     """An expression to minimise."""
 
     __slots__ = ("parts", "polynomial")
+    sort = REAL
 
     def __init__(self, polynomial: Polynomial, parts: Parts) -> None:
         self.polynomial = polynomial
         self.parts = parts
 
     @property
-    def domain(self) -> Domain:
-        return self.parts.domain
-
-    @property
     def unknowns(self) -> Collection[Unknown]:
         return self.parts.named.values()
 
-    def __neg__(self) -> Objective:
-        return Objective(scaled(self.polynomial, -UNIT), self.parts)
+    def __neg__(self) -> RealObjective:
+        return RealObjective(scaled(self.polynomial, -UNIT), self.parts)
 
     def _operator(self, operator: str) -> str:
         """At its minimum, which is where it is equated, a bound says as much of a convex objective."""

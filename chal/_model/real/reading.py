@@ -10,8 +10,8 @@ from chal._base.errors import instantiation_error, resource_error, type_error
 from chal._base.evaluables import is_evaluable
 from chal._base.recursion import Recursion, unwind
 from chal._base.terms import CONS, NIL, Rational, Term, exact, operands
-from chal._model.formula import FALSE, TRUE, Formula, Unknown, all_of, any_of, negation
-from chal._model.real.cases import Objective, Parts
+from chal._model.formula import FALSE, TRUE, Formula, all_of, any_of, negation
+from chal._model.real.cases import Parts, RealObjective
 from chal._model.real.polynomials import (
     MAX_EXPONENT,
     ONE,
@@ -29,9 +29,9 @@ from chal._model.real.polynomials import (
     scaled,
 )
 from chal._model.real.relations import AT_MOST, BELOW, EQUAL, UNEQUAL, Relation, holds
+from chal._model.unknowns import REAL, Scope, Sort, Unknown
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_term
-from chal._theories.contract import Domain, Scope
 
 _MINUS = -UNIT
 _RELATIONS = {
@@ -48,42 +48,42 @@ _POWERS = ("^", "**", "pow", "exp")
 _NOT_NAMES = frozenset((CONS, ",", ";", "{}", *_RELATIONS))
 
 
-def read_goal(goal: Term, scope: Scope, domain: Domain) -> Formula:
-    return unwind(_formula(goal, False, scope, domain))
+def read_relation(goal: Term, scope: Scope) -> Formula:
+    return unwind(_formula(goal, False, scope))
 
 
-def read_objective(term: Term, scope: Scope, domain: Domain) -> Objective:
-    reader = _Reader(scope, domain, True)
-    return Objective(unwind(reader.sum([(term, UNIT)])), reader.parts)
+def read_objective(term: Term, scope: Scope) -> RealObjective:
+    reader = _Reader(scope, True)
+    return RealObjective(unwind(reader.sum([(term, UNIT)])), reader.parts)
 
 
-def check_readable(term: Term, domain: Domain) -> None:
+def check_readable(term: Term) -> None:
     """Raise a type error unless the term is an expression, whatever its leaves stand for."""
     if not isinstance(term, int | Fraction | Unknown):
-        unwind(_Reader(_AnyScope(), domain, False).sum([(term, UNIT)]))
+        unwind(_Reader(_AnyScope(), False).sum([(term, UNIT)]))
 
 
 class _AnyScope:
-    def resolve(self, leaf: Term, domain: Domain) -> Unknown | Rational:
+    def resolve(self, leaf: Term, sort: Sort) -> Unknown | Rational:
         return 1
 
 
-def _formula(goal: Term, real: bool, scope: Scope, domain: Domain) -> Recursion[Formula]:
+def _formula(goal: Term, real: bool, scope: Scope) -> Recursion[Formula]:
     while type(goal) is tuple and goal[0] in (":", "{}") and goal[:-1] in ((":", "alg"), ("{}",)):
         goal, real = goal[-1], real or goal[0] == "{}"
     name, arity = (goal[0], len(goal) - 1) if type(goal) is tuple else (goal, 0)
     if arity == 2 and name in _RELATIONS:
         operator, sign = _RELATIONS[name]
-        reader = _Reader(scope, domain, real)
+        reader = _Reader(scope, real)
         polynomial = yield from reader.sum([(goal[2], -sign), (goal[1], sign)])
         return reader.parts.formula(polynomial, operator, real)
     if arity == 2 and name in (",", ";"):
         parts = []
         for part in operands(name, goal):
-            parts.append((yield _formula(part, real, scope, domain)))
+            parts.append((yield _formula(part, real, scope)))
         return all_of(map(_decided, parts)) if name == "," else any_of(parts)
     if arity == 1 and name == "\\+":
-        return negation((yield _formula(goal[1], real, scope, domain)))
+        return negation((yield _formula(goal[1], real, scope)))
     if arity == 0 and name in ("true", "false", "fail"):
         return TRUE if name == "true" else FALSE
     if isinstance(goal, Unknown):
@@ -104,10 +104,10 @@ class _Reader:
 
     __slots__ = ("parts", "real", "scope")
 
-    def __init__(self, scope: Scope, domain: Domain, real: bool) -> None:
+    def __init__(self, scope: Scope, real: bool) -> None:
         self.scope = scope
         self.real = real
-        self.parts = Parts(domain)
+        self.parts = Parts()
 
     def sum(self, pending: list[tuple[Term, Number]]) -> Recursion[Polynomial]:
         """The sum of terms times factors, last first. Factors are pushed inward, which takes linear time."""
@@ -145,7 +145,7 @@ class _Reader:
         if kind is Fraction or (kind is float and isfinite(term)):
             return exact(term)
         if isinstance(term, Unknown) or (kind is str and term != NIL) or (kind is tuple and _is_name(term)):
-            return self.scope.resolve(term, self.parts.domain)
+            return self.scope.resolve(term, REAL)
         raise type_error(
             "algebraic_expression",
             term,

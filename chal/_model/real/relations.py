@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 
-from chal._model.formula import Atomic, Unknown
+from chal._model.formula import Atomic
 from chal._model.real.polynomials import ONE, UNIT, ZERO, Number, Polynomial, is_linear, scaled
-from chal._theories.contract import Domain
+from chal._model.unknowns import REAL, Unknown
 
 EQUAL, UNEQUAL, AT_MOST, BELOW = "=", "=\\=", "=<", "<"
 ORDERS = (AT_MOST, BELOW)
@@ -30,12 +30,10 @@ def opposite(polynomial: Polynomial, operator: str) -> Condition:
 class Relation(Atomic):
     """`polynomial operator 0`. If `real`, it also says that its unknowns are, even those that cancelled."""
 
-    __slots__ = ("_domain", "linear", "named", "operator", "polynomial", "real")
+    __slots__ = ("linear", "named", "operator", "polynomial", "real")
+    sort = REAL
 
-    def __init__(
-        self, domain: Domain, polynomial: Polynomial, operator: str, named: dict[int, Unknown], real: bool
-    ) -> None:
-        self._domain = domain
+    def __init__(self, polynomial: Polynomial, operator: str, named: dict[int, Unknown], real: bool) -> None:
         self.polynomial = polynomial
         self.operator = operator
         self.named = named
@@ -43,15 +41,11 @@ class Relation(Atomic):
         self.linear = is_linear(polynomial)
 
     @property
-    def domain(self) -> Domain:
-        return self._domain
-
-    @property
     def unknowns(self) -> Collection[Unknown]:
         return self.named.values()
 
     def negated(self) -> Relation:
-        return Relation(self._domain, *opposite(self.polynomial, self.operator), self.named, self.real)
+        return Relation(*opposite(self.polynomial, self.operator), self.named, self.real)
 
     def as_smt(self, name: Callable[[Unknown], str]) -> str | None:
         """Linear constraints with rational coefficients have real solutions if they have complex ones."""
@@ -65,4 +59,4 @@ class Relation(Atomic):
 
     def restated(self, polynomial: Polynomial, operator: str) -> Relation:
         """Another relation over the same unknowns, which makes them real."""
-        return Relation(self._domain, polynomial, operator, self.named, True)
+        return Relation(polynomial, operator, self.named, True)

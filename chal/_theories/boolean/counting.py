@@ -8,7 +8,7 @@ from chal._base.monitor import Monitor
 from chal._model.boolean.bdd import AND, Diagrams, TooLarge, good_order
 from chal._model.boolean.circuit import Circuit, connected
 from chal._model.boolean.quantifiers import FULL_BUDGET, projections, too_large
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 
 
 def count_models(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from chal._base.recursion import Recursion, unwind
 from chal._model.boolean.bdd import AND, AND_NOT, OR, Diagrams, TooLarge
 from chal._model.boolean.gates import Node, and_, constant, equal, not_, or_, size_of, with_sign, xor
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 
 Cube = tuple[Node, ...]
 

@@ -12,7 +12,7 @@ from chal._backends.sat.solver import Sat
 from chal._backends.sat.tseitin import Encoder
 from chal._base.monitor import Monitor
 from chal._model.boolean.circuit import EVERYWHERE, Circuit
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 
 Assignment: TypeAlias = Mapping[Unknown, bool]
 

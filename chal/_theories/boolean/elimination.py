@@ -12,7 +12,7 @@ from chal._model.boolean.bdd import OR, Diagrams, TooLarge, good_order
 from chal._model.boolean.circuit import Circuit, circuits_of, connected, unknowns_in
 from chal._model.boolean.gates import Gate, Node, signed, size_of, substituted, with_sign, xor
 from chal._model.boolean.quantifiers import projections
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 from chal._theories.boolean.covers import description
 
 Ranks = Mapping[Unknown, int]

@@ -10,7 +10,6 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from importlib.util import find_spec
 
-from chal._backends.sat.search import SatSearch
 from chal._backends.sat.solver import Sat
 from chal._backends.sat.tseitin import Encoder
 from chal._base.errors import TimeUp
@@ -20,6 +19,7 @@ from chal._model.boolean.gates import factors
 from chal._model.boolean.proposition import node_of
 from chal._model.formula import Formula
 from chal._theories.contract import Goal, Optimiser, Optimum, Search
+from chal._theories.sat_search import SatSearch
 
 CONFLICTS_BEFORE_TABLES = 10_000
 MOST_UNKNOWNS = 1000  # of a problem that is made into tables

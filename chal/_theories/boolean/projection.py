@@ -8,7 +8,7 @@ from chal._base.monitor import Monitor
 from chal._base.terms import Term
 from chal._model.boolean.bdd import AND, Diagrams, TooLarge
 from chal._model.boolean.circuit import Circuit, connected, unknowns_in
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 from chal._theories.boolean.basis import Monomial, groebner_basis
 from chal._theories.boolean.elimination import Ranks, eliminated, ranked
 from chal._theories.boolean.tidying import tidied

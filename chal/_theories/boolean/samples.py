@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 
 from chal._model.boolean.circuit import EVERYWHERE, Circuit
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 from chal._theories.boolean.deciders import Assignment
 
 RANDOM_POINTS = 60

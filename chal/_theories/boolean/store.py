@@ -11,10 +11,11 @@ from chal._base.trail import Trail
 from chal._model.boolean.circuit import EVERYWHERE, Circuit, circuits_of
 from chal._model.boolean.gates import ONE, Node, constant, not_, substituted
 from chal._model.boolean.proposition import Proposition, node_of
-from chal._model.formula import Atomic, Formula, Unknown, atomics, conjuncts
+from chal._model.formula import Atomic, Formula, Objective, atomics, conjuncts
+from chal._model.unknowns import Unknown
 from chal._theories.boolean.deciders import Assignment, Decider
 from chal._theories.boolean.samples import UNUSED_POINTS, Samples
-from chal._theories.contract import Bound, Expression, Projection
+from chal._theories.contract import Bound, Projection
 
 WIDEST_PROPAGATED = 16
 NO_OBJECTIVE = "an objective is a number, and Boolean unknowns are none; give each a weighted wish instead"
@@ -117,7 +118,7 @@ class BooleanStore:
 
         return project(circuits, visible, as_basis, self._monitor)
 
-    def minimum(self, expression: Expression) -> Bound:
+    def minimum(self, expression: Objective) -> Bound:
         raise type_error("evaluable", "bool", NO_OBJECTIVE)
 
     @property

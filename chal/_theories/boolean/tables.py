@@ -7,7 +7,7 @@ from itertools import product
 
 from chal._base.monitor import Monitor
 from chal._model.boolean.circuit import Circuit, unknowns_in
-from chal._model.integer.constraints import Constraint, Member
+from chal._model.integer.constraints import IntegerConstraint, Member
 from chal._model.integer.expressions import as_sum
 from chal._model.integer.global_constraints import Table
 from chal._theories.integer.optimisers.choice import Portfolio
@@ -21,7 +21,7 @@ def integer_optimiser(required: Sequence[Circuit], wishes: Sequence[Circuit], mo
     return Portfolio(Problem(hard, [_table(circuit, monitor) for circuit in wishes], monitor))
 
 
-def _table(circuit: Circuit, monitor: Monitor) -> Constraint:
+def _table(circuit: Circuit, monitor: Monitor) -> IntegerConstraint:
     """It lists the true rows or the false ones, whichever are fewer."""
     monitor.poll()
     rows: tuple[dict[tuple[int, ...], None], ...] = ({}, {})

@@ -6,7 +6,7 @@ from chal._base.monitor import Monitor
 from chal._model.boolean.bdd import AND, Diagrams, TooLarge
 from chal._model.boolean.circuit import Circuit, circuits_of, connected, occurrences, unknowns_in
 from chal._model.boolean.gates import Gate, Node, not_, signed, size_of, substituted, with_sign
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 from chal._theories.boolean.covers import description
 from chal._theories.boolean.deciders import Decider
 from chal._theories.boolean.elimination import Ranks, defined_by, ranked, total_size

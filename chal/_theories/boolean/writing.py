@@ -7,7 +7,7 @@ from functools import reduce
 
 from chal._base.terms import Term, make_list
 from chal._model.boolean.gates import Gate, Node, not_, postorder, runs, signed, with_sign, xor
-from chal._model.formula import Unknown
+from chal._model.unknowns import Unknown
 
 _FUNCTORS = {"and": "/\\", "or": "\\/", "xor": "xor"}
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Constraint, Member
+from chal._model.integer.constraints import IntegerConstraint, Member
 from chal._model.integer.intervals import contains
 from chal._model.integer.normal_form import normal_form
+from chal._model.unknowns import Unknown
 
 FEWEST_MEMBERS = 6  # below this, search sees as much as soon
 
@@ -23,7 +23,7 @@ def clique(seed: int, neighbours: Mapping[int, Collection[int]]) -> list[int]:
     return members
 
 
-def all_different_groups(constraints: Iterable[Constraint]) -> Iterator[list[Unknown]]:
+def all_different_groups(constraints: Iterable[IntegerConstraint]) -> Iterator[list[Unknown]]:
     unknowns: dict[int, Unknown] = {}
     neighbours: dict[int, set[int]] = {}
     for normal in map(normal_form, constraints):

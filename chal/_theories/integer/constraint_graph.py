@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from chal._base.trail import Trail
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Constraint
+from chal._model.integer.constraints import IntegerConstraint
+from chal._model.unknowns import Unknown
 
 
 class Subgraph(NamedTuple):
@@ -20,12 +20,12 @@ class ConstraintGraph:
     def __init__(self, trail: Trail) -> None:
         self._entries = trail.entries
         self._undo = (self._pop,)
-        self.constraints: list[Constraint] = []
+        self.constraints: list[IntegerConstraint] = []
         self.reasons: list[int] = []
         self.places: dict[Unknown, list[int]] = defaultdict(list)  # of each unknown's constraints
         self.verified = 0  # how many of the first constraints the store's last solution satisfies
 
-    def append(self, constraint: Constraint, reason: int) -> None:
+    def append(self, constraint: IntegerConstraint, reason: int) -> None:
         place, places = len(self.constraints), self.places
         for unknown in constraint.unknowns:
             places[unknown].append(place)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from chal._base.errors import undecided
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Connective, Constraint, Member
+from chal._model.integer.constraints import Connective, IntegerConstraint, Member
 from chal._model.integer.expressions import as_sum
 from chal._model.integer.global_constraints import AllDifferent
 from chal._model.integer.normal_form import normal_form
+from chal._model.unknowns import Unknown
 from chal._theories.integer.cliques import all_different_groups
 from chal._theories.integer.constraint_graph import ConstraintGraph, Subgraph
 from chal._theories.integer.kernel import IntVar
@@ -67,7 +67,7 @@ class Decider:
             graph.verified += 1
         return None
 
-    def _is_met(self, constraint: Constraint) -> bool:
+    def _is_met(self, constraint: IntegerConstraint) -> bool:
         solution, int_vars = self.solution, self.poster.int_vars
         for unknown in constraint.unknowns:
             if self.graph.places[unknown][0] == self.graph.verified:
@@ -77,7 +77,7 @@ class Decider:
                 return False
         return constraint.holds(solution)
 
-    def _mend(self, broken: Constraint) -> bool:
+    def _mend(self, broken: IntegerConstraint) -> bool:
         graph, solution, int_vars = self.graph, self.solution, self.poster.int_vars
         if len(broken.unknowns) > 4 or any(unknown not in solution for unknown in broken.unknowns):
             return False
@@ -180,7 +180,7 @@ class Decider:
         with self.network.trail.tentatively():
             return not self.network.attempt(self._strengthen, everything)
 
-    def described(self, group: Subgraph) -> list[Constraint]:
+    def described(self, group: Subgraph) -> list[IntegerConstraint]:
         """The group's constraints, with the present domain of each of their unknowns."""
         constraints = [self.graph.constraints[place] for place in group.places]
         unknowns = dict.fromkeys(
@@ -197,13 +197,13 @@ class Decider:
         linear = [part for part in constraints if _is_linear(part)]
         return self._ask_z3(linear, CLASH_EFFORT) == {}
 
-    def _ask_z3(self, constraints: Sequence[Constraint], effort: int) -> dict[Unknown, int] | None:
+    def _ask_z3(self, constraints: Sequence[IntegerConstraint], effort: int) -> dict[Unknown, int] | None:
         from chal._backends.z3.translation import find_solution
 
         return find_solution(constraints, effort, self.network.monitor)
 
 
-def _is_linear(constraint: Constraint) -> bool:
+def _is_linear(constraint: IntegerConstraint) -> bool:
     if isinstance(constraint, Connective):
         return all(map(_is_linear, constraint.parts))
     return isinstance(constraint, Member) and constraint.expression.is_linear

@@ -9,9 +9,9 @@ from operator import attrgetter
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._model.formula import Unknown
 from chal._model.integer import intervals as sets
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals
+from chal._model.unknowns import Unknown
 
 # What a propagator waits for. It also wakes on every event with a lower number.
 FIXED, BOUNDS, DOMAIN = range(3)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 
 from chal._base.terms import Term
-from chal._model.formula import Unknown
 from chal._model.integer import intervals as sets
-from chal._model.integer.constraints import DIFFERENCES, Connective, Constraint, Member, Not
+from chal._model.integer.constraints import DIFFERENCES, Connective, IntegerConstraint, Member, Not
 from chal._model.integer.expressions import DIVISIONS, LEAST_ARGUMENT, Leaf, Operand, Operation, Sum, Truth
 from chal._model.integer.global_constraints import Cumulative, Global
 from chal._model.integer.intervals import EVERYTHING, SUP, Intervals
 from chal._model.integer.normal_form import normal_form
+from chal._model.unknowns import Unknown
 from chal._theories.integer.kernel import IntVar, Network, Propagator
 from chal._theories.integer.posting_globals import post_global
 from chal._theories.integer.propagators import linear, nonlinear
@@ -22,10 +22,10 @@ ZERO = DIFFERENCES["#="]
 BOOLEAN = ((0, 1),)
 
 
-class Custom(Constraint):
+class Custom(IntegerConstraint):
     """The base for a constraint that brings its own propagators.
 
-    Pass its unknowns to `Constraint.__init__`, define `holds` and the two methods below, and give it
+    Pass its unknowns to `IntegerConstraint.__init__`, define `holds` and the two methods below, and give it
     to `IntegerStore.add`. Z3 can help with it only if it also has a `decomposition`.
     """
 
@@ -76,7 +76,7 @@ class Poster:
             self.trail.set_attribute(self, "_helpers", {})
             self.trail.set_attribute(self, "_literals", {})
 
-    def require(self, constraint: Constraint) -> None:
+    def require(self, constraint: IntegerConstraint) -> None:
         normal = normal_form(constraint)
         self._require(normal)
         if len(normal.unknowns) <= 2 and _is_weakly_propagated(normal):
@@ -86,12 +86,12 @@ class Poster:
         """A variable that equals the expression, which from now on has to have a value."""
         return self._sum(expression, None)
 
-    def truth(self, constraint: Constraint) -> IntVar:
+    def truth(self, constraint: IntegerConstraint) -> IntVar:
         """A variable that is 1 if the constraint holds, and 0 if not."""
         var, true = self._literal(normal_form(constraint))
         return var if true else linear.total_of(self.network, [(-1, var)], 1)
 
-    def _require(self, normal: Constraint) -> None:
+    def _require(self, normal: IntegerConstraint) -> None:
         if isinstance(normal, Member):
             self._require_member(normal)
         elif isinstance(normal, Connective) and normal.kind == "and":
@@ -119,7 +119,7 @@ class Poster:
                 return
         linear.impose(self.network, self._terms(member.expression, None), member.values)
 
-    def _enumerate(self, constraint: Constraint, unknowns: Sequence[Unknown]) -> None:
+    def _enumerate(self, constraint: IntegerConstraint, unknowns: Sequence[Unknown]) -> None:
         """Make a constraint on one or two unknowns domain-consistent, if their domains are small."""
         if not unknowns or not is_cheap_to_test(constraint):
             return
@@ -134,7 +134,7 @@ class Poster:
 
         self.network.post(Pair(left, right if second is not first else self.var(0), allows))
 
-    def _literal(self, normal: Constraint) -> Literal:
+    def _literal(self, normal: IntegerConstraint) -> Literal:
         if isinstance(normal, Not):
             return opposite(self._literal(normal.part))
         key: Hashable = normal
@@ -153,7 +153,7 @@ class Poster:
             self.trail.set_item(self._literals, key, literal)
         return literal
 
-    def _tie(self, normal: Constraint, literal: Literal) -> None:
+    def _tie(self, normal: IntegerConstraint, literal: Literal) -> None:
         """Make the literal true exactly if the constraint holds."""
         if isinstance(normal, Not):
             self._tie(normal.part, opposite(literal))
@@ -187,7 +187,7 @@ class Poster:
         self._tie_sum(terms, values, literal)
         return literal
 
-    def _defer(self, constraint: Constraint, literal: Literal) -> None:
+    def _defer(self, constraint: IntegerConstraint, literal: Literal) -> None:
         int_vars = {unknown: self.var(unknown) for unknown in constraint.unknowns}
 
         def holds() -> bool:
@@ -216,7 +216,7 @@ class Poster:
         if isinstance(leaf, Unknown):
             return self.var(leaf)
         if isinstance(leaf, Truth):
-            assert isinstance(leaf.condition, Constraint)
+            assert isinstance(leaf.condition, IntegerConstraint)
             return self.truth(leaf.condition)
         result = self._helpers.get(leaf)
         if result is None:
@@ -293,7 +293,7 @@ class Poster:
         linear.impose(network, [multiple, (1, remainder), (-1, dividend)], ZERO)
 
 
-def _is_weakly_propagated(normal: Constraint) -> bool:
+def _is_weakly_propagated(normal: IntegerConstraint) -> bool:
     """Whether a constraint on two unknowns at most is neither linear nor a link between two domains."""
     if isinstance(normal, Connective):
         mentions = sum(len(part.unknowns) for part in normal.parts)

@@ -9,11 +9,11 @@ from chal._base.errors import undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Term, rational
 from chal._base.trail import Trail
-from chal._model.formula import AllOf, Atomic, Formula, Unknown
+from chal._model.formula import AllOf, Atomic, Formula, Objective
 from chal._model.integer.constraints import (
-    Constraint,
+    IntegerConstraint,
+    IntegerObjective,
     Member,
-    Objective,
     as_constraint,
     comparison,
     has_value,
@@ -21,7 +21,8 @@ from chal._model.integer.constraints import (
 from chal._model.integer.expressions import Operand, Sum
 from chal._model.integer.intervals import INF
 from chal._model.integer.normal_form import normal_form
-from chal._theories.contract import Bound, Expression, Projection
+from chal._model.unknowns import Unknown
+from chal._theories.contract import Bound, Projection
 from chal._theories.integer.constraint_graph import ConstraintGraph
 from chal._theories.integer.deciding import UNBOUNDED_EFFORT, Decider
 from chal._theories.integer.kernel import IntVar, Network
@@ -63,7 +64,7 @@ class IntegerStore:
             return None
         return made[0] if self.network.absorb(lambda: made.append(self.poster.var_of(expression))) else None
 
-    def truth(self, constraint: Constraint) -> IntVar | None:
+    def truth(self, constraint: IntegerConstraint) -> IntVar | None:
         """A variable that is 1 if the constraint holds and 0 if not; None if the store turns out to fail."""
         made: list[IntVar] = []
         return made[0] if self.network.absorb(lambda: made.append(self.poster.truth(constraint))) else None
@@ -79,7 +80,7 @@ class IntegerStore:
                 if not self.add(part, reason):
                     return False
             return True
-        constraint = formula if isinstance(formula, Constraint) else as_constraint(formula)
+        constraint = formula if isinstance(formula, IntegerConstraint) else as_constraint(formula)
         self._clash = unknowns = constraint.unknowns
         self._clash_reason = reason
         self.graph.append(constraint, reason)
@@ -110,7 +111,7 @@ class IntegerStore:
         self.poster.declare(unknown, values)
         return True
 
-    def _post(self, constraint: Constraint, unknowns: Sequence[Unknown]) -> None:
+    def _post(self, constraint: IntegerConstraint, unknowns: Sequence[Unknown]) -> None:
         """Domains and differences of two unknowns are the bulk of most models, and take a short cut."""
         self.network.posting_for = int_vars = list(map(self.poster.var, unknowns))
         normal = normal_form(constraint)
@@ -175,8 +176,8 @@ class IntegerStore:
 
         return project(self.decider, visible)
 
-    def minimum(self, expression: Expression) -> Bound:
-        assert isinstance(expression, Objective)
+    def minimum(self, expression: Objective) -> Bound:
+        assert isinstance(expression, IntegerObjective)
         with self.trail.tentatively():
             least = self._least(expression.numerator)
         if least is None:

@@ -29,7 +29,7 @@ from chal._theories.real.linear.deviations import Deviation, total_cost
 from chal._theories.real.linear.primal import NOUGHT
 from chal._theories.real.linear.simplex import Simplex
 from chal._theories.real.linear.squares import least_squares
-from chal._theories.real.store import AlgebraStore
+from chal._theories.real.store import RealStore
 from chal._theories.real.system import System
 
 Errors = list[tuple[Relation, Number]]
@@ -92,7 +92,7 @@ def fixed_error(store: Store, formula: Formula) -> Rational | None:
 
 
 def _system(store: Store) -> System:
-    assert isinstance(store, AlgebraStore)
+    assert isinstance(store, RealStore)
     return store.system
 
 
@@ -159,7 +159,7 @@ def _total_equation(total: Polynomial, errors: Errors) -> list[Relation]:
     if not total:
         return []
     named = {index: one for relation, _ in errors for index, one in relation.named.items() if index in total}
-    return [Relation(errors[0][0].domain, total, EQUAL, named, True)]
+    return [Relation(total, EQUAL, named, True)]
 
 
 def _least_squares(simplex: Simplex, errors: Errors) -> tuple[Number, list[Relation]]:

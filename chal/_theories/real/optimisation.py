@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from chal._base.errors import PrologError, undecided
-from chal._model.formula import AllOf, AnyOf, Formula, Unknown
-from chal._model.real.cases import ConvexBound, Objective
+from chal._model.formula import AllOf, AnyOf, Formula
+from chal._model.real.cases import ConvexBound, RealObjective
 from chal._model.real.polynomials import UNIT, ZERO, Number, as_rational, constant, difference
 from chal._model.real.relations import BELOW, EQUAL, Relation
-from chal._theories.contract import Bound, Domain
+from chal._model.unknowns import Unknown
+from chal._theories.contract import Bound
 from chal._theories.real.system import System
 
 _VALUE = Unknown(1 << 60, "objective")
@@ -18,13 +19,13 @@ _MAX_PROBES = 150
 _STALLED = 12
 
 
-def minimum(system: System, objective: Objective) -> Bound:
+def minimum(system: System, objective: RealObjective) -> Bound:
     """The least over the objective's cases."""
     bounds = []
     with system.trail.tentatively():
         system.wake()
         for _ in each_case(system, [objective.named_by(_VALUE)]):
-            bounds.append(_Search(system, objective.domain).run())
+            bounds.append(_Search(system).run())
             if bounds[-1].value is None:
                 return bounds[-1]
     if not bounds:
@@ -62,14 +63,13 @@ def _simplest_between(low: Number, high: Number) -> Number:
 class _Search:
     """For the infimum of the unknown that stands for the objective."""
 
-    def __init__(self, system: System, domain: Domain) -> None:
+    def __init__(self, system: System) -> None:
         self.system = system
-        self.domain = domain
 
     def possible(self, operator: str, value: Number) -> bool:
         polynomial = difference({_VALUE.index: UNIT}, constant(value))
         with self.system.trail.tentatively():
-            return self.system.add(Relation(self.domain, polynomial, operator, {_VALUE.index: _VALUE}, True))
+            return self.system.add(Relation(polynomial, operator, {_VALUE.index: _VALUE}, True))
 
     def run(self) -> Bound:
         simplex = self.system.simplex

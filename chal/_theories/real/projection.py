@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from chal._base.terms import Term
-from chal._model.formula import Unknown
 from chal._model.real.polynomials import UNIT, Polynomial, indexes_in, is_constant, with_values
 from chal._model.real.relations import AT_MOST, EQUAL, ORDERS, UNEQUAL, Condition
+from chal._model.unknowns import Unknown
 from chal._theories.contract import Projection
 from chal._theories.real.linear.fourier_motzkin import MAX_COMBINATIONS, fourier_motzkin
 from chal._theories.real.linear.view import View

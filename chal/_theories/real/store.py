@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from chal._base.monitor import Monitor
 from chal._base.terms import Term
 from chal._base.trail import Trail
-from chal._model.formula import Atomic, Formula, Unknown
-from chal._model.real.cases import ConvexBound, Objective
+from chal._model.formula import Atomic, Formula, Objective
+from chal._model.real.cases import ConvexBound, RealObjective
 from chal._model.real.polynomials import as_rational
 from chal._model.real.relations import Relation
-from chal._theories.contract import Bound, Expression, Projection
+from chal._model.unknowns import Unknown
+from chal._theories.contract import Bound, Projection
 from chal._theories.real.optimisation import each_case, minimum
 from chal._theories.real.projection import project, real_unknowns
 from chal._theories.real.system import System
@@ -19,7 +20,7 @@ from chal._theories.real.system import System
 _ATOMICS = Relation, ConvexBound
 
 
-class AlgebraStore:
+class RealStore:
     def __init__(self, trail: Trail, monitor: Monitor) -> None:
         self.system = System(trail, monitor)
         self._trail = trail
@@ -73,6 +74,6 @@ class AlgebraStore:
             self.system.wake()
             return project(self.system, self._named, ranked)
 
-    def minimum(self, expression: Expression) -> Bound:
-        assert isinstance(expression, Objective)
+    def minimum(self, expression: Objective) -> Bound:
+        assert isinstance(expression, RealObjective)
         return minimum(self.system, expression)

@@ -6,7 +6,6 @@ from collections.abc import Container, Mapping, Sequence
 from functools import reduce
 
 from chal._base.terms import Term
-from chal._model.formula import Unknown
 from chal._model.real.polynomials import (
     ONE,
     UNIT,
@@ -19,6 +18,7 @@ from chal._model.real.polynomials import (
     scaled,
 )
 from chal._model.real.relations import AT_MOST, BELOW, EQUAL
+from chal._model.unknowns import Unknown
 
 _MIRRORED = {AT_MOST: ">=", BELOW: ">"}
 Terms = list[tuple[Monomial, Number]]

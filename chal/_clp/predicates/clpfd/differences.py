@@ -10,12 +10,11 @@ from typing import Any
 
 from chal._base.terms import Term, Var
 from chal._clp.required.state import CONSTRAINED, ConstraintState
-from chal._model.formula import Unknown
 from chal._model.integer.constraints import DIFFERENCES, Member
 from chal._model.integer.expressions import Operation, Sum
 from chal._model.integer.normal_form import normal_form
+from chal._model.unknowns import INTEGER, Unknown
 from chal._prolog.engine.machine import Machine
-from chal._theories.integer.domain import INTEGER
 from chal._theories.integer.propagators.binary import few_excluded
 
 _FIRST, _SECOND = Unknown(1, "X"), Unknown(2, "Y")
@@ -55,7 +54,7 @@ def _open(term: Term) -> Any:
     while type(term) is Var:
         if term.attrs is not None:
             unknown = term.attrs.get(CONSTRAINED)
-            is_open = unknown is not None and unknown.domain is INTEGER and unknown.value is None
+            is_open = unknown is not None and unknown.sort is INTEGER and unknown.value is None
             return unknown if is_open and term.ref is None else None
         term = term.ref
     return None

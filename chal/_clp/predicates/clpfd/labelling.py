@@ -12,12 +12,11 @@ from chal._clp.predicates.clpfd.strategy import Brancher, Strategy, read_strateg
 from chal._clp.predicates.clpfd.variables import integer_store, var_of
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.settling import Settlement, settle
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Objective
+from chal._model.integer.constraints import IntegerObjective
 from chal._model.integer.intervals import INF
+from chal._model.unknowns import INTEGER, Unknown
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import LAST, search
-from chal._theories.integer.domain import INTEGER
 from chal._theories.integer.kernel import IntVar
 from chal._theories.integer.search import DepthFirst
 
@@ -105,7 +104,7 @@ class _Labelling:
     def _goal(self, option: Term) -> IntVar | None:
         """The variable that is to be least."""
         objective = self.state.read_expression(option[1], INTEGER)
-        assert isinstance(objective, Objective)
+        assert isinstance(objective, IntegerObjective)
         return self.store.var_of((objective if option[0] == "min" else -objective).numerator)
 
     def _sorted(self, goals: Sequence[IntVar], root: SearchNode | None) -> Iterator[SearchNode | None]:

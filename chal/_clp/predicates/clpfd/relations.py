@@ -16,9 +16,9 @@ from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.explaining import FailedTest
 from chal._model.integer.expressions import FUNCTIONS
 from chal._model.integer.reading.arithmetic import UNARY, not_an_expression
+from chal._model.unknowns import INTEGER
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, rewrite
-from chal._theories.integer.domain import INTEGER
 
 _BINARY: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from chal._base import expect
 from chal._base.terms import Term, Var
 from chal._clp.required.state import ConstraintState
+from chal._model.unknowns import INTEGER
 from chal._prolog.engine.machine import Machine
-from chal._theories.integer.domain import INTEGER
 from chal._theories.integer.kernel import IntVar
 from chal._theories.integer.store import IntegerStore
 
@@ -28,4 +28,4 @@ def var_of(machine: Machine, term: Term) -> IntVar | None:
         return store.var(expect.integer(term))
     state = machine.extension(ConstraintState)
     unknown = state.unknown_of(term)
-    return store.var(unknown) if unknown is not None and state.domain_of(term) is INTEGER else None
+    return store.var(unknown) if unknown is not None and state.sort_of(term) is INTEGER else None

@@ -12,11 +12,11 @@ from chal._clp.required.state import ConstraintState
 from chal._model.formula import Formula
 from chal._model.integer.expressions import Assignment, Operand
 from chal._model.integer.reading.operands import read_operands
+from chal._model.unknowns import INTEGER
 from chal._prolog.engine.machine import Machine
 from chal._semirings.algebra import Semiring, Value
 from chal._semirings.functions import SoftFunction, Valued
 from chal._semirings.restrictions import Combiners, GoodEnough, SoftProblem
-from chal._theories.integer.domain import INTEGER
 
 
 class Model:

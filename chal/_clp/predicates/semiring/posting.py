@@ -9,16 +9,17 @@ from chal._base.walks import is_cyclic, resolved
 from chal._clp.predicates.semiring.callbacks import Callbacks
 from chal._clp.predicates.semiring.model import Model
 from chal._clp.required.state import ConstraintState
+from chal._model.expressions import read_relation
 from chal._model.formula import Formula, all_of, any_of, negation
 from chal._model.integer.constraints import as_constraint
 from chal._model.integer.reading.operands import is_compound
 from chal._model.integer.vocabulary import GOALS, RELATIONS
+from chal._model.unknowns import INTEGER
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin
 from chal._semirings.algebra import NAMED, Custom, Product, Semiring
 from chal._semirings.functions import Computed, EqualPairs, LessThan, Preference, Row, Valued
 from chal._semirings.restrictions import Filtered
-from chal._theories.integer.domain import INTEGER
 
 
 @builtin("semiring(+Semiring)")
@@ -115,7 +116,7 @@ def _read_constraint(state: ConstraintState, goal: Term) -> Formula:
     if type(goal) is not tuple or (goal[0], len(goal) - 1) not in GOALS:
         message = "valued/2 takes an integer constraint, such as X #< Y or X in 1..3"
         raise domain_error("integer_constraint", state.thaw(goal), message)
-    return INTEGER.read(goal, state)
+    return read_relation(INTEGER, goal, state)
 
 
 @builtin("preference(?Xs, +Table)")

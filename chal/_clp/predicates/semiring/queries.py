@@ -12,8 +12,8 @@ from chal._clp.predicates.semiring.model import Model
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.frames import Wishes
 from chal._clp.wishes.settling import mark_unproven, settle
-from chal._model.formula import Unknown
 from chal._model.integer.expressions import Assignment, Operand, value_of
+from chal._model.unknowns import Unknown
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, search
 from chal._semirings.solving import Best, SoftSolver

@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 from chal._base.errors import PrologError, domain_error, type_error
 from chal._base.terms import Term, exact, operands
-from chal._model.formula import Unknown
 from chal._model.integer.constraints import (
     DIFFERENCES,
     Connective,
-    Constraint,
+    IntegerConstraint,
+    IntegerObjective,
     Member,
-    Objective,
     comparison,
 )
 from chal._model.integer.expressions import (
@@ -27,6 +26,7 @@ from chal._model.integer.expressions import (
     combination,
 )
 from chal._model.integer.reading.operands import Resolve, is_compound, read_operand
+from chal._model.unknowns import Unknown
 
 Multiples = list[tuple[int, Term]]
 
@@ -46,7 +46,7 @@ def not_an_expression(term: Term, advice: str | None = None) -> PrologError:
     return domain_error("clpfd_expression", term, advice)
 
 
-def read_comparison(left: Term, relation: str, right: Term, resolve: Resolve) -> Constraint:
+def read_comparison(left: Term, relation: str, right: Term, resolve: Resolve) -> IntegerConstraint:
     plain = _plain_sum([(-1, right), (1, left)], resolve)
     if plain is not None:
         return Member(plain, DIFFERENCES[relation])
@@ -60,12 +60,12 @@ def read_comparison(left: Term, relation: str, right: Term, resolve: Resolve) ->
     return Connective("and", [*(comparison(divisor, "#\\=", 0) for divisor in reader.divisors), member])
 
 
-def read_objective(term: Term, resolve: Resolve) -> Objective:
+def read_quotient(term: Term, resolve: Resolve) -> IntegerObjective:
     reader = _Reader(resolve)
     numerator, denominator = reader.read(term)
     if reader.divisors:
         raise not_an_expression(term, "an integer objective can use / only with a non-zero number; use //")
-    return Objective(numerator, denominator.constant)
+    return IntegerObjective(numerator, denominator.constant)
 
 
 def _times(left: Sum, right: Sum) -> Sum:

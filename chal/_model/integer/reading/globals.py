@@ -8,9 +8,8 @@ from itertools import combinations, pairwise
 from chal._base.errors import domain_error, type_error
 from chal._base.terms import Term, joined, make_list
 from chal._base.walks import variant_key
-from chal._model.formula import unknowns_in
 from chal._model.integer import global_constraints as kinds
-from chal._model.integer.constraints import NEVER, Connective, Constraint, comparison
+from chal._model.integer.constraints import NEVER, Connective, IntegerConstraint, comparison
 from chal._model.integer.expressions import Operand, as_sum
 from chal._model.integer.reading.arithmetic import read_comparison
 from chal._model.integer.reading.operands import (
@@ -23,10 +22,11 @@ from chal._model.integer.reading.operands import (
     read_operands,
 )
 from chal._model.integer.vocabulary import RELATIONS
+from chal._model.unknowns import unknowns_in
 
 LONG_CHAIN = 64
 
-Constraints = Iterator[Constraint]
+Constraints = Iterator[IntegerConstraint]
 
 
 def _integers(term: Term) -> list[int]:
@@ -101,7 +101,7 @@ def _cardinality(goal: Term, resolve: Resolve) -> Constraints:
             yield kinds.Cost(written, items, list(counts), matrix, read_operand(option[1], resolve))
 
 
-def _one_after_the_other(first: Sequence[Operand], second: Sequence[Operand]) -> Constraint:
+def _one_after_the_other(first: Sequence[Operand], second: Sequence[Operand]) -> IntegerConstraint:
     """Each is a start and a length."""
     orders = ((first, second), (second, first))
     return Connective(

@@ -4,13 +4,30 @@ from __future__ import annotations
 
 from chal._base.errors import domain_error
 from chal._base.terms import Term, operands
-from chal._model.formula import Formula, Unknown, all_of
-from chal._model.integer.constraints import ALWAYS, NEVER, Connective, Constraint, Member, as_constraint
+from chal._model.formula import Formula, all_of
+from chal._model.integer.constraints import (
+    ALWAYS,
+    NEVER,
+    Connective,
+    IntegerConstraint,
+    IntegerObjective,
+    Member,
+    as_constraint,
+)
 from chal._model.integer.expressions import as_sum
-from chal._model.integer.reading.arithmetic import read_comparison
+from chal._model.integer.reading.arithmetic import read_comparison, read_quotient
 from chal._model.integer.reading.globals import READERS
 from chal._model.integer.reading.operands import Resolve, read_domain, read_operand, read_operands
 from chal._model.integer.vocabulary import CONNECTIVES, GOALS, RELATIONS
+from chal._model.unknowns import INTEGER, Scope, Unknown
+
+
+def read_relation(goal: Term, scope: Scope) -> Formula:
+    return read_goal(goal, lambda unknown: scope.resolve(unknown, INTEGER))
+
+
+def read_objective(term: Term, scope: Scope) -> IntegerObjective:
+    return read_quotient(term, lambda unknown: scope.resolve(unknown, INTEGER))
 
 
 def read_goal(goal: Term, resolve: Resolve) -> Formula:
@@ -35,7 +52,7 @@ def read_goal(goal: Term, resolve: Resolve) -> Formula:
     return all_of(READERS[name](goal, resolve))
 
 
-def _read_truth(term: Term, resolve: Resolve, booleans: dict[Unknown, None]) -> Constraint:
+def _read_truth(term: Term, resolve: Resolve, booleans: dict[Unknown, None]) -> IntegerConstraint:
     """`booleans` collects the unknowns that stand for truth values."""
     if isinstance(term, Unknown):
         term = resolve(term)

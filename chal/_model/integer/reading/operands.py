@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 from chal._base.errors import domain_error, instantiation_error, type_error
 from chal._base.terms import NIL, Rational, Term, Var, deref, operands, split_list
-from chal._model.formula import Unknown
 from chal._model.integer import intervals as sets
 from chal._model.integer.expressions import Operand
 from chal._model.integer.intervals import INF, SUP, Intervals
+from chal._model.unknowns import Unknown
 
 Resolve: TypeAlias = Callable[[Unknown], Unknown | Rational]
 """Gives what an unknown stands for now."""

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._model.formula import Formula, Unknown
+from chal._model.formula import Formula
 from chal._model.integer.constraints import as_constraint
+from chal._model.unknowns import Unknown
 from chal._theories.examiner import is_bound
 from chal._theories.integer.blaming.rotation import Rotation
 from chal._theories.integer.deciding import FIRST_BUDGET, TooHard

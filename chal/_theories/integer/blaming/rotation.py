@@ -11,9 +11,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
 
 from chal._base.monitor import Monitor
-from chal._model.formula import Formula, Unknown, conjuncts
+from chal._model.formula import Formula, conjuncts
 from chal._model.integer import intervals as sets
-from chal._model.integer.constraints import Constraint, Member
+from chal._model.integer.constraints import IntegerConstraint, Member
+from chal._model.unknowns import Unknown
 from chal._theories.integer.posting import is_cheap_to_test
 
 MOST_VALUES = 64
@@ -23,7 +24,10 @@ FAR = 1 << 40
 
 class Rotation:
     def __init__(
-        self, required: Sequence[Formula], constraint: Callable[[Formula], Constraint], monitor: Monitor
+        self,
+        required: Sequence[Formula],
+        constraint: Callable[[Formula], IntegerConstraint],
+        monitor: Monitor,
     ) -> None:
         self._constraint = constraint
         self._monitor = monitor

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from chal._base.monitor import Monitor
-from chal._model.formula import Formula, Unknown
-from chal._model.integer.constraints import Constraint
+from chal._model.formula import Formula
+from chal._model.integer.constraints import IntegerConstraint
+from chal._model.unknowns import Unknown
 from chal._theories.examiner import is_bound
 from chal._theories.integer.optimisers.cnf import Cnf
 from chal._theories.integer.optimisers.flattening import FlatProblem
@@ -25,7 +26,7 @@ class Switchboard:
         self,
         frame: Sequence[Formula],
         required: Sequence[Formula],
-        constraint: Callable[[Formula], Constraint],
+        constraint: Callable[[Formula], IntegerConstraint],
         monitor: Monitor,
     ) -> None:
         problem = Problem(frame, (), monitor)

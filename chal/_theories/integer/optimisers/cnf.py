@@ -13,8 +13,8 @@ from typing import Any
 
 from chal._backends.sat.solver import Sat
 from chal._base.monitor import Monitor
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Constraint
+from chal._model.integer.constraints import IntegerConstraint
+from chal._model.unknowns import Unknown
 from chal._theories.integer.optimisers.flattening import FlatProblem
 from chal._theories.integer.optimisers.network import AtLeast, Condition, Distinct, Relation, is_literal
 from chal._theories.integer.optimisers.problem import DoesNotFit, OutOfEffort
@@ -67,7 +67,7 @@ class Cnf(Sat):
             self._real_monitor if effort is None else _Ration(self._real_monitor, self._solver, effort)
         )
 
-    def literal(self, constraint: Constraint) -> int:
+    def literal(self, constraint: IntegerConstraint) -> int:
         conditions = self._flat.conditions(constraint)
         self._load()
         return self._implying(conditions)

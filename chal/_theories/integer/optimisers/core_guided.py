@@ -11,9 +11,9 @@ from typing import Protocol, cast
 
 from chal._backends.sat import maxsat
 from chal._backends.sat.solver import Sat
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Member, Objective, comparison
+from chal._model.integer.constraints import IntegerObjective, Member, comparison
 from chal._model.integer.intervals import EVERYTHING, INF
+from chal._model.unknowns import Unknown
 from chal._theories.contract import Unbounded
 from chal._theories.integer.optimisers.problem import OutOfEffort, Question, descend
 
@@ -91,7 +91,7 @@ class CoreGuided:
             for wish, weight in goal.items():
                 weights[self._encoding.wishes[wish]] += weight
             return maxsat.minimise(self._sat, weights, self._given, self._solve)
-        assert isinstance(goal, Objective)
+        assert isinstance(goal, IntegerObjective)
         expression = goal.numerator
 
         def reach(limit: int) -> int | None:
@@ -101,7 +101,7 @@ class CoreGuided:
         least = descend(self._floor(place, goal), expression.value(self._latest), reach)
         return [self._encoding.literal(comparison(expression, "#=<", least))]
 
-    def _floor(self, place: int, goal: Objective) -> int:
+    def _floor(self, place: int, goal: IntegerObjective) -> int:
         """A lower bound of the goal's numerator, among the optima of the goals before it."""
         question, problem = self._question, self._question.problem
         with problem.trail.tentatively():
@@ -112,7 +112,7 @@ class CoreGuided:
             var = problem.store.var_of(goal.numerator)
             if var is not None and var.low is not INF:
                 return var.low
-            least = problem.store.minimum(Objective(goal.numerator)).value
+            least = problem.store.minimum(IntegerObjective(goal.numerator)).value
         if least is None:
             raise Unbounded(place)
         return int(least)

@@ -11,8 +11,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise, product
 from math import prod
 
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Connective, Constraint, Member, Not
+from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
 from chal._model.integer.expressions import FUNCTIONS, Leaf, Operation, Sum, Truth, as_sum
 from chal._model.integer.global_constraints import (
     AllDifferent,
@@ -32,6 +31,7 @@ from chal._model.integer.intervals import (
     size,
     span,
 )
+from chal._model.unknowns import Unknown
 from chal._theories.integer.optimisers.network import (
     Condition,
     Distinct,
@@ -102,7 +102,7 @@ class FlatProblem:
         if len(values) > 1:
             self._variables[unknown] = self.network.new_variable(len(values))
 
-    def conditions(self, constraint: Constraint) -> list[Condition]:
+    def conditions(self, constraint: IntegerConstraint) -> list[Condition]:
         """Conditions that can all hold exactly where the constraint does."""
         self._problem.monitor.poll()
         inner = constraint.part if isinstance(constraint, Not) else constraint
@@ -138,7 +138,7 @@ class FlatProblem:
                 sizes.append(len(self._values[unknown]))
         return prod(sizes) <= (MOST_CELLS if len(sizes) <= 2 else cells_if_wide)
 
-    def _tabulated(self, constraint: Constraint) -> list[Condition]:
+    def _tabulated(self, constraint: IntegerConstraint) -> list[Condition]:
         axes = {unknown: self._values[unknown] for unknown in constraint.unknowns}
         if isinstance(constraint, Member):
             places = {unknown: place for place, unknown in enumerate(axes)}
@@ -252,7 +252,7 @@ class FlatProblem:
         return self._truth(leaf) if isinstance(leaf, Truth) else self._operation(leaf)
 
     def _truth(self, leaf: Truth) -> Linear:
-        assert isinstance(leaf.condition, Constraint)
+        assert isinstance(leaf.condition, IntegerConstraint)
         flag = Relation((self.network.new_variable(2),), b"\0\1")
         self.network.require(self.conditions(leaf.condition), flag)
         self.network.require(
@@ -299,8 +299,8 @@ class FlatProblem:
         return tuple(linear.numbers), [linear.constant + number for number in numbers]
 
 
-def _taken_apart(constraints: Iterable[Constraint]) -> list[Constraint]:
-    parts: list[Constraint] = []
+def _taken_apart(constraints: Iterable[IntegerConstraint]) -> list[IntegerConstraint]:
+    parts: list[IntegerConstraint] = []
     for constraint in constraints:
         if isinstance(constraint, Cardinality):
             constraint = constraint.decomposition()
@@ -311,7 +311,7 @@ def _taken_apart(constraints: Iterable[Constraint]) -> list[Constraint]:
     return parts
 
 
-def _definitions(problem: Problem, required: Sequence[Constraint]) -> dict[Unknown, Sum]:
+def _definitions(problem: Problem, required: Sequence[IntegerConstraint]) -> dict[Unknown, Sum]:
     """Totals, such as the Cost of `Cost #= A + B + C`, that are better replaced by their sums.
 
     That is so if a total has too many values, or nothing else relates it to another unknown. Each comes after

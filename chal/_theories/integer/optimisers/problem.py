@@ -8,10 +8,17 @@ from typing import Protocol
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
 from chal._base.trail import Trail
-from chal._model.formula import Formula, Unknown
-from chal._model.integer.constraints import Connective, Constraint, Member, Objective, as_constraint
+from chal._model.formula import Formula
+from chal._model.integer.constraints import (
+    Connective,
+    IntegerConstraint,
+    IntegerObjective,
+    Member,
+    as_constraint,
+)
 from chal._model.integer.expressions import Assignment, Truth, combination
 from chal._model.integer.intervals import EVERYTHING, Intervals
+from chal._model.unknowns import Unknown
 from chal._theories.contract import Goal, Optimum
 from chal._theories.integer.deciding import nearest_to_zero
 from chal._theories.integer.store import IntegerStore
@@ -66,7 +73,7 @@ class Question:
         self.best: Optimum | None = None
         self.costs: tuple[Rational, ...] | None = None  # the least so far
         self.settled = False
-        self.objectives = [goal for goal in goals if isinstance(goal, Objective)]
+        self.objectives = [goal for goal in goals if isinstance(goal, IntegerObjective)]
         extra = (unknown for objective in self.objectives for unknown in objective.unknowns)
         self.unknowns = list(dict.fromkeys([*problem.unknowns, *extra]))
 
@@ -114,7 +121,7 @@ class Question:
                 break
         return wishes
 
-    def restrictions(self) -> list[Constraint]:
+    def restrictions(self) -> list[IntegerConstraint]:
         """All that it asks of a solution beyond the required constraints, costs aside."""
         wishes = self.problem.wishes
         return [
@@ -138,16 +145,16 @@ class Question:
             all(is_refuted([*given, wish]) for wish in wanted) for wanted in choices
         )
 
-    def as_objective(self, goal: Goal) -> Objective:
-        if isinstance(goal, Objective):
+    def as_objective(self, goal: Goal) -> IntegerObjective:
+        if isinstance(goal, IntegerObjective):
             return goal
         assert isinstance(goal, Mapping)
         kept = combination((-weight, Truth(self.problem.wishes[wish])) for wish, weight in goal.items())
-        return Objective(kept.plus(sum(goal.values())))
+        return IntegerObjective(kept.plus(sum(goal.values())))
 
 
 def _cost(goal: Goal, holding: frozenset[int], assignment: Assignment) -> Rational:
-    if isinstance(goal, Objective):
+    if isinstance(goal, IntegerObjective):
         return goal.value(assignment)
     assert isinstance(goal, Mapping)
     return sum(weight for wish, weight in goal.items() if wish not in holding)

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, product, repeat
 from math import prod
 
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Connective, Constraint, Member, Not
+from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
 from chal._model.integer.expressions import FUNCTIONS, Leaf, Sum, Truth
 from chal._model.integer.global_constraints import Table
 from chal._model.integer.intervals import contains
+from chal._model.unknowns import Unknown
 
 _FLIP = bytes([1, 0]) + bytes(254)
 
@@ -27,7 +27,7 @@ class Grid:
         self._axes = axes
         self._size = prod(map(len, axes.values()))
 
-    def truth(self, constraint: Constraint) -> bytes:
+    def truth(self, constraint: IntegerConstraint) -> bytes:
         """For each cell, 1 if the constraint holds there, else 0."""
         if isinstance(constraint, Not):
             return flipped(self.truth(constraint.part))
@@ -59,7 +59,7 @@ class Grid:
             runs = ([factor * value] * run for value in self._axes[leaf])
             return list(chain.from_iterable(runs)) * prod(sizes[:place])
         if isinstance(leaf, Truth):
-            assert isinstance(leaf.condition, Constraint)
+            assert isinstance(leaf.condition, IntegerConstraint)
             column = list(self.truth(leaf.condition))
         else:
             column = list(map(FUNCTIONS[leaf.name], *map(self.numbers, leaf.arguments)))

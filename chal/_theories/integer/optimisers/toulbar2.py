@@ -14,7 +14,7 @@ from math import gcd
 from typing import Any, cast
 
 from chal._base.terms import Rational
-from chal._model.integer.constraints import Objective
+from chal._model.integer.constraints import IntegerObjective
 from chal._theories.integer.optimisers.crowds import find_crowds
 from chal._theories.integer.optimisers.flattening import FlatProblem
 from chal._theories.integer.optimisers.network import (
@@ -127,7 +127,7 @@ class Toulbar2:
                 self._factors.insert(0, Fraction(self._ceiling, unit))
                 self._ceiling *= sum(goal.values()) // unit + 1
             else:
-                assert isinstance(goal, Objective)
+                assert isinstance(goal, IntegerObjective)
                 linear = self._flat.linear(goal.numerator)
                 self._linear = linear_sum([(1, self._linear), (self._ceiling, linear)])
                 self._factors.insert(0, self._ceiling * goal.denominator)

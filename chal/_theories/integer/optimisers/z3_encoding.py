@@ -12,9 +12,9 @@ import z3
 
 from chal._backends.z3.calls import check
 from chal._backends.z3.translation import Translator, Untranslatable
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import Constraint, Member
+from chal._model.integer.constraints import IntegerConstraint, Member
 from chal._model.integer.expressions import as_sum
+from chal._model.unknowns import Unknown
 from chal._theories.integer.deciding import UNBOUNDED_EFFORT
 from chal._theories.integer.optimisers.problem import DoesNotFit, OutOfEffort, Problem
 
@@ -39,7 +39,7 @@ class Z3Encoding:
     def allow(self, effort: int | None) -> None:
         self._resources = None if effort is None else effort * RESOURCES_PER_EFFORT
 
-    def literal(self, constraint: Constraint) -> int:
+    def literal(self, constraint: IntegerConstraint) -> int:
         literal = self.new_variable()
         self._solver.add(z3.Implies(self._term(literal), self._formula(constraint)))
         return literal
@@ -76,7 +76,7 @@ class Z3Encoding:
         statistics = self._solver.statistics()
         return statistics.get_key_value("rlimit count") if "rlimit count" in list(statistics.keys()) else 0
 
-    def _formula(self, constraint: Constraint) -> Any:
+    def _formula(self, constraint: IntegerConstraint) -> Any:
         self._problem.monitor.poll()
         try:
             return self._translator.formula(constraint)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from itertools import count
 
-from chal._model.formula import Unknown
 from chal._model.integer import intervals as sets
-from chal._model.integer.constraints import ALWAYS, DIFFERENCES, NEVER, Connective, Constraint, Member
+from chal._model.integer.constraints import ALWAYS, DIFFERENCES, NEVER, Connective, IntegerConstraint, Member
 from chal._model.integer.expressions import Operation, Sum, as_sum
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals
+from chal._model.unknowns import Unknown
 from chal._theories.integer.residuals.simplifying import Simplifier, basic_parts, with_members, with_unknowns
 
 MOST_OPERATIONS = 12  # in a definition that is substituted
@@ -21,12 +21,12 @@ class Residue:
 
     def __init__(self, simplifier: Simplifier) -> None:
         self.simplifier = simplifier
-        self.constraints: dict[int, Constraint] = {}
+        self.constraints: dict[int, IntegerConstraint] = {}
         self.uses: dict[Unknown, dict[int, None]] = {}
         self._numbers = count()
         self._alike: dict[Hashable, list[int]] = {}
 
-    def add(self, constraint: Constraint) -> None:
+    def add(self, constraint: IntegerConstraint) -> None:
         for part in self.simplifier.simplified(constraint):
             alike = self._alike.setdefault(_shape(part), [])
             alike[:] = [number for number in alike if number in self.constraints]
@@ -63,7 +63,7 @@ class Residue:
         return False
 
 
-def _shape(constraint: Constraint) -> Hashable:
+def _shape(constraint: IntegerConstraint) -> Hashable:
     """Equal for members on one expression, and else only for equal constraints."""
     if isinstance(constraint, Member):
         return constraint.expression
@@ -72,13 +72,13 @@ def _shape(constraint: Constraint) -> Hashable:
     return constraint
 
 
-def _implies(one: Constraint, other: Constraint) -> bool:
+def _implies(one: IntegerConstraint, other: IntegerConstraint) -> bool:
     if isinstance(one, Member) and isinstance(other, Member):
         return sets.intersection(one.values, other.values) == one.values
     return True
 
 
-def _split(constraint: Constraint, unknown: Unknown) -> tuple[int, Sum, Intervals] | None:
+def _split(constraint: IntegerConstraint, unknown: Unknown) -> tuple[int, Sum, Intervals] | None:
     """`(a, rest, values)` if the constraint is `a·unknown + rest in values`."""
     if not isinstance(constraint, Member):
         return None
@@ -97,7 +97,9 @@ def _operations(expression: Sum) -> int:
     )
 
 
-def _by_definition(unknown: Unknown, domain: Intervals, uses: list[Constraint]) -> list[Constraint] | None:
+def _by_definition(
+    unknown: Unknown, domain: Intervals, uses: list[IntegerConstraint]
+) -> list[IntegerConstraint] | None:
     """`H + rest = c` gives H's value."""
     for use in uses:
         split = _split(use, unknown)
@@ -117,11 +119,13 @@ def _by_definition(unknown: Unknown, domain: Intervals, uses: list[Constraint]) 
     return [*changed, Member(value, domain)]
 
 
-def _by_truth(unknown: Unknown, domain: Intervals, uses: list[Constraint]) -> list[Constraint] | None:
+def _by_truth(
+    unknown: Unknown, domain: Intervals, uses: list[IntegerConstraint]
+) -> list[IntegerConstraint] | None:
     """`B #<==> C` gives B's meaning, which can stand wherever B is only tested."""
     bare = as_sum(unknown)
 
-    def is_test(part: Constraint) -> bool:
+    def is_test(part: IntegerConstraint) -> bool:
         return isinstance(part, Member) and part.expression == bare
 
     mentions = [part for use in uses for part in basic_parts(use) if unknown in part.unknowns]
@@ -144,13 +148,15 @@ def _by_truth(unknown: Unknown, domain: Intervals, uses: list[Constraint]) -> li
         (True, True): ALWAYS,
     }
 
-    def replaced(member: Member) -> Constraint:
+    def replaced(member: Member) -> IntegerConstraint:
         return cases[member.holds({unknown: 0}), member.holds({unknown: 1})] if is_test(member) else member
 
     return [with_members(use, replaced) for use in uses if use is not definition]
 
 
-def _by_bounds(unknown: Unknown, domain: Intervals, uses: list[Constraint]) -> list[Constraint] | None:
+def _by_bounds(
+    unknown: Unknown, domain: Intervals, uses: list[IntegerConstraint]
+) -> list[IntegerConstraint] | None:
     """Fourier-Motzkin elimination, which is exact where one of each two coefficients is 1 or -1.
 
     See Pugh, "The Omega test: a fast and practical integer programming algorithm for dependence analysis".

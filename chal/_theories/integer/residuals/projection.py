@@ -8,11 +8,11 @@ from math import prod
 
 from chal._base.terms import Term
 from chal._base.trail import Trail
-from chal._model.formula import Unknown
 from chal._model.integer import intervals as sets
-from chal._model.integer.constraints import Constraint
+from chal._model.integer.constraints import IntegerConstraint
 from chal._model.integer.expressions import Operand
 from chal._model.integer.intervals import EVERYTHING, Intervals
+from chal._model.unknowns import Unknown
 from chal._theories.contract import Projection
 from chal._theories.integer.constraint_graph import ConstraintGraph
 from chal._theories.integer.deciding import Decider
@@ -51,15 +51,15 @@ class _Projector:
             return unknown
         return var.low if var.bits == 1 else self.spokesmen.get(var) or var.names[0]
 
-    def _open_unknowns(self, constraint: Constraint) -> list[Unknown]:
+    def _open_unknowns(self, constraint: IntegerConstraint) -> list[Unknown]:
         return [item for item in map(self._stand_in, constraint.unknowns) if isinstance(item, Unknown)]
 
     def _domain(self, unknown: Unknown) -> Intervals:
         return self.domains.get(unknown) or self.int_vars[unknown].intervals()
 
     def projection(self) -> Projection:
-        shown: list[Constraint] = []
-        internal: list[Constraint] = []
+        shown: list[IntegerConstraint] = []
+        internal: list[IntegerConstraint] = []
         links = ConstraintGraph(Trail())  # of each internal constraint, just which open unknowns it joins
         for constraint in self._residue():
             unknowns = self._open_unknowns(constraint)
@@ -67,7 +67,7 @@ class _Projector:
                 shown.append(constraint)
             else:
                 internal.append(constraint)
-                links.append(Constraint(unknowns), 0)
+                links.append(IntegerConstraint(unknowns), 0)
         hidden: list[Term] = []
         for group in links.groups(links.places, lambda unknown: unknown not in self.visible):
             constraints = [internal[place] for place in group.places]
@@ -81,7 +81,7 @@ class _Projector:
         spokesmen = [unknown for unknown in self.visible if self._stand_in(unknown) is unknown]
         return Projection(self._goals(spokesmen, shown) + equations, hidden, [])
 
-    def _residue(self) -> list[Constraint]:
+    def _residue(self) -> list[IntegerConstraint]:
         residue = Residue(self.simplifier)
         in_globals: set[Unknown] = set()
         for constraint in self.decider.graph.constraints:
@@ -104,7 +104,7 @@ class _Projector:
             candidates = remaining
         return list(residue.constraints.values())
 
-    def _goals(self, unknowns: Sequence[Unknown], constraints: Sequence[Constraint]) -> list[Term]:
+    def _goals(self, unknowns: Sequence[Unknown], constraints: Sequence[IntegerConstraint]) -> list[Term]:
         mentioned = {unknown for constraint in constraints for unknown in self._open_unknowns(constraint)}
         goals: list[Term] = [
             ("in", unknown, write_domain(self._domain(unknown)))
@@ -115,7 +115,7 @@ class _Projector:
         return goals + [self.writer.write(part) for part in parts]
 
     def _loses_nothing(
-        self, constraints: list[Constraint], internals: list[Unknown], shown: list[Constraint]
+        self, constraints: list[IntegerConstraint], internals: list[Unknown], shown: list[IntegerConstraint]
     ) -> bool:
         """Whether all values that the answer allows the visible unknowns extend to the internal ones.
 
@@ -146,12 +146,12 @@ class _Projector:
             self.domains[border[0]] = sets.of_values(extending)
         return bool(extending) or not border
 
-    def _holds(self, constraint: Constraint, chosen: dict[IntVar, int]) -> bool:
+    def _holds(self, constraint: IntegerConstraint, chosen: dict[IntVar, int]) -> bool:
         int_vars = {unknown: self.int_vars[unknown] for unknown in constraint.unknowns}
         return constraint.holds({unknown: chosen.get(var, var.low) for unknown, var in int_vars.items()})
 
     def _extends(
-        self, chosen: dict[IntVar, int], internals: list[Unknown], constraints: list[Constraint]
+        self, chosen: dict[IntVar, int], internals: list[Unknown], constraints: list[IntegerConstraint]
     ) -> bool | None:
         network = self.decider.network
         with network.trail.tentatively():

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._model.formula import Unknown
-from chal._model.integer.constraints import ALWAYS, NEVER, Connective, Constraint, Member, Not
+from chal._model.integer.constraints import ALWAYS, NEVER, Connective, IntegerConstraint, Member, Not
 from chal._model.integer.expressions import Leaf, Operation, Sum, applied, combination
 from chal._model.integer.global_constraints import Global
 from chal._model.integer.intervals import INF, SUP
 from chal._model.integer.normal_form import normal_form
+from chal._model.unknowns import Unknown
 from chal._theories.integer.constraint_graph import ConstraintGraph
 from chal._theories.integer.deciding import Decider, nearest_to_zero
 from chal._theories.integer.kernel import IntVar, Network
@@ -34,7 +34,9 @@ def substituted(expression: Sum, replace: Callable[[Unknown], Sum | Unknown | in
     )
 
 
-def with_members(constraint: Constraint, change: Callable[[Member], Constraint]) -> Constraint:
+def with_members(
+    constraint: IntegerConstraint, change: Callable[[Member], IntegerConstraint]
+) -> IntegerConstraint:
     """The constraint with each of its members changed. Global constraints stay as they are."""
     if isinstance(constraint, Member):
         return change(constraint)
@@ -45,13 +47,15 @@ def with_members(constraint: Constraint, change: Callable[[Member], Constraint])
     return constraint
 
 
-def with_unknowns(constraint: Constraint, replace: Callable[[Unknown], Sum | Unknown | int]) -> Constraint:
+def with_unknowns(
+    constraint: IntegerConstraint, replace: Callable[[Unknown], Sum | Unknown | int]
+) -> IntegerConstraint:
     return with_members(
         constraint, lambda member: Member(substituted(member.expression, replace), member.values)
     )
 
 
-def basic_parts(constraint: Constraint) -> Iterator[Constraint]:
+def basic_parts(constraint: IntegerConstraint) -> Iterator[IntegerConstraint]:
     if isinstance(constraint, Not):
         yield from basic_parts(constraint.part)
     elif isinstance(constraint, Connective):
@@ -61,7 +65,7 @@ def basic_parts(constraint: Constraint) -> Iterator[Constraint]:
         yield constraint
 
 
-def conjuncts(constraint: Constraint) -> Iterator[Constraint]:
+def conjuncts(constraint: IntegerConstraint) -> Iterator[IntegerConstraint]:
     if isinstance(constraint, Connective) and constraint.kind == "and":
         for part in constraint.parts:
             yield from conjuncts(part)
@@ -78,7 +82,7 @@ class Simplifier:
         self.poster = Poster(self.network)
         self.decider = Decider(self.poster, ConstraintGraph(self.network.trail))
 
-    def simplified(self, constraint: Constraint) -> list[Constraint]:
+    def simplified(self, constraint: IntegerConstraint) -> list[IntegerConstraint]:
         """Constraints in normal form that say as much, given the domains, and none of them nothing."""
         self.network.monitor.poll()
         normal = normal_form(constraint)
@@ -86,14 +90,14 @@ class Simplifier:
             normal = normal_form(with_members(normal, self._decided))
         return [part for part in conjuncts(normal) if not self.is_entailed(part)]
 
-    def writable(self, normal: Constraint) -> list[Constraint]:
+    def writable(self, normal: IntegerConstraint) -> list[IntegerConstraint]:
         parts = list(conjuncts(with_members(normal, spelled_out)))
         return parts if len(parts) == 1 else [part for part in parts if not self.is_entailed(part)]
 
-    def _decided(self, member: Member) -> Constraint:
+    def _decided(self, member: Member) -> IntegerConstraint:
         return ALWAYS if self.is_entailed(member) else NEVER if self.is_entailed(member.negated()) else member
 
-    def is_entailed(self, constraint: Constraint) -> bool:
+    def is_entailed(self, constraint: IntegerConstraint) -> bool:
         """True only if it holds for all values of the domains."""
         parts = list(basic_parts(constraint))
         if any(isinstance(part, Custom) for part in parts):
@@ -107,7 +111,7 @@ class Simplifier:
         except PrologError:  # a power too large to work out
             return False
 
-    def _corners(self, constraint: Constraint) -> Iterator[dict[Unknown, int]]:
+    def _corners(self, constraint: IntegerConstraint) -> Iterator[dict[Unknown, int]]:
         """A few assignments, which refute most constraints without any propagation."""
         ends = {}
         for unknown in constraint.unknowns:
@@ -118,7 +122,7 @@ class Simplifier:
         for first, stride in ((0, 0), (1, 0), (0, 1), (1, 1)):
             yield {unknown: ends[unknown][(first + stride * place) % 2] for place, unknown in enumerate(ends)}
 
-    def _may_hold(self, constraint: Constraint) -> bool:
+    def _may_hold(self, constraint: IntegerConstraint) -> bool:
         with self.network.trail.tentatively():
             copies: dict[IntVar, IntVar] = {}
             for unknown in constraint.unknowns:

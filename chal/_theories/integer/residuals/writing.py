@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 
 from chal._base.terms import CONS, Term, make_list, split_list
-from chal._model.formula import Unknown
 from chal._model.integer import intervals as sets
-from chal._model.integer.constraints import Connective, Constraint, Member, Not
+from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
 from chal._model.integer.expressions import Leaf, Operand, Operation, Sum, applied
 from chal._model.integer.global_constraints import Global
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals
+from chal._model.unknowns import Unknown
 from chal._theories.integer.posting import Custom
 
 
@@ -39,7 +39,7 @@ def _is_bare(expression: Sum) -> bool:
     return len(expression.terms) == 1 and expression.terms[0][0] == 1 and expression.is_linear
 
 
-def spelled_out(member: Member) -> Constraint:
+def spelled_out(member: Member) -> IntegerConstraint:
     """The same constraint, in members that `write` can take: `in` allows no expression."""
     expression, values = member.expression, member.values
     if _is_comparison(values) or _is_bare(expression):
@@ -61,7 +61,7 @@ class Writer:
         self.stand_in = stand_in
         self.is_boolean = is_boolean
 
-    def write(self, constraint: Constraint) -> Term:
+    def write(self, constraint: IntegerConstraint) -> Term:
         if isinstance(constraint, Member):
             return self._member(constraint)
         if isinstance(constraint, Not):
@@ -91,7 +91,7 @@ class Writer:
             return ("#==>", parts[0][1], parts[1])
         return _nested({"and": "#/\\", "or": "#\\/", "iff": "#<==>"}[connective.kind], parts)
 
-    def _truth(self, constraint: Constraint) -> Term:
+    def _truth(self, constraint: IntegerConstraint) -> Term:
         if isinstance(constraint, Member) and _is_bare(constraint.expression):
             (unknown,) = constraint.unknowns
             if self.is_boolean(unknown):

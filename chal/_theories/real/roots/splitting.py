@@ -13,13 +13,13 @@ from chal._base.monitor import Monitor
 from chal._base.recursion import Recursion, unwind
 from chal._base.terms import Named, Term
 from chal._base.trail import Trail
-from chal._clp.required.naming import natural_key
-from chal._model.formula import Atomic, Formula, Unknown, conjuncts
+from chal._model.expressions import read_relation
+from chal._model.formula import Atomic, Formula, conjuncts
 from chal._model.solutions import Solution
+from chal._model.unknowns import REAL, Sort, Unknown, natural_key
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_term
-from chal._theories.contract import Domain
-from chal._theories.real.domain import ALGEBRA
+from chal._theories.stores import new_store
 
 if TYPE_CHECKING:
     from chal._theories.real.roots.points import Point
@@ -74,9 +74,11 @@ class _Names:
         self._operators = Operators()
 
     def read(self, goal: Term) -> Sequence[Formula]:
-        return conjuncts(ALGEBRA.read(_with_variables(goal, lambda named: self._unknown(named.name)), self))
+        return conjuncts(
+            read_relation(REAL, _with_variables(goal, lambda named: self._unknown(named.name)), self)
+        )
 
-    def resolve(self, leaf: Term, domain: Domain) -> Unknown:
+    def resolve(self, leaf: Term, sort: Sort) -> Unknown:
         return leaf if isinstance(leaf, Unknown) else self._unknown(format_term(leaf, self._operators))
 
     def _unknown(self, name: str) -> Unknown:
@@ -119,9 +121,9 @@ def _extends(
                 for mantissa, exponent in (ball.mid().man_exp(), ball.rad().man_exp())
             )
             for goal in ((">=", unknown, middle - radius), ("=<", unknown, middle + radius)):
-                bounds += conjuncts(ALGEBRA.read(("{}", goal), _Names()))
+                bounds += conjuncts(read_relation(REAL, ("{}", goal), _Names()))
     try:
-        store = ALGEBRA.new_store(Trail(), monitor)
+        store = new_store(REAL, Trail(), monitor)
         return all(store.add(formula) for formula in (*formulas, *bounds))
     except PrologError:
         return None

@@ -10,9 +10,10 @@ from chal._base.monitor import Monitor
 from chal._base.trail import Trail
 from chal._model.real.polynomials import UNIT, Polynomial, accumulate, indexes_in, monomial_of, powers
 from chal._model.real.relations import AT_MOST, EQUAL, Relation
-from chal._theories.real.domain import ALGEBRA
+from chal._model.unknowns import REAL
 from chal._theories.real.roots.orbits import orbits
 from chal._theories.real.roots.points import Point, points
+from chal._theories.stores import new_store
 
 
 def independent(relations: Iterable[Relation]) -> list[list[Relation]]:
@@ -61,7 +62,7 @@ def _implied_equations(system: Sequence[Relation], monitor: Monitor) -> list[Pol
     implied = []
     with suppress(PrologError):  # if the store gives up, the answer is only left whole
         trail = Trail()
-        store = ALGEBRA.new_store(trail, monitor)
+        store = new_store(REAL, trail, monitor)
         if not all(store.add(relation) for relation in system):
             return []
         for relation in system:

@@ -9,8 +9,9 @@ from chal._backends.sat import maxsat
 from chal._backends.sat.solver import Sat
 from chal._base.errors import TimeUp
 from chal._base.terms import Rational
-from chal._model.formula import Unknown
-from chal._theories.contract import Expression, Goal, Optimum
+from chal._model.formula import Objective
+from chal._model.unknowns import Unknown
+from chal._theories.contract import Goal, Optimum
 
 
 def dropped_weight(weights: Mapping[int, int], holding: Collection[int]) -> int:
@@ -39,7 +40,7 @@ class SatSearch:
         self._given = [literals[wish] for wish in sorted(forced)]
         self._switch = 0  # the literal that turns this search's `want` clauses on
         self._optimised = False
-        self._values: dict[int, Rational] = {}  # of the Expression goals that are done, by place
+        self._values: dict[int, Rational] = {}  # of the Objective goals that are done, by place
         self._latest: Optimum | None = None
         self._best: Optimum | None = None
 
@@ -83,7 +84,7 @@ class SatSearch:
     def _decided(self) -> None:
         """Called when `_given` has grown by all that one goal decides."""
 
-    def _minimise_expression(self, place: int, expression: Expression) -> Rational:
+    def _minimise_expression(self, place: int, expression: Objective) -> Rational:
         """Add to `_given` what fixes the expression at its least value, and solve once more."""
         raise TypeError("a purely Boolean problem has no numeric objective")
 

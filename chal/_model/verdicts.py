@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from chal._base.source import Position
 from chal._base.terms import Rational, Term, rational
-from chal._hierarchy.comparators import Comparator, Cost
+
+Cost = Rational | tuple[Rational, int]
 
 
 class SoftEntry(NamedTuple):
@@ -38,7 +39,7 @@ class Verdict(NamedTuple):
     dropped: list[Term]  # the live terms of the wishes that were not kept
     cost: dict[int, Cost]
     objectives: dict[int, int]  # the sign of each level that has one: 1 to minimise, -1 to maximise
-    comparator: Comparator
+    comparator: str
     proven: bool
     explain: Callable[[], dict[int, Clash]]
 

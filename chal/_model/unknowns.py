@@ -1,0 +1,77 @@
+"""Unknowns, and the sorts of value that they range over."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import Any, Protocol
+
+from chal._base.terms import Named, Rational, Term
+
+_DIGITS = re.compile(r"(\d{1,100})")
+
+
+class Sort:
+    """A kind of value, with constraints and a theory of its own. `name` is what messages call it."""
+
+    __slots__ = ("name",)
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+REAL = Sort("algebraic")  # complex, until a constraint says that it is real
+INTEGER = Sort("integer")
+BOOLEAN = Sort("bool:")
+HERBRAND = Sort("symbolic")
+
+
+class Unknown(Named):
+    """What a store solves for. It can stand as a leaf of a term, where it is written as its name.
+
+    `term` is the logic variable or ground name that it stands for. `index` is its age: unique within
+    a query, and its hash, so that sets of unknowns iterate alike on every run. A store's own helper
+    unknowns take negative indexes.
+    """
+
+    __slots__ = ("index", "term")
+
+    def __init__(self, index: int, name: str, term: Term = None) -> None:
+        self.index = index
+        self.name = name
+        self.term = term
+
+    def __hash__(self) -> int:
+        return self.index
+
+
+class Scope(Protocol):
+    def resolve(self, leaf: Term, sort: Sort) -> Unknown | Rational:
+        """What an Unknown or a ground name (`x`, `c(1)`) stands for: an unknown, or its known value.
+
+        It raises if the unknown is of another sort.
+        """
+
+
+def unknowns_in(term: Term) -> list[Any]:
+    """The unknowns among the leaves of a closed term, from left to right."""
+    found: dict[Unknown, None] = {}
+    pending = [term]
+    while pending:
+        term = pending.pop()
+        if type(term) is tuple:
+            pending += term[:0:-1]
+        elif isinstance(term, Unknown):
+            found[term] = None
+    return list(found)
+
+
+@lru_cache(maxsize=1 << 16)
+def natural_key(name: str) -> tuple[Any, ...]:
+    """Orders names as people do: c(2) before c(10)."""
+    parts: list[Any] = _DIGITS.split(name)
+    parts[1::2] = map(int, parts[1::2])
+    return tuple(parts)
