@@ -20,12 +20,16 @@ Pending = tuple[
 
 
 class Precedence:
-    """Ranks the runs of one sentence, and notes what the reader later asks about them."""
+    """Ranks the runs of one sentence, and notes what the reader later asks about them.
 
-    __slots__ = ("mixes", "operators", "starts")
+    Unless it `is_strict`, a prefix operator may be looser than its place allows, as in `X = \\+ a`.
+    """
 
-    def __init__(self, operators: Operators) -> None:
+    __slots__ = ("is_strict", "mixes", "operators", "starts")
+
+    def __init__(self, operators: Operators, is_strict: bool) -> None:
         self.operators = operators
+        self.is_strict = is_strict
         self.starts: dict[int, list[int]] = {}  # by the id of a compound: where its arguments start
         self.mixes: dict[int, int] = {}  # by the id of a term that mixes Boolean connectives: where
 
@@ -45,6 +49,9 @@ class Precedence:
                     raise SyntaxFault("operator_clash", message, token[2])
                 operand = self._apply(pending.pop(), operand)
             if operand[2] > operator.left:
+                if type(operand[0]) is str:
+                    message = f"{operand[0]} is an operator; to use it as an atom, write ({operand[0]})"
+                    raise SyntaxFault("operator_clash", message, operand[1])
                 raise _clash(operand[0][0], token)
             if len(operator.type) == 3:
                 pending.append((token, operator.priority, operator.right, operand))
@@ -74,11 +81,14 @@ class Precedence:
             raise SyntaxFault("operator_balance", message, offset)
         operator = self.operators.prefix.get(value) if kind in _NAMES else None
         limit = pending[-1][2] if pending else 1200
-        if operator is None or self._stands_alone(run, index, operator.priority <= limit):
+        if operator is None:
             return value, offset, 0
-        if operator.priority > limit and pending[-1][3] is None and pending[-1][1] == operator.priority:
+        if self._stands_alone(run, index, operator.priority <= limit):
+            return value, offset, operator.priority if self.is_strict else 0
+        if operator.priority > limit and (
+            self.is_strict or (pending[-1][3] is None and pending[-1][1] == operator.priority)
+        ):
             raise _clash(pending[-1][0][1], token)
-        # A prefix operator that is too loose for its place, as in `X = \+ a`, has only one reading.
         pending.append((token, min(operator.priority, limit), min(operator.right, limit), None))
         return None
 
@@ -89,9 +99,15 @@ class Precedence:
         kind, name, _ = run[index + 1]
         if kind == "COMMA" or kind == "BAR":
             return True
-        if kind != "NAME" or name not in self.operators.infix or not _operand_follows(run, index + 1):
+        if not self._may_be_infix(run, index + 1):
             return False
+        if self._may_be_infix(run, index + 2) and run[index + 2][1] not in self.operators.prefix:
+            return False  # the next name is an operand, as in `dynamic in/2`
         return name not in self.operators.prefix or not fits or run[index][0] == "QUOTED"
+
+    def _may_be_infix(self, run: list[Token], index: int) -> bool:
+        kind, name, _ = run[index]
+        return kind == "NAME" and name in self.operators.infix and _operand_follows(run, index)
 
     def _operator_after_operand(self, run: list[Token], index: int) -> Operator:
         kind, name, offset = run[index]

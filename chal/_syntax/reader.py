@@ -81,11 +81,12 @@ class Reader:
         text, tokens = self.source.text, scan.tokens
         start = tokens[0][2]
         written = text[start : tokens[-1][2]].rstrip()
-        precedence = Precedence(self.operators)
+        is_iso = self.flags.get("iso") == "true"
+        precedence = Precedence(self.operators, is_iso)
         try:
             if scan.fault is not None:
                 raise scan.fault
-            builder = TermBuilder(precedence, 999 if self.flags.get("iso") == "true" else 1200)
+            builder = TermBuilder(precedence, 999 if is_iso else 1200)
             term = precedence.term_of(parse(tokens, builder))
             if needs_full_stop and not scan.ended:
                 message = "the last clause has no full stop; add one"

@@ -11,7 +11,7 @@ from chal._syntax.fault import SyntaxFault
 from chal._syntax.grammar import PATTERNS, Token
 from chal._syntax.numbers import number_value
 from chal._syntax.operators import TAGS, Operators
-from chal._syntax.quoting import starts_variable, unquote
+from chal._syntax.quoting import quote_atom, starts_variable, unquote
 
 _TERMINALS = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in PATTERNS.items() if kind != "LAYOUT")
 _next_token = re.compile(
@@ -54,6 +54,7 @@ class Scan:
         add = tokens.append
         prefix, infix = operators.prefix, operators.infix
         wants_operand = True  # tells the sign in `a * -1` and the functor in `-(a)` from infix operators
+        doubtful = -1  # the index after the last operator that may be an atom, as the first is in `- = -1`
         value: Term
         while True:
             match = _next_token(text, end)
@@ -72,6 +73,8 @@ class Scan:
                 if kind == "NAME" or kind == "QUOTED" or kind in _SOLO:
                     if kind != "NAME":
                         value = _SOLO.get(kind) or unquote(value[1:-1], "'", start + 1)
+                        if value in prefix and quote_atom(value) != value:
+                            kind = "NAME"  # this operator cannot be written without its quotes
                     following = text[end : end + 1]
                     if following == "(" and (wants_operand or value not in infix):
                         kind, end, wants_operand = "FUNCTOR", end + 1, True
@@ -84,8 +87,10 @@ class Scan:
                         assert match is not None
                         kind, end, wants_operand = "NUMBER", match.end(), False
                         value = -number_value(match[0], start + 1)
+                    elif kind == "NAME" and (value in prefix or (value in infix and doubtful == len(tokens))):
+                        doubtful = len(tokens) + 1
                     else:
-                        wants_operand = kind == "NAME" and value in prefix
+                        wants_operand = False
                     add((kind, value, start))
                     continue
                 if kind == "NUMBER":

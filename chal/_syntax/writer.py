@@ -240,8 +240,6 @@ class Writer:
 
     def _prefix(self, term: Term, operator: Operator, depth: int) -> tuple[int, list[Any]]:
         name, operand = self._atom(term[0]), deref(term[1])
-        if name[:1] == "'":
-            return 0, [name + "(", (term[1], _ARGUMENT, depth, False), ")"]
         if self.spacing == "constraint":
             if operator.priority >= 700:
                 name += " "

@@ -11,6 +11,7 @@ from chal._syntax.writer import format_term
 
 OPERATORS = Operators()
 OPERATORS.add(900, "fy", "strong")
+OPERATORS.add(200, "fy", "my op")
 
 
 def canonical(text, flags=None):
@@ -38,6 +39,10 @@ def read_all(text):
         ("\\+ (a,b)", "\\+(','(a,b))"),
         ("\\+(a,b)", "\\+(a,b)"),
         ("f(-, - = -, [-|-], dynamic)", "f(-,=(-,-),[-|-],dynamic)"),
+        ("[- = -1, - * -1.5, - = - 1, \\+ - = -1^2]", "[=(-,-1),*(-,-1.5),=(-,-(1)),\\+(=(-,^(-1,2)))]"),
+        ("[- = -(1,2), - = alg:x = 1, * -1]", "[=(-,-(1,2)),=(-,:(alg,=(x,1))),-(*,1)]"),
+        ("[dynamic in/2, \\+ mod = -1, - = *]", "[dynamic(/(in,2)),\\+(=(mod,-1)),=(-,*)]"),
+        ("['my op'-1, 'my op'-a, 'my op' = -1]", "['my op'(-1),'my op'(-(a)),=('my op',-1)]"),
         ("['-'-1, 'dynamic'-1]", "[-(-,1),-(dynamic,1)]"),
         ("f(a :- b, c | d)", "f(:-(a,b),'|'(c,d))"),
         ("x ** -y", "**(x,-(y))"),
@@ -69,6 +74,18 @@ def test_terms(text, expected):
 @pytest.mark.parametrize("form, expected", [("codes", "[97]"), ("chars", "[a]"), ("atom", "a")])
 def test_double_quotes_flag(form, expected):
     assert canonical('"a"', {"double_quotes": form}) == expected
+
+
+@pytest.mark.parametrize("text", [":- = :-", "dynamic = a", "a = \\+ b", "2 ** -x", "f(a :- b)"])
+def test_the_flag_iso_holds_operators_to_their_priorities(text):
+    assert canonical(text)
+    with pytest.raises(PrologError):
+        canonical(text, {"iso": "true"})
+
+
+@pytest.mark.parametrize("text", ["(:-) = (:-)", "f(:-, [:-|:-], {-})", "- = -1", "a = (\\+ b)", "- - a"])
+def test_the_flag_iso_leaves_other_readings_alone(text):
+    assert canonical(text, {"iso": "true"}) == canonical(text)
 
 
 def test_a_predicate_may_be_called_alg():

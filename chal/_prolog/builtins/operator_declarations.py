@@ -59,9 +59,9 @@ def op(machine: Machine, priority: Term, kind: Term, names: Term) -> bool:
 @choices("current_op(?Priority, ?Type, ?Name)", protected=True)
 def current_op(machine: Machine, priority: Term, kind: Term, name: Term) -> Iterator[object]:
     """Name is an operator of this priority and type."""
-    if type(priority) is not Var and (type(priority) is not int or not 0 <= priority <= 1200):
+    if type(priority) is not Var and not 0 <= expect.integer(priority) <= 1200:
         raise domain_error("operator_priority", priority)
-    if type(kind) is not Var and kind not in TYPES:
+    if type(kind) is not Var and expect.atom(kind) not in TYPES:
         raise domain_error("operator_specifier", kind)
     name = _unqualified(name)
     if type(name) not in (Var, str):

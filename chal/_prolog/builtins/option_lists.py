@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from chal._base import expect
 from chal._base.errors import PrologError, domain_error
-from chal._base.terms import Term, deref
+from chal._base.terms import NIL, Term, deref, split_list
 
 
 class OptionList:
@@ -19,7 +19,9 @@ class OptionList:
     def __init__(self, options: Term, domain: str, known: Collection[str] | None = None) -> None:
         self.domain = domain
         self.values: dict[str, Term] = {}
-        items = [] if options is None else [expect.bound(item) for item in expect.proper_list(options)]
+        items, tail = split_list(NIL if options is None else options)
+        items = [expect.bound(item) for item in items]
+        expect.proper_list(tail)
         for item in items:
             option = item
             if type(item) is tuple and len(item) == 3 and item[0] == "=":

@@ -3,6 +3,7 @@
 %! predsort(:Compare, +List, -Sorted)
 %  Sort by `call(Compare, Order, A, B)`, where Order is `<`, `>` or `=`. Of equal items the first stays.
 predsort(Compare, List, Sorted) :-
+    must_be(list, List),
     length(List, Length),
     sort_prefix(Length, Compare, List, _, Result),
     !,
