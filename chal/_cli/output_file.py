@@ -1,4 +1,4 @@
-"""The files that the command's flags name for output."""
+"""The files that the command's flags, or the REPL's :save, name for output."""
 
 from __future__ import annotations
 
@@ -13,10 +13,11 @@ from chal._cli.status import CommandError
 class OutputFile:
     """Making one checks that it can be written, so that no solving is wasted."""
 
-    def __init__(self, name: str, in_use: Sequence[str]) -> None:
+    def __init__(self, name: str, in_use: Sequence[str], is_program: bool = False) -> None:
         self.name = name
         self._path = os.path.join(os.getcwd(), name)  # the program may change directory
-        if os.path.realpath(name) in map(os.path.realpath, in_use) or name.endswith((".chal", ".pl")):
+        is_misnamed = name.endswith((".chal", ".pl")) and not is_program
+        if is_misnamed or os.path.realpath(name) in map(os.path.realpath, in_use):
             raise self._refusal("that would overwrite a program or another output; give a name of its own")
         with self._explaining():
             check_writable(self._path)

@@ -1,19 +1,27 @@
-"""The REPL: queries, `why.`, and the commands that keep a standing hierarchy."""
+"""The REPL: queries, `why.`, and the commands that keep what-ifs."""
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
+from typing import NamedTuple
 
-from chal._base.errors import Halt
-from chal._base.terms import CONS, Term
+from chal._base.errors import Halt, PrologError
+from chal._base.terms import CONS, Term, joined, operands
 from chal._cli import status
 from chal._cli.arguments import did_you_mean
-from chal._cli.standing import Item, Standing, new_item
+from chal._cli.output_file import OutputFile
 from chal._cli.status import CommandError
 from chal._cli.typed_text import COMMAND, piped_entries
+from chal._cli.what_ifs import WhatIf, WhatIfQuery, new_what_if, shared_goals
 from chal._cli.workspace import Workspace
+from chal._clp.wishes.settings import Settings
+from chal._hierarchy.comparators import check_across, comparator_named
+from chal._prolog.engine.loader import Loader
+from chal._syntax.layout import format_clause
+from chal._syntax.operators import Operators
 from chal._syntax.reader import Sentence
 from chal._views.explanations import explanation, failure_explanation
 
@@ -21,15 +29,18 @@ _COMMANDS = {
     "require": ("CONSTRAINT", "require it in later queries"),
     "prefer": ("CONSTRAINT, LEVEL, WEIGHT", "wish for it (level 0, weight 1 if left out)"),
     "assume": ("GOAL", "run it first, such as to post a model"),
-    "list": ("", "show what stands, with numbers"),
     "remove": ("N ...", "take these away"),
     "clear": ("", "take everything away"),
+    "comparator": ("NAME", "solve by this one; alone, show which is in use"),
+    "undo": ("", "take back the last of the changes above"),
+    "list": ("", "show what stands, with numbers"),
+    "save": ("FILE", "write what stands as a program"),
     "solve": ("", "show the best answers of what stands"),
     "why": ("", "explain the last answer, as why. does"),
     "help": ("", "show this"),
 }
 _BANNER = "CHAL. End a query with a full stop. Try help. or :help, and leave with halt. or Ctrl-D."
-# These are about the session, so the standing hierarchy does not apply to them.
+# These are about the session, so the what-ifs do not apply to them.
 _HOUSEKEEPING = ("help", "make", "halt", "consult", "listing", CONS)
 
 
@@ -52,12 +63,25 @@ def converse(workspace: Workspace, result: int) -> int:
             return status.ANSWERED
 
 
+class _Step(NamedTuple):
+    """What stands after a change."""
+
+    change: str
+    what_ifs: dict[int, WhatIf]
+    comparator: str | None
+
+
 class _Repl:
     def __init__(self, workspace: Workspace, wants_more: Callable[[], bool] | None) -> None:
         self._workspace = workspace
         self._wants_more = wants_more
-        self._standing = Standing(workspace.read)
+        self._steps = [_Step("", {}, workspace.arguments.comparator)]
+        self._number = 1  # of the next what-if. None is used twice, so each stays as the user knows it
         self._queries = 0
+
+    @property
+    def _what_ifs(self) -> dict[int, WhatIf]:
+        return self._steps[-1].what_ifs
 
     def run(self, entries: Iterable[str]) -> int:
         result = status.ANSWERED
@@ -80,7 +104,7 @@ class _Repl:
         if self._means(query.term, "why"):
             return self._why()
         if not any(self._means(query.term, name) for name in _HOUSEKEEPING):
-            return self._ask(self._standing.before(query.text) if self._standing.items else query)
+            return self._ask(WhatIfQuery(self._what_ifs, query))
         latest = self._workspace.latest
         result = self._ask(query)
         self._workspace.latest = latest
@@ -97,44 +121,130 @@ class _Repl:
         return self._workspace.ask(query, self._wants_more)
 
     def _command(self, verb: str, text: str) -> int:
-        standing = self._standing
         if verb not in _COMMANDS:
             guess = did_you_mean(f":{verb}", [f":{name}" for name in _COMMANDS])
             raise CommandError(f"there is no command :{verb}. {guess}See :help.")
-        if verb in ("require", "prefer", "assume"):
-            if not text:
-                raise CommandError(f"write :{verb} {_COMMANDS[verb][0]}")
-            sentence = self._workspace.read(text, f"<:{verb}>")
-            return self._add(new_item(verb, sentence, self._workspace.runtime.operators))
-        if verb == "remove":
-            self._say(f"removed: {item.command}" for item in standing.remove(_words(text)))
-        elif _words(text):
+        usage, words = _COMMANDS[verb][0], text.removesuffix(".").replace(",", " ").split()
+        if words and not usage:
             raise CommandError(f":{verb} takes nothing after it.")
-        elif verb == "solve":
-            return self._ask(standing.before("true"))
-        elif verb == "why":
-            return self._why()
-        elif verb == "help":
-            self._say(f":{name} {usage}".ljust(34) + what for name, (usage, what) in _COMMANDS.items())
-        else:
-            if verb == "clear":
-                standing.items.clear()
-            self._say([f"{n}: {item.command}" for n, item in standing.items.items()] or ["nothing stands"])
+        if not words and verb in ("require", "prefer", "assume", "save"):
+            raise CommandError(f"write :{verb} {usage}")
+        match verb:
+            case "require" | "prefer" | "assume":
+                return self._add(verb, text)
+            case "comparator":
+                return self._change_comparator("_".join(words))
+            case "solve":
+                return self._ask(self._all_what_ifs())
+            case "why":
+                return self._why()
+            case "remove":
+                self._remove(words)
+            case "clear":
+                self._clear()
+            case "undo":
+                self._undo()
+            case "list":
+                self._list()
+            case "save":
+                self._save(os.path.expanduser(text.removesuffix(".").strip("'\"")))
+            case "help":
+                self._say(f":{name} {usage}".ljust(34) + what for name, (usage, what) in _COMMANDS.items())
         return status.ANSWERED
 
-    def _add(self, item: Item) -> int:
-        """The item is tried with the others first, so that what stands always has an answer."""
-        workspace, monitor = self._workspace, self._workspace.new_monitor()
-        run = workspace.new_run(self._standing.before(item.goal), monitor)
-        with workspace.working(monitor, "checking"), closing(run):
-            holds = next(iter(run), None) is not None
-            clash = None if holds else run.failure()
+    def _all_what_ifs(self) -> Sentence:
+        return WhatIfQuery(self._what_ifs, self._workspace.read("true"))
+
+    def _list(self) -> None:
+        self._say([f"{n}: {each.command}" for n, each in self._what_ifs.items()] or ["nothing stands"])
+
+    def _add(self, verb: str, text: str) -> int:
+        workspace = self._workspace
+        sentence = workspace.read(text, f"<:{verb}>")
+        what_if = new_what_if(verb, sentence, workspace.runtime.operators)
+        workspace.runtime.database.notice(text)
+        change, what_ifs = f"{self._number}: {what_if.command}", {**self._what_ifs, self._number: what_if}
+        result = self._try(self._steps[-1]._replace(change=change, what_ifs=what_ifs))
+        self._number += result == status.ANSWERED
+        return result
+
+    def _change_comparator(self, name: str) -> int:
+        if not name:
+            self._say([f"comparator {', '.join(self._comparator())}"])
+            return status.ANSWERED
+        name = comparator_named(name).name
+        return self._try(_Step(f"comparator {name}", self._what_ifs, name))
+
+    def _comparator(self) -> list[str]:
+        """The arguments of comparator/1,2 that say how queries are solved now."""
+        arguments, settings = self._workspace.arguments, self._workspace.runtime.extension(Settings)
+        comparator = comparator_named(arguments.comparator or settings.comparator.name)
+        with suppress(PrologError):
+            check_across(comparator)
+            if arguments.across or settings.across:
+                return [comparator.name, "across"]
+        return [comparator.name]
+
+    def _try(self, step: _Step) -> int:
+        """A step is taken only if it leaves an answer."""
+        workspace, monitor, before = self._workspace, self._workspace.new_monitor(), self._steps
+        holds = False
+        try:
+            self._set_steps([*before, step])
+            run = workspace.new_run(self._all_what_ifs(), monitor)
+            with workspace.working(monitor, "checking"), closing(run):
+                holds = next(iter(run), None) is not None
+                clash = None if holds else run.failure()
+        finally:
+            if not holds:
+                self._set_steps(before)
         if holds:
-            self._say([f"{self._standing.add(item)}: {item.command}"])
+            self._say([step.change])
             return status.ANSWERED
         reason = ["it fails"] if clash is None else failure_explanation(clash, workspace.notation_of(run))
         self._say([f"refused: {reason[0]}", *reason[1:]])
         return status.NO_ANSWER
+
+    def _set_steps(self, steps: list[_Step]) -> None:
+        self._steps = steps
+        self._workspace.arguments = self._workspace.arguments._replace(comparator=steps[-1].comparator)
+
+    def _remove(self, words: list[str]) -> None:
+        known = {str(number): what_if for number, what_if in self._what_ifs.items()}
+        if not words or not all(word in known for word in words):
+            raise CommandError(
+                f":remove takes the numbers of what-ifs, which are: {', '.join(known) or 'none'}."
+            )
+        left = {number: what_if for number, what_if in self._what_ifs.items() if str(number) not in words}
+        self._steps.append(self._steps[-1]._replace(change=f"remove {' '.join(words)}", what_ifs=left))
+        self._say(f"removed: {known[word].command}" for word in dict.fromkeys(words))
+
+    def _clear(self) -> None:
+        self._steps.append(self._steps[-1]._replace(change="clear", what_ifs={}))
+        self._list()
+
+    def _undo(self) -> None:
+        *earlier, last = self._steps
+        if earlier:
+            self._set_steps(earlier)
+        self._say([f"undone: {last.change}" if earlier else "there is nothing to undo"])
+
+    def _save(self, name: str) -> None:
+        """The program loads the files that are loaded now, and asks the what-ifs as one query."""
+        if not self._what_ifs:
+            raise CommandError("nothing stands, so there is nothing to save. See :help.")
+        files = self._workspace.runtime.extension(Loader).files
+        output = OutputFile(name, [path for read in files.values() for path in read], is_program=True)
+        folder = os.path.dirname(os.path.realpath(name))
+        directives: list[Term] = [("ensure_loaded", os.path.relpath(path, folder)) for path in files]
+        directives.append(("comparator", *self._comparator()))
+        goals, names = shared_goals(self._what_ifs, {})
+        operators = Operators()  # those that were declared at the prompt would be missing
+        clauses = [format_clause((":-", directive), operators) for directive in directives]
+        body = joined(",", operands(",", joined(",", goals)))
+        query = format_clause(("?-", body), operators, {v: name for name, v in names.items()})
+        output.write("".join([*clauses, "\n", query]))
+        self._say([f"saved {name}"])
 
     def _why(self) -> int:
         workspace, trial = self._workspace, self._workspace.latest
@@ -159,7 +269,3 @@ class _Repl:
         console = self._workspace.console
         text = "".join(console.page().comment(line, "% ") for line in lines)
         (console.tell if self._workspace.arguments.json else console.show)(text)
-
-
-def _words(text: str) -> list[str]:
-    return text.removesuffix(".").replace(",", " ").split()

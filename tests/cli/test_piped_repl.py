@@ -94,3 +94,78 @@ def test_a_bad_command_changes_nothing(chal, command):
 def test_a_model_can_stand(chal):
     result = chal(program="model :- alg:a + b = 3.", stdin=":assume model\n:prefer alg:a = 1\n:solve\n")
     assert "a = 1, b = 2" in result.out
+
+
+@pytest.mark.parametrize(
+    ("typed", "listed"),
+    [
+        ("X = 1, Y = 2", "X = 1, Y = 2  (level 0)"),
+        ("X = 1 ; X = 2, weak", "X = 1 ; X = 2  (level weak)"),
+        ("X = 1, Y = 2, 1, 1/2 % why", "X = 1, Y = 2  (level 1, weight 1/2)"),
+        ("X = f(_, 'a, 1')", "X = f(_, 'a, 1')  (level 0)"),
+    ],
+)
+def test_the_level_and_weight_come_last(chal, typed, listed):
+    assert chal(stdin=f":prefer {typed}\n").out == f"% 1: prefer {listed}\n"
+
+
+def test_a_what_if_keeps_its_meaning_when_the_syntax_changes(chal):
+    script = ':assume X = "a" - 1\nop(0, yfx, -), set_prolog_flag(double_quotes, codes).\nY = X ; Y = 2.\n'
+    assert answers(chal(stdin=script))[-3:-1] == ['X = -("a",1), Y = -("a",1) ;', 'X = -("a",1), Y = 2.']
+
+
+def test_explanations_cite_what_ifs_by_number_and_the_query_by_its_own_name(chal):
+    script = ":require Z = 0\n:assume true, {X > 2}\n:remove 1\ntrue,\n{X < 1}.\nwhy.\n"
+    out = chal(stdin=script).out
+    assert "{X > 2}  (required, <what-if>:2)" in out and "{X < 1}  (required, <query 1>:2)" in out
+
+
+WISHES = ":prefer X = 1\n:prefer X = 2, 0, 5\n"
+
+
+def values(result):
+    return [record["bindings"] for record in result.records if record["type"] == "answer"]
+
+
+def test_the_comparator_can_change(chal):
+    script = WISHES + ":comparator weighted-sum-predicate\n:solve\n:undo\n:comparator\n:solve\n"
+    result = chal("--json", stdin=script)
+    assert values(result) == [{"X": "2"}, {"X": "1"}, {"X": "2"}]
+    assert "% comparator locally_predicate_better" in result.err
+
+
+@pytest.mark.parametrize("name", ["least_square", "least_squares"])
+def test_a_comparator_that_cannot_solve_what_stands_is_refused(chal, name):
+    result = chal(stdin=f":prefer {{X > 1}}\n:comparator {name}\n:comparator\n")
+    assert (result.status, answers(result)[1:]) == (2, ["% comparator locally_predicate_better"])
+
+
+def test_undo_takes_back_each_change_in_turn(chal):
+    script = WISHES + ":remove 1\n:clear\n:undo\n:undo\n:undo\n:prefer X = 3\n:list\n:undo\n:undo\n:undo\n"
+    assert answers(chal(stdin=script))[4:] == [
+        "% undone: clear",
+        "% undone: remove 1",
+        "% undone: 2: prefer X = 2  (level 0, weight 5)",
+        "% 3: prefer X = 3  (level 0)",
+        "% 1: prefer X = 1  (level 0)",
+        "% 3: prefer X = 3  (level 0)",
+        "% undone: 3: prefer X = 3  (level 0)",
+        "% undone: 1: prefer X = 1  (level 0)",
+        "% there is nothing to undo",
+    ]
+
+
+def test_a_saved_program_gives_the_same_answers(chal, tmp_path):
+    (tmp_path / "plans").mkdir()
+    program = ":- levels([must, may]).\nmodel(X, Y) :- {X + Y = 1r3}, may alg:z = 1."
+    script = (
+        WISHES + ":assume model(X, Y)\n:comparator weighted_sum_predicate\n:solve\n:save 'plans/a b.chal'.\n"
+    )
+    before = values(chal("--json", program=program, stdin=script))
+    assert values(chal("--json", "plans/a b.chal")) == before == [{"X": "2", "Y": "-5/3", "z": "1"}]
+
+
+@pytest.mark.parametrize("script", [WISHES + ":save p.chal", WISHES + ":save no/q.chal", ":save q.chal"])
+def test_a_refused_save_changes_no_file(chal, tmp_path, script):
+    assert chal(program="p.", stdin=script).status == 2
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"p.chal": "p."}
