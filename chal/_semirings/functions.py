@@ -19,7 +19,7 @@ from chal._model.integer.intervals import SUP, members, of_values, size, union
 from chal._model.unknowns import Unknown
 from chal._semirings.algebra import Semiring, Value
 from chal._theories.integer.kernel import IntVar
-from chal._theories.integer.posting import Poster
+from chal._theories.integer.posting import ConstraintCompiler
 
 Test: TypeAlias = Callable[[Value], bool]
 """Whether a value is good enough. If one is, so is every better one."""
@@ -54,13 +54,13 @@ class SoftFunction:
         """The value when the items have these values."""
         raise NotImplementedError
 
-    def floor(self, poster: Poster) -> Value:
+    def floor(self, compiler: ConstraintCompiler) -> Value:
         """A value that is no better than any of its own."""
         return self.semiring.zero
 
-    def int_vars(self, poster: Poster) -> list[IntVar]:
+    def int_vars(self, compiler: ConstraintCompiler) -> list[IntVar]:
         """What `hope` and `demand` are given."""
-        return list(map(poster.var, self.items))
+        return list(map(compiler.var, self.items))
 
     def hope(self, int_vars: Sequence[IntVar]) -> Value:
         """A value that is no worse than any that the variables still allow."""
@@ -69,7 +69,7 @@ class SoftFunction:
     def demand(self, int_vars: Sequence[IntVar], is_enough: Test) -> None:
         """Remove values that leave it no value that is enough. What it hopes for is enough."""
 
-    def penalties(self, poster: Poster) -> Penalties | None:
+    def penalties(self, compiler: ConstraintCompiler) -> Penalties | None:
         """Under the weighted semiring: constraints whose costs, where they break, add up to its own."""
         raise NotImplementedError
 
@@ -85,11 +85,11 @@ class Valued(SoftFunction):
     def value(self, assignment: Assignment) -> Value:
         return self.semiring.one if self.constraint.holds(assignment) else self._otherwise
 
-    def floor(self, poster: Poster) -> Value:
+    def floor(self, compiler: ConstraintCompiler) -> Value:
         return self._otherwise
 
-    def int_vars(self, poster: Poster) -> list[IntVar]:
-        return [poster.truth(self.constraint)]
+    def int_vars(self, compiler: ConstraintCompiler) -> list[IntVar]:
+        return [compiler.truth(self.constraint)]
 
     def hope(self, int_vars: Sequence[IntVar]) -> Value:
         return self.semiring.one if int_vars[0].high else self._otherwise
@@ -98,7 +98,7 @@ class Valued(SoftFunction):
         if not is_enough(self._otherwise):
             int_vars[0].fix(1)
 
-    def penalties(self, poster: Poster) -> Penalties:
+    def penalties(self, compiler: ConstraintCompiler) -> Penalties:
         return [(self.constraint, self._otherwise)]
 
 
@@ -113,8 +113,8 @@ class LessThan(_Violable):
     def of_row(self, row: Row) -> Value:
         return self._worth(max(0, 1 + row[0] - row[1]))
 
-    def floor(self, poster: Poster) -> Value:
-        worst = _worst_excess(self.int_vars(poster))
+    def floor(self, compiler: ConstraintCompiler) -> Value:
+        worst = _worst_excess(self.int_vars(compiler))
         return self.semiring.zero if worst is SUP else self._worth(worst)
 
     def hope(self, int_vars: Sequence[IntVar]) -> Value:
@@ -131,8 +131,8 @@ class LessThan(_Violable):
         left.at_most(right.high + allowed - 1)
         right.at_least(left.low - allowed + 1)
 
-    def penalties(self, poster: Poster) -> Penalties | None:
-        worst = _worst_excess(self.int_vars(poster))
+    def penalties(self, compiler: ConstraintCompiler) -> Penalties | None:
+        worst = _worst_excess(self.int_vars(compiler))
         if worst > MOST_PENALTIES:
             return None
         excess = as_sum(self.items[0]).minus(self.items[1])
@@ -147,7 +147,7 @@ class EqualPairs(_Violable):
     def of_row(self, row: Row) -> Value:
         return self._worth(sum(map(_pairs, Counter(row).values())))
 
-    def floor(self, poster: Poster) -> Value:
+    def floor(self, compiler: ConstraintCompiler) -> Value:
         return self._worth(_pairs(len(self.items)))
 
     def hope(self, int_vars: Sequence[IntVar]) -> Value:
@@ -170,7 +170,7 @@ class EqualPairs(_Violable):
                 if count > own and not is_enough(self._worth(pairs - own + count)):
                     int_vars[place].remove(value)
 
-    def penalties(self, poster: Poster) -> Penalties:
+    def penalties(self, compiler: ConstraintCompiler) -> Penalties:
         return [(comparison(one, "#\\=", other), self._unit) for one, other in combinations(self.items, 2)]
 
 
@@ -202,7 +202,7 @@ class Preference(SoftFunction):
     def of_row(self, row: Row) -> Value:
         return self._rows.get(row, self._default)
 
-    def floor(self, poster: Poster) -> Value:
+    def floor(self, compiler: ConstraintCompiler) -> Value:
         semiring, worst = self.semiring, self._default
         for value in dict.fromkeys(self._rows.values()):
             if not semiring.at_least(value, worst):
@@ -229,7 +229,7 @@ class Preference(SoftFunction):
                 if count == tuples_with_a_value:
                     var.remove(value)
 
-    def penalties(self, poster: Poster) -> Penalties:
+    def penalties(self, compiler: ConstraintCompiler) -> Penalties:
         listed = Table(None, self.items, dict.fromkeys(self._rows))
         return [*_by_value(self.items, self._rows.items()), (listed, self._default)]
 
@@ -260,8 +260,8 @@ class Computed(SoftFunction):
     def of_row(self, row: Row) -> Value:
         return self._compute(row)
 
-    def penalties(self, poster: Poster) -> Penalties | None:
-        int_vars = self.int_vars(poster)
+    def penalties(self, compiler: ConstraintCompiler) -> Penalties | None:
+        int_vars = self.int_vars(compiler)
         if prod(var.size for var in int_vars) > MOST_CALLS:
             return None
         rows = product(*(var.values() for var in int_vars))

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from chal._semirings.algebra import Semiring, Value
 from chal._semirings.functions import NoValue, SoftFunction, Test
 from chal._theories.integer.kernel import IntVar, Propagator, Wipeout
-from chal._theories.integer.posting import Poster
+from chal._theories.integer.posting import ConstraintCompiler
 
 VALUES_TO_TRY = 500  # of a function's last open unknown
 
@@ -37,11 +37,11 @@ class _Gauge(Propagator):
 
     __slots__ = ("combiner", "function", "outlook", "own_cells", "scope")
 
-    def __init__(self, function: SoftFunction, poster: Poster, combiner: Combiner) -> None:
+    def __init__(self, function: SoftFunction, compiler: ConstraintCompiler, combiner: Combiner) -> None:
         self.function = function
         self.combiner = combiner
-        self.scope = list(map(poster.var, function.unknowns))
-        self.own_cells = function.int_vars(poster)
+        self.scope = list(map(compiler.var, function.unknowns))
+        self.own_cells = function.int_vars(compiler)
         self.outlook = _Outlook(function.semiring.one, {})
         super().__init__(dict.fromkeys([*self.scope, *self.own_cells]))
 
@@ -89,12 +89,12 @@ class Combiner(Propagator):
         self.bound = semiring.one
         self.supports: dict[IntVar, Supports] = {}
 
-    def add(self, functions: Sequence[SoftFunction], poster: Poster) -> None:
+    def add(self, functions: Sequence[SoftFunction], compiler: ConstraintCompiler) -> None:
         for function in functions:
             if function not in self.gauges:
-                gauge = _Gauge(function, poster, self)
-                poster.trail.set_item(self.gauges, function, gauge)
-                poster.network.post(gauge)
+                gauge = _Gauge(function, compiler, self)
+                compiler.trail.set_item(self.gauges, function, gauge)
+                compiler.network.post(gauge)
         self.wake()
 
     def wake(self) -> None:

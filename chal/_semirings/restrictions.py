@@ -13,7 +13,7 @@ from chal._semirings.algebra import Semiring, Value
 from chal._semirings.functions import NoValue, SoftFunction
 from chal._semirings.pruning import Combiner
 from chal._theories.integer.kernel import IntVar, Propagator, Wipeout
-from chal._theories.integer.posting import Custom, Poster
+from chal._theories.integer.posting import ConstraintCompiler, CustomConstraint
 
 MOST_FILTERED_VALUES = 100_000
 
@@ -35,11 +35,11 @@ class SoftProblem(NamedTuple):
         return self._replace(functions=(*self.functions, function), unknowns=self.unknowns + new)
 
 
-Combiners = dict[Poster, tuple[Combiner, Value]]
+Combiners = dict[ConstraintCompiler, tuple[Combiner, Value]]
 """For each store, the propagator of a problem and the level that it keeps."""
 
 
-class GoodEnough(Custom):
+class GoodEnough(CustomConstraint):
     """The problem accepts the combined value.
 
     A problem that grows posts one of these at each step, and each implies those before it. They have the
@@ -60,17 +60,17 @@ class GoodEnough(Custom):
         except NoValue:
             return True  # as in pruning, the error waits for whoever asks for the value
 
-    def propagators(self, poster: Poster) -> Iterable[Propagator]:
+    def propagators(self, compiler: ConstraintCompiler) -> Iterable[Propagator]:
         problem = self.problem
-        combiner, level = self.combiners.get(poster, (None, problem.level))
+        combiner, level = self.combiners.get(compiler, (None, problem.level))
         if combiner is None:
             combiner = Combiner(problem.semiring, problem.accepts)
-            poster.network.post(combiner)
+            compiler.network.post(combiner)
         # An explanation may add these in any order, so the level must never fall.
         level = problem.semiring.plus(level, problem.level)
-        poster.trail.set_item(self.combiners, poster, (combiner, level))
-        poster.trail.set_attribute(combiner, "is_enough", problem._replace(level=level).accepts)
-        combiner.add(problem.functions, poster)
+        compiler.trail.set_item(self.combiners, compiler, (combiner, level))
+        compiler.trail.set_attribute(combiner, "is_enough", problem._replace(level=level).accepts)
+        combiner.add(problem.functions, compiler)
         return ()
 
     def residual(self) -> Term:
@@ -81,7 +81,7 @@ Narrowing = Callable[[list[list[int]]], Sequence[Intervals] | None]
 """Given the values of each item: the values to keep, or None if there is no solution."""
 
 
-class Filtered(Custom):
+class Filtered(CustomConstraint):
     """A user's own pruning."""
 
     __slots__ = ("items", "narrow")
@@ -96,8 +96,8 @@ class Filtered(Custom):
         kept = self.narrow([[value] for value in values])
         return kept is not None and all(map(contains, kept, values))
 
-    def propagators(self, poster: Poster) -> Iterable[Propagator]:
-        return [_Filter(map(poster.var, self.items), self.narrow)]
+    def propagators(self, compiler: ConstraintCompiler) -> Iterable[Propagator]:
+        return [_Filter(map(compiler.var, self.items), self.narrow)]
 
     def residual(self) -> Term:
         return None  # the valuation beside it is shown with its filter

@@ -76,7 +76,7 @@ class SoftSearch:
 
     def _post(self) -> None:
         self._store.network.post(self._combiner)
-        self._combiner.add(self._problem.functions, self._store.poster)
+        self._combiner.add(self._problem.functions, self._store.compiler)
 
     def _narrowings(
         self,

@@ -25,7 +25,7 @@ def optima(
     semiring = problem.semiring
     penalties = []
     for function in problem.functions:
-        if (own := function.penalties(store.poster)) is None:
+        if (own := function.penalties(store.compiler)) is None:
             raise DoesNotFit
         penalties += own
     forbidden = [constraint for constraint, cost in penalties if cost == semiring.zero]

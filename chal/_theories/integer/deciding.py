@@ -13,8 +13,8 @@ from chal._model.unknowns import Unknown
 from chal._theories.integer.cliques import all_different_groups
 from chal._theories.integer.constraint_graph import ConstraintGraph, Subgraph
 from chal._theories.integer.kernel import IntVar
-from chal._theories.integer.posting import Poster
-from chal._theories.integer.propagators.counting import Distinct
+from chal._theories.integer.posting import ConstraintCompiler
+from chal._theories.integer.propagators.counting import Matching
 from chal._theories.integer.search import Decision, DepthFirst, halves, is_or_is_not
 
 MOST_REPAIRS = 64  # the largest domain whose values are all tried, to mend the last solution
@@ -36,7 +36,7 @@ class TooHard(Exception):
     """A search has had the most failures that it was allowed."""
 
 
-class Decider:
+class CompleteSearch:
     """Keeps one assignment, `solution`, that satisfies the graph's first `verified` constraints.
 
     A later constraint that it breaks is met by changing one value if that is enough, and else by a
@@ -45,16 +45,16 @@ class Decider:
     Z3 takes turns with a search that lasts, and takes over from one that might never end.
     """
 
-    def __init__(self, poster: Poster, graph: ConstraintGraph) -> None:
-        self.poster = poster
-        self.network = poster.network
+    def __init__(self, compiler: ConstraintCompiler, graph: ConstraintGraph) -> None:
+        self.compiler = compiler
+        self.network = compiler.network
         self.graph = graph
         self.solution: dict[Unknown, int] = {}
         self.most_failures: int | None = None  # of a finite search, for a caller who has other means
 
     def unsolvable(self) -> Sequence[Unknown] | None:
         """Unknowns whose group has no solution, or None if there are none."""
-        graph, solution, int_vars = self.graph, self.solution, self.poster.int_vars
+        graph, solution, int_vars = self.graph, self.solution, self.compiler.int_vars
         if self.network.narrowed:
             for unknown, var in int_vars.items():
                 if (unknown not in solution or solution[unknown] not in var) and not self.solve([unknown]):
@@ -68,7 +68,7 @@ class Decider:
         return None
 
     def _is_met(self, constraint: IntegerConstraint) -> bool:
-        solution, int_vars = self.solution, self.poster.int_vars
+        solution, int_vars = self.solution, self.compiler.int_vars
         for unknown in constraint.unknowns:
             if self.graph.places[unknown][0] == self.graph.verified:
                 if unknown not in solution or solution[unknown] not in int_vars[unknown]:
@@ -78,7 +78,7 @@ class Decider:
         return constraint.holds(solution)
 
     def _mend(self, broken: IntegerConstraint) -> bool:
-        graph, solution, int_vars = self.graph, self.solution, self.poster.int_vars
+        graph, solution, int_vars = self.graph, self.solution, self.compiler.int_vars
         if len(broken.unknowns) > 4 or any(unknown not in solution for unknown in broken.unknowns):
             return False
         strays = [unknown for unknown in broken.unknowns if solution[unknown] not in int_vars[unknown]]
@@ -94,7 +94,7 @@ class Decider:
 
     def solve(self, seeds: Sequence[Unknown]) -> bool:
         """Whether the seeds' group has a solution within the variables. If so, it goes into `solution`."""
-        int_vars = self.poster.int_vars
+        int_vars = self.compiler.int_vars
         unknowns = self.graph.group(seeds).unknowns
         found = {unknown: int_vars[unknown].low for unknown in unknowns}
         for part in self.graph.groups(unknowns, lambda unknown: int_vars[unknown].bits != 1):
@@ -106,7 +106,7 @@ class Decider:
         return True
 
     def _solve_part(self, part: Subgraph) -> dict[Unknown, int] | None:
-        int_vars = {unknown: self.poster.int_vars[unknown] for unknown in part.unknowns}
+        int_vars = {unknown: self.compiler.int_vars[unknown] for unknown in part.unknowns}
         is_finite = all(var.is_finite for var in int_vars.values())
         budget = FIRST_BUDGET if is_finite else UNBOUNDED_BUDGET
         is_first = True
@@ -172,7 +172,7 @@ class Decider:
         stated = [constraint.items for constraint in constraints if type(constraint) is AllDifferent]
         for items in (*stated, *all_different_groups(constraints)):
             self.network.monitor.poll()
-            self.network.post(Distinct(map(self.poster.var, items)))
+            self.network.post(Matching(map(self.compiler.var, items)))
 
     def has_pigeonhole(self) -> bool:
         """Whether some unknowns that must all differ have too few values between them."""
@@ -187,7 +187,7 @@ class Decider:
             [*group.unknowns, *(other for part in constraints for other in part.unknowns)]
         )
         return [
-            *(Member(as_sum(item), self.poster.var(item).intervals()) for item in unknowns),
+            *(Member(as_sum(item), self.compiler.var(item).intervals()) for item in unknowns),
             *constraints,
         ]
 

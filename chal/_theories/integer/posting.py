@@ -15,14 +15,14 @@ from chal._model.unknowns import Unknown
 from chal._theories.integer.kernel import IntVar, Network, Propagator
 from chal._theories.integer.posting_globals import post_global
 from chal._theories.integer.propagators import linear, nonlinear
-from chal._theories.integer.propagators.binary import Pair
-from chal._theories.integer.propagators.logic import Deferred, Disjunction, Literal, opposite
+from chal._theories.integer.propagators.binary import ArcConsistency
+from chal._theories.integer.propagators.logic import LazyReified, Literal, ReifiedClause, opposite
 
 ZERO = DIFFERENCES["#="]
 BOOLEAN = ((0, 1),)
 
 
-class Custom(IntegerConstraint):
+class CustomConstraint(IntegerConstraint):
     """The base for a constraint that brings its own propagators.
 
     Pass its unknowns to `IntegerConstraint.__init__`, define `holds` and the two methods below, and give it
@@ -31,8 +31,8 @@ class Custom(IntegerConstraint):
 
     __slots__ = ()
 
-    def propagators(self, poster: Poster) -> Iterable[Propagator]:
-        """New propagators on the poster's variables. It may also narrow those, or raise Wipeout."""
+    def propagators(self, compiler: ConstraintCompiler) -> Iterable[Propagator]:
+        """New propagators on the compiler's variables. It may also narrow those, or raise Wipeout."""
         raise NotImplementedError
 
     def residual(self) -> Term | None:
@@ -40,7 +40,7 @@ class Custom(IntegerConstraint):
         raise NotImplementedError
 
 
-class Poster:
+class ConstraintCompiler:
     """Holds the variable of each unknown. Its methods may raise Wipeout, and leave propagators to be run.
 
     Every helper variable is a total function of the unknowns' variables, so fixing those decides everything.
@@ -104,7 +104,7 @@ class Poster:
             for part in normal.task_constraints() if isinstance(normal, Cumulative) else ():
                 self.require(part)
             post_global(normal, self.var, self.network)
-        elif isinstance(normal, Custom):
+        elif isinstance(normal, CustomConstraint):
             for propagator in normal.propagators(self):
                 self.network.post(propagator)
         else:
@@ -132,7 +132,7 @@ class Poster:
             assignment[first] = left_value
             return constraint.holds(assignment)
 
-        self.network.post(Pair(left, right if second is not first else self.var(0), allows))
+        self.network.post(ArcConsistency(left, right if second is not first else self.var(0), allows))
 
     def _literal(self, normal: IntegerConstraint) -> Literal:
         if isinstance(normal, Not):
@@ -162,15 +162,15 @@ class Poster:
             terms = self._terms(normal.expression, conditions)
             if conditions:
                 conditions.append(self._test(terms, normal.values))
-                self.network.post(Disjunction([opposite(part) for part in conditions], opposite(literal)))
+                self.network.post(ReifiedClause([opposite(part) for part in conditions], opposite(literal)))
             else:
                 self._tie_sum(terms, normal.values, literal)
         elif isinstance(normal, Connective):
             parts = [self._literal(part) for part in normal.parts]
             if normal.kind == "or":
-                self.network.post(Disjunction(parts, literal))
+                self.network.post(ReifiedClause(parts, literal))
             elif normal.kind == "and":
-                self.network.post(Disjunction([opposite(part) for part in parts], opposite(literal)))
+                self.network.post(ReifiedClause([opposite(part) for part in parts], opposite(literal)))
             else:
                 (left, left_true), (right, right_true) = parts
                 equal = literal if left_true == right_true else opposite(literal)
@@ -180,7 +180,7 @@ class Poster:
 
     def _tie_sum(self, terms: linear.Terms, values: Intervals, literal: Literal) -> None:
         terms, values = linear.collected(terms, values if literal[1] else sets.complement(values))
-        self.network.post(linear.Reified(linear.shortened(self.network, terms), values, literal[0]))
+        self.network.post(linear.ReifiedLinear(linear.shortened(self.network, terms), values, literal[0]))
 
     def _test(self, terms: linear.Terms, values: Intervals) -> Literal:
         literal = IntVar(self.network, BOOLEAN), 1
@@ -199,9 +199,9 @@ class Poster:
             elif (decomposition := constraint.decomposition()) is not None:
                 self._tie(normal_form(decomposition), literal)
             else:
-                self.network.post(Deferred(list(int_vars.values()), literal, holds, None))
+                self.network.post(LazyReified(list(int_vars.values()), literal, holds, None))
 
-        self.network.post(Deferred(list(int_vars.values()), literal, holds, post))
+        self.network.post(LazyReified(list(int_vars.values()), literal, holds, post))
 
     # Below, `conditions` collects the literals under which an expression has a value. If it is None,
     # they are required instead.
@@ -231,11 +231,11 @@ class Poster:
         if name == "*" and arguments[0] is arguments[1]:
             post(nonlinear.Power(arguments[0], self.var(2), result))
         elif name == "*":
-            post(nonlinear.Product(arguments[0], arguments[1], result))
+            post(nonlinear.Multiplication(arguments[0], arguments[1], result))
         elif name == "abs":
             post(nonlinear.Absolute((arguments[0], result)))
         elif name in ("min", "max"):
-            post(nonlinear.Extreme(1 if name == "max" else -1, [*dict.fromkeys(arguments), result]))
+            post(nonlinear.MinMax(1 if name == "max" else -1, [*dict.fromkeys(arguments), result]))
         elif name == "^":
             post(
                 nonlinear.Power(arguments[0], self._exponent(arguments[0], arguments[1], conditions), result)
@@ -247,7 +247,7 @@ class Poster:
         else:
             if name in LEAST_ARGUMENT:
                 arguments = [self._guarded(arguments[0], ((LEAST_ARGUMENT[name], SUP),), conditions)]
-            post(nonlinear.Function(name, [*arguments, result]))
+            post(nonlinear.FunctionPropagator(name, [*arguments, result]))
         if len(conditions or ()) == known:
             self.trail.set_item(self._helpers, operation, result)
 
@@ -261,7 +261,7 @@ class Poster:
         guarded = IntVar(self.network, allowed)
         for value, terms, total in ((1, [(1, guarded), (-1, var)], 0), (0, [(1, guarded)], 1)):
             case = [(conditions[-1][0], 1 - value), self._test(terms, ((total, total),))]
-            self.network.post(Disjunction(case, (self.var(1), 1)))
+            self.network.post(ReifiedClause(case, (self.var(1), 1)))
         return guarded
 
     def _exponent(self, base: IntVar, exponent: IntVar, conditions: list[Literal] | None) -> IntVar:
@@ -270,7 +270,7 @@ class Poster:
             return self._guarded(exponent, DIFFERENCES["#>="], conditions)
         has_value = IntVar(self.network, BOOLEAN if conditions is not None else ((1, 1),)), 1
         cases = [self._test([(1, exponent)], DIFFERENCES["#>="]), self._test([(1, base)], ((-1, -1), (1, 1)))]
-        self.network.post(Disjunction(cases, has_value))
+        self.network.post(ReifiedClause(cases, has_value))
         if conditions is not None:
             conditions.append(has_value)
         magnitude = IntVar(self.network, DIFFERENCES["#>="])
@@ -289,7 +289,7 @@ class Poster:
             multiple = (divisor.low, quotient)
         else:
             multiple = (1, IntVar(network))
-            network.post(nonlinear.Product(quotient, divisor, multiple[1]))
+            network.post(nonlinear.Multiplication(quotient, divisor, multiple[1]))
         linear.impose(network, [multiple, (1, remainder), (-1, dividend)], ZERO)
 
 

@@ -8,10 +8,10 @@ from chal._model.integer import global_constraints as kinds
 from chal._model.integer import intervals as sets
 from chal._model.integer.expressions import Operand
 from chal._theories.integer.kernel import IntVar, Network, Wipeout
-from chal._theories.integer.propagators.counting import Different, Distinct, Distribution, Occurrences
+from chal._theories.integer.propagators.counting import Count, ForwardChecking, GlobalCardinality, Matching
 from chal._theories.integer.propagators.linear import impose
-from chal._theories.integer.propagators.orders import Lexicographic, Timetable, Tour
-from chal._theories.integer.propagators.tables import Paths, Rows, Selection
+from chal._theories.integer.propagators.orders import Lexicographic, NoSubtour, Timetable
+from chal._theories.integer.propagators.tables import CompactTable, ElementPropagator, Regular
 
 
 def post_global(constraint: kinds.Global, var: Callable[[Operand], IntVar], network: Network) -> None:
@@ -23,15 +23,15 @@ def post_global(constraint: kinds.Global, var: Callable[[Operand], IntVar], netw
         _post_different(items, isinstance(constraint, kinds.AllDistinct), network)
     elif isinstance(constraint, kinds.Element):
         var(constraint.place).within(1, len(items))
-        network.post(Selection([var(constraint.place), var(constraint.result), *items]))
+        network.post(ElementPropagator([var(constraint.place), var(constraint.result), *items]))
     elif isinstance(constraint, kinds.Table):
-        network.post(Rows(items, constraint.rows))
+        network.post(CompactTable(items, constraint.rows))
     elif isinstance(constraint, kinds.Cardinality):
         _post_cardinality(items, {key: var(count) for key, count in constraint.counts.items()}, network)
     elif isinstance(constraint, kinds.Cost):
         costs = [IntVar(network) for _ in items]
         for item, cost, row in zip(items, costs, constraint.rows, strict=True):
-            network.post(Rows((item, cost), row.items()))
+            network.post(CompactTable((item, cost), row.items()))
         impose(network, [*((1, cost) for cost in costs), (-1, var(constraint.total))], ((0, 0),))
     elif isinstance(constraint, kinds.Cumulative):
         network.post(Timetable([[var(part) for part in task] for task in constraint.tasks], constraint.limit))
@@ -39,20 +39,20 @@ def post_global(constraint: kinds.Global, var: Callable[[Operand], IntVar], netw
         for item in items:
             item.within(1, len(items))
         _post_different(items, True, network)
-        network.post(Tour(items))
+        network.post(NoSubtour(items))
     elif isinstance(constraint, kinds.LexOrder):
         network.post(Lexicographic(list(zip(items, map(var, constraint.others), strict=True))))
     else:
         assert isinstance(constraint, kinds.Automaton)
-        network.post(Paths(items, constraint.sources, constraint.sinks, constraint.arcs))
+        network.post(Regular(items, constraint.sources, constraint.sinks, constraint.arcs))
 
 
 def _post_different(items: Sequence[IntVar], by_matching: bool, network: Network) -> None:
     if len(set(items)) < len(items):
         raise Wipeout
-    network.post(Different(items))
+    network.post(ForwardChecking(items))
     if by_matching:
-        network.post(Distinct(items))
+        network.post(Matching(items))
 
 
 def _post_cardinality(items: Sequence[IntVar], counts: dict[int, IntVar], network: Network) -> None:
@@ -61,8 +61,8 @@ def _post_cardinality(items: Sequence[IntVar], counts: dict[int, IntVar], networ
         item.restrict(keys)
     for key, count in counts.items():
         count.within(0, len(items))
-        network.post(Occurrences(items, key, count))
+        network.post(Count(items, key, count))
     impose(network, [(1, count) for count in counts.values()], ((len(items), len(items)),))
     if any(count.bits != 1 for count in counts.values()):
         impose(network, [*counts.items(), *((-1, item) for item in items)], ((0, 0),))
-    network.post(Distribution(items, counts))
+    network.post(GlobalCardinality(items, counts))

@@ -24,10 +24,10 @@ from chal._model.integer.normal_form import normal_form
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Bound, Projection
 from chal._theories.integer.constraint_graph import ConstraintGraph
-from chal._theories.integer.deciding import UNBOUNDED_EFFORT, Decider
+from chal._theories.integer.deciding import UNBOUNDED_EFFORT, CompleteSearch
 from chal._theories.integer.kernel import IntVar, Network
-from chal._theories.integer.posting import ZERO, Custom, Poster
-from chal._theories.integer.propagators.binary import Apart, difference
+from chal._theories.integer.posting import ZERO, ConstraintCompiler, CustomConstraint
+from chal._theories.integer.propagators.binary import NotEqual, difference
 
 FAR = 1 << 64  # a fall beyond which an objective is suspected of having no minimum
 
@@ -35,8 +35,8 @@ FAR = 1 << 64  # a fall beyond which an objective is suspected of having no mini
 class IntegerStore:
     """The contract's Store, and a base for searches of one's own.
 
-    To add a new kind of constraint, subclass `posting.Custom` and `int_vars.Propagator`. To search, give
-    `network` to `search.DepthFirst`. `solvable` knows the constraints that came through `add` and the
+    To add a new kind of constraint, subclass `posting.CustomConstraint` and `kernel.Propagator`. To search,
+    give `network` to `search.DepthFirst`. `solvable` knows the constraints that came through `add` and the
     variables' domains; it does not know a propagator that was posted straight to the network.
     """
 
@@ -44,9 +44,9 @@ class IntegerStore:
         self.trail = trail
         self.monitor = monitor
         self.network = Network(trail, monitor)
-        self.poster = Poster(self.network)
+        self.compiler = ConstraintCompiler(self.network)
         self.graph = ConstraintGraph(trail)
-        self.decider = Decider(self.poster, self.graph)
+        self.decider = CompleteSearch(self.compiler, self.graph)
         # What labelling writes on a solution's node in the search tree. Set it through the trail.
         self.solution_value: Callable[[], Term] | None = None
         self._reported = 0  # how many of the network's fixed variables `take_determined` has seen
@@ -55,19 +55,19 @@ class IntegerStore:
 
     def var(self, operand: Operand) -> IntVar:
         """The variable of an unknown, which changes if the unknown is later made equal to another."""
-        return self.poster.var(operand)
+        return self.compiler.var(operand)
 
     def var_of(self, expression: Sum) -> IntVar | None:
         """A variable that follows the expression; None if that can have no value."""
         made: list[IntVar] = []
         if not expression.is_total and not self.add(has_value(expression)):
             return None
-        return made[0] if self.network.absorb(lambda: made.append(self.poster.var_of(expression))) else None
+        return made[0] if self.network.absorb(lambda: made.append(self.compiler.var_of(expression))) else None
 
     def truth(self, constraint: IntegerConstraint) -> IntVar | None:
         """A variable that is 1 if the constraint holds and 0 if not; None if the store turns out to fail."""
         made: list[IntVar] = []
-        return made[0] if self.network.absorb(lambda: made.append(self.poster.truth(constraint))) else None
+        return made[0] if self.network.absorb(lambda: made.append(self.compiler.truth(constraint))) else None
 
     def attempt(self, narrow: Callable[..., object], *arguments: object) -> bool:
         """Call a function that narrows variables or posts propagators, and propagate."""
@@ -90,14 +90,14 @@ class IntegerStore:
             return False
         return not (self.network.stalled and self.decider.has_linear_clash(unknowns))
 
-    def add_apart(self, member: Member, first: Unknown, second: Unknown, offsets: Sequence[int]) -> bool:
+    def add_not_equal(self, member: Member, first: Unknown, second: Unknown, offsets: Sequence[int]) -> bool:
         """Add that `first - second` is none of the offsets, if that does nothing until one is fixed."""
-        int_vars = self.poster.int_vars
+        int_vars = self.compiler.int_vars
         left, right = int_vars.get(first), int_vars.get(second)
         if left is None or right is None or left is right or left.bits == 1 or right.bits == 1:
             return False
         self.graph.append(member, 0)
-        self.network.post_sleeping(Apart(offsets, left, right))
+        self.network.post_sleeping(NotEqual(offsets, left, right))
         return True
 
     def _adds_first_domain(self, member: Member) -> bool:
@@ -106,14 +106,14 @@ class IntegerStore:
         if constant or len(terms) != 1 or not values or values[0][0] == values[-1][1]:
             return False
         factor, unknown = terms[0]
-        if factor != 1 or not isinstance(unknown, Unknown) or unknown in self.poster.int_vars:
+        if factor != 1 or not isinstance(unknown, Unknown) or unknown in self.compiler.int_vars:
             return False
-        self.poster.declare(unknown, values)
+        self.compiler.declare(unknown, values)
         return True
 
     def _post(self, constraint: IntegerConstraint, unknowns: Sequence[Unknown]) -> None:
         """Domains and differences of two unknowns are the bulk of most models, and take a short cut."""
-        self.network.posting_for = int_vars = list(map(self.poster.var, unknowns))
+        self.network.posting_for = int_vars = list(map(self.compiler.var, unknowns))
         normal = normal_form(constraint)
         if type(normal) is Member and len(terms := normal.expression.terms) == len(int_vars) <= 2:
             (first_factor, first), (last_factor, last) = terms[0], terms[-1]
@@ -127,23 +127,23 @@ class IntegerStore:
                     if first is not unknowns[0]:
                         left, right = right, left
                     return self.network.post(difference(normal.values)(left, right))
-        return self.poster.require(constraint)
+        return self.compiler.require(constraint)
 
     def _alias(self, kept: IntVar, absorbed: IntVar) -> None:
         """Merge two variables, and post again what mentions both: `X #\\= Y` fails as `X #\\= X`."""
         if len(kept.names) + len(kept.watchers[0]) < len(absorbed.names) + len(absorbed.watchers[0]):
             kept, absorbed = absorbed, kept
-        constraints, int_vars = self.graph.constraints, self.poster.int_vars
+        constraints, int_vars = self.graph.constraints, self.compiler.int_vars
         places = sorted({place for name in absorbed.names for place in self.graph.places.get(name, ())})
         shared = [
             constraints[place]
             for place in places[:-1]  # the last is the equation itself
             if any(int_vars[unknown] is kept for unknown in constraints[place].unknowns)
         ]
-        self.poster.merge(kept, absorbed)
+        self.compiler.merge(kept, absorbed)
         for constraint in shared:
-            if not isinstance(constraint, Custom):
-                self.poster.require(constraint)
+            if not isinstance(constraint, CustomConstraint):
+                self.compiler.require(constraint)
 
     def solvable(self) -> bool:
         clash = self.decider.unsolvable()

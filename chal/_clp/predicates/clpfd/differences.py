@@ -44,7 +44,7 @@ def post_difference(machine: Machine, name: str, left: Term, right: Term) -> boo
     state.log_pair(goal, member, INTEGER, first, second)
     store: Any = state.stores.of(INTEGER)
     offsets = _forbidden(name, constant, is_absolute)
-    if offsets and store.add_apart(member, first, second, offsets):
+    if offsets and store.add_not_equal(member, first, second, offsets):
         return True
     return state.absorbed(store.add(member), (first, second))
 

@@ -78,7 +78,7 @@ class Model:
         return read_operands(self._state.close(items), lambda unknown: self._state.resolve(unknown, INTEGER))
 
     def add(self, function: SoftFunction) -> bool:
-        floor = function.floor(integer_store(self._machine).poster)
+        floor = function.floor(integer_store(self._machine).compiler)
         self._set(_problem=self.problem.joined_by(function), _floor=self.semiring.times(self._floor, floor))
         if self._judges_each_alone():
             return self._restrict_alone(function, floor)
@@ -86,11 +86,11 @@ class Model:
         return self._restrict_all()
 
     def raise_level(self, level: Value) -> bool:
-        problem, poster = self.problem, integer_store(self._machine).poster
+        problem, compiler = self.problem, integer_store(self._machine).compiler
         self._set(_problem=problem._replace(level=problem.semiring.plus(problem.level, level)))
         if self._judges_each_alone():
             return all(
-                self._restrict_alone(function, function.floor(poster)) for function in problem.functions
+                self._restrict_alone(function, function.floor(compiler)) for function in problem.functions
             )
         self._set(_unshown=problem.functions)
         return self._restrict_all()

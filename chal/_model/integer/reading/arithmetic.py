@@ -50,7 +50,7 @@ def read_comparison(left: Term, relation: str, right: Term, resolve: Resolve) ->
     plain = _plain_sum([(-1, right), (1, left)], resolve)
     if plain is not None:
         return Member(plain, DIFFERENCES[relation])
-    reader = _Reader(resolve)
+    reader = _RatioReader(resolve)
     numerator, denominator = reader.read(("-", left, right))
     if denominator.terms and relation not in ("#=", "#\\="):
         numerator = _times(numerator, denominator)  # which has the ratio's sign
@@ -61,7 +61,7 @@ def read_comparison(left: Term, relation: str, right: Term, resolve: Resolve) ->
 
 
 def read_quotient(term: Term, resolve: Resolve) -> IntegerObjective:
-    reader = _Reader(resolve)
+    reader = _RatioReader(resolve)
     numerator, denominator = reader.read(term)
     if reader.divisors:
         raise not_an_expression(term, "an integer objective can use / only with a non-zero number; use //")
@@ -115,7 +115,7 @@ def _plain_sum(multiples: Multiples, resolve: Resolve) -> Sum | None:
     return None
 
 
-class _Reader:
+class _RatioReader:
     def __init__(self, resolve: Resolve) -> None:
         self.resolve = resolve
         self.divisors: list[Sum] = []  # those that may be zero

@@ -24,14 +24,14 @@ def few_excluded(values: Intervals) -> list[int] | None:
 def difference(values: Intervals) -> Callable[[IntVar, IntVar], Propagator]:
     """What makes the best propagator for `left - right` in a set that is not empty."""
     if (offsets := few_excluded(values)) is not None:
-        return partial(Apart, offsets)
+        return partial(NotEqual, offsets)
     if len(values) == 2 and values[0][0] is INF and values[1][1] is SUP:
-        return partial(Gap, values[0][1] + 1, values[1][0] - 1)
+        return partial(MinimumDistance, values[0][1] + 1, values[1][0] - 1)
     if len(values) == 1 and values[0][0] is INF:
         return partial(Precedes, values[0][1])
     if len(values) == 1 and values[0][1] is SUP:
         return lambda left, right: Precedes(-values[0][0], right, left)
-    return partial(Difference, values, sets.mirrored(values))
+    return partial(DifferenceIn, values, sets.mirrored(values))
 
 
 class Precedes(Propagator):
@@ -51,7 +51,7 @@ class Precedes(Propagator):
             self.retire()
 
 
-class Apart(Propagator):
+class NotEqual(Propagator):
     """`left - right` is none of a few values. It waits for a fixed variable, as library(clpfd) does."""
 
     __slots__ = ("offsets",)
@@ -77,7 +77,7 @@ class Apart(Propagator):
                 other.remove(value)
 
 
-class Gap(Propagator):
+class MinimumDistance(Propagator):
     """`left - right` is not from `first` to `last`. Domain-consistent."""
 
     __slots__ = ("first", "last")
@@ -98,7 +98,7 @@ class Gap(Propagator):
             right.remove_span(left.high - last, left.low - first)
 
 
-class Difference(Propagator):
+class DifferenceIn(Propagator):
     """`left - right` is in a set. Domain-consistent."""
 
     __slots__ = ("backward", "forward")
@@ -114,7 +114,7 @@ class Difference(Propagator):
         _follow(right, left, self.backward)
 
 
-class Total(Propagator):
+class SumIn(Propagator):
     """`left + right` is in a set. Domain-consistent."""
 
     __slots__ = ("values",)
@@ -159,7 +159,7 @@ def _sums(values: Intervals, offsets: Intervals) -> Intervals:
     return sets.union((low + first, high + last) for low, high in values for first, last in offsets)
 
 
-class Pair(Propagator):
+class ArcConsistency(Propagator):
     """Makes any test of two values domain-consistent, while the domains are small.
 
     Each value remembers its last support, as in Lecoutre and Hemery, "A study of residual supports in

@@ -12,7 +12,7 @@ from chal._theories.integer.propagators.matching import matchable
 MANY = 40
 
 
-class Different(Propagator):
+class ForwardChecking(Propagator):
     """Takes each fixed variable's value from the others."""
 
     __slots__ = ("open",)
@@ -39,8 +39,8 @@ class Different(Propagator):
                         var.remove(value)
 
 
-class Distinct(Propagator):
-    """Makes a Different on the same variables domain-consistent."""
+class Matching(Propagator):
+    """Makes a ForwardChecking on the same variables domain-consistent."""
 
     __slots__ = ()
     costly = True
@@ -71,7 +71,7 @@ class Distinct(Propagator):
                     var.restrict(left)
 
 
-class Occurrences(Propagator):
+class Count(Propagator):
     """A count is the number of items that equal a key."""
 
     __slots__ = ("certain", "key", "undecided")
@@ -111,7 +111,7 @@ class Occurrences(Propagator):
         self.undecided = undecided
 
 
-class Distribution(Propagator):
+class GlobalCardinality(Propagator):
     """Makes items domain-consistent with the bounds on all counts at once. Each item is some key.
 
     Upper and lower bounds are two matching problems that can be filtered apart: Quimper, López-Ortiz,

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from chal._model.integer import intervals as sets
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals
 from chal._theories.integer.kernel import BOUNDS, DOMAIN, FIXED, IntVar, Network, Propagator, Wipeout
-from chal._theories.integer.propagators.binary import Total, difference
+from chal._theories.integer.propagators.binary import SumIn, difference
 
 Terms: TypeAlias = Sequence[tuple[int, IntVar]]
 
@@ -77,11 +77,11 @@ def impose(network: Network, terms: Iterable[tuple[int, IntVar]], values: Interv
     elif len(terms) == 2 and sign == -terms[1][0]:
         network.post(difference(sets.divided(values, sign))(first, terms[1][1]))
     elif len(terms) == 2 and sign == terms[1][0] and values[0][0] is not INF and values[-1][1] is not SUP:
-        network.post(Total(first, terms[1][1], sets.divided(values, sign)))
+        network.post(SumIn(first, terms[1][1], sets.divided(values, sign)))
     elif len(values) == 1:
         network.post(Linear(terms, *values[0]))
     elif sets.size(excluded := sets.complement(values)) == 1:
-        network.post(Unequal(terms, excluded[0][0]))
+        network.post(LinearNotEqual(terms, excluded[0][0]))
     else:
         network.post(Linear([*terms, (-1, IntVar(network, values))], 0, 0))
 
@@ -160,7 +160,7 @@ class Linear(Propagator):
                     var.at_least(-(ceiling // -coefficient))
 
 
-class Unequal(Propagator):
+class LinearNotEqual(Propagator):
     """`Σ terms` is not one value."""
 
     __slots__ = ("terms", "value")
@@ -218,7 +218,7 @@ def overlap(left: IntVar, right: IntVar, offset: int = 0) -> bool:
     return bool(sets.intersection(left.intervals(), sets.shifted(right.intervals(), offset)))
 
 
-class Reified(Propagator):
+class ReifiedLinear(Propagator):
     """A 0/1 variable is 1 exactly if a collected sum is in a set."""
 
     __slots__ = ("others", "terms", "truth", "values")

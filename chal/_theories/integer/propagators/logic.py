@@ -15,7 +15,7 @@ def opposite(literal: Literal) -> Literal:
     return literal[0], 1 - literal[1]
 
 
-class Disjunction(Propagator):
+class ReifiedClause(Propagator):
     """`result` is true exactly if one of the literals is."""
 
     __slots__ = ("literals", "result")
@@ -45,7 +45,7 @@ class Disjunction(Propagator):
             undecided[0][0].fix(undecided[0][1])
 
 
-class Deferred(Propagator):
+class LazyReified(Propagator):
     """Reifies any constraint: it is posted once the literal is known, or tested once its variables are."""
 
     __slots__ = ("holds", "literal", "post")

@@ -45,7 +45,7 @@ def _scaled(var: IntVar, sign: int) -> tuple[int, int]:
     return (var.low, var.high) if sign > 0 else (-var.high, -var.low)
 
 
-class Function(Propagator):
+class FunctionPropagator(Propagator):
     """The last variable is a total function of the others. It waits until those are fixed."""
 
     __slots__ = ("function",)
@@ -67,7 +67,7 @@ class Function(Propagator):
         """Prune while an argument is still open."""
 
 
-class Product(Function):
+class Multiplication(FunctionPropagator):
     __slots__ = ()
 
     def __init__(self, left: IntVar, right: IntVar, result: IntVar) -> None:
@@ -102,7 +102,7 @@ class Product(Function):
         factor.within(min(low for low, _ in spans), max(high for _, high in spans))
 
 
-class Quotient(Function):
+class Quotient(FunctionPropagator):
     """`//` or `div` by a variable that lacks 0. It works forwards; the division identity does the rest."""
 
     __slots__ = ("truncates",)
@@ -121,7 +121,7 @@ class Quotient(Function):
         result.within(min(corners), max(corners))
 
 
-class Remainder(Function):
+class Remainder(FunctionPropagator):
     """`rem` or `mod` by a variable that lacks 0: the result's sign, and that it is less than the divisor."""
 
     __slots__ = ("truncates",)
@@ -176,7 +176,7 @@ def _logarithm(value: int, base: int) -> int:
     return exponent
 
 
-class Power(Function):
+class Power(FunctionPropagator):
     """A power whose exponent is not negative."""
 
     __slots__ = ()
@@ -238,7 +238,7 @@ class Absolute(Propagator):
         argument.restrict(sets.union(values + sets.mirrored(values)))
 
 
-class Extreme(Propagator):
+class MinMax(Propagator):
     """The last variable is the greatest of the others if `sign` is 1, and the least if it is -1."""
 
     __slots__ = ("sign",)

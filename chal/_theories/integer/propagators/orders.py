@@ -53,8 +53,8 @@ class Timetable(Propagator):
         return profile
 
 
-class Tour(Propagator):
-    """Successors from 1 to n, which a Different keeps apart, make a single cycle.
+class NoSubtour(Propagator):
+    """Successors from 1 to n, which a ForwardChecking keeps apart, make a single cycle.
 
     No path may close early, and every node has to reach, and be reached from, the first.
     """

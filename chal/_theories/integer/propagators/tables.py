@@ -9,7 +9,7 @@ from chal._theories.integer.kernel import IntVar, Propagator
 from chal._theories.integer.propagators.linear import impose, overlap
 
 
-class Rows(Propagator):
+class CompactTable(Propagator):
     """The variables are one of the rows.
 
     Sets of rows are bit sets, as in Demeulenaere and others, "Compact-Table: efficiently filtering
@@ -39,7 +39,7 @@ class Rows(Propagator):
                 var.restrict(sets.of_values(supported))
 
 
-class Selection(Propagator):
+class ElementPropagator(Propagator):
     """The variables are a place from 1 to n, a result, and n items; the result is the item at that place."""
 
     __slots__ = ()
@@ -61,7 +61,7 @@ class Selection(Propagator):
             impose(self.network, [(1, result), (-1, self.int_vars[place.low + 1])], ((0, 0),))
 
 
-class Paths(Propagator):
+class Regular(Propagator):
     """The variables label a path from a source to a sink.
 
     See Pesant, "A regular language membership constraint for finite sequences of variables".

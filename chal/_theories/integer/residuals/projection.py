@@ -15,41 +15,41 @@ from chal._model.integer.intervals import EVERYTHING, Intervals
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Projection
 from chal._theories.integer.constraint_graph import ConstraintGraph
-from chal._theories.integer.deciding import Decider
+from chal._theories.integer.deciding import CompleteSearch
 from chal._theories.integer.kernel import IntVar
-from chal._theories.integer.posting import Custom
+from chal._theories.integer.posting import CustomConstraint
 from chal._theories.integer.residuals.elimination import Residue
 from chal._theories.integer.residuals.simplifying import Simplifier, with_unknowns
-from chal._theories.integer.residuals.writing import Writer, write_domain
+from chal._theories.integer.residuals.writing import GoalWriter, write_domain
 
 MOST_ASSIGNMENTS = 256  # of visible unknowns, that are tried one by one
 BUDGET = 500  # failures in all, of the searches that show a group of internal unknowns to be harmless
 
 
-def project(decider: Decider, visible: Sequence[Unknown]) -> Projection:
-    if all(var.bits == 1 for var in decider.poster.int_vars.values()):
+def project(decider: CompleteSearch, visible: Sequence[Unknown]) -> Projection:
+    if all(var.bits == 1 for var in decider.compiler.int_vars.values()):
         return Projection([], [], [])
-    return _Projector(decider, visible).projection()
+    return _IntegerProjector(decider, visible).projection()
 
 
-class _Projector:
-    """Equal unknowns are replaced by one of them, their variable's spokesman, who is visible if any is."""
+class _IntegerProjector:
+    """Unknowns that share a variable are replaced by one representative, a visible one if possible."""
 
-    def __init__(self, decider: Decider, visible: Sequence[Unknown]) -> None:
+    def __init__(self, decider: CompleteSearch, visible: Sequence[Unknown]) -> None:
         self.decider = decider
-        self.int_vars = decider.poster.int_vars
+        self.int_vars = decider.compiler.int_vars
         self.visible = dict.fromkeys(sorted((item for item in visible if item in self.int_vars), key=hash))
-        self.spokesmen = {self.int_vars[unknown]: unknown for unknown in reversed(self.visible)}
+        self.representatives = {self.int_vars[unknown]: unknown for unknown in reversed(self.visible)}
         self.domains: dict[Unknown, Intervals] = {}  # where narrower than the variable's
         self.simplifier = Simplifier(self.int_vars.__getitem__, decider.network.monitor)
-        self.writer = Writer(self._stand_in, lambda unknown: self._domain(unknown) == ((0, 1),))
+        self.writer = GoalWriter(self._stand_in, lambda unknown: self._domain(unknown) == ((0, 1),))
         self.budget = BUDGET
 
     def _stand_in(self, unknown: Unknown) -> Operand:
         var = self.int_vars.get(unknown)
         if var is None:
             return unknown
-        return var.low if var.bits == 1 else self.spokesmen.get(var) or var.names[0]
+        return var.low if var.bits == 1 else self.representatives.get(var) or var.names[0]
 
     def _open_unknowns(self, constraint: IntegerConstraint) -> list[Unknown]:
         return [item for item in map(self._stand_in, constraint.unknowns) if isinstance(item, Unknown)]
@@ -74,26 +74,29 @@ class _Projector:
             if not self._loses_nothing(constraints, group.unknowns, shown):
                 hidden += self._goals(group.unknowns, constraints)
         equations = [
-            ("#=", spokesman, unknown)
+            ("#=", representative, unknown)
             for unknown in self.visible
-            if (spokesman := self._stand_in(unknown)) is not unknown
+            if (representative := self._stand_in(unknown)) is not unknown
         ]
-        spokesmen = [unknown for unknown in self.visible if self._stand_in(unknown) is unknown]
-        return Projection(self._goals(spokesmen, shown) + equations, hidden, [])
+        representatives = [unknown for unknown in self.visible if self._stand_in(unknown) is unknown]
+        return Projection(self._goals(representatives, shown) + equations, hidden, [])
 
     def _residue(self) -> list[IntegerConstraint]:
         residue = Residue(self.simplifier)
         in_globals: set[Unknown] = set()
         for constraint in self.decider.graph.constraints:
             unknowns = self._open_unknowns(constraint)
-            if unknowns and not (isinstance(constraint, Custom) and constraint.residual() is None):
+            if unknowns and not (isinstance(constraint, CustomConstraint) and constraint.residual() is None):
                 residue.add(with_unknowns(constraint, self._stand_in))
         # A global constraint may know an unknown by another name, so that no rule would see the use.
         for constraint in residue.constraints.values():
             for unknown in constraint.unknowns:
-                if isinstance(spokesman := self._stand_in(unknown), Unknown) and spokesman is not unknown:
-                    in_globals.update((unknown, spokesman))
-                elif isinstance(spokesman, int):
+                if (
+                    isinstance(representative := self._stand_in(unknown), Unknown)
+                    and representative is not unknown
+                ):
+                    in_globals.update((unknown, representative))
+                elif isinstance(representative, int):
                     in_globals.add(unknown)
         candidates = [
             item for item in reversed(residue.uses) if item not in self.visible and item not in in_globals

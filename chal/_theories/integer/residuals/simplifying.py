@@ -14,9 +14,9 @@ from chal._model.integer.intervals import INF, SUP
 from chal._model.integer.normal_form import normal_form
 from chal._model.unknowns import Unknown
 from chal._theories.integer.constraint_graph import ConstraintGraph
-from chal._theories.integer.deciding import Decider, nearest_to_zero
+from chal._theories.integer.deciding import CompleteSearch, nearest_to_zero
 from chal._theories.integer.kernel import IntVar, Network
-from chal._theories.integer.posting import Custom, Poster
+from chal._theories.integer.posting import ConstraintCompiler, CustomConstraint
 from chal._theories.integer.residuals.writing import spelled_out
 
 BUDGET = 30  # failures of a search for a counterexample
@@ -79,8 +79,8 @@ class Simplifier:
     def __init__(self, var: Callable[[Unknown], IntVar], monitor: Monitor) -> None:
         self.var = var
         self.network = Network(Trail(), monitor)
-        self.poster = Poster(self.network)
-        self.decider = Decider(self.poster, ConstraintGraph(self.network.trail))
+        self.compiler = ConstraintCompiler(self.network)
+        self.decider = CompleteSearch(self.compiler, ConstraintGraph(self.network.trail))
 
     def simplified(self, constraint: IntegerConstraint) -> list[IntegerConstraint]:
         """Constraints in normal form that say as much, given the domains, and none of them nothing."""
@@ -100,7 +100,7 @@ class Simplifier:
     def is_entailed(self, constraint: IntegerConstraint) -> bool:
         """True only if it holds for all values of the domains."""
         parts = list(basic_parts(constraint))
-        if any(isinstance(part, Custom) for part in parts):
+        if any(isinstance(part, CustomConstraint) for part in parts):
             return False
         try:
             if not all(map(constraint.holds, self._corners(constraint))):
@@ -129,8 +129,8 @@ class Simplifier:
                 var = self.var(unknown)
                 copy = copies.setdefault(var, IntVar(self.network, var.intervals()))
                 copy.names.append(unknown)
-                self.network.trail.set_item(self.poster.int_vars, unknown, copy)
-            if not self.network.absorb(self.poster.require, constraint):
+                self.network.trail.set_item(self.compiler.int_vars, unknown, copy)
+            if not self.network.absorb(self.compiler.require, constraint):
                 return False
             search = self.decider.search(list(copies.values()), BUDGET)
             return any(True for _ in search) or search.gave_up

@@ -12,7 +12,7 @@ from chal._model.integer.expressions import Leaf, Operand, Operation, Sum, appli
 from chal._model.integer.global_constraints import Global
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals
 from chal._model.unknowns import Unknown
-from chal._theories.integer.posting import Custom
+from chal._theories.integer.posting import CustomConstraint
 
 
 def write_bound(bound: int) -> Term:
@@ -56,7 +56,7 @@ def spelled_out(member: Member) -> IntegerConstraint:
     return Connective("or", [spelled_out(Member(expression, (pair,))) for pair in values])
 
 
-class Writer:
+class GoalWriter:
     def __init__(self, stand_in: Callable[[Unknown], Operand], is_boolean: Callable[[Unknown], bool]) -> None:
         self.stand_in = stand_in
         self.is_boolean = is_boolean
@@ -70,7 +70,7 @@ class Writer:
             return self._connective(constraint)
         if isinstance(constraint, Global):
             return self._updated(constraint.goal)
-        assert isinstance(constraint, Custom)
+        assert isinstance(constraint, CustomConstraint)
         return self._updated(constraint.residual())
 
     def _updated(self, term: Term) -> Term:
