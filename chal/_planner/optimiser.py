@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from chal._backends.sat import maxsat
+from chal._backends.sat.totalizer import Totalizer
 from chal._planner.constraints import Constraint
 from chal._planner.counting import Crowd, crowds, greedy_basis, margins, prices_of
 from chal._planner.encoding import Encoding
@@ -78,8 +79,6 @@ def _losses(encoding: Encoding, weights: Mapping[Constraint, int]) -> Counter[in
 
 def _fully_claimed(encoding: Encoding, crowd: Crowd) -> list[int]:
     """Literals, one of them false for each variable beyond the margin that no member claims."""
-    from pysat.card import ITotalizer
-
     claims: dict[int, list[int]] = {variable: [] for variable in crowd.variables}
     for member in crowd.members:
         for way, literal in encoding.chosen[member].items():
@@ -88,9 +87,5 @@ def _fully_claimed(encoding: Encoding, crowd: Crowd) -> list[int]:
     margin = crowd.margin - (len(claims) - len(claimed))
     if margin <= 0:
         return claimed
-    sat = encoding.sat
-    with ITotalizer([-literal for literal in claimed], ubound=len(claimed), top_id=sat.variables) as counter:
-        for clause in counter.cnf.clauses:
-            sat.add_clause(clause)
-        sat.variables = max(sat.variables, counter.top_id)
-        return [-more_than for more_than in counter.rhs[margin:]]
+    unclaimed = Totalizer(encoding.sat, [-literal for literal in claimed])
+    return [unclaimed.at_most(count) for count in range(margin, len(claimed))]

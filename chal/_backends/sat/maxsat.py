@@ -12,28 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import zip_longest
 
 from chal._backends.sat.solver import Sat
-
-
-class _Counter:
-    """A totalizer over the literals of a core that are false."""
-
-    def __init__(self, sat: Sat, core: Sequence[int]) -> None:
-        from pysat.card import ITotalizer
-
-        self._sat = sat
-        self._totalizer = ITotalizer([-literal for literal in core], ubound=1, top_id=sat.variables)
-        self._loaded = 0
-        self.size = len(core)
-
-    def at_most(self, count: int) -> int:
-        """A literal that allows no more than `count` false ones."""
-        totalizer = self._totalizer
-        totalizer.increase(ubound=count, top_id=self._sat.variables)
-        for clause in totalizer.cnf.clauses[self._loaded :]:
-            self._sat.add_clause(clause)
-        self._loaded = len(totalizer.cnf.clauses)
-        self._sat.variables = max(self._sat.variables, totalizer.top_id)
-        return -totalizer.rhs[count]
+from chal._backends.sat.totalizer import Totalizer
 
 
 def merged(sat: Sat, weights: Mapping[int, int], exclusive: Sequence[int]) -> dict[int, int]:
@@ -65,11 +44,11 @@ def minimise(
     all of them is optimal. The clauses added here only define new variables.
     """
     remaining = dict(weights)
-    bounds: dict[int, tuple[_Counter, int]] = {}
+    bounds: dict[int, tuple[Totalizer, int]] = {}
     unrelaxed: list[tuple[list[int], int]] = []
     threshold = max(remaining.values(), default=0)
 
-    def allow(counter: _Counter, count: int, weight: int) -> None:
+    def allow(counter: Totalizer, count: int, weight: int) -> None:
         if count < counter.size:
             literal = counter.at_most(count)
             bounds[literal] = counter, count
@@ -92,7 +71,7 @@ def minimise(
                         counter, count = bounds[literal]
                         allow(counter, count + 1, weight)
                 if len(core) > 1:
-                    allow(_Counter(sat, core), 1, weight)
+                    allow(Totalizer(sat, [-literal for literal in core]), 1, weight)
             unrelaxed.clear()
         elif len(assumed) == len(remaining):
             return assumed

@@ -34,17 +34,14 @@ class Sat:
         self._solver.set_phases(list(literals))
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
-        import pysolvers
-
         self.monitor.counts["SAT calls"] += 1
         while True:
             self.monitor.poll()
             self._solver.prop_budget(_PROPAGATIONS)
             self._solver.conf_budget(_CONFLICTS)
-            try:
-                verdict = self._solver.solve_limited(assumptions)
-            except pysolvers.error:  # how PySAT reports Ctrl-C
-                raise KeyboardInterrupt from None
+            # Otherwise PySAT takes over SIGINT, and leaves it blocked after Ctrl-C. Python's own handler
+            # acts when the slice ends.
+            verdict = self._solver.solve_limited(assumptions, expect_interrupt=True)
             if verdict is not None:
                 return verdict
 
