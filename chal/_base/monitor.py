@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from chal._base.errors import PrologError, TimeUp
 from chal._base.search_tree import SearchTree
@@ -28,6 +28,7 @@ class Monitor:
         self.counts: Counter[str] = Counter()  # --stats prints the keys as they are
         self.best_cost: str | None = None  # for the progress line, which another thread draws
         self.best_bound: str | None = None
+        self.children: dict[str, Any] = {}  # by name, the child processes that end when they are let go
         self.search_tree: SearchTree | None = None
         self.warn: Callable[[str, Position | None], None] = lambda message, where: None
         # Takes the error of a goal that runs during a load, which then goes on. Without it the load fails.

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 from chal._views.wrapping import Page
@@ -29,6 +30,21 @@ def describe_fault(fault: BaseException) -> str:
         traceback.print_exception(fault)
     detail = " ".join(str(fault).split())[:200]
     return f"internal fault ({type(fault).__name__}: {detail}). Please report it; CHAL_DEBUG=1 shows where."
+
+
+class UnwritableAnswers(OSError):
+    """Standard output takes no more, as on a full disk, so the command cannot go on."""
+
+
+@contextmanager
+def _writing_answers() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as failure:
+        reason = str(failure.strerror or failure).lower()
+        raise UnwritableAnswers(f"cannot write to standard output: {reason}.") from None
 
 
 class _Held:
@@ -84,16 +100,17 @@ class Console:
     def release(self) -> None:
         if self._held is not None:
             held, self._held = self._held, None
-            held.settle(is_written=True)
+            with _writing_answers():
+                held.settle(is_written=True)
 
     def show(self, text: str) -> None:
         self.release()
-        self.answers.write(text)
-        self.answers.flush()
+        with _writing_answers():
+            self.answers.write(text)
+            self.answers.flush()
 
     def tell(self, message: str) -> None:
-        self.release()
-        self.answers.flush()
+        self.show("")
         self.messages.write(message.rstrip("\n") + "\n")
         self.messages.flush()
 

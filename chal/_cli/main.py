@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from time import monotonic
 
+from chal._base.errors import PrologError
 from chal._cli import status
 from chal._cli.arguments import HELP, Arguments, parse
 from chal._cli.console import Console, describe_fault, process_console
@@ -48,6 +49,7 @@ def _guarded(words: Sequence[str], console: Console, watchdog: Watchdog, started
     """Nothing escapes from here as a traceback."""
     try:
         result = _perform(parse(words), console, watchdog, started)
+        console.show("")
         sys.stdout.flush()
         sys.stderr.flush()
         return result
@@ -60,6 +62,11 @@ def _guarded(words: Sequence[str], console: Console, watchdog: Watchdog, started
         result, message = status.INTERRUPTED, "interrupted"
     except CommandError as error:
         result, message = status.ERROR, str(error)
+    except PrologError as error:  # from ending a line that the program left open
+        from chal._syntax.messages import describe_ball
+        from chal._syntax.operators import Operators
+
+        result, message = status.ERROR, describe_ball(error.ball, Operators())
     except Exception as fault:
         result, message = status.ERROR, describe_fault(fault)
     with suppress(OSError):
@@ -86,7 +93,9 @@ def _perform(arguments: Arguments, console: Console, watchdog: Watchdog, started
 
 
 def _close_output(death: Death, console: Console, as_json: bool) -> None:
-    console.complain(death.message)
+    with suppress(OSError):  # standard output may be the very trouble
+        console.show("")
+    print(f"chal: {death.message}", file=console.messages, flush=True)
     if as_json and death.query is not None:
         from chal._views.json_lines import end_line
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from time import monotonic, process_time
@@ -11,7 +12,7 @@ from chal._base.errors import ChalError, Halt, LoadError, PrologError, TimeUp
 from chal._base.monitor import Monitor
 from chal._cli import status
 from chal._cli.arguments import Arguments
-from chal._cli.console import Console, Releasing, describe_fault
+from chal._cli.console import Console, Releasing, UnwritableAnswers, describe_fault
 from chal._cli.pictures import Pictures
 from chal._cli.status import CommandError
 from chal._cli.trial import Trial
@@ -29,6 +30,11 @@ from chal._views.text import TextStream
 
 if TYPE_CHECKING:
     from chal._cli.progress import ProgressLine
+
+
+def _cpu_seconds() -> float:
+    times = os.times()
+    return process_time() + times.children_user + times.children_system
 
 
 class Workspace:
@@ -86,7 +92,7 @@ class Workspace:
     @contextmanager
     def working(self, monitor: Monitor, activity: str, trial: Trial | None = None) -> Iterator[None]:
         """Work under the watchdog and the progress line; --stats then says what it took."""
-        started, started_cpu = monotonic(), process_time()
+        started, started_cpu = monotonic(), _cpu_seconds()
         try:
             self.watchdog.set_deadline(monitor.deadline)
             with self._showing_progress(monitor, activity, trial):
@@ -98,7 +104,8 @@ class Workspace:
             self.watchdog.set_deadline(None)
             monitor.deadline = None
             if self.arguments.stats:
-                seconds, cpu = monotonic() - started, process_time() - started_cpu
+                monitor.children.clear()  # their time counts once they have ended
+                seconds, cpu = monotonic() - started, _cpu_seconds() - started_cpu
                 counts = [f"%   {name}: {count}" for name, count in sorted(monitor.counts.items())]
                 self.tell("\n".join([f"% {activity} time: {seconds:.3f} s, {cpu:.3f} s of CPU", *counts]))
 
@@ -201,7 +208,7 @@ class Workspace:
 
     def _report_stop(self, stop: BaseException) -> tuple[int, Status, str | None]:
         """Say why work stopped. The result is the exit status, and the end record's status and message."""
-        if isinstance(stop, BrokenPipeError):
+        if isinstance(stop, BrokenPipeError | UnwritableAnswers):
             raise stop
         if isinstance(stop, Halt):
             return stop.status, "complete", None

@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import pytest
 
@@ -93,3 +95,19 @@ def test_the_main_path_imports_nothing_heavy():
     names = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "chal._cli.command" in names
     assert not names & {"sympy", "prompt_toolkit", "z3", "chal._api", "chal._views.report"}
+
+
+@pytest.mark.skipif(not find_spec("pytoulbar2"), reason="only toulbar2 runs in a child process")
+def test_stats_count_the_time_of_child_processes():
+    goal = (
+        "length(_Xs, 11), _Xs ins 1..12, findall(_I-_J, (between(1, 11, _I), between(1, _I, _J)), _Ps), "
+        "maplist({_Xs}/[_I-_J]>>(nth1(_I, _Xs, _X), nth1(_J, _Xs, _Y), _W is _I * _J mod 4 + 1, "
+        "soft(abs(_X - _Y) #> _W, 0, _W)), _Ps), label(_Xs)"
+    )
+    words = ["--stats", "-n", "1", "-c", "weighted_sum_predicate", "-g", goal]
+    script = f"import os; from chal._cli.main import main; main({words}); print(*os.times()[:4])"
+    _, out, err = finish(start([sys.executable, "-c", script]))
+    reported = sum(map(float, re.findall(r"([0-9.]+) s of CPU", err)))
+    user, system, *children = map(float, out.split()[-4:])
+    assert "toulbar2" in err and sum(children) > 0
+    assert sum(children) < reported <= user + system + sum(children) + 0.05

@@ -16,7 +16,7 @@ def run(*words, limit=resource.RLIM_INFINITY, stdout=subprocess.PIPE):
     """The command, on a disk that is full once a file has `limit` bytes."""
     return subprocess.run(
         [sys.executable, "-B", "-m", "chal", *words],
-        env={**os.environ, "PYTHONPATH": ROOT},
+        env={**os.environ, "PYTHONPATH": ROOT, "PYTHONUNBUFFERED": ""},
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
         stdout=stdout,
         stderr=subprocess.PIPE,
@@ -73,3 +73,12 @@ def test_a_pipe_stays_a_pipe():
 def test_a_bad_name_is_an_error():
     assert error_of("csv_write_file('none/t.csv', [])") == "existence_error(source_sink,'none/t.csv')"
     assert error_of("csv_write_file('.', [])") == "permission_error(open,source_sink,'.')"
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+@pytest.mark.parametrize("goal", ["true", "between(1, inf, X)", "numlist(1, 9999, L)", "write(a), fail"])
+def test_answers_to_a_full_disk_get_one_message(goal, flags):
+    with open("answers", "w") as answers:
+        result = run("-g", goal, *flags, limit=0, stdout=answers)
+    assert result.returncode == 2 and result.stderr.lower().count("file too large") == 1
+    assert "cannot write" in result.stderr

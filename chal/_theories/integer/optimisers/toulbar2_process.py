@@ -19,6 +19,7 @@ from chal._theories.integer.optimisers.problem import DoesNotFit
 
 _WORKER = os.path.join(os.path.dirname(__file__), "toulbar2_worker.py")
 _POLL_SECONDS = 0.1
+_END_SECONDS = 0.2
 _SOLUTION = re.compile(rb"New solution: (-?[0-9]+)")
 _NODES = re.compile(rb"([0-9]+) nodes")
 
@@ -62,12 +63,11 @@ def _end(process: subprocess.Popen[bytes]) -> None:
     assert process.stdin and process.stdout
     process.stdin.close()
     process.stdout.close()
-    with suppress(ProcessLookupError):
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(_END_SECONDS)  # if it ends its fork itself, the fork's CPU time is counted as ours
+    with suppress(ProcessLookupError, PermissionError):
         os.killpg(process.pid, signal.SIGKILL)  # with the fork that may be solving
     process.wait()
-
-
-_workers: weakref.WeakKeyDictionary[Monitor, _Worker] = weakref.WeakKeyDictionary()
 
 
 def run_job(job: dict[str, Any], monitor: Monitor, take: Callable[[list[int]], bool]) -> bool:
@@ -76,7 +76,7 @@ def run_job(job: dict[str, Any], monitor: Monitor, take: Callable[[list[int]], b
     All the jobs of one query share a worker.
     """
     try:
-        worker = _workers.pop(monitor, None) or _Worker()
+        worker = monitor.children.pop("toulbar2", None) or _Worker()
         try:
             finished = _converse(worker, job, monitor, take)
         except BaseException:
@@ -84,7 +84,7 @@ def run_job(job: dict[str, Any], monitor: Monitor, take: Callable[[list[int]], b
             raise
     except OSError:
         raise DoesNotFit from None
-    _workers[monitor] = worker
+    monitor.children["toulbar2"] = worker
     return finished
 
 

@@ -97,4 +97,7 @@ def _serve(toulbar2: Any) -> None:
 if __name__ == "__main__":
     from pytoulbar2 import pytb2
 
-    _serve(pytb2)
+    try:
+        _serve(pytb2)
+    finally:
+        os._exit(0)  # our parent is waiting
