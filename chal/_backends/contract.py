@@ -75,7 +75,10 @@ class Solver(Protocol):
 class NoOptimum(Exception):
     """The objective of the goal at this place has no least value."""
 
-    def __init__(self, goal: int, reason: Literal["unbounded", "unattained", "undefined"]) -> None:
+    def __init__(
+        self, goal: int, reason: Literal["unbounded", "unattained", "undefined"], infimum: Rational = 0
+    ) -> None:
         super().__init__(goal, reason)
         self.goal = goal
         self.reason = reason
+        self.infimum = infimum  # of a goal that is unattained

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import Any, Protocol, TypeAlias
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from typing import Any, Literal, Protocol, TypeAlias
 
 from chal._base.terms import Rational, Term
 from chal._model.unknowns import Sort, Unknown
@@ -18,6 +18,10 @@ class Atomic:
 
     @property
     def unknowns(self) -> Collection[Unknown]:
+        raise NotImplementedError
+
+    def holds(self, values: Mapping[Unknown, Any]) -> bool:
+        """Whether it is true when each of its unknowns has the given rational value."""
         raise NotImplementedError
 
     def negated(self) -> Formula:
@@ -89,6 +93,8 @@ def atomics(formula: Formula) -> Iterator[Atomic]:
 
 
 def unknowns_of(formula: Formula) -> list[Unknown]:
+    if isinstance(formula, Atomic):
+        return list(formula.unknowns)
     return list(dict.fromkeys(unknown for atomic in atomics(formula) for unknown in atomic.unknowns))
 
 
@@ -102,8 +108,17 @@ def sorts_of(formulas: Iterable[Formula]) -> dict[Any, Sort]:
     }
 
 
+def satisfies(values: Mapping[Unknown, Any], formula: Formula) -> bool:
+    if isinstance(formula, Atomic):
+        return formula.holds(values)
+    return (all if isinstance(formula, AllOf) else any)(satisfies(values, part) for part in formula.parts)
+
+
 def has_disjunction(formula: Formula) -> bool:
     return any(isinstance(part, AnyOf) for part in conjuncts(formula))
+
+
+Norm = Literal["sum", "max", "squares"]
 
 
 class Objective(Protocol):
@@ -115,7 +130,17 @@ class Objective(Protocol):
     @property
     def unknowns(self) -> Collection[Unknown]: ...
 
+    @property
+    def needs_face(self) -> bool:
+        """Whether a store describes its optima far more simply than `compared` does."""
+
     def __neg__(self) -> Objective: ...
+
+    def value(self, values: Mapping[Unknown, Any]) -> Rational:
+        """Where it is defined."""
+
+    def defined(self) -> Formula:
+        """The constraint that it has a value, which is TRUE unless it divides by an unknown or the like."""
 
     def compared(self, relation: str, value: Rational) -> Formula:
         """The constraint `self relation value`, where the relation is `=`, `=<` or `<`.

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from chal._base.recursion import Recursion, unwind
 from chal._model.boolean.circuit import Circuit, circuits_of, unknowns_in
@@ -33,6 +34,9 @@ class Proposition(Atomic):
     @property
     def unknowns(self) -> list[Unknown]:
         return unknowns_in(self.circuits)
+
+    def holds(self, values: Mapping[Unknown, Any]) -> bool:
+        return all(circuit.evaluate(values) & 1 for circuit in self.circuits)
 
     def negated(self) -> Proposition:
         if self._negation is None:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from chal._base.terms import Rational, rational
-from chal._model.formula import AllOf, Atomic, Formula
+from chal._model.formula import TRUE, AllOf, Atomic, Formula
 from chal._model.integer.expressions import Assignment, Operand, Sum, as_sum
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals, complement, contains
 from chal._model.unknowns import INTEGER, Sort, Unknown
@@ -136,6 +136,13 @@ class IntegerObjective(NamedTuple):
     @property
     def unknowns(self) -> tuple[Unknown, ...]:
         return self.numerator.unknowns
+
+    @property
+    def needs_face(self) -> bool:
+        return False
+
+    def defined(self) -> Formula:
+        return TRUE if self.numerator.is_total else has_value(self.numerator)
 
     def __neg__(self) -> IntegerObjective:
         return IntegerObjective(self.numerator.times(-1), self.denominator)

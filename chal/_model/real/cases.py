@@ -6,18 +6,21 @@ index. A part can only contain placeholders with greater indexes, so the least i
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from copy import copy
+from typing import Any
 
 from chal._base.errors import resource_error
 from chal._base.terms import Rational
-from chal._model.formula import FALSE, Atomic, Formula, all_of, any_of
+from chal._model.formula import FALSE, TRUE, Atomic, Formula, all_of, any_of
 from chal._model.real.polynomials import (
     ONE,
     UNIT,
     ZERO,
+    Number,
     Polynomial,
     accumulate,
+    as_rational,
     by_power,
     constant,
     difference,
@@ -27,8 +30,9 @@ from chal._model.real.polynomials import (
     power,
     product,
     scaled,
+    value_at,
 )
-from chal._model.real.relations import AT_MOST, BELOW, EQUAL, ORDERS, UNEQUAL, Relation, opposite
+from chal._model.real.relations import AT_MOST, BELOW, EQUAL, ORDERS, UNEQUAL, Relation, holds, opposite
 from chal._model.unknowns import REAL, Unknown
 
 MAX_CASES = 20_000
@@ -76,6 +80,16 @@ class Parts:
         if len(polynomial) == 1 and UNIT in polynomial.values():
             return self.maxima.get(next(iter(polynomial)), [polynomial])
         return [polynomial]
+
+    def value(self, polynomial: Polynomial, values: Mapping[Unknown, Any]) -> Number:
+        """The polynomial's value at a point where no divisor is zero."""
+        point = {index: number(values[unknown]) for index, unknown in self.named.items()}
+        for index in sorted((*self.maxima, *self.divisors), reverse=True):
+            if index in self.maxima:
+                point[index] = max(value_at(option, point) for option in self.maxima[index])
+            else:
+                point[index] = 1 / value_at(self.divisors[index], point)
+        return value_at(polynomial, point)
 
     def formula(self, polynomial: Polynomial, operator: str, real: bool) -> Formula:
         """`polynomial operator 0`, and no divisor is zero."""
@@ -163,6 +177,9 @@ class ConvexBound(Atomic):
     def unknowns(self) -> Collection[Unknown]:
         return self.named.values()
 
+    def holds(self, values: Mapping[Unknown, Any]) -> bool:
+        return holds(self._parts.value(self._polynomial, values), self._operator)
+
     def negated(self) -> Formula:
         return self._parts.expanded(*opposite(self._polynomial, self._operator), True)
 
@@ -205,6 +222,7 @@ class RealObjective:
 
     __slots__ = ("parts", "polynomial")
     sort = REAL
+    needs_face = False
 
     def __init__(self, polynomial: Polynomial, parts: Parts) -> None:
         self.polynomial = polynomial
@@ -216,6 +234,13 @@ class RealObjective:
 
     def __neg__(self) -> RealObjective:
         return RealObjective(scaled(self.polynomial, -UNIT), self.parts)
+
+    def value(self, values: Mapping[Unknown, Any]) -> Rational:
+        return as_rational(self.parts.value(self.polynomial, values))
+
+    def defined(self) -> Formula:
+        is_partial = self.parts.divisors or self.parts.undefined
+        return self.parts.formula({}, AT_MOST, True) if is_partial else TRUE
 
     def _operator(self, operator: str) -> str:
         """At its minimum, which is where it is equated, a bound says as much of a convex objective."""

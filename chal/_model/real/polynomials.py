@@ -120,6 +120,15 @@ def with_values(polynomial: Polynomial, values: Mapping[int, Number]) -> Polynom
     return result
 
 
+def value_at(polynomial: Polynomial, values: Mapping[int, Number]) -> Number:
+    total = ZERO
+    for monomial, value in polynomial.items():
+        for index, exponent in powers(monomial):
+            value *= values[index] if exponent == 1 else number_power(values[index], exponent)
+        total += value
+    return total
+
+
 def rational_ring(size: int, order: str = "degrevlex") -> Any:
     return fmpq_mpoly_ctx.get(("x", size), order)
 

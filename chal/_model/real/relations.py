@@ -2,10 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
 
 from chal._model.formula import Atomic
-from chal._model.real.polynomials import ONE, UNIT, ZERO, Number, Polynomial, is_linear, scaled
+from chal._model.real.polynomials import (
+    ONE,
+    UNIT,
+    ZERO,
+    Number,
+    Polynomial,
+    is_linear,
+    number,
+    scaled,
+    value_at,
+)
 from chal._model.unknowns import REAL, Unknown
 
 EQUAL, UNEQUAL, AT_MOST, BELOW = "=", "=\\=", "=<", "<"
@@ -43,6 +54,10 @@ class Relation(Atomic):
     @property
     def unknowns(self) -> Collection[Unknown]:
         return self.named.values()
+
+    def holds(self, values: Mapping[Unknown, Any]) -> bool:
+        point = {index: number(values[unknown]) for index, unknown in self.named.items()}
+        return holds(value_at(self.polynomial, point), self.operator)
 
     def negated(self) -> Relation:
         return Relation(*opposite(self.polynomial, self.operator), self.named, self.real)
