@@ -6,6 +6,8 @@ from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
+import pytest
+
 import chal
 
 PROGRAMS = Path(__file__).parent.parent / "programs"
@@ -86,3 +88,73 @@ def test_the_loan_runs_both_ways():
     assert answers("loan", "loan(12610, 3, 0.05, Payment)")[0]["Payment"] == Fraction(9261, 2)
     [deal] = answers("loan", "deal(Years, Amount, _)", comparator="satisfied_count", across=True)
     assert dict(deal) == {"Years": 3, "Amount": 10000}
+
+
+TALKS = "title,track,speaker,builds on,would like\nA,t,s,,late\nB,t,s,A,late\nC,t,u,B,morning\n"
+
+
+def timetable(folder, text):
+    (folder / "talks.csv").write_text(text)
+    return chal.load(PROGRAMS / "timetable.chal").query_once(f"timetable('{folder}/talks.csv', _)")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TALKS,
+        TALKS.replace("late", "Late").replace("s,A", "S,a").replace("morning", "MORNING"),
+        TALKS.replace("\n", ",note\n"),
+        TALKS.replace("builds on,would like", "after,wish"),
+        TALKS.replace("A,", "1,").replace(",1,", ",1.0,"),
+    ],
+)
+def test_the_timetable_reads_talks_as_people_write_them(tmp_path, text):
+    answer = timetable(tmp_path, text)
+    assert (len(answer.kept), len(answer.dropped)) == (5, 2)
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        (TALKS.replace("morning", "evening"), "C would like evening"),
+        (TALKS.replace("u,B", "u,Z"), "C builds on Z"),
+        (
+            TALKS.replace("speaker,", "").replace(",s,", ",").replace(",u,", ","),
+            "no column is headed speaker",
+        ),
+        (TALKS + "D,t,s,,\n" * 7, "s gives 9 talks"),
+        (TALKS + "D,,,,\n" * 30, "33 talks do not fit"),
+    ],
+)
+def test_the_timetable_says_what_is_wrong_with_the_talks(tmp_path, text, cause):
+    with pytest.raises(chal.ChalError, match=cause):
+        timetable(tmp_path, text)
+
+
+def frequencies(folder, links, row):
+    (folder / "v-links.csv").write_text(f"Link,Frequencies,Note\n{links},x\n2,10,y\n")
+    (folder / "v-constraints.csv").write_text(f"first,second,relation,distance,cost\n{row}\n")
+    return [found["Plan"] for found in answers("frequencies", f"plan('{folder}/v', Plan)")]
+
+
+def test_frequencies_are_read_as_people_write_them(tmp_path, capsys):
+    [plan] = frequencies(tmp_path, "1.0,10 | 20.0", "1,2.0,>,5.0,Required")
+    assert list(map(str, plan)) == ["1-20", "2-10"]
+    assert frequencies(tmp_path, "1,10", "1,2,>,5,required") == []
+    assert "No plan keeps" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "links, row, cause",
+    [
+        ("1,10/20", "1,2,>,5,1", "joined by"),
+        ("2,10", "2,2,>,5,1", "more than once"),
+        ("1,10", "1,3,>,5,1", "not listed"),
+        ("1,10", "1,2,<,5,1", "relation"),
+        ("1,10", "1,2,>,5.5,1", "distance"),
+        ("1,10", "1,2,>,5,hard", "cost"),
+    ],
+)
+def test_frequencies_say_what_is_wrong_with_a_row(tmp_path, links, row, cause):
+    with pytest.raises(chal.ChalError, match=cause):
+        frequencies(tmp_path, links, row)

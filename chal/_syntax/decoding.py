@@ -5,9 +5,10 @@ from __future__ import annotations
 import codecs
 import os
 import re
+from collections.abc import Callable
 
 from chal._base.errors import PrologError, error, existence_error, permission_error
-from chal._base.source import Source
+from chal._base.source import Position, Source
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -86,6 +87,17 @@ def normalise(text: str) -> str:
 def decode(data: bytes, encoding: str | None = None) -> str:
     """Normalised text from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     return normalise(decode_exactly(data, encoding))
+
+
+def data_source(
+    path: str, data: bytes, encoding: str | None, warn: Callable[[str, Position], None]
+) -> Source:
+    """The text of a data file, with a warning if its encoding is in doubt."""
+    source = Source(path, decode(data, encoding))
+    if encoding is None and (line := doubtful_line(data)) is not None:
+        message = "this was read as Windows-1252; if it looks wrong, save it as UTF-8 or give encoding(Name)"
+        warn(message, Position(source, line, 1))
+    return source
 
 
 def read_bytes(path: str) -> bytes:

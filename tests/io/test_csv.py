@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+import chal
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.terms import Var, make_list, split_list
@@ -48,7 +49,12 @@ def test_spreadsheet_forms_read_the_same(content):
         ("a;b\nx;1.234\n", "[separator(0';)]", "[row(a,b),row(x,1.234)]"),
         ("who,days\nann,1;2\n", "[]", "[row(who,days),row(ann,'1;2')]"),
         ("who\nann;bob\n", "[]", "[row(who),row('ann;bob')]"),
-        ('a,"1,2"\nb,"3,4"\n', "[]", "[row(a,'1,2'),row(b,'3,4')]"),
+        ('a,"1,2"\nb,"3,4"\n', "[text([2])]", "[row(a,'1,2'),row(b,'3,4')]"),
+        ("Month\n01\n12\n", "[numbers([month])]", "[row('Month'),row(1),row(12)]"),
+        ("ann,\nbob,red\ncy,5\n", "[skip_lines(0)]", "[row(ann,''),row(bob,red),row(cy,5)]"),
+        ('a,2.5,"1,200"\nb,"1,250.5",3\n', "[]", "[row(a,2.5,1200),row(b,1250.5,3)]"),
+        ('a,2.5,"1,200"\n', "[]", "[row(a,2.5,1200)]"),
+        ("0,5;0.5\n1.234;1.234\n", "[]", "[row(0.5,0.5),row(1234,1.234)]"),
         ('a,"two\n\nlines",0x10,\n', "[]", "[row(a,'two\\n\\nlines','0x10','')]"),
         ("A, 1\n", "[functor(f), convert(false), strip(false), case(down)]", "[f(a,' 1')]"),
         ("# note\na,b\nc\n", "[skip_header('#'), match_arity(false)]", "[row(a,b),row(c)]"),
@@ -69,6 +75,9 @@ def test_detection_and_options(content, options, expected):
         ("a,b;c\nd,e;f\n", 1, "separator(0';)"),
         ("a,b\n\n1,2\n1,2,3\n", 4, "3 fields, where 2"),
         ('a,b\n1,"2\n3,4\n', 2, "never closed"),
+        ("Price list,\nitem,price\ntea,2\n", 1, "skip_lines(1)"),
+        ('a,b\n"2,5",1.234\n', 2, "decimal(point)"),
+        ("a;b;c\n2,5;2.5;1.234\n", 2, "decimal(point)"),
         ("Report,\n,\na,b\n1,2\n", 1, "skip_lines(2)"),
     ],
 )
@@ -79,15 +88,50 @@ def test_doubt_gets_a_message(content, line, cause):
     assert message.startswith(f"t.csv:{line}:") and cause in message
 
 
+@pytest.mark.parametrize("separator", ",;\t")
 @pytest.mark.parametrize(
-    "content, cause", [(b"a\n$12\n", "read as text"), ("a\nЖуки\n".encode("cp1251"), "1252")]
+    "fields, expected",
+    [
+        (["01234", "90210"], ["01234", "90210"]),
+        (["+441632960000"], ["+441632960000"]),
+        (["08", "2.5", "0"], [8, 2.5, 0]),
+        (["192.168.100.200"], ["192.168.100.200"]),
+        (["1.10", "1.2.3"], ["1.10", "1.2.3"]),
+        (["12E3", "12A3"], ["12E3", "12A3"]),
+        (["1,2", "1,2,3", "4"], ["1,2", "1,2,3", 4]),
+        (["555 123 456", "555 0199"], ["555 123 456", "555 0199"]),
+        (["2,5", "3,75"], [2.5, 3.75]),
+        (["1.234.567", "2,5"], [1234567, 2.5]),
+        (["1,200", "2.5", "none", "1.2.2031"], [1200, 2.5, "none", "1.2.2031"]),
+    ],
 )
-def test_likely_misreadings_get_a_warning(content, cause):
+def test_the_column_decides(fields, expected, separator):
+    Path("t.csv").write_text("".join(f'x{separator}"{field}"\n' for field in ["heading", *fields]))
+    rows = chal.loads("").query_once("csv_read_file('t.csv', [_|_Rows]), maplist(arg(2), _Rows, L)")["L"]
+    assert repr(rows) == repr(expected)
+
+
+def test_a_heading_with_a_leading_zero_leaves_its_column_alone():
+    assert read("who,01\nann,8\nbob,12\n") == "[row(who,'01'),row(ann,8),row(bob,12)]"
+
+
+@pytest.mark.parametrize(
+    "content, cause, line",
+    [
+        (b"a\n$12\n", "read as text", 2),
+        ("a\nЖуки\n".encode("cp1251"), "1252", 2),
+        (b'a,b\nx,"1,2"\n', "text([2])", 2),
+        (b"a;b\nx;555 123 456\n", "text([2])", 2),
+        (b"a\n007\n12\n", "numbers([1])", 2),
+        (b"Guests,\nname,table\nann,red\n", "skip_lines(1)", 1),
+    ],
+)
+def test_likely_misreadings_get_a_warning(content, cause, line):
     Path("t.csv").write_bytes(content)
     monitor, warnings = Monitor(), []
     monitor.warn = lambda message, where: warnings.append((cause in message, where.line))
     assert Machine(loaded(), monitor).once(("csv_read_file", "t.csv", Var()))
-    assert warnings == [(True, 2)]
+    assert warnings == [(True, line)]
 
 
 def test_text_is_written_as_text():

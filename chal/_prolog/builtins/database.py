@@ -98,6 +98,25 @@ def _add(machine: Machine, term: Term, reference: Term, at_end: bool) -> bool:
     return _unify_reference(machine, reference, procedure, added)
 
 
+class LoadedFacts:
+    """The clauses that each origin of `replace_facts` last gave to each procedure."""
+
+    def __init__(self, runtime: object) -> None:
+        self.clauses: dict[tuple[Procedure, object], list[Clause]] = {}
+
+
+def replace_facts(machine: Machine, head: Term, facts: list[Term], origin: object, file: str | None) -> None:
+    """Add ground facts, in place of those that `origin` gave before. Loading `file` again removes them."""
+    head, _, module = _parts(head)
+    procedure, loaded = _changeable(machine, head, module), machine.runtime.extension(LoadedFacts).clauses
+    earlier = set(loaded.get((procedure, origin), ()))
+    for clause in [clause for clause in procedure.store.all if clause in earlier]:
+        procedure.store.remove(clause)
+    loaded[procedure, origin] = [Clause(fact, "true", file=file, ground=True) for fact in facts]
+    for clause in loaded[procedure, origin]:
+        procedure.store.add(clause, True)
+
+
 def _unify_reference(machine: Machine, reference: Term, procedure: Procedure, clause: Clause) -> bool:
     if reference is None:
         return True

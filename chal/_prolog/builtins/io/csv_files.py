@@ -1,46 +1,38 @@
-"""Reading and writing CSV files."""
+"""Reading and writing tables: CSV files and spreadsheets."""
 
 from __future__ import annotations
 
-import re
+import os
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from chal._base import expect
-from chal._base.errors import domain_error, permission_error
-from chal._base.source import Source
+from chal._base.errors import domain_error
 from chal._base.terms import Term, Var, deref, is_number, make_list
+from chal._prolog.builtins.database import replace_facts
 from chal._prolog.builtins.enumeration import alternatives
-from chal._prolog.builtins.io.csv_tables import (
-    Dialect,
-    Row,
-    csv_error,
-    declared_separator,
-    detect_separator,
-    field_position,
-    read_rows,
-)
-from chal._prolog.builtins.io.csv_values import (
-    Values,
-    first_decorated_number,
-    guarded,
-    quoted_field,
-    unguarded,
-)
-from chal._prolog.builtins.io.files import file_source
-from chal._prolog.builtins.io.stream_opening import file_name, write_file
+from chal._prolog.builtins.io.stream_opening import CODECS, file_name, write_file
 from chal._prolog.builtins.io.streams import output_stream
 from chal._prolog.builtins.io.term_output import term_text
 from chal._prolog.builtins.option_lists import OptionList
 from chal._prolog.builtins.text import any_text, code_character
+from chal._prolog.engine.database import USER
+from chal._prolog.engine.goals import without_module
+from chal._prolog.engine.loader import Loader
 from chal._prolog.engine.registry import builtin, choices
-from chal._syntax.numbers import format_number
+from chal._tables.grid import Layout
+from chal._tables.reading import read_csv_rows, read_table
+from chal._tables.writing import csv_text
 
 if TYPE_CHECKING:
     from chal._prolog.engine.machine import Machine
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _CASES: dict[str, Callable[[str], str]] = {"preserve": str, "up": str.upper, "down": str.lower}
+_TABLE_OPTIONS = (
+    "case", "columns", "convert", "decimal", "encoding", "guard", "ignore_quotes", "match_arity", "numbers",
+    "positional", "separator", "sheet", "skip_header", "skip_lines", "strip", "text",
+)  # fmt: skip
 
 
 def _given_separator(options: OptionList) -> str | None:
@@ -57,68 +49,74 @@ def _given_mark(options: OptionList) -> str | None:
     return _DECIMAL_MARKS[options.choice("decimal", _DECIMAL_MARKS, "")] if "decimal" in options else None
 
 
-def _lines_to_skip(source: Source, options: OptionList) -> int:
-    skip = max(
-        min(options.natural("skip_lines", 0), len(source.text)), declared_separator(source) is not None
+def _name_or_number(term: Term) -> str | int:
+    return term if type(expect.bound(term)) is int else any_text(term)
+
+
+def _columns(options: OptionList, name: str) -> list[str | int]:
+    return list(map(_name_or_number, expect.proper_list(options.get(name)))) if name in options else []
+
+
+def _layout(options: OptionList) -> Layout:
+    return Layout(
+        codec=CODECS[options.choice("encoding", CODECS, "utf8")],
+        separator=_given_separator(options),
+        quotes=not options.flag("ignore_quotes"),
+        strip=options.flag("strip", True),
+        skip=options.natural("skip_lines", 0) if "skip_lines" in options else None,
+        comment=any_text(options.get("skip_header")) if "skip_header" in options else None,
+        even=options.flag("match_arity", True),
+        sheet=_name_or_number(options.get("sheet")) if "sheet" in options else None,
+        convert=options.flag("convert", True),
+        mark=_given_mark(options),
+        text=_columns(options, "text"),
+        numbers=_columns(options, "numbers"),
+        guard=options.flag("guard", True),
     )
-    if "skip_header" in options:
-        starts = ("\n", any_text(options.get("skip_header")))
-        while skip <= source.text.count("\n") and (source.line(skip + 1) + "\n").startswith(starts):
-            skip += 1
-    return skip
 
 
-def _check_widths(source: Source, rows: list[Row], width: int) -> None:
-    for row in rows:
-        if len(row.fields) != width:
-            message = (
-                f"this row has {len(row.fields)} fields, where {width} were expected; quote any field that "
-                "holds the separator, skip a title with skip_lines(N), or give match_arity(false)"
-            )
-            formal = ("domain_error", ("row_arity", width), len(row.fields))
-            raise csv_error(source, row.line, formal, message)
+def _row_maker(functor: Term, options: OptionList) -> Callable[[list[Term]], Term]:
+    name, recased = expect.atom(functor), _CASES[options.choice("case", _CASES, "preserve")]
+    return lambda values: (name, *(recased(value) if type(value) is str else value for value in values))
 
 
 def _table(machine: Machine, file: Term, options: OptionList) -> list[tuple[int, Term]]:
     """Each row's line and term."""
-    source = file_source(machine, file, options)
-    if re.match("PK\x03\x04|ÐÏ", source.text) or "\0" in source.text:
-        message = f"{source.name} is not a text file; in the spreadsheet, save it as CSV"
-        raise permission_error("input", "binary_stream", file, message)
-    given = declared_separator(source) or _given_separator(options)
-    skip = _lines_to_skip(source, options)
-    dialect = Dialect(given or ",", not options.flag("ignore_quotes"), options.flag("strip", True))
-    if given is None:
-        dialect = dialect._replace(separator=detect_separator(source, dialect, skip))
-    arity = options.values.get("arity", Var())
-    width = expect.optional_natural(arity)
-    rows = read_rows(source, dialect, skip, width or 1)
-    if rows and options.flag("match_arity", True):
-        _check_widths(source, rows, len(rows[0].fields) if width is None else width)
-        machine.unify(arity, len(rows[0].fields))
-    detected = "separator" not in options
-    values = (
-        Values(source, rows, dialect.separator, detected, _given_mark(options))
-        if options.flag("convert", True)
-        else None
+    layout, arity = _layout(options), options.values.get("arity", Var())
+    row = _row_maker(options.get("functor", "row"), options)
+    rows = read_csv_rows(file_name(file), machine.monitor, layout, expect.optional_natural(arity))
+    if rows and layout.even:
+        machine.unify(arity, len(rows[0][1]))
+    return [(line, row(values)) for line, values in rows]
+
+
+@builtin("load_table(+File, :Name)")
+@builtin("load_table(+File, :Name, +Options)")
+def load_table(machine: Machine, file: Term, name: Term, option_list: Term = None) -> bool:
+    """Each row under the heading of a .csv or .xlsx file becomes a fact Name(Cell, ...).
+
+    In a directive, File is looked for beside the program. Loading a table again replaces its facts.
+    Options: sheet(Name), columns(Headings), positional(true), and most of those of csv_read_file/3.
+    """
+    options, (name, module) = (
+        OptionList(option_list, "table_option", _TABLE_OPTIONS),
+        without_module(name, USER),
     )
-    if values is not None and (decorated := first_decorated_number(rows)) is not None:
-        line, field = decorated
-        message = f"{field} is read as text; if it is a number, save it with plain digits and no unit"
-        machine.monitor.warn(message, field_position(source, line, field))
-    functor = expect.atom(options.get("functor", "row"))
-    recased = _CASES[options.choice("case", _CASES, "preserve")]
-    guard = options.flag("guard", True)
-
-    def value(column: int, field: str) -> Term:
-        number = None if values is None else values.number(field, column)
-        return recased(unguarded(field) if guard else field) if number is None else number
-
-    table = []
-    for row in rows:
-        machine.monitor.poll()
-        table.append((row.line, (functor, *(value(*each) for each in enumerate(row.fields)))))
-    return table
+    layout, fact = _layout(options), _row_maker(name, options)
+    if "columns" in options and not _columns(options, "columns"):
+        raise options.refusal("columns", "a list of one heading or more")
+    loader = machine.runtime.extension(Loader)
+    path = loader.find(file_name(file))
+    columns = _columns(options, "columns") or None
+    table = read_table(path, machine.monitor, layout, columns, options.flag("positional"))
+    replace_facts(
+        machine,
+        (":", module, fact([Var() for _ in table.heading])),
+        [fact([cell.value for cell in row]) for row in table.rows],
+        (os.path.realpath(path), table.heading[0].grid.source.name.removeprefix(path)),
+        loader.reading[-1].identity if loader.reading else None,
+    )
+    return True
 
 
 @builtin("csv_read_file(+File, -Rows)")
@@ -127,8 +125,9 @@ def csv_read_file(machine: Machine, file: Term, rows: Term, options: Term = None
     """Rows has a term row(Field, ...) for each row of a CSV file, with numbers as numbers and text as atoms.
 
     The encoding, separator and decimal mark are detected. Options: separator(Code), decimal(point or comma),
-    encoding(Name), functor(Name), arity(N), case(up or down), skip_lines(N), skip_header(Prefix); and
-    convert, strip, match_arity, ignore_quotes and guard, each true or false.
+    encoding(Name), functor(Name), arity(N), case(up or down), skip_lines(N), skip_header(Prefix),
+    text(Columns), numbers(Columns); and convert, strip, match_arity, ignore_quotes and guard, each true or
+    false.
     """
     table = _table(machine, file, OptionList(options, "csv_option"))
     return machine.unify(rows, make_list(term for _, term in table))
@@ -145,31 +144,17 @@ def csv_read_file_row(machine: Machine, file: Term, row: Term, option_list: Term
 
 
 def _csv_text(machine: Machine, rows: Term, options: OptionList, separator: str) -> str:
-    separator = _given_separator(options) or separator
-    mark, guard = _given_mark(options) or ".", options.flag("guard", True)
-
-    def field(term: Term) -> str:
-        if is_number(term):
-            text = format_number(term)
-            if separator != "," and re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text):
-                text += "0"  # or it could be read as thousands
-            return (
-                quoted_field(text.replace(".", mark), separator)
-                if separator in (mark, "-")
-                else text.replace(".", mark)
-            )
-        text = term_text(machine, term, quoted=False)
-        return quoted_field(guarded(text) if guard else text, separator)
-
-    lines = []
-    for row in expect.proper_list(rows):
+    def values(row: Term) -> list[Term]:
         machine.monitor.poll()
         if type(expect.bound(row)) is not tuple or row[0] == "[|]":
             raise domain_error(
                 "csv_row", row, "each row must be a term such as row(a, 1); make one from a list with =.."
             )
-        lines.append(separator.join(field(expect.bound(each)) for each in row[1:]) + "\r\n")
-    return "".join(lines)
+        fields = map(expect.bound, row[1:])
+        return [each if is_number(each) else term_text(machine, each, quoted=False) for each in fields]
+
+    separator, mark = _given_separator(options) or separator, _given_mark(options) or "."
+    return csv_text(map(values, expect.proper_list(rows)), separator, mark, options.flag("guard", True))
 
 
 @builtin("csv_write_file(+File, +Rows)")

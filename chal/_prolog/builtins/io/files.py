@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, TypeVar
 
 from chal._base import expect
 from chal._base.errors import existence_error
-from chal._base.source import Position, Source
+from chal._base.source import Source
 from chal._base.terms import NIL, String, Term, Var, make_list
 from chal._prolog.builtins.io.stream_opening import CODECS, file_name
 from chal._prolog.builtins.option_lists import OptionList
 from chal._prolog.builtins.text import atomic_text, code_list
 from chal._prolog.engine.registry import builtin
-from chal._syntax.decoding import decode, doubtful_line, file_error, read_bytes
+from chal._syntax.decoding import data_source, file_error, read_bytes
 from chal._syntax.reader import Reader
 
 if TYPE_CHECKING:
@@ -219,12 +219,9 @@ def file_source(machine: Machine, file: Term, options: OptionList) -> Source:
     """A file's text, decoded as a program's is unless the option encoding(Name) is given."""
     path = file_name(file)
     data, encoding = read_bytes(path), options.choice("encoding", CODECS, "utf8")
-    raw = encoding == "octet" or options.get("type") == "binary"
-    source = Source(path, data.decode("latin-1") if raw else decode(data, CODECS[encoding]))
-    if not raw and CODECS[encoding] is None and (line := doubtful_line(data)) is not None:
-        message = "this was read as Windows-1252; if it looks wrong, save it as UTF-8 or give encoding(Name)"
-        machine.monitor.warn(message, Position(source, line, 1))
-    return source
+    if encoding == "octet" or options.get("type") == "binary":
+        return Source(path, data.decode("latin-1"))
+    return data_source(path, data, CODECS[encoding], machine.monitor.warn)
 
 
 @builtin("read_file_to_string(+File, -String, +Options)")

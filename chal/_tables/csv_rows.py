@@ -10,42 +10,51 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from chal._base.errors import PrologError, error
+from chal._base.errors import PrologError, error, permission_error
+from chal._base.monitor import Monitor
 from chal._base.source import Position, Source
-from chal._base.terms import Term
+from chal._syntax.decoding import data_source
+from chal._tables.fields import PADDING, SEPARATORS, unpadded
+from chal._tables.grid import Grid, Layout, Row
 
-SEPARATORS = (",", ";", "\t")
-PADDING = " \t\xa0\u2007\u202f\u200b"
-_NO_BREAK_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")
 _SAMPLE_ROWS = 200
 
 
-class Row(NamedTuple):
-    line: int
-    fields: list[str]
-
-
-class Dialect(NamedTuple):
+class _Dialect(NamedTuple):
     separator: str
     quotes: bool = True
     strip: bool = True
 
 
-def field_position(source: Source, line: int, field: str) -> Position:
-    return Position(source, line, max(0, source.line(line).find(field)) + 1)
+def csv_grid(path: str, data: bytes, layout: Layout, monitor: Monitor, least_width: int = 1) -> Grid:
+    source = data_source(path, data, layout.codec, monitor.warn)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or "\0" in source.text:
+        message = f"{path} is not a text file; save it as CSV, or as .xlsx with no password for load_table/2"
+        raise permission_error("input", "binary_stream", path, message)
+    declared = _declared_separator(source)
+    skip = max(min(layout.skip or 0, len(source.text)), declared is not None)
+    if layout.comment is not None:
+        starts = ("\n", layout.comment)
+        while skip <= source.text.count("\n") and (source.line(skip + 1) + "\n").startswith(starts):
+            skip += 1
+    dialect = _Dialect(declared or layout.separator or ",", layout.quotes, layout.strip)
+    if not declared and not layout.separator:
+        dialect = dialect._replace(separator=_detect_separator(source, dialect, skip))
+    return Grid(source, _read_rows(source, dialect, skip, least_width), dialect.separator)
 
 
-def csv_error(source: Source, line: int, formal: Term, message: str, field: str = "") -> PrologError:
-    return error(formal, message, field_position(source, line, field))
+def _syntax_error(source: Source, line: int, kind: str, message: str, character: str) -> PrologError:
+    column = max(0, source.line(line).find(character)) + 1
+    return error(("syntax_error", kind), message, Position(source, line, column))
 
 
-def declared_separator(source: Source) -> str | None:
+def _declared_separator(source: Source) -> str | None:
     """The separator that a first line such as `sep=;` gives."""
     hint = re.match(r'(?i)"?sep=([^"\n])"?[,; \t]*$', source.line(1))
     return hint[1] if hint else None
 
 
-def _stripped(text: str, dialect: Dialect) -> str:
+def _stripped(text: str, dialect: _Dialect) -> str:
     """The text without the padding around its fields. What stands in quotes is left as it is."""
     padding = PADDING.replace(dialect.separator, "")
     separator = re.escape(dialect.separator)
@@ -54,10 +63,10 @@ def _stripped(text: str, dialect: Dialect) -> str:
         return text
     quoted = r'"(?:[^"]++|"")*+"' if dialect.quotes else "(?!)"
     field = rf"{edge}[{padding}]*+(?:({quoted})[{padding}]*|([^{separator}\n]*))"
-    return re.sub(field, lambda found: found[1] or found[2].rstrip(padding).translate(_NO_BREAK_SPACES), text)
+    return re.sub(field, lambda found: found[1] or unpadded(found[2]), text)
 
 
-def _rows(source: Source, dialect: Dialect, skip: int, end: int | None = None) -> Iterator[Row]:
+def _rows(source: Source, dialect: _Dialect, skip: int, end: int | None = None) -> Iterator[Row]:
     """The rows after the first `skip` lines, without empty ones. The text may be cut short at `end`."""
     text = "".join(source.text[:end].split("\n", skip)[skip:])
     lines = (_stripped(text, dialect) if dialect.strip else text).split("\n")
@@ -76,39 +85,25 @@ def _rows(source: Source, dialect: Dialect, skip: int, end: int | None = None) -
             done = reader.line_num
     except csv.Error:
         message = 'a quote in this row is never closed, or text follows it; inside quotes, write one as ""'
-        raise csv_error(source, skip + done + 1, ("syntax_error", "csv_quote"), message, '"') from None
+        raise _syntax_error(source, skip + done + 1, "csv_quote", message, '"') from None
 
 
-def read_rows(source: Source, dialect: Dialect, skip: int, least_width: int = 1) -> list[Row]:
+def _read_rows(source: Source, dialect: _Dialect, skip: int, least_width: int = 1) -> list[Row]:
     """The rows, less the empty columns that a spreadsheet leaves to the right of a table."""
     rows = list(_rows(source, dialect, skip))
     if len(rows) > 1 and all(row.fields[-1] == "" for row in rows):
         spare = min(_bare_separators(source, row, dialect, least_width) for row in rows)
         rows = [Row(row.line, row.fields[: len(row.fields) - spare]) for row in rows]
-    if (
-        len(rows) > 2
-        and len(rows[0].fields) > 1
-        and not any(rows[0].fields[1:])
-        and rows[1].line > _last_line(rows[0]) + 1
-    ):
-        message = (
-            f"this looks like a title above the table; remove it, or give skip_lines({rows[1].line - 1})"
-        )
-        raise csv_error(source, rows[0].line, ("syntax_error", "csv_title"), message)
     return rows
 
 
-def _last_line(row: Row) -> int:
-    return row.line + sum(field.count("\n") for field in row.fields)
-
-
-def _bare_separators(source: Source, row: Row, dialect: Dialect, least_width: int) -> int:
-    line = source.line(_last_line(row))
+def _bare_separators(source: Source, row: Row, dialect: _Dialect, least_width: int) -> int:
+    line = source.line(row.last_line)
     ending = line[len(line.rstrip(PADDING + dialect.separator)) :]
     return max(0, min(ending.count(dialect.separator), len(row.fields) - least_width))
 
 
-def _sample(source: Source, dialect: Dialect, skip: int) -> list[Row]:
+def _sample(source: Source, dialect: _Dialect, skip: int) -> list[Row]:
     """The first rows, as far as their quotes fit the separator."""
     end = source.text.find("\n", 1 << 16)
     rows: list[Row] = []
@@ -118,7 +113,7 @@ def _sample(source: Source, dialect: Dialect, skip: int) -> list[Row]:
     return rows
 
 
-def detect_separator(source: Source, dialect: Dialect, skip: int) -> str:
+def _detect_separator(source: Source, dialect: _Dialect, skip: int) -> str:
     """The separator that splits the most rows into equally many fields. A true tie is an error."""
     unquoted = re.sub(r'(?<!\w)"[^"]*"', "", source.text) if dialect.quotes else source.text
     candidates = [each for each in SEPARATORS if each in unquoted]
@@ -141,4 +136,4 @@ def detect_separator(source: Source, dialect: Dialect, skip: int) -> str:
         return other
     options = " or ".join("separator(0'\\t)" if each == "\t" else f"separator(0'{each})" for each in best)
     message = f"more than one separator fits this table; give the option {options}"
-    raise csv_error(source, samples[other][0].line, ("syntax_error", "csv_separator"), message, other)
+    raise _syntax_error(source, samples[other][0].line, "csv_separator", message, other)
