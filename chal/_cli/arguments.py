@@ -19,6 +19,7 @@ What to solve:
   -g, --goal GOAL         run GOAL instead of the files' queries; may be repeated
   -i, --interactive       go on to the REPL afterwards
   --example [NAME]        run a bundled program, or list them
+  --args WORD ...         give the remaining words to the program, in the flag argv
 
 How to solve it:
   -c, --comparator NAME   locally_predicate_better (the default), satisfied_count,
@@ -49,6 +50,7 @@ Try:  chal --example meeting
 class Arguments(NamedTuple):
     files: Sequence[str] = ()
     goals: Sequence[str] = ()
+    program_words: Sequence[str] = ()
     interactive: bool = False
     example: str | None = None  # empty to list them
     comparator: str | None = None
@@ -88,13 +90,20 @@ def parse(words: Sequence[str]) -> Arguments:
     ]
     for flag in ("across", "explain", "json", "basis", "roots", "stats", "version"):
         options.append(parser.add_argument(f"--{flag}", action="store_true"))
+    own = own_words(words)
+    words, program_words = own, words[len(own) + 1 :]
     end = words.index("--") if "--" in words else len(words)
     found, files = parser.parse_known_args(list(_with_goals_attached(words[:end])))
     for word in files:
         if word.startswith("-"):
             names = [name for option in options for name in option.option_strings]
             raise CommandError(f"there is no option {word}. {did_you_mean(word, names)}See chal --help.")
-    return Arguments(files=[*files, *words[end + 1 :]], **vars(found))
+    return Arguments(files=[*files, *words[end + 1 :]], program_words=program_words, **vars(found))
+
+
+def own_words(words: Sequence[str]) -> Sequence[str]:
+    """Those after `--args` are the program's."""
+    return words[: words.index("--args")] if "--args" in words else words
 
 
 def _with_goals_attached(words: Sequence[str]) -> Iterator[str]:

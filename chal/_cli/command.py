@@ -21,9 +21,11 @@ def run_command(arguments: Arguments, console: Console, watchdog: Watchdog, star
     deadline = None if arguments.timeout is None else started + arguments.timeout
     workspace = Workspace(arguments, console, watchdog, deadline)
     try:
-        result = _answer_all(workspace)
-    except Halt as halt:
-        result = halt.status
+        try:
+            result = _answer_all(workspace)
+        except Halt as halt:
+            result = halt.status
+        result = workspace.run_halt_hooks() or result
     finally:
         workspace.finish()
     for note in workspace.pictures.write():

@@ -11,7 +11,7 @@ from time import monotonic
 
 from chal._base.errors import PrologError
 from chal._cli import status
-from chal._cli.arguments import HELP, Arguments, parse
+from chal._cli.arguments import HELP, Arguments, own_words, parse
 from chal._cli.console import Console, describe_fault, process_console
 from chal._cli.status import CommandError
 from chal._cli.watchdog import Death, Watchdog
@@ -25,7 +25,7 @@ def main(words: Sequence[str] | None = None) -> int:
     started = monotonic()
     owns_process = words is None
     words = sys.argv[1:] if words is None else words
-    as_json = "--json" in words
+    as_json = "--json" in own_words(words)
     console = process_console(as_json) if owns_process else Console(sys.stdout, sys.stderr)
     watchdog = Watchdog()
 
@@ -70,7 +70,7 @@ def _guarded(words: Sequence[str], console: Console, watchdog: Watchdog, started
     except Exception as fault:
         result, message = status.ERROR, describe_fault(fault)
     with suppress(OSError):
-        _close_output(watchdog.death(result, message), console, "--json" in words)
+        _close_output(watchdog.death(result, message), console, "--json" in own_words(words))
     return result
 
 

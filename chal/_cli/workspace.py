@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TextIO, cast
 
 from chal._base.errors import ChalError, Halt, LoadError, PrologError, TimeUp
 from chal._base.monitor import Monitor
+from chal._base.terms import make_list
 from chal._cli import status
 from chal._cli.arguments import Arguments
 from chal._cli.console import Console, Releasing, UnwritableAnswers, describe_fault
@@ -19,6 +20,7 @@ from chal._cli.trial import Trial
 from chal._cli.watchdog import Watchdog
 from chal._clp.run import Options, Run
 from chal._model.solutions import Status
+from chal._prolog.builtins.halt_hooks import HaltHooks
 from chal._prolog.builtins.io.streams import Streams
 from chal._prolog.loading import new_runtime
 from chal._syntax.messages import describe_error, describe_warning
@@ -46,6 +48,7 @@ class Workspace:
         self.watchdog = watchdog
         self.deadline = deadline
         self.runtime = new_runtime()
+        self.runtime.flags["argv"] = make_list(arguments.program_words)
         self.pictures = Pictures(arguments)
         self.latest: Trial | None = None
         self.echoes = False  # whether a query is shown above its answers
@@ -80,6 +83,17 @@ class Workspace:
     def read(self, text: str, name: str = "<goal>") -> Sentence:
         """A goal, which may start with `?-` as in a file."""
         return read_goal(text.strip().removeprefix("?-"), self.runtime.operators, self.runtime.flags, name)
+
+    def run_halt_hooks(self) -> int:
+        """Run the goals of at_halt/1, and give the exit status."""
+        hooks, monitor = self.runtime.extension(HaltHooks), self.new_monitor()
+        try:
+            if hooks.goals:
+                with self.working(monitor, "halting"):
+                    hooks.run(self.runtime, monitor)
+        except (Exception, KeyboardInterrupt) as stop:
+            return self._report_stop(stop)[0]
+        return status.ANSWERED
 
     def finish(self) -> None:
         """The process may end without Python's own clean-up, so the program's files are closed here."""

@@ -1,8 +1,8 @@
-"""Clauses laid out over several lines, as listing/1 shows them."""
+"""Clauses and terms laid out over several lines, as listing/1 and print_term/2 show them."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import count
 
 from chal._base.terms import CONS, NIL, Term, Var, deref, split_list
@@ -46,6 +46,51 @@ def format_clause(clause: Term, operators: Operators, names: Mapping[Var, str] |
     )
     text = layout.writer.format(clause) if is_cyclic(clause) else layout.clause(resolved(clause))
     return text + (" .\n" if text[-1] in SYMBOL_CHARACTERS else ".\n")
+
+
+def format_nested(
+    whole: Term, operators: Operators, write: Callable[[Term, int], str], left: int, right: int
+) -> str:
+    """A term that starts in column `left`. A part that would pass `right` gets a line for each argument.
+
+    `write` gives a term on one line, under a limit on its priority.
+    """
+
+    def lines(terms: Iterable[Term], column: int) -> str:
+        return ("," + _new_line(column)).join(nested(term, column, 999) for term in terms)
+
+    def nested(term: Term, column: int, limit: int) -> str:
+        text = write(term, limit)
+        if column + len(text) <= right or type(term) is not tuple or column - left > _DEEPEST_COLUMN:
+            return text
+        if _has_functor(term, (CONS,)):
+            items, tail = split_list(term)
+            rest = "" if tail == NIL else f"{_new_line(column)}| {nested(tail, column + 2, 999)}"
+            return f"[ {lines(items, column + 2)}{rest}{_new_line(column)}]"
+        if _has_functor(term, ("{}",), 1):
+            return f"{{ {nested(term[1], column + 2, 1200)}{_new_line(column)}}}"
+        operator = operators.infix.get(term[0]) if len(term) == 3 else None
+        if operator is None or term[0] == ":":
+            if len(term) <= 3 and term[0] in operators:
+                return text
+            opening = write(term[0], 1200) + "("
+            return f"{opening}{lines(term[1:], column + len(opening))})"
+        if operator.priority > limit:
+            return f"( {nested(term, column + 2, 1200)}{_new_line(column)})"
+        symbol = {",": ",", "|": " |"}.get(term[0]) or " " + write(term[0], 1200)
+        if type(term[1]) is not tuple and operator.priority < 1000:  # as in Key = Value
+            opening = f"{write(term[1], operator.left)}{symbol} "
+            return opening + nested(term[2], column + len(opening), operator.right)
+        name, parts = term[0], list[str]()
+        while _has_functor(term, (name,)) and (not parts or operator.type == "xfy"):
+            if _has_functor(term[1], (name,)):  # a chain to the left may be of any length
+                parts.append(write(term[1], operator.left))
+            else:
+                parts.append(nested(term[1], column, operator.priority - 1))
+            term = term[2]
+        return (symbol + _new_line(column)).join([*parts, nested(term, column, operator.right)])
+
+    return write(whole, 1200) if is_cyclic(whole) else nested(resolved(whole), left, 1200)
 
 
 def _has_functor(term: Term, names: tuple[str, ...], arity: int = 2) -> bool:

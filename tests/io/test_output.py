@@ -87,3 +87,15 @@ def test_print_message(capsys):
         program,
     )
     assert capsys.readouterr().err == "warning: 2 late\nwarning: sorry\n% a\n"
+
+
+def test_print_term_breaks_only_what_is_too_wide():
+    text = """\
+plan('Ann',
+     days = [ mon(1,2),
+              tue
+            ],
+     [a,b]).
+"""
+    options = "[right_margin(22), fullstop(true), nl(true)]"
+    assert output_of(f"print_term(plan('Ann', days = [mon(1, 2), tue], [a, b]), {options})") == text

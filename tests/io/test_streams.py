@@ -99,3 +99,26 @@ def test_a_syntax_error_has_its_place_in_the_file():
         output_of("open(g, read, S), read(S, _), read(S, _), read(S, _)")
     where = caught.value.where
     assert (where.line, where.column, where.source.line(2)) == (2, 6, "b. c d.")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_seek_counts_bytes(tmp_path, encoding):
+    (tmp_path / "t").write_text("héllo\nwörld", encoding=encoding, newline="")
+    start, after, size = (len(text.encode(encoding)) for text in ("héllo\n", "héllo\nwö", "héllo\nwörld"))
+    goal = f"""open('{tmp_path}/t', read, _S), seek(_S, {start}, bof, _), read_string(_S, 2, A),
+        line_count(_S, Line), seek(_S, 0, current, Here), seek(_S, 0, eof, End), get_char(_S, B),
+        seek(_S, 0, bof, _), get_char(_S, C), close(_S)"""
+    expected = {"A": '"wö"', "Line": "2", "Here": str(after), "End": str(size), "B": "end_of_file", "C": "h"}
+    assert solutions(goal) == [expected]
+
+
+def test_seek_while_writing(tmp_path):
+    goal = f"open('{tmp_path}/t', write, _S), write(_S, héllo), seek(_S, -2, eof, P), write(_S, p), close(_S)"
+    assert solutions(goal) == [{"P": "4"}]
+    assert (tmp_path / "t").read_text(encoding="utf-8") == "hélpo"
+
+
+def test_seek_refuses_what_it_cannot_do():
+    assert error_of("open_string(abc, S), seek(S, -1, bof, _)") == "domain_error(position,-1)"
+    assert error_of("open_string(abc, S), seek(S, 1, top, _)") == "domain_error(seek_method,top)"
+    assert error_of("seek(user_input, 0, bof, _)") == "permission_error(reposition,stream,user_input)"

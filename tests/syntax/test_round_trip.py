@@ -10,7 +10,7 @@ from chal._base.errors import PrologError
 from chal._base.source import Source
 from chal._base.terms import CONS, String, Var, make_list
 from chal._base.walks import variant_key
-from chal._syntax.layout import format_clause
+from chal._syntax.layout import format_clause, format_nested
 from chal._syntax.messages import describe_error
 from chal._syntax.operators import Operators
 from chal._syntax.reader import Reader, read_goal
@@ -77,6 +77,9 @@ WRITERS = {
     "writeq": lambda term: format_term(term, OPERATORS),
     "canonical": lambda term: format_term(term, OPERATORS, ignore_ops=True),
     "constraint": lambda term: format_constraint(term, OPERATORS),
+    "nested": lambda term: format_nested(
+        term, OPERATORS, lambda part, limit: format_term(part, OPERATORS, priority=limit), 0, 12
+    ),
     "clause": lambda term: format_clause(term, OPERATORS),
 }
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 from chal._base import expect
 from chal._base.errors import domain_error, existence_error, permission_error
+from chal._base.source import Position
 from chal._base.terms import CONS, NIL, Term, joined
 from chal._base.walks import copy_term
 from chal._prolog.engine.database import LIBRARIES, USER
@@ -14,6 +15,8 @@ from chal._prolog.engine.goals import has_functor, without_module
 from chal._prolog.engine.loader import FileLoad, Loader, file_name
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, choices, rewrite
+from chal._syntax.reader import Sentence
+from chal._syntax.writer import format_term
 
 
 def _transact(machine: Machine, action: Callable[[Loader], None]) -> bool:
@@ -34,6 +37,8 @@ def _load(machine: Machine, files: Term, again: bool) -> bool:
             names.append(file_name(file))
         elif (name := file_name(file[1])) not in LIBRARIES:
             raise existence_error("source_sink", file, f"CHAL has no library({name}); remove this directive")
+        elif name == "record":
+            machine.runtime.operators.add(1150, "fx", name)
 
     def load(loader: Loader) -> None:
         for path in map(loader.find, names):
@@ -127,6 +132,19 @@ def end_tests(machine: Machine, unit: Term) -> bool:
     if load.test_unit is None or load.test_unit[1] != expect.atom(unit):
         raise existence_error("test_unit", unit, "this end_tests has no begin_tests of the same name")
     load.test_unit = None
+    return True
+
+
+@builtin("compile_aux_clauses(+Clauses)")
+def compile_aux_clauses(machine: Machine, clauses: Term) -> bool:
+    """As a directive, or in an expansion: add the clauses as if they stood in the file here."""
+    load = _file_load(machine, "compile_aux_clauses", clauses)
+    for clause in expect.proper_list(clauses):
+        text = format_term(clause, machine.runtime.operators)
+        machine.database.notice(text)
+        load.take_expanded(
+            Sentence(copy_term(clause), {}, machine.where or Position(load.sources[-1], 1, 1), text)
+        )
     return True
 
 

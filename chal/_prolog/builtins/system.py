@@ -88,6 +88,24 @@ def getenv(machine: Machine, name: Term, value: Term) -> bool:
     return text is not None and machine.unify(value, text)
 
 
+@builtin("setenv(+Name, +Value)")
+@builtin("unsetenv(+Name)")
+def setenv(machine: Machine, name: Term, value: Term = None) -> bool:
+    """Set an environment variable of this process, or remove it."""
+    key = atomic_text(name)
+    try:
+        if value is None:
+            os.environ.pop(key, None)
+        else:
+            os.environ[key] = atomic_text(value)
+    except (ValueError, OSError):
+        message = "an environment variable needs a name without =, and can hold no zero character"
+        raise domain_error("environment_variable", name, message) from None
+    if key == "TZ" and hasattr(time, "tzset"):
+        time.tzset()
+    return True
+
+
 @builtin("garbage_collect")
 def garbage_collect(machine: Machine) -> bool:
     """Succeed. Memory is reclaimed as soon as it is out of use."""

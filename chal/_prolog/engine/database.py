@@ -25,7 +25,8 @@ LIBRARIES = frozenset(
     clp/clpfd clp/clpq clp/clpr clpb clpfd clpq clpr clpz csv ctypes dcg/basics dcg/high_order dcgs
     debug dif error filesex format freeze gensym heaps iso_ext listing lists main nb_set occurs option
     ordsets pairs pio plunit pure_input random rbtrees read_util readutil solution_sequences sort
-    statistics strings system tabling terms time ugraphs varnumbers when writef yall""".split()  # noqa: SIM905
+    statistics strings system tabling terms time ugraphs varnumbers when writef yall
+    clp/simplex date http/json json pprint record simplex""".split()  # noqa: SIM905
 )
 
 

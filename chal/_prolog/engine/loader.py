@@ -237,7 +237,7 @@ class FileLoad:
             for message, where in sentence.warnings:
                 self.monitor.warn(message, where)
             for expanded in self._expansions(sentence):
-                self._take_expanded(expanded)
+                self.take_expanded(expanded)
 
     def _branch(self, directive: Term, where: Position) -> None:
         name = key_of(directive)[0]
@@ -260,7 +260,7 @@ class FileLoad:
             return [sentence]
         return [Sentence(term, {}, sentence.position, sentence.text) for term in terms]
 
-    def _take_expanded(self, sentence: Sentence) -> None:
+    def take_expanded(self, sentence: Sentence) -> None:
         term = sentence.term
         if has_functor(term, "?-", 1):
             self.loader.queries.append(_body_of(sentence))

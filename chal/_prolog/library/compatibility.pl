@@ -58,10 +58,6 @@ get_single_char(Code) :- get(user_input, Code).
 %  End the query, by throwing `'$aborted'`.
 abort :- throw('$aborted').
 
-%! main
-%  Call the program's main/1 on the flag `argv`, which is `[]` unless the program sets it.
-main :- current_prolog_flag(argv, Arguments), main(Arguments).
-
 %! date(-Date)
 %  Date is today, as `date(Year, Month, Day)`.
 date(date(Year, Month, Day)) :-

@@ -27,19 +27,28 @@ debug(Topic, Format, Arguments) :-
 %! time(:Goal)
 %  Call Goal, and write the time that each solution or its failure took to standard error.
 time(Goal) :-
-    statistics(cputime, Cpu),
-    get_time(Wall),
-    (   catch(Goal, Error, true)
-    *-> report(Cpu, Wall), ( var(Error) -> true ; throw(Error) )
-    ;   report(Cpu, Wall), fail
-    ).
+    call_time(Goal, [cpu(Cpu), _, wall(Wall)], Result),
+    format(user_error, "% ~3f CPU in ~3f seconds~n", [Cpu, Wall]),
+    call(Result).
 
-report(CpuBefore, WallBefore) :-
-    statistics(cputime, CpuAfter),
-    get_time(WallAfter),
+%! call_time(:Goal, -Time)
+%! call_time(:Goal, -Time, -Result)
+%  Call Goal. Time is `[cpu(Seconds), inferences(Count), wall(Seconds)]`, from the call to each solution.
+%  With Result it also succeeds if Goal does not: Result is `true`, `false` or `throw(Error)`.
+call_time(Goal, Time) :- call_time(Goal, Time, Result), call(Result).
+call_time(Goal, Time, Result) :-
+    clocks(CpuBefore, CountBefore, WallBefore),
+    (   catch(Goal, Error, true)
+    *-> ( var(Error) -> Outcome = true ; Outcome = throw(Error) )
+    ;   Outcome = false
+    ),
+    clocks(CpuAfter, CountAfter, WallAfter),
     Cpu is CpuAfter - CpuBefore,
+    Count is CountAfter - CountBefore,
     Wall is WallAfter - WallBefore,
-    format(user_error, "% ~3f CPU in ~3f seconds~n", [Cpu, Wall]).
+    Time-Result = [cpu(Cpu), inferences(Count), wall(Wall)]-Outcome.
+
+clocks(Cpu, Count, Wall) :- statistics(cputime, Cpu), statistics(inferences, Count), get_time(Wall).
 
 %! statistics
 %  Write the time and memory used so far to standard error.

@@ -114,7 +114,10 @@ def _reading(file: IO[bytes], codec: str | None, raw: bool, whole: bool) -> Inpu
     if not whole:
         return InputStream("", lambda: decoded(file.readline(1 << 16)))
     with file:
-        return InputStream(decoded(file.read()))
+        data = file.read()
+    stream = InputStream(decoded(data))
+    stream.size = len(data)
+    return stream
 
 
 @builtin("open(+File, +Mode, -Stream)", protected=True)

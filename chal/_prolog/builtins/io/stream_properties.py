@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from chal._prolog.builtins.io.streams import (
     OutputStream,
     Stream,
     Streams,
+    column_after,
     input_stream,
     is_stream_term,
     streams_of,
@@ -30,6 +32,7 @@ _PROPERTIES = (
     "encoding", "tty",
 )  # fmt: skip
 _POSITION_FIELDS = ("char_count", "line_count", "line_position", "byte_count")
+_SEEK_ORIGINS = {"bof": os.SEEK_SET, "current": os.SEEK_CUR, "eof": os.SEEK_END}
 
 
 def position_term(stream: Stream) -> Term:
@@ -143,6 +146,58 @@ def set_stream_position(machine: Machine, term: Term, position: Term) -> bool:
         stream.flush()
         stream.sink().seek(place)
     return True
+
+
+@builtin("seek(+Stream, +Offset, +From, -Place)")
+def seek(machine: Machine, term: Term, offset: Term, origin: Term, place: Term) -> bool:
+    """Move Offset bytes from `bof` (the start), `current` or `eof`, to Place bytes from the start.
+
+    A stream that reads goes no further than its end.
+    """
+    stream, offset = streams_of(machine).find(term), expect.integer(offset)
+    if expect.atom(origin) not in _SEEK_ORIGINS:
+        raise domain_error("seek_method", origin, "seek from bof, current or eof")
+    if not stream.reposition:
+        raise permission_error("reposition", "stream", term)
+    try:
+        if isinstance(stream, InputStream):
+            return machine.unify(place, _seek_in_text(stream, offset, origin))
+        assert isinstance(stream, OutputStream)
+        stream.flush()
+        stream.offset = stream.sink().seek(offset, _SEEK_ORIGINS[origin])
+    except (OSError, ValueError, OverflowError):
+        raise domain_error(
+            "position", offset, "that place is outside the file, or inside a character"
+        ) from None
+    return machine.unify(place, stream.offset)
+
+
+def _seek_in_text(stream: InputStream, offset: int, origin: str) -> int:
+    """The file was decoded when it was opened, so the text is encoded again to count its bytes."""
+    text = stream.text
+    codec, data = _encoded(stream)
+    mark = stream.size - len(data or text)
+    here = mark + len(text[: stream.index].encode(codec)) if data and stream.index else stream.index
+    place = offset + {"bof": 0, "current": here, "eof": stream.size}[origin]
+    if place < 0:
+        raise ValueError(place)
+    index = len(data[: max(0, place - mark)].decode(codec)) if data else min(place, len(text))
+    stream.line += text.count("\n", stream.index, index) - text.count("\n", index, stream.index)
+    stream.column = column_after(0, text[text.rfind("\n", 0, index) + 1 : index])
+    stream.index, stream.offset, stream.past_end = index, index, False
+    return min(place, stream.size)
+
+
+def _encoded(stream: InputStream) -> tuple[str, bytes]:
+    """The encoding that accounts for the file's size, and the text in it; no bytes if each is a character."""
+    if stream.size == len(stream.text) or not stream.text:
+        return "", b""
+    for codec in (CODECS[stream.encoding] or "utf-8", "utf-8", "utf-16-le", "utf-32-le"):
+        data = stream.text.encode(codec, "replace")
+        if stream.size - len(data) in (0, len("\ufeff".encode(codec, "ignore"))):
+            return codec, data
+    message = "this file mixes encodings, so its bytes cannot be counted; open it with type(binary)"
+    raise permission_error("reposition", "stream", stream.term, message)
 
 
 @choices("stream_position_data(?Field, +Position, -Value)")

@@ -67,6 +67,7 @@ class InputStream(Stream):
         self.text = text
         self.index = 0  # of the next character in `text`
         self.more = more
+        self.size = len(text)  # in bytes, if the text is a whole file's
         self.past_end = False
 
     def fill(self) -> bool:

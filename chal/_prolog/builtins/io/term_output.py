@@ -11,7 +11,7 @@ from chal._base.terms import NIL, String, Term, Var, deref, is_number, make_list
 from chal._prolog.builtins.io.streams import output_stream, streams_of
 from chal._prolog.builtins.option_lists import OptionList
 from chal._prolog.engine.registry import builtin
-from chal._syntax.layout import letter_names
+from chal._syntax.layout import format_nested, letter_names
 from chal._syntax.numbers import format_number
 from chal._syntax.quoting import SYMBOL_CHARACTERS
 from chal._syntax.writer import format_term
@@ -90,6 +90,10 @@ def written_with_options(machine: Machine, term: Term, option_list: Term) -> str
         dotlists=options.flag("dotlists") or options.flag("no_lists"),
         portray=_portrayer(machine) if portrayed else None,
     )
+    return _ended(text, options)
+
+
+def _ended(text: str, options: OptionList) -> str:
     ends_line = options.flag("nl")
     if options.flag("fullstop"):
         text += (" ." if text[-1:] in SYMBOL_CHARACTERS else ".") + ("" if ends_line else " ")
@@ -153,6 +157,26 @@ def write_term(machine: Machine, *arguments: Term) -> bool:
     max_depth(N), priority(N), spacing(next_argument), variable_names(Pairs).
     """
     return _emit(machine, arguments[:-2], lambda: written_with_options(machine, *arguments[-2:]))
+
+
+@builtin("print_term(+Term, +Options)")
+def print_term(machine: Machine, term: Term, option_list: Term) -> bool:
+    """Write Term as print/1 does, but with a line for each argument of a part that is too wide.
+
+    Options: right_margin(Column), left_margin(Column), output(Stream), write_options(List), fullstop(Bool),
+    nl(Bool).
+    """
+    options = OptionList(option_list, "print_term_option")
+    stream = output_stream(machine, options.get("output"))
+    style = options.get("write_options", make_list([("quoted", "true"), ("portray", "true")]))
+
+    def write(part: Term, priority: int) -> str:
+        return written_with_options(machine, part, make_list([("priority", priority)], style))
+
+    left, right = options.natural("left_margin", stream.column), options.natural("right_margin", 72)
+    text = format_nested(term, machine.runtime.operators, write, left, right)
+    stream.write(" " * (left - stream.column) + _ended(text, options))
+    return True
 
 
 def is_text_sink(term: Term) -> bool:
