@@ -59,9 +59,9 @@ def format_nested(
     def lines(terms: Iterable[Term], column: int) -> str:
         return ("," + _new_line(column)).join(nested(term, column, 999) for term in terms)
 
-    def nested(term: Term, column: int, limit: int) -> str:
-        text = write(term, limit)
-        if column + len(text) <= right or type(term) is not tuple or column - left > _DEEPEST_COLUMN:
+    def nested(term: Term, column: int, limit: int, is_operand: bool = False) -> str:
+        text = write(term, 0 if is_operand and type(term) is str else limit)
+        if column + len(text) <= right or type(term) is not tuple or column > min(right, _DEEPEST_COLUMN):
             return text
         if _has_functor(term, (CONS,)):
             items, tail = split_list(term)
@@ -70,7 +70,7 @@ def format_nested(
         if _has_functor(term, ("{}",), 1):
             return f"{{ {nested(term[1], column + 2, 1200)}{_new_line(column)}}}"
         operator = operators.infix.get(term[0]) if len(term) == 3 else None
-        if operator is None or term[0] == ":":
+        if operator is None or term[0] in (":", "<->"):  # the writer knows what a tag needs beside these
             if len(term) <= 3 and term[0] in operators:
                 return text
             opening = write(term[0], 1200) + "("
@@ -86,9 +86,9 @@ def format_nested(
             if _has_functor(term[1], (name,)):  # a chain to the left may be of any length
                 parts.append(write(term[1], operator.left))
             else:
-                parts.append(nested(term[1], column, operator.priority - 1))
+                parts.append(nested(term[1], column, operator.priority - 1, True))
             term = term[2]
-        return (symbol + _new_line(column)).join([*parts, nested(term, column, operator.right)])
+        return (symbol + _new_line(column)).join([*parts, nested(term, column, operator.right, True)])
 
     return write(whole, 1200) if is_cyclic(whole) else nested(resolved(whole), left, 1200)
 
