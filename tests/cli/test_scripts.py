@@ -41,9 +41,9 @@ def test_wrong_options_and_help(chal, word, status, message):
 
 @pytest.mark.parametrize(("ending", "status"), [("true", 0), ("halt(5)", 5)])
 def test_at_halt(chal, ending, status):
-    program = ":- at_halt(write(c)).\n:- at_halt((write(d), halt)).\n:- at_halt(write(e))."
+    program = ":- at_halt(write(c)).\n:- at_halt((write(d), halt)).\n:- at_halt(write(c))."
     result = chal("-g", f"consult(p), at_halt(write(b)), at_halt(write(a)), {ending}", program=program)
-    assert result.status == status and result.out.rstrip().endswith("abcde")
+    assert result.status == status and result.out.rstrip().endswith("abcdc")
 
 
 def test_an_error_at_halt_does_not_stop_the_other_goals(chal):

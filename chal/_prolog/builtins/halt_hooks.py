@@ -44,6 +44,10 @@ def at_halt(machine: Machine, goal: Term) -> bool:
     hooks, hook = machine.runtime.extension(HaltHooks), (copy_term(expect.callable_term(goal)), machine.where)
     if not machine.runtime.extension(Loader).reading:
         hooks.goals = [hook, *hooks.goals]
-    elif all(variant_key(known) != variant_key(goal) for known, _ in hooks.goals):  # a file may load again
+    elif _identity(*hook) not in (_identity(*known) for known in hooks.goals):  # a file may load again
         hooks.goals = [*hooks.goals, hook]
     return True
+
+
+def _identity(goal: Term, where: Position | None) -> object:
+    return variant_key(goal), str(where)
