@@ -40,7 +40,7 @@ def test_every_error_is_reported_and_later_directives_do_not_run(capsys):
 
 def test_libraries():
     assert holds("true", ":- use_module(library(clpfd)), use_module(library(dcg/basics), [blanks//0]).")
-    assert errors_of("\n:- use_module(library(http/json)).") == [(2, "existence_error")]
+    assert errors_of("\n:- use_module(library(chr)).") == [(2, "existence_error")]
 
 
 def test_warnings():
