@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from typing import Literal, NamedTuple, Protocol
 
+from chal._base.errors import Undecided, undecided
 from chal._base.terms import Rational
 from chal._model.formula import Formula, Objective
 from chal._model.unknowns import Unknown
@@ -82,3 +83,11 @@ class NoOptimum(Exception):
         self.goal = goal
         self.reason = reason
         self.infimum = infimum  # of a goal that is unattained
+
+
+class Unfinished(Undecided):
+    """A search gave up with a solution in hand, which the next back end starts from."""
+
+    def __init__(self, best: Result) -> None:
+        super().__init__(undecided("the search for an optimum was given up").ball)
+        self.best = best

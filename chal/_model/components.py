@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
+from itertools import permutations
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -43,4 +44,30 @@ def components(items: Iterable[Item], unknowns: Callable[[Item], Iterable[Hashab
             members = sorted(reachable([place], neighbours))
             placed.update(members)
             found.append([listed[member] for member in members])
+    return found
+
+
+def cliques(edges: Iterable[tuple[Vertex, Vertex]], fewest: int) -> list[list[Vertex]]:
+    """Cliques of at least so many vertices, grown greedily. No two share an edge.
+
+    >>> cliques(["ab", "bc", "ca", "cd"], 3)
+    [['c', 'b', 'a']]
+    """
+    neighbours: dict[Vertex, dict[Vertex, None]] = {}
+    for one, other in edges:
+        neighbours.setdefault(one, {})[other] = neighbours.setdefault(other, {})[one] = None
+    found = []
+    for seed in sorted(neighbours, key=lambda vertex: -len(neighbours[vertex])):
+        untried = dict(neighbours[seed])
+        while len(untried) + 1 >= fewest:
+            members, candidates = [seed], list(untried)
+            while candidates:
+                members.append(candidates[0])
+                candidates = [vertex for vertex in candidates if vertex in neighbours[members[-1]]]
+            for member in members[1:]:
+                del untried[member]
+            if len(members) >= fewest:
+                found.append(members)
+                for one, other in permutations(members, 2):
+                    del neighbours[one][other]
     return found

@@ -1,0 +1,1 @@
+"""CP-SAT, from OR-Tools, for integers with finite domains."""

@@ -1,0 +1,76 @@
+"""One run of CP-SAT, within the monitor's deadline and open to Ctrl-C."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from threading import Event, Thread
+from typing import Any
+
+from ortools.sat.python import cp_model_helper
+
+from chal._base.errors import undecided
+from chal._base.monitor import Monitor
+
+Status: Any = cp_model_helper.CpSolverStatus
+
+_POLL_SECONDS = 0.05
+
+
+class _Listener(cp_model_helper.SolutionCallback):  # type: ignore[misc]
+    def __init__(self, on_cost: Callable[[float], None]) -> None:
+        super().__init__()
+        self._on_cost = on_cost
+
+    def OnSolutionCallback(self) -> None:
+        self._on_cost(self.ObjectiveValue())
+
+
+def cores(monitor: Monitor) -> int:
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return monitor.workers or available or 1
+
+
+def run(
+    proto: Any,
+    settings: str,
+    monitor: Monitor,
+    on_cost: Callable[[float], None] | None = None,
+    on_bound: Callable[[float], None] | None = None,
+) -> Any:
+    """CP-SAT's response. `settings` are its parameters, as text."""
+    monitor.counts["CP-SAT calls"] += 1
+    parameters = cp_model_helper.SatParameters()
+    # With its default gap of 0.0001, compared in floats, it calls a wrong cost optimal when costs are large.
+    if not parameters.parse_text_format(f"catch_sigint_signal: false absolute_gap_limit: 0 {settings}"):
+        raise undecided("this version of OR-Tools lacks a parameter that CHAL sets")
+    if (remaining := monitor.remaining()) is not None:
+        parameters.max_time_in_seconds = min(remaining, parameters.max_time_in_seconds)
+    solver = cp_model_helper.SolveWrapper()
+    solver.set_parameters(parameters)
+    if listener := on_cost and _Listener(on_cost):
+        solver.add_solution_callback(listener)
+    if on_bound:
+        solver.add_best_bound_callback(on_bound)
+    responses, done = [], Event()
+
+    def solve() -> None:
+        try:
+            responses.append(solver.solve(proto))
+        finally:
+            done.set()
+
+    # Python handles signals only in its main thread, and only between its own instructions.
+    thread = Thread(target=solve)
+    try:
+        thread.start()
+        while not done.wait(_POLL_SECONDS):
+            if monitor.remaining() == 0:
+                solver.stop_search()
+    finally:
+        while thread.is_alive() and not done.is_set():  # a stop that comes before the search starts is lost
+            solver.stop_search()
+            done.wait(_POLL_SECONDS)
+    if not responses or responses[0].status == Status.MODEL_INVALID:
+        raise undecided("these numbers are too large for CP-SAT")
+    return responses[0]

@@ -1,0 +1,153 @@
+"""CP-SAT's own global constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import permutations
+
+from chal._backends.cpsat.model import LARGEST, CpModel
+from chal._model.components import cliques
+from chal._model.integer.constraints import NEVER, IntegerConstraint, Member
+from chal._model.integer.expressions import Operand, Sum, as_sum
+from chal._model.integer.global_constraints import (
+    AllDifferent,
+    Automaton,
+    Circuit,
+    Cumulative,
+    Element,
+    Table,
+)
+from chal._model.integer.intervals import INF, SUP, span
+from chal._model.unknowns import Unknown
+
+Job = tuple[Unknown, int]  # a start and a duration
+
+
+def post_native(
+    model: CpModel,
+    constraint: IntegerConstraint,
+    holds: bool,
+    when: Sequence[int],
+    equality: Callable[[Operand, int], int],
+) -> list[IntegerConstraint] | None:
+    """Post that the constraint holds, or fails, and give what else that takes. None if CP-SAT lacks it.
+
+    `equality` gives the literal that an operand has a value.
+    """
+    if not constraint.unknowns:
+        return [] if constraint.holds({}) == holds else [NEVER]
+    if isinstance(constraint, Table):
+        rows = [row for row in constraint.rows if max(map(abs, row)) <= LARGEST]
+        if not rows:
+            return [NEVER] if holds else []
+        table = model.add(when).table
+        model.write_all(table.exprs, map(as_sum, constraint.items))
+        table.values.extend([value for row in rows for value in row])
+        table.negated = not holds
+        return []
+    if not holds:
+        return None
+    if isinstance(constraint, AllDifferent):
+        model.write_all(model.add(when).all_diff.exprs, map(as_sum, constraint.items))
+        return []
+    if isinstance(constraint, Element) and constraint.items and not when:
+        element = model.add().element
+        model.write(element.linear_index, as_sum(constraint.place).minus(1))
+        model.write(element.linear_target, as_sum(constraint.result))
+        model.write_all(element.exprs, map(as_sum, constraint.items))
+        return []
+    if isinstance(constraint, Circuit) and len(constraint.items) > 1:
+        arcs = list(permutations(range(len(constraint.items)), 2))
+        literals = [equality(constraint.items[tail], head + 1) for tail, head in arcs]
+        circuit = model.add(when).circuit
+        circuit.tails.extend([tail for tail, _ in arcs])
+        circuit.heads.extend([head for _, head in arcs])
+        circuit.literals.extend(literals)
+        return [Member(as_sum(item), span(1, len(constraint.items))) for item in constraint.items]
+    if isinstance(constraint, Cumulative):
+        return _post_cumulative(model, constraint, when)
+    return _post_automaton(model, constraint) if isinstance(constraint, Automaton) and not when else None
+
+
+def _interval(model: CpModel, start: Sum, size: Sum, end: Sum, when: Sequence[int] = ()) -> int:
+    interval = model.add(when).interval
+    model.write(interval.start, start)
+    model.write(interval.size, size)
+    model.write(interval.end, end)
+    return len(model.proto.constraints) - 1
+
+
+def _post_cumulative(
+    model: CpModel, constraint: Cumulative, when: Sequence[int]
+) -> list[IntegerConstraint] | None:
+    def natural(operand: Operand) -> Sum:
+        """CP-SAT refuses a duration or a use whose domain has negative numbers."""
+        low, high = model.bounds(as_sum(operand))
+        if low >= 0:
+            return as_sum(operand)
+        copy = as_sum(model.new_unknown(0, max(high, 0)))
+        model.add_linear(copy.minus(operand), span(0, 0), when)
+        return copy
+
+    intervals = [
+        _interval(model, as_sum(start), natural(duration), as_sum(end), when)
+        for start, duration, end, _ in constraint.tasks
+    ]
+    uses = [natural(task.use) for task in constraint.tasks]
+    cumulative = model.add().cumulative
+    cumulative.intervals.extend(intervals)
+    model.write_all(cumulative.demands, uses)
+    model.write(cumulative.capacity, as_sum(max(constraint.limit, 0)))
+    return constraint.task_constraints()
+
+
+def _post_automaton(model: CpModel, constraint: Automaton) -> list[IntegerConstraint] | None:
+    arcs = constraint.arcs
+    is_deterministic = len(constraint.sources) == 1 and len({arc[:2] for arc in arcs}) == len(arcs)
+    if not (is_deterministic and arcs and constraint.sinks) or any(abs(arc.label) > LARGEST for arc in arcs):
+        return None
+    automaton = model.add().automaton
+    model.write_all(automaton.exprs, map(as_sum, constraint.items))
+    automaton.starting_state = min(constraint.sources)
+    automaton.final_states.extend(sorted(constraint.sinks))
+    automaton.transition_tail.extend([arc.origin for arc in arcs])
+    automaton.transition_label.extend([arc.label for arc in arcs])
+    automaton.transition_head.extend([arc.target for arc in arcs])
+    return []
+
+
+def post_disjunctions(model: CpModel, constraints: Iterable[IntegerConstraint]) -> list[IntegerConstraint]:
+    """Post each clique of `X + D #=< Y #\\/ Y + E #=< X` as one constraint, and give the other constraints.
+
+    These are in normal form, where `X #\\= Y` is the same with durations of 1.
+    """
+    rest: list[IntegerConstraint] = []
+    pairs: dict[tuple[Job, Job], IntegerConstraint] = {}
+    for constraint in constraints:
+        if pair := disjoint_jobs(constraint):
+            pairs[pair] = constraint
+        else:
+            rest.append(constraint)
+    for jobs in cliques(pairs, 3):
+        for pair in permutations(jobs, 2):  # type: ignore[assignment]
+            pairs.pop(pair, None)  # type: ignore[arg-type]
+        if all(duration == 1 for _, duration in jobs):
+            model.write_all(model.add().all_diff.exprs, [as_sum(start) for start, _ in jobs])
+        else:
+            intervals = [
+                _interval(model, as_sum(start), as_sum(duration), as_sum(start).plus(duration))
+                for start, duration in jobs
+            ]
+            model.add().no_overlap.intervals.extend(intervals)
+    return [*rest, *pairs.values()]
+
+
+def disjoint_jobs(constraint: IntegerConstraint) -> tuple[Job, Job] | None:
+    """The two jobs that a constraint in normal form keeps apart, if that is what it says."""
+    if isinstance(constraint, Member) and len(constraint.values) == 2:
+        (low, before), (after, high) = constraint.values
+        match constraint.expression.terms:
+            case ((1, Unknown() as one), (-1, Unknown() as other)):
+                if low is INF and high is SUP and before < 0 < after:
+                    return (one, -before), (other, after)
+    return None

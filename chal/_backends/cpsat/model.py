@@ -1,0 +1,109 @@
+"""CP-SAT's model, written through its protocol buffer: `cp_model` would load pandas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ortools.sat.python import cp_model_helper
+
+from chal._base.errors import undecided
+from chal._model.integer.bounds import Bounds, bounds_of
+from chal._model.integer.expressions import Sum, as_sum
+from chal._model.integer.intervals import Intervals, intersection
+from chal._model.unknowns import Unknown
+
+LARGEST = 2**56  # CP-SAT computes in 64 bits, and needs room above what a sum can reach
+
+
+class CpModel:
+    """Variables are numbered from 0. A literal is a 0/1 variable, or `~variable` for its negation.
+
+    A *flat* sum is linear, over the problem's unknowns and those that `new_unknown` made.
+    """
+
+    def __init__(self) -> None:
+        self.proto: Any = cp_model_helper.CpModelProto()
+        self.domains: dict[Unknown, Intervals] = {}
+        self.variables: dict[Unknown, int] = {}
+        self.unknowns: list[Unknown] = []
+        self.true = self.variables[self.new_unknown(1, 1)]
+
+    def copy(self) -> CpModel:
+        """A model that takes constraints of its own on the variables so far, but no new variables."""
+        other = object.__new__(CpModel)
+        vars(other).update(vars(self), proto=cp_model_helper.CpModelProto())
+        other.proto.copy_from(self.proto)
+        return other
+
+    def declare(self, unknown: Unknown, domain: Intervals) -> None:
+        _check_size(max(-domain[0][0], domain[-1][1]))
+        self.domains[unknown] = domain
+        self.variables[unknown] = len(self.unknowns)
+        self.unknowns.append(unknown)
+        self.proto.variables.add().domain.extend([bound for pair in domain for bound in pair])
+
+    def new_unknown(self, low: int, high: int) -> Unknown:
+        unknown = Unknown(-2 - len(self.unknowns), "")
+        self.declare(unknown, ((low, high),))
+        return unknown
+
+    def new_literal(self) -> int:
+        return self.variables[self.new_unknown(0, 1)]
+
+    def value_of(self, literal: int) -> Sum:
+        return as_sum(self.unknowns[literal]) if literal >= 0 else Sum(((-1, self.unknowns[~literal]),), 1)
+
+    def bounds(self, flat: Sum) -> Bounds:
+        return bounds_of(flat, self.domains)
+
+    def add(self, when: Sequence[int] = ()) -> Any:
+        """An empty constraint, which has to hold when all these literals do."""
+        constraint = self.proto.constraints.add()
+        if when:
+            constraint.enforcement_literal.extend(when)
+        return constraint
+
+    def add_clause(self, literals: Iterable[int], when: Sequence[int] = ()) -> None:
+        self.add(when).bool_or.literals.extend(list(literals))
+
+    def add_linear(self, flat: Sum, values: Intervals, when: Sequence[int] = ()) -> None:
+        reach = (self.bounds(flat),)
+        values = intersection(values, reach)
+        if not values:
+            self.add_clause((), when)
+        elif values != reach:
+            linear = self.add(when).linear
+            self.write_terms(linear, flat)
+            linear.domain.extend([bound - flat.constant for pair in values for bound in pair])
+
+    def write_terms(self, target: Any, flat: Sum) -> None:
+        size, domains = 0, self.domains
+        terms: Any = flat.terms
+        for coefficient, unknown in terms:
+            size += abs(coefficient) * max(-domains[unknown][0][0], domains[unknown][-1][1], 1)
+        _check_size(size)
+        target.vars.extend([self.variables[unknown] for _, unknown in terms])
+        target.coeffs.extend([coefficient for coefficient, _ in terms])
+
+    def write(self, target: Any, flat: Sum) -> None:
+        _check_size(abs(flat.constant))
+        self.write_terms(target, flat)
+        target.offset = flat.constant
+
+    def write_all(self, targets: Any, flats: Iterable[Sum]) -> None:
+        for flat in flats:
+            self.write(targets.add(), flat)
+
+    def affine(self, flat: Sum) -> Sum:
+        """An equal sum with at most one variable, which is all that many constraints take."""
+        if len(flat.terms) <= 1:
+            return flat
+        total = as_sum(self.new_unknown(*self.bounds(flat)))
+        self.add_linear(flat.minus(total), ((0, 0),))
+        return total
+
+
+def _check_size(number: int) -> None:
+    if number > LARGEST:
+        raise undecided("these numbers are too large for CP-SAT")
