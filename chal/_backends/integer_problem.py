@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from math import lcm
 
 from chal._backends.contract import Goal, Problem
@@ -33,9 +34,8 @@ class IntegerProblem:
         constraints = _over_bits(formulas) if is_boolean else list(map(as_constraint, formulas))
         self.required = constraints[: len(problem.required)]
         self.wishes = constraints[len(problem.required) :]
-        self.unknowns = list(
-            dict.fromkeys(unknown for part in (*constraints, *problem.objectives) for unknown in part.unknowns)
-        )
+        mentioned = [part.unknowns for part in constraints], [part.unknowns for part in problem.objectives]
+        self.unknowns = list(dict.fromkeys(chain(*mentioned[0], *mentioned[1])))
         if is_boolean:
             self.required += [Member(as_sum(unknown), ((0, 1),)) for unknown in self.unknowns]
 

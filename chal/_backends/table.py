@@ -15,7 +15,7 @@ from chal._backends.contract import Goal, NoOptimum, Problem, Result, Search, So
 from chal._base.errors import TimeUp, Undecided, undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational, rational
-from chal._model.formula import AllOf, Formula, atomics
+from chal._model.formula import atomics, satisfies
 from chal._model.unknowns import BOOLEAN, INTEGER, Sort, Unknown
 
 # The stores go first on a problem this small, since they load no library.
@@ -104,8 +104,9 @@ class _TableSolver:
                 yield row, solver
 
     def note(self, refusal: Undecided | RecursionError) -> None:
-        is_deep = isinstance(refusal, RecursionError)
-        self.refusal = undecided("these constraints are nested too deeply") if is_deep else refusal  # type: ignore[assignment]
+        self.refusal = (
+            refusal if isinstance(refusal, Undecided) else undecided("a constraint is too deeply nested")
+        )
 
 
 class _TableSearch:
@@ -186,15 +187,17 @@ class _TableSearch:
                 self._incumbent = best
 
     def _checked(self, result: Result) -> Result:
-        """The result with the wishes and costs that its values really have. Undecided if it is no solution."""
+        """The result with the wishes and costs that its values have. Undecided if it is no solution."""
         if not self._is_checked or result.status == "infeasible":
             return result
         problem, values = self._table.problem, result.values
-        satisfied = frozenset(place for place, wish in enumerate(problem.wishes) if _holds(wish, values))
+        satisfied = frozenset(place for place, wish in enumerate(problem.wishes) if satisfies(values, wish))
         if not (
-            all(_holds(formula, values) for formula in problem.required)
+            all(satisfies(values, formula) for formula in problem.required)
             and satisfied >= self._assume
-            and not any(satisfied.isdisjoint(kept) and satisfied.issuperset(lost) for kept, lost in self._blocks)
+            and not any(
+                satisfied.isdisjoint(kept) and satisfied.issuperset(lost) for kept, lost in self._blocks
+            )
         ):
             self._table.monitor.counts["wrong solutions from a back end"] += 1
             raise undecided("a back end gave a wrong solution")
@@ -210,10 +213,3 @@ class _TableSearch:
         if result.status == "feasible" and costs and tuple(costs) == result.bound:
             result = result._replace(status="optimal", bound=()) if len(costs) == len(self._goals) else result
         return result._replace(satisfied=satisfied, costs=tuple(costs))
-
-
-def _holds(formula: Formula, values: Mapping[Unknown, Rational]) -> bool:
-    if holds := getattr(formula, "holds", None):
-        return holds(values)
-    parts = formula.parts  # type: ignore[union-attr]
-    return (all if isinstance(formula, AllOf) else any)(_holds(part, values) for part in parts)

@@ -17,7 +17,7 @@ Status: Any = cp_model_helper.CpSolverStatus
 _POLL_SECONDS = 0.05
 
 
-class _Listener(cp_model_helper.SolutionCallback):  # type: ignore[misc]
+class _Listener(cp_model_helper.SolutionCallback):
     def __init__(self, on_cost: Callable[[float], None]) -> None:
         super().__init__()
         self._on_cost = on_cost

@@ -152,7 +152,9 @@ class Encoding:
             normal = normal_form(leaf.condition)
             if side == EXACT:
                 return self.model.value_of(self._truth(normal))
-            return self.model.value_of(~self._literal(normal, False) if side == OVER else self._literal(normal, True))
+            return self.model.value_of(
+                ~self._literal(normal, False) if side == OVER else self._literal(normal, True)
+            )
         found = self._leaves.get((leaf, EXACT)) or self._leaves.get((leaf, side))
         if found is None:
             found = self._leaves[leaf, side] = self._operation(leaf, side)
@@ -178,7 +180,9 @@ class Encoding:
         result = as_sum(model.new_unknown(max(low, 0) if is_square else low, high))
         if name != "max":
             flats = [model.affine(flats[0])] * 2 if is_square else list(map(model.affine, flats))
-        native = getattr(model.add(), {"max": "lin_max", "*": "int_prod", "//": "int_div", "rem": "int_mod"}[name])
+        native = getattr(
+            model.add(), {"max": "lin_max", "*": "int_prod", "//": "int_div", "rem": "int_mod"}[name]
+        )
         model.write(native.target, result)
         model.write_all(native.exprs, flats)
         return result

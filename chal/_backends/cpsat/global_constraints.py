@@ -129,8 +129,8 @@ def post_disjunctions(model: CpModel, constraints: Iterable[IntegerConstraint]) 
         else:
             rest.append(constraint)
     for jobs in cliques(pairs, 3):
-        for pair in permutations(jobs, 2):  # type: ignore[assignment]
-            pairs.pop(pair, None)  # type: ignore[arg-type]
+        for one, other in permutations(jobs, 2):
+            pairs.pop((one, other), None)
         if all(duration == 1 for _, duration in jobs):
             model.write_all(model.add().all_diff.exprs, [as_sum(start) for start, _ in jobs])
         else:

@@ -43,21 +43,27 @@ class _CpSatSearch:
     """What it asks beyond the required constraints goes into a copy of the model, for each run."""
 
     def __init__(
-        self, solver: CpSatSolver, goals: Sequence[Goal], assume: Collection[int], hint: Mapping[Unknown, Rational]
+        self,
+        solver: CpSatSolver,
+        goals: Sequence[Goal],
+        assume: Collection[int],
+        hint: Mapping[Unknown, Rational],
     ) -> None:
         self._problem, self._monitor, self._encoding = solver.problem, solver.monitor, solver.encoding
         encoding, model = solver.encoding, solver.encoding.model
         self._assumed = {wish: encoding.literal(self._problem.wishes[wish]) for wish in sorted(assume)}
         self._costs = list(map(self._problem.cost, goals))
         self._flats = [encoding.flat(cost.numerator, OVER) for cost in self._costs]
-        self._conditions = [list(map(encoding.literal, conditions_of(cost.numerator))) for cost in self._costs]
+        self._conditions = [
+            list(map(encoding.literal, conditions_of(cost.numerator))) for cost in self._costs
+        ]
         self._clauses: list[list[int]] = []
         self._limits: list[tuple[Sum, int]] = []  # on the goals that are done
         self._solution: list[int] = []  # the latest, for every variable
         self._hint = {
             model.variables[unknown]: int(value)
             for unknown, value in hint.items()
-            if unknown in model.variables and abs(value) <= LARGEST
+            if unknown in model.variables and abs(int(value)) <= LARGEST
         }
         self._first: Result | None = None
 
@@ -115,12 +121,12 @@ class _CpSatSearch:
         return self._solve(self._model(self._assumed.values())) is not None
 
     def _minimise(self, place: int) -> int | None:
-        """A lower bound on the goal's numerator, with the best solution kept; None if there is no solution."""
+        """Keep the best solution, and give a lower bound on the goal's numerator. None if there is none."""
         flat, model = self._flats[place], self._model(self._assumed.values())
         low = model.bounds(flat)[0]
-        if self._solution and not self._conditions[place]:
-            if self._costs[place].numerator.value(self._values()) == low:
-                return low
+        has_value = self._solution and not self._conditions[place]
+        if has_value and self._costs[place].numerator.value(self._values()) == low:
+            return low
         if not flat.terms:
             return None if self._solve(model) is None else low
         model.write_terms(model.proto.objective, flat)
@@ -189,7 +195,9 @@ class _CpSatSearch:
             response = run(model.proto, CORE, self._monitor)
             if response.status == Status.INFEASIBLE:
                 core = set(response.sufficient_assumptions_for_infeasibility)
-        return Result("infeasible", core=frozenset(wish for wish, literal in self._assumed.items() if literal in core))
+        return Result(
+            "infeasible", core=frozenset(wish for wish, literal in self._assumed.items() if literal in core)
+        )
 
 
 def _unscaled(numerator: int, cost: IntegerObjective) -> Rational:

@@ -35,5 +35,7 @@ class MaxSatSolver:
         self, goals: Sequence[Goal] = (), assume: Collection[int] = (), hint: Mapping[Unknown, Rational] = {}
     ) -> SatSearch:
         sat, variables = self._encoder.sat, self._encoder.variables
-        sat.prefer(variables[one] if value else -variables[one] for one, value in hint.items() if one in variables)
+        sat.prefer(
+            variables[one] if value else -variables[one] for one, value in hint.items() if one in variables
+        )
         return SatSearch(sat, self._literals, goals, assume, variables)

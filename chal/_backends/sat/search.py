@@ -64,7 +64,9 @@ class SatSearch:
             blamed = set(self._given if self._optimised else self._sat.core())
             if self._selector:
                 self._sat.add_clause([-self._selector])
-            return Result("infeasible", core=frozenset(w for w in self._assume if self._literals[w] in blamed))
+            return Result(
+                "infeasible", core=frozenset(w for w in self._assume if self._literals[w] in blamed)
+            )
         if not self._optimised:
             self._optimised = True
             for place, goal in enumerate(self._goals):

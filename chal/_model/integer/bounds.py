@@ -156,7 +156,11 @@ def _term_bounds(coefficient: int, leaf: Leaf, domains: Domains) -> Bounds:
         low, high = 0, 1
     else:
         low, high = operation_bounds(leaf.name, [bounds_of(argument, domains) for argument in leaf.arguments])
-    return (low * coefficient, high * coefficient) if coefficient > 0 else (high * coefficient, low * coefficient)
+    return (
+        (low * coefficient, high * coefficient)
+        if coefficient > 0
+        else (high * coefficient, low * coefficient)
+    )
 
 
 def _implied(constraint: IntegerConstraint, domains: Domains) -> dict[Unknown, Intervals]:
