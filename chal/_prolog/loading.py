@@ -14,6 +14,7 @@ from chal._base.errors import LoadError, PrologError
 from chal._base.monitor import Monitor
 from chal._base.source import Source
 from chal._prolog.catalogue import catalogue
+from chal._prolog.engine.importing import Import
 from chal._prolog.engine.loader import Loader
 from chal._prolog.engine.runtime import Runtime
 from chal._syntax.decoding import normalise
@@ -26,7 +27,9 @@ def new_runtime() -> Runtime:
 
 def consult(runtime: Runtime, path: str | os.PathLike[str], monitor: Monitor) -> list[Sentence]:
     """Load a file. Loading it again replaces the clauses that it gave before."""
-    return _load(runtime, monitor, lambda loader: loader.load_file(loader.find(os.fspath(path)), monitor))
+    return _load(
+        runtime, monitor, lambda loader: loader.load_file(loader.find(os.fspath(path)), monitor, Import())
+    )
 
 
 def consult_text(runtime: Runtime, text: str, name: str, monitor: Monitor) -> list[Sentence]:

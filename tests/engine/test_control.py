@@ -188,3 +188,18 @@ def test_the_dollar_promises_determinism():
     assert solutions("p(X)", program) == [{"X": "1"}]
     assert error_of("$(member(_, [1, 2]))").endswith("det,nondet,guard)")
     assert error_of("$(fail)") == "determinism_error(fail,det,fail,guard)"
+
+
+@pytest.mark.parametrize(
+    ("goal", "outcome"),
+    [("X = 1", None), ("one(X)", None), ("(two(X), !)", None), ("(X = 2, fail ; X = 1)", None),
+     ("two(X)", "nondet"), ("(X = 1 ; X = 2)", "nondet"), ("(X = 2, one(X))", "fail"),
+     ("(X = 2, X < 1)", "fail")],
+)  # fmt: skip
+@pytest.mark.parametrize("rule", ["p(X) :- $({}). p(3).", "p(X) :- G = $({}), G. p(3)."])
+def test_a_goal_that_must_be_determinate(rule, goal, outcome):
+    program = "one(1). two(1). two(2). " + rule.format(goal)
+    if outcome is None:
+        assert solutions("p(X)", program) == [{"X": "1"}, {"X": "3"}]
+    else:
+        assert error_of("p(X)", program).endswith(f",det,{outcome},guard)")

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.engine.test_loading import warnings_of
 from tests.support import error_of, holds, solutions
 
 RULES = "same(X, X).\nwrap(X, f(X)).\nloop :- X = [a|X].\n:- dynamic pair/2.\npair(X, g(X))."
@@ -44,3 +45,21 @@ def test_endless_collecting_ends(goal):
         natural(N) :- natural(M), N is M + 1.
     """
     assert error_of(goal, program) == "resource_error(memory)"
+
+
+def test_the_flags_of_swi_prolog():
+    assert holds("current_prolog_flag(version, V), V >= 90000")
+    ((_, warning),) = warnings_of(
+        ":- set_prolog_flag(clpfd_monotonic, true), set_prolog_flag(optimise, true)."
+    )
+    assert "clpfd_monotonic" in warning
+
+
+def test_the_program_may_supply_what_is_undefined():
+    program = """
+        exception(undefined_global_variable, count, retry) :- nb_setval(count, 7).
+        exception(undefined_global_variable, none, fail).
+        exception(undefined_predicate, late/1, retry) :- assertz(late(8)).
+    """
+    assert solutions("nb_getval(count, X), \\+ b_getval(none, _), late(Y)", program) == [{"X": "7", "Y": "8"}]
+    assert error_of("nb_getval(other, _)", program) == "existence_error(variable,other)"

@@ -40,7 +40,11 @@ def test_every_error_is_reported_and_later_directives_do_not_run(capsys):
 
 def test_libraries():
     assert holds("true", ":- use_module(library(clpfd)), use_module(library(dcg/basics), [blanks//0]).")
-    assert errors_of("\n:- use_module(library(chr)).") == [(2, "existence_error")]
+    absent = "\n:- use_module(library(odbc))."
+    assert [line for line, message in warnings_of(absent) if "library(odbc)" in message] == [2]
+    with pytest.raises(PrologError) as failure:
+        holds("odbc_connect(a, _, [])", absent)
+    assert "library(odbc)" in failure.value.ball[2][2].text
 
 
 def test_warnings():
@@ -186,7 +190,7 @@ def test_a_load_outlives_a_goal_but_not_a_declaration():
     consult_text(runtime, ":- initialization(missing).\n:- missing.\na(1).", "test.chal", monitor)
     assert (reported, values(runtime, "a(X)")) == ([2, 1], ["1"])
     with pytest.raises(LoadError):
-        consult_text(runtime, "a(2).\n:- use_module(library(missing)).", "test.chal", monitor)
+        consult_text(runtime, "a(2).\n:- use_module(missing).", "test.chal", monitor)
     assert values(runtime, "a(X)") == ["1"]
     assert errors_of(":- missing.") == [(1, "existence_error")]
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from chal._base.terms import Term, deref
 from chal._clp.wishes.settings import Settings
+from chal._prolog.engine.database import USER, Procedure
 from chal._prolog.engine.goals import Key, is_located
 from chal._prolog.engine.runtime import Runtime
 
@@ -41,8 +42,9 @@ class _Check:
     def __init__(self, runtime: Runtime) -> None:
         self._database = runtime.database
         self._labels = runtime.extension(Settings).levels
-        self.wishing: set[Key] = set()
-        self.visited: set[Key] = set()
+        self._module = USER
+        self.wishing: set[Procedure] = set()
+        self.visited: set[Procedure] = set()
 
     def posts(self, goal: Term, before: bool = False) -> bool:
         """Whether a wish may have been posted in this clause after the goal, given whether one was before."""
@@ -62,14 +64,22 @@ class _Check:
                 if before:
                     raise _Unsafe
                 return False
-            case (":", module, inner):
-                inner = deref(inner)
+            case (":", module, _):
                 if deref(module) in ("alg", "bool"):
                     return before
-                return (type(inner) is tuple and inner[0] == "soft") or self.posts(inner, before)
+                inner, module = self._database.split(goal, self._module)
+                if inner is goal:
+                    raise _Unsafe
+                return self._posts_in(module, inner, before)
         if type(goal) not in (str, tuple):
             raise _Unsafe
         return self._calls((goal, 0) if type(goal) is str else (goal[0], len(goal) - 1)) or before
+
+    def _posts_in(self, module: str, goal: Term, before: bool = False) -> bool:
+        outer, self._module = self._module, module
+        posts = self.posts(goal, before)
+        self._module = outer
+        return posts
 
     def _never_posts(self, goal: Term) -> bool:
         if self.posts(goal):
@@ -77,18 +87,18 @@ class _Check:
         return False
 
     def _calls(self, key: Key) -> bool:
-        if not self._database.is_own(key):
+        procedure = self._database.resolve(key, self._module)
+        if procedure.entry is not None or not procedure.defined:
             if key[0] != "soft" and key[0] not in _HARMLESS:
                 raise _Unsafe
             return key[0] == "soft"
-        procedure = self._database.program[key]
         if procedure.builtin is not None and key[1] == 1 and (key[0] in self._labels or key[0] == "required"):
             return key[0] != "required"
         if procedure.builtin is not None or "tabled" in procedure.declarations:
             raise _Unsafe
-        if key not in self.visited:
-            self.visited.add(key)
-            bodies = [body for _, body in self._database.clauses(*key) or ()]
-            if any([self.posts(body) for body in bodies]):  # noqa: C419  every clause has to be checked
-                self.wishing.add(key)
-        return key in self.wishing
+        if procedure not in self.visited:
+            self.visited.add(procedure)
+            # Every clause has to be checked.
+            if any([self._posts_in(procedure.module, clause.body) for clause in procedure.store.all]):  # noqa: C419
+                self.wishing.add(procedure)
+        return procedure in self.wishing

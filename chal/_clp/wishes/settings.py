@@ -65,7 +65,7 @@ def levels(machine: Machine, names: Term) -> bool:
     numbered = [name for name in listed if name != REQUIRED]
     runtime.extension(Settings).levels = {name: number for number, name in enumerate(numbered)}
     for name in listed:
-        runtime.operators.add(900, "fy", name)
+        runtime.add_operator((900, "fy", name))
         runtime.define(name, 1, Builtin(f"{name}(+Constraint)", "rewrite", _label(name), False))
     return True
 

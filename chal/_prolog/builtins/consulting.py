@@ -8,12 +8,17 @@ from collections.abc import Callable, Iterator
 from chal._base import expect
 from chal._base.errors import domain_error, existence_error, permission_error
 from chal._base.source import Position
-from chal._base.terms import CONS, NIL, Term, joined
+from chal._base.terms import CONS, NIL, Term
 from chal._base.walks import copy_term
-from chal._prolog.engine.database import LIBRARIES, USER
-from chal._prolog.engine.goals import has_functor, without_module
+from chal._prolog.builtins.enumeration import alternatives
+from chal._prolog.builtins.predicate_patterns import matching_heads, predicate_pattern
+from chal._prolog.engine.database import LIBRARIES, LIBRARY, USER
+from chal._prolog.engine.expansion import goal_options_in
+from chal._prolog.engine.goals import general_head, has_functor, without_module
+from chal._prolog.engine.importing import Import
 from chal._prolog.engine.loader import FileLoad, Loader, file_name
 from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.modules import library_keys
 from chal._prolog.engine.registry import builtin, choices, rewrite
 from chal._syntax.reader import Sentence
 from chal._syntax.writer import format_term
@@ -28,29 +33,40 @@ def _transact(machine: Machine, action: Callable[[Loader], None]) -> bool:
     return True
 
 
-def _load(machine: Machine, files: Term, again: bool) -> bool:
-    files = without_module(files, USER)[0]
+def _load(
+    machine: Machine, files: Term, again: bool, selection: Term = "all", reexports: bool = False
+) -> bool:
+    database = machine.database
+    files, module = without_module(files, USER)
+    request = Import(database.context(module), selection, reexports)
     is_list = has_functor(files, CONS, 2) or (type(files) is str and files == NIL)
     names = []
     for file in expect.proper_list(files) if is_list else [files]:
         if not has_functor(file, "library", 1):
             names.append(file_name(file))
-        elif (name := file_name(file[1])) not in LIBRARIES:
-            raise existence_error("source_sink", file, f"CHAL has no library({name}); remove this directive")
-        elif name == "record":
-            machine.runtime.operators.add(1150, "fx", name)
+        elif (name := file_name(file[1])) in LIBRARIES:
+            request.take(machine, LIBRARY, [] if request == Import() else library_keys(database, name))
+            if name == "record":
+                machine.runtime.add_operator((1150, "fx", name), request.module)
+        else:
+            machine.monitor.warn(
+                f"CHAL has no library({name}), so calls of its predicates are errors", machine.where
+            )
+            database.absent_libraries[name] = None
 
     def load(loader: Loader) -> None:
         for path in map(loader.find, names):
             if again or not loader.is_loaded(path):
-                loader.load_file(path, machine.monitor)
+                loader.load_file(path, machine.monitor, request, machine.where)
+            else:
+                loader.import_loaded(path, machine, request)
 
     return not names or _transact(machine, load)
 
 
-@builtin("consult(+Files)")
-@builtin("load_files(+Files)")
-@builtin("load_files(+Files, +Options)")
+@builtin("consult(:Files)")
+@builtin("load_files(:Files)")
+@builtin("load_files(:Files, +Options)")
 def consult(machine: Machine, files: Term, options: Term = NIL) -> bool:
     """Load a file or a list of files. The extension `.chal` or `.pl` may be left out.
 
@@ -59,25 +75,32 @@ def consult(machine: Machine, files: Term, options: Term = NIL) -> bool:
     return _load(machine, files, again=True)
 
 
-@builtin("'[|]'(+File, +Files)")
+@builtin("'[|]'(:File, +Files)")
 def consult_list(machine: Machine, file: Term, files: Term) -> bool:
     """`[file1, file2]` as a goal consults the files."""
-    return _load(machine, (CONS, file, files), again=True)
+    file, module = without_module(file, USER)
+    return _load(machine, (":", module, (CONS, file, files)), again=True)
 
 
-@builtin("ensure_loaded(+Files)")
-@builtin("use_module(+Files)")
-@builtin("use_module(+File, +Imports)")
-@builtin("reexport(+Files)")
-@builtin("reexport(+File, +Imports)")
-@builtin("autoload(+Files)")
-@builtin("autoload(+File, +Imports)")
-def ensure_loaded(machine: Machine, files: Term, imports: Term = NIL) -> bool:
-    """Load the files that are not loaded yet. All modules share one namespace.
+@builtin("ensure_loaded(:Files)")
+@builtin("use_module(:Files)")
+@builtin("use_module(:File, +Imports)")
+@builtin("autoload(:Files)")
+@builtin("autoload(:File, +Imports)")
+def use_module(machine: Machine, files: Term, imports: Term = "all") -> bool:
+    """Load the files that are not loaded yet, and import what they export.
 
-    `library(Name)` only checks that CHAL has that library, whose predicates load on first use.
+    Imports is a list of `Name/Arity`, `Name/Arity as NewName` and `op(Priority, Type, Name)`, or
+    `except(List)` for all the others. A `library(Name)` needs no import, and an absent one is a warning.
     """
-    return _load(machine, files, again=False)
+    return _load(machine, files, False, imports)
+
+
+@builtin("reexport(:Files)")
+@builtin("reexport(:File, +Imports)")
+def reexport(machine: Machine, files: Term, imports: Term = "all") -> bool:
+    """Like use_module/1,2, and export what is imported."""
+    return _load(machine, files, False, imports, reexports=True)
 
 
 @builtin("exists_source(+File)")
@@ -104,15 +127,6 @@ def include(machine: Machine, file: Term) -> bool:
     return True
 
 
-@rewrite("module(+Name, +Exports)")
-def module(machine: Machine, name: Term, exports: Term) -> Term:
-    """As a directive: define the operators among Exports. Every predicate of the file is visible."""
-    expect.atom(name)
-    if reading := machine.runtime.extension(Loader).reading:
-        reading[-1].module = name
-    return joined(",", [export for export in expect.proper_list(exports) if has_functor(export, "op", 3)])
-
-
 @builtin("begin_tests(+Unit)")
 @builtin("begin_tests(+Unit, +Options)")
 def begin_tests(machine: Machine, unit: Term, options: Term = NIL) -> bool:
@@ -121,7 +135,8 @@ def begin_tests(machine: Machine, unit: Term, options: Term = NIL) -> bool:
     Options: `setup(Goal)`, `cleanup(Goal)`, `condition(Goal)` and `blocked(Reason)`.
     """
     expect.proper_list(options)
-    _file_load(machine, "begin_tests", unit).test_unit = copy_term(("-", expect.atom(unit), options))
+    load = _file_load(machine, "begin_tests", unit)
+    load.test_unit = copy_term(("-", expect.atom(unit), goal_options_in(load.module, options)))
     return True
 
 
@@ -169,6 +184,24 @@ def initialization(machine: Machine, goal: Term, when: Term = "after_load") -> T
     else:
         loader.reading[-1].initializations.append((copy_term(expect.callable_term(goal)), machine.where))
     return "true"
+
+
+@choices("source_file(?File)")
+def source_file(machine: Machine, file: Term) -> Iterator[object]:
+    """File is the absolute name of a file that has been loaded."""
+    return alternatives(machine, file, list(machine.runtime.extension(Loader).files))
+
+
+@choices("source_file(:Head, ?File)")
+def source_file_of(machine: Machine, head: Term, file: Term) -> Iterator[object]:
+    """File has clauses for the predicate of Head."""
+    pattern = predicate_pattern(head)
+    found = [
+        ("-", (":", module, general_head(procedure.key)), name)
+        for module, procedure in matching_heads(machine, *pattern)
+        for name in dict.fromkeys(clause.file for clause in procedure.store.all if clause.file)
+    ]
+    return alternatives(machine, ("-", (":", pattern[1], pattern[0]), file), found)
 
 
 @choices("prolog_load_context(?Key, ?Value)")

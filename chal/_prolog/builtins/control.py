@@ -12,11 +12,13 @@ from chal._base.walks import Renaming, copy_term
 from chal._prolog.builtins.residuals import residual_goals
 from chal._prolog.engine.catching import Catch, enter_catch
 from chal._prolog.engine.database import USER
+from chal._prolog.engine.determinism import determinism_error
 from chal._prolog.engine.frames import FAIL, Frame
-from chal._prolog.engine.goals import TAGS, extended, has_functor, to_goal, without_module
+from chal._prolog.engine.goals import TAGS, extended, has_functor, to_goal
 from chal._prolog.engine.interpreter import calling, commit, run_body
 from chal._prolog.engine.limits import BYTES_PER_SOLUTION, check_count
 from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.modules import call_frame, qualified
 from chal._prolog.engine.registry import LAST, builtin, choices, control, rewrite
 
 
@@ -80,35 +82,73 @@ def call(machine: Machine, continuation: Frame, goal: Term, *extra: Term) -> Fra
     """Run Goal with the other arguments added to it. A cut inside it goes no further."""
     if not extra:
         return run_body(machine, calling(machine, goal, continuation))
-    module = USER
-    if type(goal) is not str:
-        goal, module = without_module(goal, module)
+    database, module = machine.database, USER
+    if type(goal) is not str and (type(goal) is not tuple or goal[0] == ":"):
+        goal, module = database.split(goal, module)
         if has_functor(expect.callable_term(goal), ":", 2):
             tagged = (":", goal[1], extended(expect.callable_term(goal[2]), extra))
-            return calling(machine, tagged, continuation)
+            return calling(machine, tagged, continuation, module)
     if type(goal) is str:
-        return (machine.database.resolve((goal, len(extra)), module).code, continuation) + extra
-    procedure = machine.database.resolve((goal[0], len(goal) - 1 + len(extra)), module)
-    return (procedure.code, continuation) + goal[1:] + extra
+        name, arguments = goal, extra
+    else:
+        name, arguments = goal[0], goal[1:] + extra
+    callee = database.resolve((name, len(arguments)), module)
+    if callee.meta is None:
+        return (callee.code, continuation) + arguments
+    return call_frame(database, callee, (name, *arguments), continuation, module)
 
 
 @rewrite("apply(:Goal, +Arguments)")
 def apply(machine: Machine, goal: Term, arguments: Term) -> Term:
     """Run Goal with the list of Arguments added to it."""
-    goal, module = without_module(goal, USER)
+    goal, module = machine.database.split(goal, USER)
     extra = tuple(expect.proper_list(arguments))
     return (":", module, extended(expect.callable_term(goal), extra) if extra else goal)
 
 
 @control("':'(+Module, :Goal)", protected=True)
-def qualified(machine: Machine, continuation: Frame, module: Term, goal: Term) -> Frame:
-    """Run Goal. `chal:Goal` means the library's predicate, even if the program has one of that name.
+def in_module(machine: Machine, continuation: Frame, module: Term, goal: Term) -> Frame:
+    """Run Goal in Module. `chal:Goal` means the library's predicate, even if the program has its own.
 
     `alg:Constraint` and `bool:Constraint` post an algebraic and a Boolean constraint.
     """
     if expect.atom(module) in TAGS:
         return calling(machine, (TAGS[module], goal), continuation)
-    return calling(machine, goal, continuation, module)
+    return calling(machine, (":", module, goal), continuation)
+
+
+@builtin("'$qualified'(+Module, ?Term, -Qualified)")
+def qualified_argument(machine: Machine, module: Term, term: Term, result: Term) -> bool:
+    """Qualified is Term as Module passes it to a predicate that meta_predicate/1 declares."""
+    return machine.unify(result, qualified(machine.database, term, module))
+
+
+@control("'$'(:Goal)")
+def determinate(machine: Machine, continuation: Frame, goal: Term) -> Frame:
+    """Call Goal, and raise a `determinism_error` if it fails or leaves a choice point."""
+    machine.choices.append((len(machine.entries), (_undetermined, continuation, goal, machine.where)))
+    return calling(
+        machine, goal, (_check_determinism, continuation, goal, len(machine.choices), machine.where)
+    )
+
+
+def _undetermined(machine: Machine, frame: Frame) -> None:
+    _, _, goal, machine.where = frame
+    raise determinism_error(machine, goal, "fail")
+
+
+def _check_determinism(machine: Machine, frame: Frame) -> Frame:
+    _, continuation, goal, height, machine.where = frame
+    if len(machine.choices) > height:
+        raise determinism_error(machine, goal, "nondet")
+    machine.choices.pop()
+    return continuation
+
+
+@builtin("'$undetermined'(+Goal, +Outcome)")
+def undetermined(machine: Machine, goal: Term, outcome: Term) -> bool:
+    """Raise the error of $/1."""
+    raise determinism_error(machine, goal, outcome)
 
 
 @control("'\\+'(:Goal)", protected=True)

@@ -9,10 +9,13 @@ from chal._base import expect
 from chal._base.errors import error, existence_error, permission_error, type_error
 from chal._base.terms import String, Term, Var, deref
 from chal._base.walks import Renaming, copy_term
+from chal._prolog.builtins.enumeration import alternatives
+from chal._prolog.builtins.predicate_patterns import predicate_pattern
 from chal._prolog.engine.clauses import ALIVE, Clause
 from chal._prolog.engine.database import USER, Procedure, static_procedure
 from chal._prolog.engine.goals import (
     acyclic,
+    general_head,
     has_functor,
     indicator,
     key_of,
@@ -24,23 +27,24 @@ from chal._prolog.engine.goals import (
 from chal._prolog.engine.library import load_definition
 from chal._prolog.engine.limits import BYTES_PER_CLAUSE, check_count
 from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.modules import body_for, reached, shared_procedure
 from chal._prolog.engine.registry import LAST, builtin, choices, rewrite
 
 _ATOMIC = frozenset((str, int, float, String))
 
 
-def _parts(clause: Term) -> tuple[Term, Term, str]:
-    """The head, the body and the module."""
-    clause, module = without_module(clause, USER)
+def _parts(clause: Term) -> tuple[Term, Term, str, str]:
+    """The head, the body, and the module of each."""
+    clause, context = without_module(clause, USER)
     head, body = split_clause(clause)
-    head, module = without_module(head, module)
-    return expect.callable_term(head), body, module
+    head, module = without_module(head, context)
+    return expect.callable_term(head), body, module, context
 
 
 def _changeable(machine: Machine, head: Term, module: str) -> Procedure:
     """The dynamic procedure of the head, which is made if it is new."""
     key = key_of(head)
-    procedure = machine.database.resolve(key, module)
+    procedure = shared_procedure(machine, key, module)
     if procedure.dynamic:
         return procedure
     if procedure.entry is None and (procedure.store.all.size or procedure.builtin is not None):
@@ -48,6 +52,8 @@ def _changeable(machine: Machine, head: Term, module: str) -> Procedure:
         raise static_procedure(key, f"{name} is static; put :- dynamic {name}. before its clauses")
     procedure = machine.database.define(key, module)
     machine.database.declare(procedure, "dynamic")
+    if (owner := machine.database.module(procedure.module)).is_declared:
+        owner.undeclared.add(key)
     return procedure
 
 
@@ -86,11 +92,13 @@ def _new_clause(head: Term, body: Term) -> Clause:
 
 
 def _add(machine: Machine, term: Term, reference: Term, at_end: bool) -> bool:
-    head, body, module = _parts(term)
+    head, body, module, context = _parts(term)
     if reference is not None and type(reference) is not Var:
         raise error(("uninstantiation_error", reference))
     added = _new_clause(head, body)
     procedure = _changeable(machine, head, module)
+    if context != procedure.module and (type(body) is not str or body != "true"):
+        added.body = body_for(machine.database, procedure, added.body, context)
     check_count(
         procedure.store.all.size + 1, BYTES_PER_CLAUSE, machine.runtime.flags, "the number of clauses"
     )
@@ -159,10 +167,16 @@ def _candidates(procedure: Procedure, head: Term) -> Iterator[tuple[Clause, bool
     return procedure.store.visible(head[1:] if type(head) is tuple else ())
 
 
-def _unify_clause(machine: Machine, clause: Clause, head: Term, body: Term) -> bool:
+def _unify_clause(machine: Machine, clause: Clause, head: Term, body: Term, module: str = "") -> bool:
+    """The module sees a body that it gave to another's predicate without its own prefix."""
     if clause.ground:
         return machine.unify(head, clause.head) and machine.unify(body, "true")
-    return machine.unify(copy_term((":-", clause.head, clause.body)), (":-", head, body))
+    stored = clause.body[2] if has_functor(clause.body, ":", 2) and clause.body[1] == module else clause.body
+    return machine.unify(copy_term((":-", clause.head, stored)), (":-", head, body))
+
+
+def _foreign(procedure: Procedure, module: str) -> str:
+    return "" if module == procedure.module else module
 
 
 def _hooks_agree(machine: Machine) -> bool:
@@ -175,21 +189,22 @@ def clause(machine: Machine, head: Term, body: Term, reference: Term = None) -> 
     """There is a clause `Head :- Body`. A fact's body is `true`."""
     if reference is not None and type(reference) is not Var:
         found = machine.runtime.extension(References).find(reference)
-        yield found is not None and _unify_clause(machine, found[1], head, body) and LAST
+        head, module = predicate_pattern(head)
+        if found is not None and (type(module) is str or machine.unify(module, found[0].module)):
+            yield _unify_clause(machine, found[1], head, body) and LAST
         return
-    head, body, module = _parts((":-", head, body))
+    head, body, module, _ = _parts((":-", head, body))
     if type(body) not in (Var, str, tuple):
         raise type_error("callable", body)
-    procedure = machine.database.resolve(key_of(head), module)
+    procedure = reached(machine, key_of(head), module)
     load_definition(machine.database, procedure)
     is_hidden = machine.runtime.flags["iso"] == "true" and procedure.defined and not procedure.dynamic
     if procedure.builtin is not None or is_hidden:
         raise permission_error("access", "private_procedure", indicator(procedure.key))
+    is_library = machine.database.is_library(procedure.module)
     for candidate, is_last in _candidates(procedure, head):
-        shown = (
-            candidate if procedure.module == USER else _as_seen_from_outside(machine, procedure, candidate)
-        )
-        matches = _unify_clause(machine, shown, head, body)
+        shown = candidate if not is_library else _as_seen_from_outside(machine, procedure, candidate)
+        matches = _unify_clause(machine, shown, head, body, _foreign(procedure, module))
         yield (
             matches
             and _unify_reference(machine, reference, procedure, candidate)
@@ -208,18 +223,39 @@ def _as_seen_from_outside(machine: Machine, procedure: Procedure, clause: Clause
     return Clause(clause.head, map_goals(clause.body, prefixed))
 
 
+@choices("nth_clause(:Head, ?Index, ?Reference)")
+def nth_clause(machine: Machine, head: Term, index: Term, reference: Term) -> Iterator[object]:
+    """Reference stands for the clause at Index, from 1, of the predicate of Head."""
+    references = machine.runtime.extension(References)
+    head, module = predicate_pattern(head)
+    wanted = None
+    if type(reference) is Var:
+        procedure = reached(machine, key_of(expect.callable_term(head)), expect.atom(module))
+    elif (found := references.find(reference)) is not None:
+        procedure, wanted = found
+    else:
+        return iter(())
+    owner = procedure.module if type(module) is Var else module
+    answers = (
+        ("c", owner, general_head(procedure.key), number, references.term_for(procedure, each))
+        for number, each in enumerate(list(procedure.store.all), 1)
+        if wanted in (None, each) and (type(index) is Var or number == expect.integer(index))
+    )
+    return alternatives(machine, ("c", module, head, index, reference), answers)
+
+
 @choices("retract(:Clause)", protected=True)
 def retract(machine: Machine, clause: Term) -> Iterator[object]:
     """Remove a clause that unifies with Clause, and another on backtracking."""
-    head, body, module = _parts(clause)
-    procedure = machine.database.resolve(key_of(head), module)
+    head, body, module, context = _parts(clause)
+    procedure = shared_procedure(machine, key_of(head), module)
     if not procedure.dynamic:
         if procedure.defined and (procedure.entry is None or procedure.entry.protected):
             _changeable(machine, head, module)
         return
-    store = procedure.store
+    store, asker = procedure.store, _foreign(procedure, context)
     for candidate, is_last in _candidates(procedure, head):
-        matches = _unify_clause(machine, candidate, head, body) and _hooks_agree(machine)
+        matches = _unify_clause(machine, candidate, head, body, asker) and _hooks_agree(machine)
         if matches:
             store.remove(candidate)
         yield matches and (LAST if is_last else True)
@@ -228,7 +264,7 @@ def retract(machine: Machine, clause: Term) -> Iterator[object]:
 @builtin("retractall(:Head)", protected=True)
 def retractall(machine: Machine, head: Term) -> bool:
     """Remove every clause whose head unifies with Head. An unknown predicate becomes dynamic."""
-    head, _, module = _parts((":-", head, "true"))
+    head, _, module, _ = _parts((":-", head, "true"))
     procedure = _changeable(machine, head, module)
     mark = machine.trail.mark()
     for candidate, _ in _candidates(procedure, head):

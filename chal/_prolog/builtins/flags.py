@@ -8,7 +8,7 @@ from chal._base import expect
 from chal._base.errors import domain_error, permission_error
 from chal._base.terms import Term, Var
 from chal._base.walks import copy_term
-from chal._prolog.engine.flags import CHOICES, IGNORED, READ_ONLY
+from chal._prolog.engine.flags import CHOICES, IGNORED, READ_ONLY, UNSUPPORTED
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import LAST, builtin, choices
 
@@ -19,12 +19,17 @@ _SWITCH = {"on": "true", "off": "false"}  # ISO's words for SWI-Prolog's
 @builtin("set_prolog_flag(+Flag, +Value)", protected=True)
 def set_prolog_flag(machine: Machine, flag: Term, value: Term) -> bool:
     """Set a flag: `double_quotes`, `back_quotes`, `unknown`, `occurs_check`, `prefer_rationals`, `iso` or
-    `stack_limit`.
+    `stack_limit`. SWI-Prolog's other flags are accepted, with a warning if they might have mattered.
     """
     flags = machine.runtime.flags
     expect.bound(flag)
     expect.bound(value)
-    if expect.atom(flag) not in flags and flag not in IGNORED:
+    if expect.atom(flag) in UNSUPPORTED:
+        if flag not in flags:
+            machine.monitor.warn(
+                f"the flag {flag} is SWI-Prolog's own, and has no effect in CHAL", machine.where
+            )
+    elif flag not in flags and flag not in IGNORED:
         raise domain_error("prolog_flag", flag, f"there is no flag {flag}; create_prolog_flag/3 makes one")
     if flag in READ_ONLY:
         raise permission_error("modify", "flag", flag)

@@ -13,6 +13,7 @@ from chal._prolog.builtins.enumeration import alternatives
 from chal._prolog.builtins.mutation import changeable
 from chal._prolog.builtins.text import atomic_text
 from chal._prolog.engine.arithmetic import evaluate
+from chal._prolog.engine.linker import exception_action
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, choices
 
@@ -66,9 +67,17 @@ def b_setval(machine: Machine, name: Term, value: Term) -> bool:
 @builtin("nb_getval(+Name, -Value)")
 @builtin("b_getval(+Name, -Value)")
 def getval(machine: Machine, name: Term, result: Term) -> bool:
-    """Value is stored under Name. It is an error if nothing is."""
+    """Value is stored under Name. If nothing is, it is an error, unless the program's
+    `exception(undefined_global_variable, Name, retry)` stores something.
+    """
     value = _value(machine, expect.atom(name))
+    while (
+        value is None and (action := exception_action(machine, "undefined_global_variable", name)) == "retry"
+    ):
+        value = _value(machine, name)
     if value is None:
+        if action == "fail":
+            return False
         raise existence_error("variable", name, f"the global variable {name} is not set; use nb_setval/2")
     return machine.unify(result, value)
 

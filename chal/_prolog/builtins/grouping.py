@@ -11,26 +11,27 @@ from chal._base.terms import Term, Var, deref, joined, make_list
 from chal._base.walks import UNWATCHED_STEPS, is_cyclic, sort_key, term_variables
 from chal._prolog.builtins.enumeration import alternatives
 from chal._prolog.builtins.sorting import ordered
-from chal._prolog.engine.goals import has_functor, without_module
+from chal._prolog.engine.database import USER
+from chal._prolog.engine.goals import has_functor
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, choices, rewrite
 
 
-def _unquantified(goal: Term, hidden: list[Term]) -> Term:
+def _unquantified(machine: Machine, goal: Term, hidden: list[Term]) -> Term:
     """The goal without its leading `Term^`s, which are added to `hidden`."""
-    goal, module = without_module(goal, "")
+    goal, module = machine.database.split(goal, USER)
     while has_functor(goal, "^", 2):
         hidden.append(goal[1])
-        goal, module = without_module(goal[2], module)
+        goal, module = machine.database.split(goal[2], module)
         if len(hidden) == UNWATCHED_STEPS and is_cyclic(goal):
             raise type_error("callable", goal)
     expect.callable_term(goal)
-    return (":", module, goal) if module else goal
+    return goal if module == USER else (":", module, goal)
 
 
-def _collect(template: Term, goal: Term, result: Term, kind: str) -> Term:
+def _collect(machine: Machine, template: Term, goal: Term, result: Term, kind: str) -> Term:
     hidden = [template]
-    goal = _unquantified(goal, hidden)
+    goal = _unquantified(machine, goal, hidden)
     expect.list_or_partial_list(result)
     quantified = set(term_variables(("v", *hidden)))
     witness = ("v", *[variable for variable in term_variables(goal) if variable not in quantified])
@@ -47,13 +48,13 @@ def bagof(machine: Machine, template: Term, goal: Term, bag: Term) -> Term:
 
     There is one Bag for each value of Goal's other variables, except those marked as in `X^Goal`.
     """
-    return _collect(template, goal, bag, "bag")
+    return _collect(machine, template, goal, bag, "bag")
 
 
 @rewrite("setof(?Template, :Goal, -Set)", protected=True)
 def setof(machine: Machine, template: Term, goal: Term, result: Term) -> Term:
     """Like bagof/3, but Set is sorted and has no duplicates."""
-    return _collect(template, goal, result, "set")
+    return _collect(machine, template, goal, result, "set")
 
 
 @rewrite("'^'(?Variables, :Goal)")

@@ -6,6 +6,7 @@ from chal._base import expect
 from chal._base.errors import domain_error, type_error
 from chal._base.terms import CONS, Term, Var, deref, joined
 from chal._base.walks import Renaming, copy_term, is_ground, term_variables
+from chal._prolog.engine.database import USER
 from chal._prolog.engine.goals import has_functor, map_goals
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, rewrite
@@ -71,8 +72,10 @@ def lifted(machine: Machine, closure: Term, result: Term) -> bool:
 
     A lambda's ground compounds become one more argument, so that the copy made for each call skips them.
     """
+    written = closure
+    closure, module = machine.database.split(closure, USER)
     if not has_functor(closure, ">>", 2):
-        return machine.unify(result, closure)
+        return machine.unify(result, written)
     formals: list[Term] = []
     actuals: list[Term] = []
 
@@ -90,4 +93,4 @@ def lifted(machine: Machine, closure: Term, result: Term) -> bool:
     if actuals:
         free, parameters = _free_and_parameters(deref(closure[1]))
         closure = (">>", ("/", free, (CONS, ("v", *formals), parameters)), body, ("v", *actuals))
-    return machine.unify(result, closure)
+    return machine.unify(result, closure if module == USER else (":", module, closure))

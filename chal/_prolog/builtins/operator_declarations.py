@@ -7,19 +7,15 @@ from typing import TYPE_CHECKING
 
 from chal._base import expect
 from chal._base.errors import domain_error, permission_error, type_error
-from chal._base.terms import NIL, Term, Var, deref
+from chal._base.terms import NIL, Term, Var
 from chal._prolog.builtins.enumeration import alternatives
+from chal._prolog.engine.database import USER, Operator
+from chal._prolog.engine.goals import without_module
 from chal._prolog.engine.registry import builtin, choices
 from chal._syntax.operators import TYPES, Operators
 
 if TYPE_CHECKING:
     from chal._prolog.engine.machine import Machine
-
-
-def _unqualified(term: Term) -> Term:
-    while type(term) is tuple and len(term) == 3 and term[0] == ":" and type(deref(term[2])) is str:
-        term = deref(term[2])
-    return term
 
 
 def _check_name(operators: Operators, priority: int, kind: str, name: str) -> None:
@@ -39,32 +35,42 @@ def _check_name(operators: Operators, priority: int, kind: str, name: str) -> No
 def op(machine: Machine, priority: Term, kind: Term, names: Term) -> bool:
     """Make a name, or each in a list, an operator of Type xfx, xfy, yfx, fy, fx, xf or yf.
 
-    Priority is 1 to 1200, and 0 removes the operator.
+    Priority is 1 to 1200, and 0 removes the operator. It holds in the module that is being loaded, or in
+    that of `Module:Name`. An operator of `user` holds in every module.
     """
-    priority, kind, names = expect.integer(priority), expect.atom(kind), _unqualified(names)
+    for operator, module in declared_operators(machine, priority, kind, names):
+        machine.runtime.add_operator(operator, module)
+    return True
+
+
+def declared_operators(
+    machine: Machine, priority: Term, kind: Term, names: Term
+) -> list[tuple[Operator, str]]:
+    """What op/3 would declare, each with its module."""
+    priority, kind = expect.integer(priority), expect.atom(kind)
+    names, module = without_module(names, machine.runtime.source_module)
     items = [names] if type(names) is str else expect.proper_list(names)
-    atoms = [expect.atom(_unqualified(item)) for item in items]
+    atoms = [(expect.atom(name), scope) for name, scope in (without_module(item, module) for item in items)]
     if not 0 <= priority <= 1200:
         raise domain_error("operator_priority", priority)
     if kind not in TYPES:
         raise domain_error("operator_specifier", kind)
-    operators = machine.runtime.operators
-    for name in atoms:
-        _check_name(operators, priority, kind, name)
-    for name in atoms:
-        operators.add(priority, kind, name)
-    return True
+    for name, _ in atoms:
+        _check_name(machine.runtime.operators, priority, kind, name)
+    return [((priority, kind, name), scope) for name, scope in atoms]
 
 
-@choices("current_op(?Priority, ?Type, ?Name)", protected=True)
+@choices("current_op(?Priority, ?Type, :Name)", protected=True)
 def current_op(machine: Machine, priority: Term, kind: Term, name: Term) -> Iterator[object]:
     """Name is an operator of this priority and type."""
     if type(priority) is not Var and not 0 <= expect.integer(priority) <= 1200:
         raise domain_error("operator_priority", priority)
     if type(kind) is not Var and expect.atom(kind) not in TYPES:
         raise domain_error("operator_specifier", kind)
-    name = _unqualified(name)
+    name, module = without_module(name, USER)
     if type(name) not in (Var, str):
         raise type_error("atom", name)
-    found = [("op", *each) for each in machine.runtime.operators if type(name) is Var or each[2] == name]
+    found = [
+        ("op", *each) for each in machine.runtime.operators_of(module) if type(name) is Var or each[2] == name
+    ]
     return alternatives(machine, ("op", priority, kind, name), found)

@@ -8,9 +8,10 @@ from chal._base import expect
 from chal._base.errors import error, type_error
 from chal._base.terms import NIL, Term, Var, deref, joined, make_list
 from chal._base.walks import resolved, term_variables
-from chal._prolog.engine.attributes import Attribute, get_attribute, hook_name, put_attribute
+from chal._prolog.engine.attributes import Attribute, get_attribute, put_attribute
+from chal._prolog.engine.database import Procedure
 from chal._prolog.engine.frames import Frame
-from chal._prolog.engine.goals import acyclic, has_functor
+from chal._prolog.engine.goals import acyclic, has_functor, key_of
 from chal._prolog.engine.interpreter import calling
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.redo import Changes
@@ -21,33 +22,33 @@ class UserAttributes(Attribute):
     """Its value maps each name given to put_attr/3 to a term. It is replaced, never changed."""
 
     def bound(self, machine: Machine, value: dict[str, Term], other: Term) -> bool | Term:
-        hooks = [(_hook(machine, name, "attr_unify_hook", 2), term, other) for name, term in value.items()]
+        hooks = [_hook(machine, name, ("attr_unify_hook", term, other)) for name, term in value.items()]
         return joined(",", hooks)
 
     def is_live(self, value: dict[str, Term]) -> bool:
         return bool(value)
 
     def residual_goals(self, machine: Machine, variable: Var, value: dict[str, Term]) -> list[Term]:
-        shown: dict[str, list[Term] | None] = {}  # by hook, since attributes may share one
+        shown: dict[Procedure, list[Term] | None] = {}  # by hook, since attributes may share one
         plain = []
         for name, term in value.items():
-            hook = _hook(machine, name, "attribute_goals", 3)
+            hook = machine.database.resolve(("attribute_goals", 3), name)
             if hook not in shown:
-                shown[hook] = _goals_by(machine, hook, variable)
+                shown[hook] = _goals_by(machine, name, variable) if hook.defined else None
             if shown[hook] is None:
                 plain.append(("put_attr", variable, name, term))
         return [goal for goals in shown.values() for goal in goals or ()] + plain
 
 
-def _hook(machine: Machine, attribute: str, name: str, arity: int) -> str:
-    own = hook_name(attribute, name)
-    return own if machine.database.is_own((own, arity)) else name
+def _hook(machine: Machine, attribute: str, goal: Term) -> Term:
+    """The goal in the module that has the attribute's hook."""
+    return (":", machine.database.resolve(key_of(goal), attribute).module, goal)
 
 
-def _goals_by(machine: Machine, hook: str, variable: Var) -> list[Term] | None:
+def _goals_by(machine: Machine, attribute: str, variable: Var) -> list[Term] | None:
     goals = Var()
     with machine.trail.tentatively():
-        if machine.database.is_own((hook, 3)) and machine.once((hook, variable, goals, NIL)):
+        if machine.once(_hook(machine, attribute, ("attribute_goals", variable, goals, NIL))):
             return expect.proper_list(resolved(goals))
     return None
 

@@ -10,13 +10,6 @@ from chal._base.trail import Trail
 if TYPE_CHECKING:
     from chal._prolog.engine.machine import Machine
 
-HOOKS = (("attr_unify_hook", 2), ("attribute_goals", 3))
-
-
-def hook_name(module: str, name: str) -> str:
-    """Each module has hooks of its own, for the attribute that is named after it."""
-    return f"{module}:{name}"
-
 
 class Attribute:
     """One kind of constraint on variables. Its instances are the keys of `Var.attrs`.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeAlias
 
+from chal._base import expect
 from chal._base.errors import PrologError, instantiation_error, representation_error, type_error
 from chal._base.source import Position
 from chal._base.terms import Term, Var, deref
@@ -73,8 +74,13 @@ def split_clause(clause: Term) -> tuple[Term, Term]:
     return (deref(clause[1]), deref(clause[2])) if has_functor(clause, ":-", 2) else (clause, "true")
 
 
-def without_module(term: Term, module: str) -> tuple[Term, str]:
-    """What stands under any `Module:` prefixes, and the innermost module. A tag is no module."""
+def without_module(
+    term: Term, module: str, enter: Callable[[str, str], str] | None = None
+) -> tuple[Term, str]:
+    """What stands under any `Module:` prefixes, and the innermost module. A tag is no module.
+
+    `enter(prefix, outer)` may say which module a prefix stands for.
+    """
     term = deref(term)
     prefixes = 0
     while has_functor(term, ":", 2):
@@ -84,8 +90,22 @@ def without_module(term: Term, module: str) -> tuple[Term, str]:
         prefix = deref(term[1])
         if type(prefix) is not str or prefix in TAGS:
             break
-        term, module = deref(term[2]), prefix
+        term, module = deref(term[2]), prefix if enter is None else enter(prefix, module)
     return term, module
+
+
+def is_indicator(term: Term) -> bool:
+    return has_functor(term, "/", 2) or has_functor(term, "//", 2)
+
+
+def indicated_key(term: Term, module: str) -> tuple[Key, str]:
+    """The predicate that `Name/Arity` or `Name//Arity` stands for, and its module."""
+    term, module = without_module(term, module)
+    if not is_indicator(expect.bound(term)):
+        raise type_error("predicate_indicator", term)
+    name, module = without_module(term[1], module)
+    name, arity = expect.bound(name), expect.bound(term[2])
+    return (expect.atom(name), expect.arity(arity) + (2 if term[0] == "//" else 0)), module
 
 
 def map_goals(body: Term, change: Callable[[Term, Term, int], Term]) -> Term:

@@ -9,6 +9,7 @@ from chal._base.terms import Term
 from chal._prolog.engine.database import USER
 from chal._prolog.engine.frames import FAIL, Frame
 from chal._prolog.engine.goals import AT, CONNECTIVES, has_functor, to_goal
+from chal._prolog.engine.modules import call_frame
 
 if TYPE_CHECKING:
     from chal._prolog.engine.machine import Machine
@@ -48,11 +49,23 @@ def run_body(machine: Machine, frame: Frame) -> Frame | None:
         elif name == AT and len(goal) == 3 and type(goal[1]) is Position:
             _, machine.where, goal = goal
         else:
-            return (machine.database.resolve((name, len(goal) - 1), module).code, continuation) + goal[1:]
+            callee = machine.database.resolve((name, len(goal) - 1), module)
+            if callee.meta is None or (module == USER and name != ":" and callee.entry is not None):
+                return (callee.code, continuation) + goal[1:]
+            if name != ":":
+                return call_frame(machine.database, callee, goal, continuation, module)
+            inner, module = machine.database.split(goal, module)
+            if inner is goal:  # a tag, or an error
+                return (callee.code, continuation) + goal[1:]
+            if inner is not goal[2]:  # a variable is called, so a cut in it goes no further
+                barrier = len(machine.choices)
+            goal = to_goal(inner)
     if goal == "!":
         machine.cut(barrier)
     elif goal != "true":
-        return (machine.database.resolve((goal, 0), module).code, continuation)
+        return call_frame(
+            machine.database, machine.database.resolve((goal, 0), module), goal, continuation, module
+        )
     return continuation
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from chal._base.terms import CONS, Term, operands
 from chal._prolog.engine.clauses import Clause
-from chal._prolog.engine.database import Database, Procedure
+from chal._prolog.engine.database import USER, Database, Module, Procedure
 from chal._prolog.engine.dcg import translate_rule
 from chal._prolog.engine.flags import default_flags
 from chal._prolog.engine.goals import Key, has_functor, key_of, map_goals, split_clause, to_body
@@ -28,7 +28,7 @@ def load_definition(database: Database, procedure: Procedure) -> None:
     if not entry.in_prolog:
         import_module(entry.home)
         procedure.builtin = BUILTINS[procedure.key]
-    elif _module_name(entry.home) not in database.private:
+    elif _module_name(entry.home) not in database.modules:
         LibraryFile(database, entry.home).install()
 
 
@@ -74,7 +74,8 @@ class LibraryFile:
         for procedure, head, body in rules:
             procedure.module = self.module
             procedure.store.add(Clause(head, map_goals(body, self._with_arguments_prefixed)))
-        self.database.private[self.module] = self.private
+        module = self.database.modules[self.module] = Module(self.module, USER)
+        module.procedures = self.private
 
     def _procedure(self, key: Key) -> Procedure:
         entry = self.database.catalogue.get(key)
@@ -104,13 +105,10 @@ class LibraryFile:
     def _goal_arguments(self, key: Key) -> list[int]:
         if key in self.goal_arguments or key in self.private or key not in self.database.catalogue:
             return self.goal_arguments.get(key, [])
-        signature = self.database.catalogue[key].signature
-        modes = signature[signature.rfind("(") + 1 :].split(",")
-        return [index for index, mode in enumerate(modes[: key[1]], 1) if mode.strip().startswith(":")]
+        return list(self.database.catalogue[key].meta or ())
 
     def _with_arguments_prefixed(self, goal: Term, *place: Any) -> Term:
-        key = key_of(goal)
-        indexes = [2] if key == (">>", 2) else self._goal_arguments(key)
+        indexes = self._goal_arguments(key_of(goal))
         if not indexes:
             return goal
         return tuple(

@@ -12,13 +12,16 @@ def is_linear(database: Database, procedure: Procedure) -> bool:
 
     What comes before that call is then the same in every round, and so is what follows from one answer.
     """
-    others: list[Term] = []
+    others: list[tuple[Term, str]] = []
+    module = procedure.module
     for clause in procedure.store.all:
         goals = list(operands(",", clause.body))
-        plain = [goal for goal in goals if "tabled" not in database.resolve(key_of(goal)).declarations]
+        plain = [
+            goal for goal in goals if "tabled" not in database.resolve(key_of(goal), module).declarations
+        ]
         if len(goals) - len(plain) > 1 or (len(plain) < len(goals) and _has_cut(clause.body)):
             return False
-        others += plain
+        others += [(goal, module) for goal in plain]
     return not _may_reach_a_table(database, others)
 
 
@@ -28,17 +31,16 @@ def _has_cut(body: Term) -> bool:
     return any(cuts)
 
 
-def _may_reach_a_table(database: Database, goals: list[Term]) -> bool:
+def _may_reach_a_table(database: Database, goals: list[tuple[Term, str]]) -> bool:
     seen: set[Procedure] = set()
     while goals:
-        goal = goals.pop()
+        goal, module = goals.pop()
         if is_connective(goal) or (has_functor(goal, "\\+", 1) and is_settled_body(goal[1])):
-            goals += goal[1:]
-        elif (callee := database.resolve(key_of(goal))) not in seen:
+            goals += [(part, module) for part in goal[1:]]
+        elif (callee := database.resolve(key_of(goal), module)) not in seen:
             seen.add(callee)
-            takes_goals = callee.entry is not None and ":" in callee.entry.signature
-            if takes_goals or "tabled" in callee.declarations:
+            if callee.meta is not None or not callee.defined or "tabled" in callee.declarations:
                 return True
             if callee.entry is None:
-                goals += [clause.body for clause in callee.store.all if not clause.ground]
+                goals += [(clause.body, callee.module) for clause in callee.store.all if not clause.ground]
     return False

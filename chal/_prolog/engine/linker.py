@@ -6,17 +6,18 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from chal._base.errors import existence_error
-from chal._base.terms import Term
+from chal._base.terms import Term, Var, deref
 from chal._base.walks import copy_term
 from chal._prolog.engine.clauses import Clause, Link, next_visible
 from chal._prolog.engine.compiler.plan import fits
 from chal._prolog.engine.compiler.unit import compile_clause, compile_predicate
-from chal._prolog.engine.database import Database, Procedure
+from chal._prolog.engine.database import USER, Database, Procedure
 from chal._prolog.engine.foreign import foreign_step
 from chal._prolog.engine.frames import Frame, Step
 from chal._prolog.engine.goals import Key, indicator
 from chal._prolog.engine.interpreter import run_body
 from chal._prolog.engine.library import load_definition
+from chal._prolog.engine.modules import call_frame, reached
 from chal._prolog.engine.positions import located_body
 from chal._prolog.engine.tabling import tabled_step
 
@@ -90,7 +91,7 @@ def _run_uncompiled(
     if fits(clause):
         clause.code = compile_clause(machine.database, procedure, clause)
     else:
-        rule = (":-", clause.head, located_body(machine.database, clause))
+        rule = (":-", clause.head, located_body(machine.database, clause, procedure.module))
         clause.code = partial(_interpret, rule, procedure.module)
     return clause.code(machine, frame, barrier)
 
@@ -103,19 +104,34 @@ def _interpret(rule: Term, module: str, machine: Machine, frame: Frame, barrier:
 
 
 def _undefined_step(procedure: Procedure) -> Step:
+    key, module = procedure.key, procedure.module
+
     def call(machine: Machine, frame: Frame) -> Frame | None:
-        current = machine.database.resolve(procedure.key)
+        database = machine.database
+        current = reached(machine, key, module)
         if current.defined:
-            return current.code(machine, frame)
-        policy = machine.runtime.flags["unknown"]
+            return call_frame(database, current, (key[0], *frame[2:]), frame[1], module)
+        context = database.context(module)
+        culprit = indicator(key) if context == USER else (":", context, indicator(key))
+        action = exception_action(machine, "undefined_predicate", culprit)
+        if action == "retry":
+            return (procedure.code, *frame[1:])
+        policy = action or machine.runtime.flags["unknown"]
         if policy == "error":
-            message = _unknown_message(machine.database, procedure.key)
-            raise existence_error("procedure", indicator(procedure.key), message)
+            raise existence_error("procedure", culprit, _unknown_message(database, key))
         if policy == "warning":
-            machine.monitor.warn(_unknown_message(machine.database, procedure.key), machine.where)
+            machine.monitor.warn(_unknown_message(database, key), machine.where)
         return None
 
     return call
+
+
+def exception_action(machine: Machine, kind: str, culprit: Term) -> str | None:
+    """What the program's exception/3 says to do about something undefined: retry, fail or error."""
+    action: Term = Var()
+    if machine.database.is_own(("exception", 3)) and machine.once(("exception", kind, culprit, action)):
+        action = deref(action)
+    return action if type(action) is str and action in ("retry", "fail", "error") else None
 
 
 def _unknown_message(database: Database, key: Key) -> str:
@@ -124,6 +140,13 @@ def _unknown_message(database: Database, key: Key) -> str:
     name, arity = key
     if name in _ABSENT:
         return f"unknown predicate {name}/{arity}; CHAL has no {_ABSENT[name]}"
+    if owners := [procedure.module for procedure in database.definitions(key)]:
+        return (
+            f"unknown predicate {name}/{arity}; the modules {' and '.join(owners)} each have their own, "
+            f"so import one, or write {owners[0]}:{name}"
+        )
+    if absent := " or ".join(f"library({library})" for library in database.absent_libraries):
+        absent = f" (it may belong to {absent}, which CHAL does not have)"
     own = [procedure.key for procedure in database.own_procedures()]
     shared = [other for other in database.catalogue if not other[0].startswith("$") and other not in own]
     close = [other for other in own + shared if other[0] == name]
@@ -133,6 +156,6 @@ def _unknown_message(database: Database, key: Key) -> str:
             close = [other for similar in names for other in known if other[0] == similar]
     close = [other for other in close if other[1] == arity] or close
     if not close:
-        return f"unknown predicate {name}/{arity}; define it, or declare it dynamic"
-    guesses = " or ".join(f"{other}/{count}" for other, count in close[:3])
-    return f"unknown predicate {name}/{arity}; did you mean {guesses}?"
+        return f"unknown predicate {name}/{arity}; define it, or declare it dynamic{absent}"
+    guesses = " or ".join(f"{other}/{count}" for other, count in list(dict.fromkeys(close))[:3])
+    return f"unknown predicate {name}/{arity}; did you mean {guesses}?{absent}"

@@ -10,10 +10,9 @@ from chal._base import expect
 from chal._base.errors import Halt, LoadError, PrologError, error, existence_error, permission_error
 from chal._base.monitor import Monitor
 from chal._base.source import Position, Source
-from chal._base.terms import CONS, String, Term, deref, operands
-from chal._prolog.engine.attributes import HOOKS, hook_name
+from chal._base.terms import CONS, NIL, String, Term, deref, operands
 from chal._prolog.engine.clauses import Clause
-from chal._prolog.engine.database import USER, Procedure, static_procedure
+from chal._prolog.engine.database import LIBRARY, USER, Module, Procedure, static_procedure
 from chal._prolog.engine.dcg import translate_rule
 from chal._prolog.engine.expansion import (
     EXPANDERS,
@@ -25,6 +24,7 @@ from chal._prolog.engine.expansion import (
     test_clauses,
 )
 from chal._prolog.engine.goals import (
+    TAGS,
     Key,
     acyclic,
     general_head,
@@ -34,7 +34,9 @@ from chal._prolog.engine.goals import (
     to_body,
     without_module,
 )
+from chal._prolog.engine.importing import Import
 from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.modules import body_for, reached
 from chal._prolog.engine.runtime import Runtime
 from chal._prolog.engine.tabling import CompleteTables
 from chal._syntax.decoding import read_source
@@ -43,11 +45,13 @@ from chal._syntax.reader import Reader, Sentence
 EXTENSIONS = (".chal", ".pl", ".pro", ".prolog")
 _CONDITIONALS = {("if", 1), ("elif", 1), ("else", 0), ("endif", 0)}
 # After an error only these directives still run, since they decide how the rest is read.
-_SYNTAX_DIRECTIVES = {"op", "module", "use_module", "ensure_loaded", "include", "set_prolog_flag", "levels"}
+_SYNTAX_DIRECTIVES = {
+    "op", "module", "use_module", "reexport", "ensure_loaded", "include", "set_prolog_flag", "levels",
+}  # fmt: skip
 # An error in one of these fails the load, since the program would mean something else without it.
 _DECLARATIONS = _SYNTAX_DIRECTIVES | {
     "comparator", "precedence", "dynamic", "discontiguous", "multifile", "table", "initialization",
-    "consult", "load_files", "reexport", "autoload", CONS,
+    "consult", "load_files", "meta_predicate", "autoload", CONS,
 }  # fmt: skip
 
 
@@ -58,6 +62,7 @@ class Loader:
         self.runtime = runtime
         self.files: dict[str, dict[str, object]] = {}  # by real path: the stamp of each file that it read
         self.names: dict[str, str] = {}  # by real path: the name that it was loaded under
+        self.modules: dict[str, str] = {}  # by real path: the module that took its clauses
         self.reading: list[FileLoad] = []  # innermost last
         self.errors: list[PrologError] = []
         self.queries: list[Sentence] = []
@@ -106,7 +111,8 @@ class Loader:
     def is_loaded(self, path: str) -> bool:
         return os.path.realpath(path) in self.files
 
-    def load_file(self, path: str, monitor: Monitor) -> None:
+    def load_file(self, path: str, monitor: Monitor, request: Import, where: Position | None = None) -> None:
+        """Unless the file declares a module, its clauses go to the one that makes the request."""
         stamp = _stamp(path)
         source = read_source(path)
         identity = os.path.realpath(path)
@@ -114,16 +120,29 @@ class Loader:
             return
         self.files[identity] = {identity: stamp}
         self.names[identity] = path
-        FileLoad(self, identity, monitor).load(source)
+        self.modules[identity] = request.module
+        FileLoad(self, identity, monitor, request, where).load(source)
 
     def load_text(self, source: Source, monitor: Monitor) -> None:
-        FileLoad(self, None, monitor).load(source)
+        FileLoad(self, None, monitor, Import(), None).load(source)
+
+    def import_loaded(self, path: str, machine: Machine, request: Import) -> None:
+        """A file that declares no module offers all its predicates."""
+        identity = os.path.realpath(path)
+        module = machine.database.module(self.modules[identity])
+        if module.file == identity:
+            request.take(machine, module.name, list(module.exports))
+        elif module.name not in (USER, request.module):
+            procedures = module.procedures.values()
+            keys = [own.key for own in procedures if any(clause.file == identity for clause in own.store.all)]
+            request._replace(selection=("except", NIL)).take(machine, module.name, keys)
 
     def reload_changed(self, monitor: Monitor) -> None:
         for identity in list(self.files):
             if any(_stamp(path) != stamp for path, stamp in self.files[identity].items()):
                 name = self.names[identity]
-                self.load_file(name if os.path.realpath(name) == identity else identity, monitor)
+                path = name if os.path.realpath(name) == identity else identity
+                self.load_file(path, monitor, Import(self.modules[identity], NIL))
 
 
 def _stamp(path: str) -> object:
@@ -137,7 +156,9 @@ def _stamp(path: str) -> object:
 class FileLoad:
     """The loading of one file, with what it includes. A text that is no file has no `identity`."""
 
-    def __init__(self, loader: Loader, identity: str | None, monitor: Monitor) -> None:
+    def __init__(
+        self, loader: Loader, identity: str | None, monitor: Monitor, request: Import, where: Position | None
+    ) -> None:
         self.loader = loader
         self.runtime = loader.runtime
         self.database = loader.runtime.database
@@ -145,12 +166,15 @@ class FileLoad:
         self.monitor = monitor
         self.sources: list[Source] = []  # innermost include last
         self.initializations: list[tuple[Term, Position | None]] = []
-        self.module = USER
+        self.request = request
+        self.where = where  # of the request
+        self.module = request.module
+        self.declared: tuple[Module, Position | None] | None = None  # by module/2
         self.test_unit: Term = None  # between begin_tests/1 and end_tests/1
-        self._claimed: set[Key] = set()
+        self._claimed: set[Procedure] = set()
         self._committed: dict[Procedure, None] = {}  # the predicates that have => rules
-        self._scattered: set[Key] = set()
-        self._previous: Key | None = None
+        self._scattered: set[Procedure] = set()
+        self._previous: Procedure | None = None
         # For each open `:- if`: "taking" this branch, "seeking" one to take, or "done".
         self._conditions: list[tuple[str, Position]] = []
 
@@ -158,11 +182,16 @@ class FileLoad:
         flags = self.runtime.flags
         quoting = {name: flags[name] for name in ("double_quotes", "back_quotes")}
         self._forget_earlier_load()
+        outer = self.runtime.source_module
         self.loader.reading.append(self)
+        self.runtime.set_source_module(self.module)
         try:
             self._read(source)
         finally:
             self.loader.reading.pop()
+            self.runtime.set_source_module(outer)
+        if self.declared is not None:
+            self._end_module(*self.declared)
         if self.loader.reading:  # the outermost file's quoting holds for its queries
             flags.update(quoting)
         for procedure in self._committed:
@@ -175,6 +204,38 @@ class FileLoad:
         for goal, place in self.initializations:
             if not self.loader.errors:
                 self._guarded(place, self._run, goal, place, "the initialization goal")
+
+    def begin_module(self, name: str, where: Position | None) -> Module:
+        """The rest of the file belongs to the module, which exports nothing yet."""
+        if name in TAGS or name == LIBRARY:
+            self.monitor.warn(
+                f"the prefix {name}: is CHAL's own, so this module is named {name}_module", where
+            )
+            name += "_module"
+        module = self.database.modules.setdefault(name, Module(name, name))
+        if module.file == self.identity:
+            module.exports, module.operators, module.exported_operators = [], [], []
+        elif module.file is not None:
+            self.monitor.warn(
+                f"{module.file} declares the module {name} too, so the two files share it", where
+            )
+        module.is_declared, module.file = True, self.identity
+        self.module, self.declared = name, (module, where)
+        self.database.source_modules[self.sources[-1].name] = name
+        self.runtime.set_source_module(name)
+        if self.identity is not None:
+            self.loader.modules[self.identity] = name
+        return module
+
+    def _end_module(self, module: Module, where: Position | None) -> None:
+        machine = self._machine()
+        machine.where = self.where or where
+        self.request.take(machine, module.name, list(module.exports))
+        for name, arity in module.exports if not self.loader.errors else ():
+            if self.database.seen((name, arity), module.name) is None:
+                self.monitor.warn(
+                    f"module {module.name} exports {name}/{arity}, but does not define it", where
+                )
 
     def include(self, path: str) -> None:
         identity = os.path.realpath(path)
@@ -198,6 +259,7 @@ class FileLoad:
         self.database.notice(source.text)
         reader = Reader(source, self.runtime.operators, self.runtime.flags)
         self.sources.append(source)
+        self.database.source_modules[source.name] = self.module
         try:
             while self._read_sentence(reader):
                 self.monitor.poll()
@@ -205,6 +267,7 @@ class FileLoad:
             self.sources.pop()
 
     def _read_sentence(self, reader: Reader) -> bool:
+        reader.operators = self.runtime.operators
         try:
             sentence = reader.read()
         except PrologError as fault:
@@ -250,11 +313,13 @@ class FileLoad:
             raise error("conditional_compilation", f"this :- {name} has no :- if before it")
         if name != "endif":
             self._conditions.append((state, where))
-            if state == "seeking" and (name == "else" or self._machine().once(directive[1])):
+            if state == "seeking" and (
+                name == "else" or self._machine().once((":", self.module, directive[1]))
+            ):
                 self._conditions[-1] = ("taking", where)
 
     def _expansions(self, sentence: Sentence) -> list[Sentence]:
-        expands = any(map(self.database.is_own, EXPANDERS))
+        expands = any(self.database.held(key, module) for key in EXPANDERS for module in {self.module, USER})
         terms = expanded_terms(self._machine(), sentence.term) if expands else None
         if terms is None:
             return [sentence]
@@ -263,12 +328,12 @@ class FileLoad:
     def take_expanded(self, sentence: Sentence) -> None:
         term = sentence.term
         if has_functor(term, "?-", 1):
-            self.loader.queries.append(_body_of(sentence))
+            self.loader.queries.append(_body_of(sentence, self.module))
         elif has_functor(term, ":-", 1):
             goals = [without_module(goal, USER)[0] for goal in operands(",", term[1])]
             names = {key_of(goal)[0] for goal in goals if type(goal) in (str, tuple)}
             if not self.loader.errors or names <= _SYNTAX_DIRECTIVES:
-                goal = _body_of(sentence)
+                goal = _body_of(sentence, self.module)
                 declares = not names.isdisjoint(_DECLARATIONS)
                 self._run(self._machine().located(goal), goal.position, "the directive", declares)
         elif has_functor(term, "-->", 2):
@@ -284,7 +349,9 @@ class FileLoad:
         for key in (TEST, TEST_BODY):
             self.database.declare(self.database.define(key), "multifile")
         number = self.database.define(TEST).store.generation
-        for clause in test_clauses(sentence.term, self.test_unit, str(sentence.position), number):
+        for clause in test_clauses(
+            sentence.term, self.test_unit, str(sentence.position), number, self.module
+        ):
             self._add_clause(clause, sentence)
 
     def _machine(self) -> Machine:
@@ -302,22 +369,39 @@ class FileLoad:
             self.monitor.report(fault)
 
     def _add_clause(self, term: Term, sentence: Sentence) -> Procedure:
-        term, module = without_module(term, self.module)
+        term, context = without_module(term, self.module)
         head, body = split_clause(term)
-        head, module = without_module(head, module)
-        if key_of(_checked_head(head)) in HOOKS and module != USER:
-            head = (hook_name(module, head[0]), *head[1:])
-        is_fact = type(body) is str and body == "true"
-        clause = Clause(
-            head, body if is_fact else to_body(body), None if is_fact else sentence, self.identity
-        )
-        procedure = self.database.define(key_of(head))
-        if procedure.key != self._previous:
+        head, module = without_module(head, context)
+        procedure = self._procedure(key_of(_checked_head(head)), module, sentence.position)
+        if type(body) is str and body == "true":
+            clause = Clause(head, body, None, self.identity)
+        else:
+            body = body_for(self.database, procedure, to_body(body), context)
+            clause = Clause(head, body, sentence, self.identity)
+        if procedure is not self._previous:
             self._claim(procedure, sentence.position)
-            self._previous = procedure.key
+            self._previous = procedure
         procedure.store.add(clause)
         if procedure.linked and not procedure.dynamic:
             procedure.unlink()
+        return procedure
+
+    def _procedure(self, key: Key, module: str, where: Position | None) -> Procedure:
+        """The one that takes a clause. It is another module's if that one is dynamic and shared."""
+        database = self.database
+        module = database.context(module)
+        held = database.held(key, module)
+        if held is None and module == USER and (sole := database.sole_definition(key)) and sole.dynamic:
+            machine = self._machine()
+            machine.where = where
+            held = reached(machine, key, module)
+        if held is not None and (held.dynamic or held.module == module):
+            return held
+        procedure = database.define(key, module)
+        if held is not None and database.module(module).imports.get(key, LIBRARY) != LIBRARY:
+            name = f"{key[0]}/{key[1]}"
+            message = f"this {name} hides the one imported from {held.module}; import with except([{name}])"
+            self.monitor.warn(message, where)
         return procedure
 
     def _claim(self, procedure: Procedure, where: Position | None) -> None:
@@ -325,8 +409,8 @@ class FileLoad:
         key = procedure.key
         name = f"{key[0]}/{key[1]}"
         shared = procedure.declarations & {"dynamic", "multifile"} or key in EXPANDERS
-        if key not in self._claimed:
-            self._claimed.add(key)
+        if procedure not in self._claimed:
+            self._claimed.add(procedure)
             if procedure.builtin is not None:
                 message = f"{name} is a level's name, or is defined in Python; rename your predicate"
                 raise static_procedure(key, message)
@@ -334,19 +418,22 @@ class FileLoad:
                 self.monitor.warn(f"{name} is defined again, and its earlier clauses are dropped", where)
                 for clause in list(procedure.store.all):
                     procedure.store.remove(clause)
-        elif not shared and "discontiguous" not in procedure.declarations and key not in self._scattered:
-            self._scattered.add(key)
+        elif (
+            not shared and "discontiguous" not in procedure.declarations and procedure not in self._scattered
+        ):
+            self._scattered.add(procedure)
             message = (
                 f"the clauses of {name} are not together; move them, or declare :- discontiguous {name}."
             )
             self.monitor.warn(message, where)
 
 
-def _body_of(sentence: Sentence) -> Sentence:
+def _body_of(sentence: Sentence, module: str) -> Sentence:
     """The goal of a directive or a query, as a sentence."""
     text = sentence.text[2:].strip() if sentence.text.startswith((":-", "?-")) else sentence.text
     goal = copy(sentence)
-    goal.term, goal.text = sentence.term[1], text
+    goal.term = sentence.term[1] if module == USER else (":", module, sentence.term[1])
+    goal.text = text
     return goal
 
 

@@ -15,7 +15,7 @@ from chal._base.terms import Term, Var, deref
 from chal._base.walks import copy_term
 from chal._prolog.engine.bindings import Bindings
 from chal._prolog.engine.catching import active_catch
-from chal._prolog.engine.database import Procedure
+from chal._prolog.engine.database import USER, Procedure
 from chal._prolog.engine.frames import FAIL, Choice, Frame, Step
 from chal._prolog.engine.interpreter import run_goal
 from chal._prolog.engine.limits import Limits
@@ -83,6 +83,11 @@ class Machine(Bindings):
     def located(self, sentence: Sentence) -> Term:
         """A goal that runs the sentence's term, with a position for each of its goals."""
         return located_query(self.database, sentence)
+
+    def in_calling_module(self, goal: Term) -> Term:
+        """A goal from deep inside a built-in predicate's argument, with the module that wrote the call."""
+        module = self.database.module_at(self.where)
+        return goal if module == USER else (":", module, goal)
 
     def link(self, procedure: Procedure) -> Step:
         return link(self, procedure)

@@ -6,11 +6,12 @@ from chal._base.source import Position
 from chal._base.terms import CONS, Named, Term, Var
 from chal._base.walks import substituted
 from chal._prolog.engine.clauses import Clause
-from chal._prolog.engine.database import LIBRARY, Database
+from chal._prolog.engine.database import USER, Database
 from chal._prolog.engine.dcg import is_nonterminal, rule_body
 from chal._prolog.engine.goals import (
     AT,
     GOAL_ARGUMENTS,
+    TAGS,
     has_functor,
     is_body,
     is_settled_body,
@@ -26,17 +27,24 @@ _DEEPEST_LOCATED = 20
 
 def located_query(database: Database, sentence: Sentence) -> Term:
     database.notice(sentence.text)
-    locator = _Locator(database, sentence)
+    locator = _Locator(database, sentence, USER)
     if is_body(sentence.term):
         return locator.body(sentence.term, sentence.position)
     return locator.at(sentence.position, sentence.term, ("call", sentence.term))
 
 
-def located_body(database: Database, clause: Clause) -> Term:
-    sentence = clause.sentence
-    if sentence is None:
+def located_body(database: Database, clause: Clause, module: str) -> Term:
+    if clause.sentence is None:
         return clause.body
-    locator = _Locator(database, sentence)
+    scope = clause.body[1] if has_functor(clause.body, ":", 2) else None
+    if type(scope) is not str or scope in TAGS or database.is_library(scope):
+        return _located_body(_Locator(database, clause.sentence, module), clause)
+    # The prefix may be the loader's, for a clause that one module gives to another's predicate.
+    return (":", scope, _located_body(_Locator(database, clause.sentence, scope), clause))
+
+
+def _located_body(locator: _Locator, clause: Clause) -> Term:
+    sentence = locator.sentence
     if has_functor(sentence.term, ":-", 2):  # only the term as it was read has positions
         return locator.body(sentence.term[2], sentence.argument_position(sentence.term, 2))
     if has_functor(sentence.term, "-->", 2):
@@ -47,7 +55,8 @@ def located_body(database: Database, clause: Clause) -> Term:
 
 
 class _Locator:
-    def __init__(self, database: Database, sentence: Sentence) -> None:
+    def __init__(self, database: Database, sentence: Sentence, module: str) -> None:
+        self.module = module
         self.database = database
         self.sentence = sentence
         self.names = {variable: Named(name) for name, variable in sentence.names.items()}
@@ -80,10 +89,17 @@ class _Locator:
         if self.database.mutates and _names_a_compound(goal):
             return ("$mutable", goal[2], goal[1])
         inner, module = without_module(goal, "")
+        if module and not self.database.is_library(module):
+            if inner is not goal[2] or type(inner) is Var or not is_body(inner) or depth > _DEEPEST_LOCATED:
+                return goal
+            within = _Locator(self.database, self.sentence, module)
+            return (":", module, within.body(inner, self.sentence.argument_position(goal, 2), depth + 1))
         key = key_of(inner)
         if type(inner) is not tuple or key not in GOAL_ARGUMENTS or depth > _DEEPEST_LOCATED:
             return goal
-        if module != LIBRARY and self.database.is_own(key):
+        if module and inner is not goal[2]:
+            return goal
+        if self.database.resolve(key, module or self.module).entry is None:
             return goal
         parts = list(inner)
         for index in GOAL_ARGUMENTS[key]:

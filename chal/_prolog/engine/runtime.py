@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from chal._prolog.engine.database import Database, Entry
+from chal._prolog.engine.database import USER, Database, Entry, Operator
 from chal._prolog.engine.flags import default_flags
 from chal._prolog.engine.goals import Key
 from chal._prolog.engine.registry import Builtin
@@ -23,7 +23,8 @@ class Declarations:
 
 class Runtime:
     def __init__(self, catalogue: Mapping[Key, Entry]) -> None:
-        self.operators = Operators()
+        self.source_module = USER  # the one that is being loaded
+        self.operators = self._user_operators = Operators()  # those of the source module
         self.flags = default_flags()
         self.database = Database(catalogue)
         self.extensions: dict[Any, Any] = {}
@@ -34,14 +35,33 @@ class Runtime:
             self.extensions[kind] = kind(self)
         return self.extensions[kind]
 
+    def operators_of(self, module: str) -> Operators:
+        if self.database.context(module) == USER:
+            return self._user_operators
+        operators = self._user_operators.copy()
+        for operator in self.database.module(module).operators:
+            operators.add(*operator)
+        return operators
+
+    def set_source_module(self, module: str) -> None:
+        self.source_module, self.operators = module, self.operators_of(module)
+
+    def add_operator(self, operator: Operator, module: str = USER) -> None:
+        """Declare it in the module. Those of `user` hold in every module."""
+        if self.database.context(module) == USER:
+            self._user_operators.add(*operator)
+        else:
+            self.database.module(module).operators.append(operator)
+        self.set_source_module(self.source_module)
+
     def checkpoint(self) -> Callable[[], None]:
         """A function that puts the clauses, operators, flags and declarations back as they are now."""
-        procedures, operators, flags = self.database.save(), self.operators.copy(), dict(self.flags)
+        procedures, operators, flags = self.database.save(), self._user_operators.copy(), dict(self.flags)
         declared = {kind: dict(vars(value)) for kind, value in self._declarations().items()}
 
         def restore() -> None:
             self.database.restore(procedures)
-            self.operators = operators
+            self.operators = self._user_operators = operators
             self.flags.clear()
             self.flags.update(flags)
             for kind, value in self._declarations().items():

@@ -113,7 +113,7 @@ def tabled_step(procedure: Procedure, clauses: Step) -> Step:
     def call(machine: Machine, frame: Frame) -> Frame | None:
         goal = (procedure.key[0], *frame[2:])
         general = table_goal(goal, modes)
-        key = variant_key(general)
+        key = procedure, variant_key(general)
         evaluation = machine.extension(Evaluation)
         table = evaluation.tables.get(key) or evaluation.complete.get(key)
         if table is None:

@@ -28,23 +28,9 @@ set_flag(Key, Value) :- flag(Key, _, Value).
 %  Atom has the text of A followed by that of B.
 atomic_concat(A, B, Atom) :- atomic_list_concat([A, B], Atom).
 
-%! abolish(+Name, +Arity)
+%! abolish(:Name, +Arity)
 %  Another form of abolish/1.
 abolish(Name, Arity) :- abolish(Name/Arity).
-
-%! strip_module(?Term, -Module, -Plain)
-%  Plain is Term without its prefixes. Module is the innermost of them, or else `user`.
-strip_module(Term, Module, Plain) :- stripped(Term, user, Module, Plain).
-
-stripped(Term, Outer, Module, Plain) :-
-    (   nonvar(Term), Term = Prefix:Inner, atom(Prefix)
-    ->  stripped(Inner, Prefix, Module, Plain)
-    ;   Module = Outer, Plain = Term
-    ).
-
-%! context_module(-Module)
-%  Module is `user`, since all modules share one namespace.
-context_module(user).
 
 %! prompt(-Old, +New)
 %  Old is the empty atom. CHAL shows no prompt when a program reads, and New does not change that.

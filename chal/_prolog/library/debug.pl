@@ -57,15 +57,3 @@ statistics :-
     statistics(memory, [Bytes|_]),
     Megabytes is Bytes // 1000000,
     format(user_error, "% ~3f seconds of CPU time, at most ~D MB of memory~n", [Cpu, Megabytes]).
-
-%! '$'(:Goal)
-%  Call Goal, and raise a `determinism_error` if it fails or leaves a choice point.
-$(Goal) :-
-    (   call_cleanup(Goal, Finished = true), ( Finished == true -> Outcome = det ; Outcome = nondet )
-    ->  true
-    ;   Outcome = fail
-    ),
-    (   Outcome == det -> true
-    ;   format(string(Message), "~p must succeed exactly once, without a choice point", [Goal]),
-        throw(error(determinism_error(Goal, det, Outcome, guard), context(_, Message)))
-    ).

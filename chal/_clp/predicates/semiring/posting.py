@@ -42,7 +42,9 @@ def _read_semiring(machine: Machine, written: Term) -> Semiring:
     if is_compound(written, "product", 1) and (parts := expect.proper_list(written[1])):
         return Product([_read_semiring(machine, part) for part in parts])
     if is_compound(written, "custom", 4):
-        plus, times = map(machine.extension(Callbacks).operation, written[1:3])
+        plus, times = map(
+            machine.extension(Callbacks).operation, map(machine.in_calling_module, written[1:3])
+        )
         return Custom(plus, times, *written[3:])
     message = f"a semiring is {', '.join(NAMED)}, product([S1, S2, ...]) or custom(Plus, Times, Zero, One)"
     raise domain_error("semiring", written, message)

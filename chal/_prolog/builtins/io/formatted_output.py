@@ -132,7 +132,7 @@ class Formatter:
                 return written_with_options(machine, self._next(), self._next())
             case "@":
                 with machine.trail.tentatively():
-                    return captured(machine, ("ignore", self._next())) or ""
+                    return captured(machine, ("ignore", machine.in_calling_module(self._next()))) or ""
             case "i":
                 self._next()
                 return ""

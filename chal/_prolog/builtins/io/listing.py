@@ -10,7 +10,10 @@ from chal._base.terms import Term, Var, deref
 from chal._prolog.builtins.io.streams import output_stream
 from chal._prolog.builtins.io.term_output import term_text, variable_names
 from chal._prolog.builtins.option_lists import OptionList
+from chal._prolog.builtins.predicate_patterns import matching, predicate_pattern
 from chal._prolog.builtins.text import is_list_cell
+from chal._prolog.engine.database import USER
+from chal._prolog.engine.goals import is_indicator
 from chal._prolog.engine.registry import builtin
 from chal._syntax.layout import format_clause
 
@@ -35,34 +38,31 @@ def portray_clause_to(machine: Machine, stream: Term, clause: Term, options: Ter
 
 
 @builtin("listing")
-@builtin("listing(+What)")
+@builtin("listing(:What)")
 def listing(machine: Machine, what: Term = None) -> bool:
-    """Write the program's clauses: all, or those of Name, Name/Arity, Name//Arity or a list of these."""
-    if what is None:
-        procedures = [each for each in machine.runtime.database.own_procedures() if each.key[0][:1] != "$"]
+    """Write the module's clauses: all, or those of Name, Name/Arity, Name//Arity or a list of these."""
+    what, module = predicate_pattern(Var() if what is None else what)
+    if type(what) is Var:
+        procedures = [each for owner, each in matching(machine, module, what, Var()) if each.module == owner]
     else:
         wanted = expect.proper_list(what) if is_list_cell(what) or what == "[]" else [what]
-        procedures = [procedure for each in wanted for procedure in _matching(machine, each)]
+        procedures = [procedure for each in wanted for procedure in _matching(machine, each, module)]
     for procedure in procedures:
         _list(machine, procedure)
     return True
 
 
-def _matching(machine: Machine, what: Term) -> list[Procedure]:
-    name, arity = expect.bound(what), None
-    if type(name) is tuple and len(name) == 3 and name[0] == ":":
-        name = expect.bound(name[2])
-    if type(name) is tuple and len(name) == 3 and name[0] in ("/", "//"):
+def _matching(machine: Machine, what: Term, module: Term) -> list[Procedure]:
+    name, module = predicate_pattern(what, module)
+    arity: Term = Var()
+    if is_indicator(expect.bound(name)):
         if type(deref(name[2])) is not Var:
             arity = expect.integer(name[2]) + 2 * (name[0] == "//")
         name = expect.bound(name[1])
     if type(name) is not str:
         raise type_error("predicate_indicator", what)
-    found = [
-        procedure
-        for procedure in machine.runtime.database.own_procedures()
-        if procedure.key[0] == name and arity in (None, procedure.key[1])
-    ]
+    owned = matching(machine, module, name, arity) or matching(machine, Var(), name, arity)
+    found = dict.fromkeys(procedure for _, procedure in owned)
     if not found:
         message = (
             f"the program does not define {term_text(machine, what)}; for built-in predicates, use help/1"
@@ -73,7 +73,11 @@ def _matching(machine: Machine, what: Term) -> list[Procedure]:
 
 def _list(machine: Machine, procedure: Procedure) -> None:
     runtime, stream = machine.runtime, output_stream(machine)
-    indicator = term_text(machine, ("/", *procedure.key))
+
+    def prefixed(term: Term) -> Term:
+        return term if procedure.module == USER else (":", procedure.module, term)
+
+    indicator = term_text(machine, prefixed(("/", *procedure.key)))
     words = {"dynamic": "dynamic", "multifile": "multifile", "tabled": "table"}
     declarations = [
         f":- {word} {indicator}.\n" for kind, word in words.items() if kind in procedure.declarations

@@ -11,7 +11,6 @@ from chal._base.evaluables import EVALUABLES
 from chal._base.terms import CONS, Term, Var
 from chal._base.walks import is_ground
 from chal._prolog.engine.compiler.plan import Planner
-from chal._prolog.engine.database import USER
 from chal._prolog.engine.goals import AT, CONNECTIVES, key_of
 
 DEEPEST_MATCH = 7  # each level of a matched pattern repeats the code that builds the levels below
@@ -94,7 +93,9 @@ class Block:
         if type(term) is not tuple:
             return self.constant(term)
         source = self.constant(term) if is_ground(term) else f"({', '.join(map(self.build, term))},)"
-        may_change = self.planner.database.mutates and self.planner.module == USER
+        may_change = self.planner.database.mutates and not self.planner.database.is_library(
+            self.planner.module
+        )
         return f"in_cells({source})" if may_change and _is_record(term) else source
 
     def dereference(self, term: Term) -> str:

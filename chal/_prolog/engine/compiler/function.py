@@ -15,6 +15,7 @@ from chal._prolog.engine.compiler.inline import is_inline, write_inline, write_p
 from chal._prolog.engine.compiler.plan import Node
 from chal._prolog.engine.compiler.selection import Selection
 from chal._prolog.engine.database import Procedure
+from chal._prolog.engine.determinism import determinism_error
 from chal._prolog.engine.goals import key_of
 from chal._prolog.engine.library import deterministic_builtin
 
@@ -145,7 +146,11 @@ class Function:
             return self.block.write("pass")
         if neck is not None and neck.kind == "soft cut" and neck.variable is node.variable:
             neck = neck.next
-        elif neck is None or neck.kind != "cut":
+        elif (
+            neck is None
+            or neck.kind != "cut"
+            or (neck.term is not None and neck.variable is not node.variable)
+        ):
             if not early:
                 self.block.write(f"{self.deferred[2]} = len(m.entries)")
             condition = self.selection.has_rival(node) if node.clause else "True"
@@ -182,6 +187,14 @@ class Function:
         level = block.known.names[node.variable]
         if node.kind == "soft cut":
             block.write(f"m.cut_softly({level})")
+        elif node.term is not None:
+            known = block.known.copy()
+            with block.under(f"if len(m.choices) > {level} + 1:"):
+                write_position(block, node.where)
+                error = block.constant(determinism_error)
+                block.write(f"raise {error}(m, {block.build(node.term)}, 'nondet')")
+            block.known = known
+            block.write("m.choices.pop()")
         else:
             block.write(f"if len(m.choices) > {level}: m.cut({level})")
             block.known.dereferenced.clear()  # a clean-up handler may have run

@@ -54,7 +54,7 @@ class Unit:
     """The functions of one plan, which share a namespace."""
 
     def __init__(self, database: Database, procedure: Procedure) -> None:
-        self.planner = Planner(database, procedure.module, procedure.key[1])
+        self.planner = Planner(database, procedure)
         self.namespace: dict[str, Any] = dict(_SUPPORT)
         self.sites: dict[tuple[object, ...], str] = {}
 
