@@ -115,7 +115,7 @@ class LoadedFacts:
 
 def replace_facts(machine: Machine, head: Term, facts: list[Term], origin: object, file: str | None) -> None:
     """Add ground facts, in place of those that `origin` gave before. Loading `file` again removes them."""
-    head, _, module = _parts(head)
+    head, _, module, _ = _parts(head)
     procedure, loaded = _changeable(machine, head, module), machine.runtime.extension(LoadedFacts).clauses
     earlier = set(loaded.get((procedure, origin), ()))
     for clause in [clause for clause in procedure.store.all if clause in earlier]:

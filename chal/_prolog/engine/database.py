@@ -31,7 +31,7 @@ LIBRARIES = frozenset(
 )
 
 # The library's predicates that ask which module calls them, though no argument is marked `:`.
-_CONTEXTUAL = (("context_module", 1), ("listing", 0))
+_CONTEXTUAL = (("context_module", 1), ("listing", 0), ("main", 0))
 
 Operator: TypeAlias = tuple[int, str, str]
 """The arguments of op/3."""

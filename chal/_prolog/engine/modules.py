@@ -40,6 +40,12 @@ def with_context(
                 return ("=", goal[1], context)
             case ("listing", 0):
                 return ("listing", (":", context, Var()))
+            case ("main", 0):
+                words = Var()
+                return (
+                    "call",
+                    (",", ("current_prolog_flag", "argv", words), (":", context, ("main", words))),
+                )
             case (name, 2) if name in CONNECTIVES or name in ("|", ":"):
                 return ("call", (":", context, (";" if name == "|" else name, *goal[1:])))
     return tuple(prefixed(part) if at in (callee.meta or ()) else part for at, part in enumerate(goal))
@@ -69,7 +75,7 @@ def reached(machine: Machine, key: Key, module: str, only_dynamic: bool = False)
     found = database.sole_definition(key)
     if found is None or (only_dynamic and not found.dynamic):
         return procedure
-    if database.borrow(key, module) and not module.startswith("$"):
+    if database.borrow(key, module):
         name, caller = f"{key[0]}/{key[1]}", database.context(module)
         machine.monitor.warn(
             f"{name} is not visible in module {caller}, so it is taken from {found.module}; "
