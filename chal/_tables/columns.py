@@ -11,8 +11,8 @@ import re
 from collections.abc import Collection, Sequence
 
 from chal._base.monitor import Monitor
-from chal._syntax.numbers import Number
-from chal._tables.fields import MARKS, is_numeric, number_in, unguarded
+from chal._syntax.numbers import Number, number_value
+from chal._tables.fields import MARKS, number_in, unguarded
 from chal._tables.grid import Grid, Layout, Row
 
 Value = Number | str
@@ -25,7 +25,7 @@ _OCTET = "(?:25[0-5]|2[0-4][0-9]|1?[0-9]{1,2})"
 _ADDRESS = re.compile(rf"{_OCTET}(?:\.{_OCTET}){{3}}")
 _LIST_OR_DECIMAL = re.compile(r"[0-9]+,[1-9][0-9]*")
 _CODE_OR_MILLIONS = re.compile(r"[0-9]+(?:[. ][0-9]{3}){2,}")
-_DECORATED = re.compile(r"\(\d[\d.,]*\)|-?[$€£¥] ?-?\d[\d.,]*|-?\d[\d.,]* ?[-%$€£¥]|[０-９．]+")
+_DECORATED = re.compile(r"\(\d[\d.,]*\)|-?[$€£¥] ?-?\d[\d.,]*|-?\d[\d.,]* ?[-%$€£¥]")
 
 
 def _joiner(text: str) -> str | None:
@@ -53,7 +53,9 @@ class _Column:
     def find_numbers(self, marks: Collection[str], monitor: Monitor) -> None:
         for text in self.first:
             monitor.poll()
-            if found := {mark: number for mark in marks if (number := number_in(text, mark)) is not None}:
+            if text.isdigit() and text.isascii():  # the usual case, which no mark changes
+                self.readings[text] = dict.fromkeys(marks, number_value(text))
+            elif found := {mark: number for mark in marks if (number := number_in(text, mark)) is not None}:
                 self.readings[text] = found
 
     def drop_codes(self, heading_line: int | None) -> str | None:
@@ -61,7 +63,7 @@ class _Column:
         joiners = {
             _joiner(text)
             for text in self.first
-            if (_ADDRESS.fullmatch(text) or not is_numeric(text)) and not _DATE.fullmatch(text)
+            if (_ADDRESS.fullmatch(text) or text not in self.readings) and not _DATE.fullmatch(text)
         } - {None}
         if joiners:
             self.readings = {
@@ -124,13 +126,13 @@ def typed_rows(
 
 def _numbers(grid: Grid, column: _Column, shown_in_file: set[str], layout: Layout) -> dict[str, Number]:
     shown = column.shown_marks() or shown_in_file
+    # Between commas a point is the usual mark, so other columns cannot make it one of thousands.
+    point_is_open = grid.separator == "," and shown == {","} and not column.shown_marks()
     numbers = {}
     for text, found in column.readings.items():
         if len(found) == 1 or not any(mark in text for mark in MARKS):
             numbers[text] = next(iter(found.values()))
-        elif len(shown) == 1 and not (
-            grid.separator == "," and "." in text and shown - column.shown_marks() == {","}
-        ):
+        elif len(shown) == 1 and not (point_is_open and "." in text):
             numbers[text] = found[min(shown)]
         elif "." in text and not shown and (grid.separator != ";" or layout.separator):
             numbers[text] = found["."]
@@ -152,6 +154,7 @@ def _warn_of_doubts(grid: Grid, columns: Sequence[_Column], layout: Layout, moni
         doubtful = all(map(_CODE_OR_MILLIONS.fullmatch, marked)) or all(map(pattern.fullmatch, marked))
         if sure := [text for text in marked if doubtful and (len(column.readings[text]) == 1 or " " in text)]:
             message = f"{sure[0]} is read as a number, but may be a list or a code; {_remedy(column)}"
+            message += ", or give decimal(point) or decimal(comma)"
             monitor.warn(message, grid.position(column.first[sure[0]], column.index))
     for column in columns:
         if text := next(filter(_DECORATED.fullmatch, column.first), None):

@@ -11,6 +11,7 @@ MARKS = (".", ",")  # for decimals
 PADDING = " \t\xa0\u2007\u202f\u200b"
 _NO_BREAK_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")
 _SPACES = " \xa0\u2009\u202f'’"  # between thousands
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _OTHER_MARK = {".": ",", ",": "."}
 _SPELLINGS = {
     mark: re.compile(
@@ -30,7 +31,7 @@ def number_in(field: str, mark: str) -> Number | None:
     """The number that a field spells when `mark` is the decimal mark."""
     if field.isdigit() and field.isascii():
         return parse_number(field)
-    field = field.strip(PADDING)
+    field = field.strip(PADDING).translate(_FULL_WIDTH)
     spelling = _SPELLINGS[mark].fullmatch(field)
     if spelling is None:
         return parse_number(field) if _PROLOG_ONLY.fullmatch(field) else None

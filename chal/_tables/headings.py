@@ -65,19 +65,27 @@ def is_title(grid: Grid, index: int) -> bool | None:
     """Whether a row stands above the heading. None if it may as well be a row with empty fields."""
     row, below = grid.rows[index], grid.rows[index + 1 : index + _MOST_TITLE_ROWS]
     own, widest = _own_cells(grid, row), max((len(each.filled()) for each in below), default=0)
-    if len(below) < 2 and len(own) > 1 or not below:
+    if not below or (len(below) == 1 and len(own) > 1):
         return False
-    if len(own) < len(row.filled()):  # merged, as a title or a heading above several headings is
-        return len(own) == 1 or None if len(_own_cells(grid, below[0])) > len(own) else len(own) == 1
+    if len(own) < len(row.filled()):  # merged, as a title is, or a heading above several headings
+        if len(own) == 1:
+            return True
+        return None if len(_own_cells(grid, below[0])) > len(own) else False
     if len(own) >= widest:
         return False
     if grid.has_gap_after(index) and own[0] <= below[0].filled()[0]:
-        return len(own) == 1 or None
+        return True if len(own) == 1 else None
     if len(own) > 1 or (widest == 2 and own[0] > below[0].filled()[0]):  # a heading with an empty corner
         return False
     heading = below[0].fields
     numbers_below = any(is_numeric(text) for each in below[1:] for text in each.fields)
-    return len(row.fields) < widest or (numbers_below and not any(map(is_numeric, heading))) or None
+    is_sure = len(row.fields) < widest or (numbers_below and not any(map(is_numeric, heading)))
+    return True if is_sure else None
+
+
+def has_headings(grid: Grid, names: Sequence[str | int]) -> bool:
+    words = [name for name in names if isinstance(name, str)]
+    return any(all(_matches(grid, row, name) for name in words) for row in grid.rows[:_MOST_TITLE_ROWS])
 
 
 def heading_index(grid: Grid, names: Sequence[str | int], layout: Layout, monitor: Monitor) -> int:

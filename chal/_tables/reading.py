@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,7 +17,14 @@ from chal._tables.columns import Value, typed_rows
 from chal._tables.csv_rows import csv_grid
 from chal._tables.fields import is_numeric, number_in, unguarded
 from chal._tables.grid import Grid, Layout, Row
-from chal._tables.headings import column_index, heading_index, is_in_order, is_title, with_numbered_columns
+from chal._tables.headings import (
+    column_index,
+    has_headings,
+    heading_index,
+    is_in_order,
+    is_title,
+    with_numbered_columns,
+)
 
 _TOTAL = re.compile(r"(?i)(?:grand |sub-?)?totals?:?|sum:?")
 
@@ -47,9 +55,7 @@ def read_table(
     """The file's content says whether it is a workbook. For the last two arguments, see `headed_table`."""
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
-        from chal._tables.workbooks import Workbook
-
-        grid = Workbook(path, data).grid(layout, monitor)
+        grid = _sheet_grid(path, data, monitor, layout, columns or ())
     elif layout.sheet is not None:
         raise domain_error(
             "table_option", ("sheet", layout.sheet), f"{path} is no workbook, so it has no sheets"
@@ -57,6 +63,23 @@ def read_table(
     else:
         grid = csv_grid(path, data, layout, monitor)
     return headed_table(grid, monitor, layout, columns, positional)
+
+
+def _sheet_grid(
+    path: str, data: bytes, monitor: Monitor, layout: Layout, columns: Sequence[str | int]
+) -> Grid:
+    """Unless a sheet is named, the first that has the headings."""
+    from chal._tables.workbooks import Workbook
+
+    book = Workbook(path, data)
+    if layout.sheet is None and len(book.sheet_names) > 1:
+        grids = (book.grid(layout._replace(sheet=name), monitor) for name in book.sheet_names)
+        if fitting := [grid for grid in grids if has_headings(grid, columns)]:
+            if len(fitting) > 1:
+                message = f"{fitting[0].source.name} is read; say which sheet is meant with sheet(Name)"
+                monitor.warn(f"{message}: {', '.join(book.sheet_names)}", None)
+            return fitting[0]
+    return book.grid(layout, monitor)
 
 
 def headed_table(
@@ -70,6 +93,7 @@ def headed_table(
 
     A whole number is an integer however it is written, since a spreadsheet knows no difference.
     """
+    grid = replace(grid, rows=[row for row in grid.rows if any(row.fields)])
     if not grid.rows:
         raise error(
             ("existence_error", "heading", grid.source.name),
@@ -77,8 +101,7 @@ def headed_table(
         )
     start = heading_index(grid, columns or (), layout, monitor)
     heading, *body = grid.rows[start:]
-    body = [row for row in body if row.fields != heading.fields or len(heading.filled()) == 1]
-    body = _without_banners(grid, body, monitor)
+    body = _data_rows(grid, heading, body, monitor)
     if grid.separator and layout.even:
         grid.check_width(body, len(heading.fields))
     width = max(len(row.fields) for row in (heading, *body))
@@ -93,9 +116,6 @@ def headed_table(
         indexes = [column_index(grid, heading, name) for name in columns]
     if layout.skip is None and (columns is None or positional):
         _check_heading(grid, heading, body, monitor)
-    if body and _TOTAL.fullmatch(body[-1].fields[first := body[-1].filled()[0]]):
-        message = "this looks like a total, but is read as a row like the others; remove it if it is one"
-        monitor.warn(message, grid.position(body[-1], first))
     body = [row for row in body if any(row.fields[index] for index in indexes)]
     for row in (heading, *body) if grid.faults else ():
         for index in indexes:
@@ -128,16 +148,36 @@ def _whole(value: Value) -> Value:
     return exact(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _without_banners(grid: Grid, body: list[Row], monitor: Monitor) -> list[Row]:
-    """A row that is one merged cell heads a section, or is a note."""
+def _data_rows(grid: Grid, heading: Row, body: list[Row], monitor: Monitor) -> list[Row]:
+    """The rows without section titles and repeated headings. Others that may be no data get a warning."""
     kept = []
+    may_repeat = len(heading.filled()) > 1 and not all(map(is_numeric, heading.fields))
     for row in body:
-        first, *others = row.filled() if grid.merged else [0]
+        first, *others = row.filled()
         if others and all((row.line, index) in grid.merged for index in others):
             monitor.warn("this row is one merged cell, so it is skipped", grid.position(row, first))
+        elif may_repeat and row.fields == heading.fields:
+            monitor.warn("this row repeats the heading, so it is skipped", grid.position(row, first))
         else:
             kept.append(row)
+    doubts = []
+    if len(kept) > 2 and kept[0].filled()[0] > heading.filled()[0] and _has_only_units(kept[0], kept[1:20]):
+        doubts.append((kept[0], "a row of units"))
+    if kept and _TOTAL.fullmatch(kept[-1].fields[kept[-1].filled()[0]]):
+        doubts.append((kept[-1], "a total"))
+    for row, kind in doubts:
+        message = f"this looks like {kind}, but is read as a row like the others; remove it if it is one"
+        monitor.warn(message, grid.position(row, row.filled()[0]))
     return kept
+
+
+def _has_only_units(row: Row, below: list[Row]) -> bool:
+    """Whether all that it has is words above numbers."""
+    return all(
+        not is_numeric(row.fields[index])
+        and all(is_numeric(text) for each in below for text in each.fields[index : index + 1])
+        for index in row.filled()
+    )
 
 
 def _used_columns(grid: Grid, heading: Row, body: list[Row]) -> list[int]:

@@ -25,7 +25,9 @@ class Workbook:
     def __init__(self, path: str, data: bytes) -> None:
         self._path, self._data = path, data
         self._book = self._loaded(data_only=False)
-        self.sheet_names: list[str] = [sheet.title for sheet in self._book.worksheets]
+        self.sheet_names: list[str] = [  # of those that are visible and not empty
+            sheet.title for sheet in self._book.worksheets if sheet.sheet_state == "visible" and sheet._cells
+        ]
 
     def _loaded(self, data_only: bool) -> Any:
         from openpyxl import load_workbook
@@ -54,7 +56,7 @@ class Workbook:
     def _sheet(self, wanted: str | int | None) -> Any:
         sheets = self._book.worksheets
         if wanted is None:
-            found = [sheet for sheet in sheets if sheet.sheet_state == "visible" and sheet._cells] or sheets
+            found = [sheet for sheet in sheets if sheet.title in self.sheet_names] or sheets
         else:
             found = [sheet for sheet in sheets if sheet.title == str(wanted)]
             found += [sheet for sheet in sheets if folded(sheet.title) == folded(wanted)]

@@ -88,6 +88,7 @@ def test_doubt_gets_a_message(content, line, cause):
     assert message.startswith(f"t.csv:{line}:") and cause in message
 
 
+@pytest.mark.filterwarnings("ignore:.*may be a list")
 @pytest.mark.parametrize("separator", ",;\t")
 @pytest.mark.parametrize(
     "fields, expected",

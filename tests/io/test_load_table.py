@@ -47,7 +47,7 @@ def load(name, options="[]"):
     "content",
     [
         "Name;Hours\nann;37,5\nbob;20,0\n",
-        "Staff,\nName,Hours\nann,37.5\n,\nName,Hours\nbob,20\n",
+        "Staff,\nName,Hours\nann,37.5\n,\nbob,２０\n",
         "Staff\nWeek 12\n\nName,Hours\nann,37.5\nbob,20\n",
         ",,\n,Name,Hours\n,ann,37.5\n,bob,20\n",
         STAFF,
@@ -125,6 +125,8 @@ def test_a_formula_gives_what_was_saved_for_it(stored, expected, cause):
         (STAFF, "[colums([name])]", "no option colums"),
         ([*STAFF, ["cy", 1, "a note"]], "[]", "column 3 has no heading"),
         ([*STAFF, ["Total", 57.5]], "[]", "looks like a total"),
+        ([STAFF[0], [None, "h"], *STAFF[1:]], "[]", "row of units"),
+        (STAFF + STAFF, "[]", "repeats the heading"),
         ([], "[]", "is empty"),
         ("a,A\n1,2\n", "[columns([a])]", "more than one column"),
         ("a,b\n1,2,5\n", "[]", "3 fields, where 2"),
@@ -152,6 +154,12 @@ def test_sheets_add_up_and_an_empty_one_defines_its_predicate():
     goal = "forall(member(_S, [a, 2, 'A']), load_table('t.xlsx', t, [sheet(_S)])), setof(_X, t(_X), L)"
     assert solutions(goal + ", aggregate_all(count, t(_), N)") == [{"L": "[1,2]", "N": "2"}]
     assert solutions("load_table('t.xlsx', t, [sheet(c)]), t(_)") == []
+
+
+def test_the_headings_choose_the_sheet():
+    Path("t.xlsx").write_bytes(workbook_bytes([("Notes", [["Week 12"]]), ("Staff", STAFF)]))
+    assert load("t.xlsx", "[columns([name, hours])]") == (FACTS, "")
+    assert "sheet(Name): Notes, Staff" in load("t.xlsx")[1]
 
 
 def test_a_written_workbook_keeps_text_and_exact_numbers():
