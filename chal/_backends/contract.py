@@ -12,7 +12,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Literal, NamedTuple, Protocol
 
 from chal._base.errors import Undecided, undecided
-from chal._base.terms import Rational
+from chal._base.terms import Rational, rational
 from chal._model.formula import Formula, Objective
 from chal._model.unknowns import Unknown
 
@@ -44,6 +44,22 @@ class Result(NamedTuple):
     values: Mapping[Unknown, Rational] = {}  # for every unknown of the problem, or else empty
     bound: tuple[Rational, ...] = ()  # if feasible: proven costs, then a lower bound on the next, if known
     core: frozenset[int] = frozenset()  # if infeasible: assumed wishes that suffice for that
+
+
+def costs_of(
+    goals: Sequence[Goal], satisfied: Collection[int], values: Mapping[Unknown, Rational]
+) -> tuple[Rational, ...]:
+    """What a solution costs, up to the first goal whose objective has no value there."""
+    costs = []
+    for weights, objective in goals:
+        try:
+            value = 0 if objective is None else objective.value(values)
+        except ZeroDivisionError:
+            break
+        costs.append(
+            rational(value + sum(weight for wish, weight in weights.items() if wish not in satisfied))
+        )
+    return tuple(costs)
 
 
 class Search(Protocol):

@@ -11,17 +11,23 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from chal._backends.contract import Goal, NoOptimum, Problem, Result, Search, Solver, Unfinished
+from chal._backends.contract import Goal, NoOptimum, Problem, Result, Search, Solver, Unfinished, costs_of
 from chal._base.errors import TimeUp, Undecided, undecided
 from chal._base.monitor import Monitor
-from chal._base.terms import Rational, rational
-from chal._model.formula import atomics, satisfies
+from chal._base.terms import Rational
+from chal._model.formula import atomics, satisfies, unknowns_of
 from chal._model.unknowns import BOOLEAN, INTEGER, Sort, Unknown
 
 # The stores go first on a problem this small, since they load no library.
 FEW_INTEGER_UNKNOWNS = 12
 FEW_INTEGER_WISHES = 24
 FEW_WISHES = 8
+
+# toulbar2 is for costs on small sets of unknowns, with more such wishes than a search by cores can bear.
+WIDEST_TABLE = 8
+WISHES_PER_UNKNOWN = 1.5
+MOST_BOOLEANS = 1000
+MOST_BOOLEANS_BESIDE_WIDE_TABLES = 70  # with more, it beats cores only on tables of two
 
 STORES = "stores"
 
@@ -52,6 +58,32 @@ class Features:
                 return False
         return len(self.problem.wishes) <= FEW_INTEGER_WISHES
 
+    @cached_property
+    def has_cost_tables(self) -> bool:
+        if self.problem.objectives or not self.is_over(INTEGER, BOOLEAN):
+            return False
+        widest = max(len(part.unknowns) for part in self._parts)
+        if widest > WIDEST_TABLE:
+            return False
+        unknowns = len({unknown for part in self._parts for unknown in part.unknowns})
+        if self.is_over(BOOLEAN):
+            return unknowns <= (MOST_BOOLEANS if widest <= 2 else MOST_BOOLEANS_BESIDE_WIDE_TABLES)
+        from chal._model.integer.constraints import Member, Not
+        from chal._model.integer.global_constraints import Table
+
+        relations = [
+            part.part if isinstance(part, Not) else part for part in self._parts if len(part.unknowns) > 1
+        ]
+        if relations and all(isinstance(part, Table) for part in relations):
+            return True
+        # What is linear, CP-SAT bounds well.
+        nonlinear = [
+            wish
+            for wish in self.problem.wishes
+            if len(unknowns_of(wish)) > 1 and not (isinstance(wish, Member) and wish.expression.is_linear)
+        ]
+        return widest <= 3 and len(nonlinear) >= WISHES_PER_UNKNOWN * unknowns
+
 
 class Row(NamedTuple):
     name: str
@@ -61,8 +93,11 @@ class Row(NamedTuple):
 
 TABLE = (
     Row(STORES, lambda features: features.is_small),
+    Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:impatient_solver"),
+    Row("toulbar2", lambda features: features.has_cost_tables, "toulbar2.search:Toulbar2Solver"),
+    Row("cp-sat", lambda features: features.is_over(INTEGER, BOOLEAN), "cpsat.search:CpSatSolver"),
+    Row("z3", lambda features: features.is_over(INTEGER), "z3.integers:Z3Solver"),
     Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:MaxSatSolver"),
-    Row("cp-sat", lambda features: features.is_over(INTEGER), "cpsat.search:CpSatSolver"),
     Row(STORES, lambda features: True),
 )
 
@@ -201,15 +236,7 @@ class _TableSearch:
         ):
             self._table.monitor.counts["wrong solutions from a back end"] += 1
             raise undecided("a back end gave a wrong solution")
-        costs = []
-        for goal in self._goals:
-            objective: Any = goal.objective
-            try:
-                value = 0 if objective is None else objective.value(values)
-            except ZeroDivisionError:
-                break
-            lost = sum(weight for wish, weight in goal.weights.items() if wish not in satisfied)
-            costs.append(rational(value + lost))
-        if result.status == "feasible" and costs and tuple(costs) == result.bound:
-            result = result._replace(status="optimal", bound=()) if len(costs) == len(self._goals) else result
-        return result._replace(satisfied=satisfied, costs=tuple(costs))
+        costs = costs_of(self._goals, satisfied, values)
+        if result.status == "feasible" and costs == result.bound and len(costs) == len(self._goals):
+            result = result._replace(status="optimal", bound=())
+        return result._replace(satisfied=satisfied, costs=costs)

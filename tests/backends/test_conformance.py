@@ -184,6 +184,9 @@ def propositions(rng):
 
 INTEGER_CASES = [
     *(("cp-sat", kind, 1) for kind in (logic, global_constraints, objectives, errors, functions, ladders)),
+    *(("z3", kind, 0.9) for kind in (global_constraints, errors, ladders)),
+    *(("z3", kind, 0.3) for kind in (logic, objectives)),
+    *(("toulbar2", kind, 0.3) for kind in (logic, ladders)),
 ]
 
 
@@ -192,11 +195,13 @@ def test_integer_problems(name, make, least_share):
     check(name, make, range(-2, 4), least_share=least_share)
 
 
-@pytest.mark.parametrize("name", ["maxsat", "cp-sat"])
-def test_boolean_problems(name):
-    check(name, propositions, (0, 1))
+@pytest.mark.parametrize(
+    ("name", "least_share"), [("maxsat", 1), ("cp-sat", 1), ("toulbar2", 0.3), ("z3", 1)]
+)
+def test_boolean_problems(name, least_share):
+    check(name, propositions, (0, 1), least_share=least_share)
 
 
-@pytest.mark.parametrize(("name", "bits"), [("cp-sat", 52)])
+@pytest.mark.parametrize(("name", "bits"), [("cp-sat", 52), ("", 90)])
 def test_weights_that_floats_cannot_tell_apart(name, bits):
     check(name, ladders, range(4), [2**bits // 16 + extra for extra in range(3)])

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from chal._backends.z3.translation import find_solution
+from chal._backends.z3.integers import find_solution
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.terms import make_list

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 
-from chal._backends.contract import Goal, Problem
+from chal._backends.contract import Goal, Problem, Result, Unfinished
 from chal._backends.sat.search import SatSearch
 from chal._backends.sat.solver import Sat
 from chal._backends.sat.tseitin import Encoder
+from chal._base.errors import Undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
 from chal._model.boolean.gates import factors
@@ -15,9 +16,16 @@ from chal._model.boolean.proposition import node_of
 from chal._model.formula import unknowns_of
 from chal._model.unknowns import Unknown
 
+CONFLICTS_BEFORE_GIVING_UP = 10_000
+
+
+def impatient_solver(problem: Problem, monitor: Monitor) -> MaxSatSolver:
+    """It gives up on a long search, which is the mark of dense costs or of pigeonholes."""
+    return MaxSatSolver(problem, monitor, CONFLICTS_BEFORE_GIVING_UP)
+
 
 class MaxSatSolver:
-    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+    def __init__(self, problem: Problem, monitor: Monitor, patience: int | None = None) -> None:
         self._encoder = encoder = Encoder(Sat(monitor))
         for formula in problem.required:
             monitor.poll()
@@ -30,6 +38,8 @@ class MaxSatSolver:
         for formula in (*problem.required, *problem.wishes):  # joining formulas can simplify unknowns away
             for unknown in unknowns_of(formula):
                 encoder.literal(unknown)
+        # The larger the problem, the more it costs to start again elsewhere.
+        self._patience = patience and patience + 5 * encoder.sat.variables
 
     def search(
         self, goals: Sequence[Goal] = (), assume: Collection[int] = (), hint: Mapping[Unknown, Rational] = {}
@@ -38,4 +48,19 @@ class MaxSatSolver:
         sat.prefer(
             variables[one] if value else -variables[one] for one, value in hint.items() if one in variables
         )
-        return SatSearch(sat, self._literals, goals, assume, variables)
+        search = _BooleanSearch(sat, self._literals, goals, assume, variables)
+        search.patience = self._patience
+        return search
+
+
+class _BooleanSearch(SatSearch):
+    patience: int | None  # the conflicts that one call may take
+
+    def next(self) -> Result:
+        self._sat.allow(self.patience)
+        try:
+            return super().next()
+        except Undecided:
+            if self._best is None or self._selector:
+                raise
+            raise Unfinished(self._best._replace(status="feasible")) from None

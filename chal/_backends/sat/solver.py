@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from chal._base.errors import undecided
 from chal._base.monitor import Monitor
 
 # Native calls are cut into slices, and the monitor is polled between them. MiniSat looks at these budgets
@@ -21,6 +22,11 @@ class Sat:
         self.monitor = monitor
         self.variables = 0
         self._solver = Minisat22()
+        self._most_conflicts: int | None = None
+
+    def allow(self, conflicts: int | None) -> None:
+        """After so many more conflicts, `solve` raises Undecided. None is no limit."""
+        self._most_conflicts = conflicts and self._solver.accum_stats()["conflicts"] + conflicts
 
     def new_variable(self) -> int:
         self.variables += 1
@@ -37,6 +43,8 @@ class Sat:
         self.monitor.counts["SAT calls"] += 1
         while True:
             self.monitor.poll()
+            if self._most_conflicts and self._solver.accum_stats()["conflicts"] > self._most_conflicts:
+                raise undecided("the SAT solver gave up")
             self._solver.prop_budget(_PROPAGATIONS)
             self._solver.conf_budget(_CONFLICTS)
             # Otherwise PySAT takes over SIGINT, and leaves it blocked after Ctrl-C. Python's own handler

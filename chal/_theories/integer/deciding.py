@@ -198,7 +198,7 @@ class CompleteSearch:
         return self._ask_z3(linear, CLASH_EFFORT) == {}
 
     def _ask_z3(self, constraints: Sequence[IntegerConstraint], effort: int) -> dict[Unknown, int] | None:
-        from chal._backends.z3.translation import find_solution
+        from chal._backends.z3.integers import find_solution
 
         return find_solution(constraints, effort, self.network.monitor)
 

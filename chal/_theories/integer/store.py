@@ -205,7 +205,7 @@ class IntegerStore:
         return best
 
     def _is_bounded_below(self, expression: Sum) -> bool:
-        from chal._backends.z3.translation import is_bounded_below
+        from chal._backends.z3.integers import is_bounded_below
 
         constraints = self.decider.described(self.graph.group(expression.unknowns))
         answer = is_bounded_below(constraints, expression, UNBOUNDED_EFFORT, self.monitor)

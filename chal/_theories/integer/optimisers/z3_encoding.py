@@ -11,7 +11,7 @@ from typing import Any
 import z3
 
 from chal._backends.z3.calls import check
-from chal._backends.z3.translation import Translator, Untranslatable
+from chal._backends.z3.translation import Translator
 from chal._model.integer.constraints import IntegerConstraint, Member
 from chal._model.integer.expressions import as_sum
 from chal._model.unknowns import Unknown
@@ -27,7 +27,7 @@ class Z3Encoding:
         self.variables = 0
         self._problem = problem
         self._translator = Translator()
-        self._solver = z3.Solver()
+        self._solver = z3.Solver(ctx=self._translator.context)
         self._terms: dict[int, Any] = {}
         self._literals: dict[int, int] = {}  # by Z3's number for the term
         self._resources: int | None = None
@@ -45,14 +45,14 @@ class Z3Encoding:
         return literal
 
     def assignment(self) -> dict[Unknown, int]:
-        return self._translator.assignment(self._solver.model())
+        return self._translator.values(self._solver.model(), self._problem.unknowns)
 
     def new_variable(self) -> int:
         self.variables += 1
         return self.variables
 
     def add_clause(self, literals: Iterable[int]) -> None:
-        self._solver.add(z3.Or([self._term(literal) for literal in literals]))
+        self._solver.add(z3.Or([*map(self._term, literals), z3.BoolVal(False, self._translator.context)]))
 
     def prefer(self, literals: Iterable[int]) -> None:
         """Z3 takes no hints."""
@@ -78,15 +78,16 @@ class Z3Encoding:
 
     def _formula(self, constraint: IntegerConstraint) -> Any:
         self._problem.monitor.poll()
-        try:
-            return self._translator.formula(constraint)
-        except Untranslatable:
-            raise DoesNotFit from None
+        if (term := self._translator.term(constraint)) is None:
+            raise DoesNotFit
+        return term
 
     def _term(self, literal: int) -> Any:
         if literal not in self._terms:
             term = self._terms[literal] = (
-                z3.Bool(f"b{literal}") if literal > 0 else z3.Not(self._term(-literal))
+                z3.Bool(f"b{literal}", self._translator.context)
+                if literal > 0
+                else z3.Not(self._term(-literal))
             )
             self._literals[term.get_id()] = literal
         return self._terms[literal]

@@ -1,0 +1,1 @@
+"""toulbar2, for tables of costs."""
