@@ -37,6 +37,7 @@ class PrologError(ChalError):
         super().__init__()
         self.ball = ball
         self.where = where
+        self.callers: list[Position] = []  # the goals that it came through uncaught, innermost first
 
 
 class Undecided(PrologError):

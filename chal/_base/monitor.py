@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +34,9 @@ class Monitor:
         self.warn: Callable[[str, Position | None], None] = lambda message, where: None
         # Takes the error of a goal that runs during a load, which then goes on. Without it the load fails.
         self.report: Callable[[PrologError], None] | None = None
+        self.paused: Callable[[], AbstractContextManager[None]] = (
+            nullcontext  # while the tracer waits for a key
+        )
 
     def poll(self) -> None:
         if self.deadline is not None and monotonic() >= self.deadline:

@@ -65,6 +65,7 @@ class Workspace:
         monitor.search_tree = self.pictures.search_tree
         monitor.warn = lambda message, where: self.tell(describe_warning(message, where))
         monitor.report = self._report_directive
+        monitor.paused = lambda: self._paused(monitor)
         return monitor
 
     def _report_directive(self, error: PrologError) -> None:

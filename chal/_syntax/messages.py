@@ -12,6 +12,7 @@ from chal._syntax.writer import format_term
 _CULPRIT_DEPTH = 12
 _CULPRIT_WIDTH = 200
 _LINE_WIDTH = 120
+_MOST_CALLERS = 10
 
 _EXPECTED = {
     "atomic": "an atom, a number or a string",
@@ -61,7 +62,14 @@ def describe_error(error: PrologError | LoadError, operators: Operators) -> str:
         return "\n".join(describe_error(each, operators) for each in error.errors)
     formal = _formal(error.ball)
     label = "syntax error" if type(formal) is tuple and formal[0] == "syntax_error" else "error"
-    return _placed(f"{label}: {describe_ball(error.ball, operators)}", error.where)
+    lines = [_placed(f"{label}: {describe_ball(error.ball, operators)}", error.where)]
+    callers = [place for place in dict.fromkeys(error.callers) if place is not error.where]
+    lines += [
+        f"    in {_shown(place.goal, operators)}, called at {place}" for place in callers[:_MOST_CALLERS]
+    ]
+    if len(callers) > _MOST_CALLERS:
+        lines.append(f"    and {len(callers) - _MOST_CALLERS} more")
+    return "\n".join(lines)
 
 
 def describe_warning(message: str, where: Position | None) -> str:

@@ -9,18 +9,17 @@ from chal._base import expect
 from chal._base.errors import PrologError, TimeUp, type_error
 from chal._base.terms import Term, is_number
 from chal._prolog.engine.frames import FAIL, Frame, is_predicate_call
-from chal._prolog.engine.machine import Machine, Tracer
+from chal._prolog.engine.machine import FrameHook, Machine
 from chal._prolog.engine.registry import LAST, builtin, search
 
 
-def _next_traced(machine: Machine, solutions: Generator[object, None, None], tracer: Tracer) -> object:
+def _next_hooked(machine: Machine, solutions: Generator[object, None, None], hook: FrameHook) -> object:
     """The next item, or None. An enclosing limit goes on counting."""
-    outer = machine.trace(None)
-    machine.trace(tracer if outer is None else lambda frame: tracer(outer(frame)))
+    machine.add_hook(hook)
     try:
         return next(solutions, None)
     finally:
-        machine.trace(outer)
+        machine.remove_hook(hook)
 
 
 class _Depth:
@@ -30,7 +29,7 @@ class _Depth:
         self.current = 0
         self.deepest = 1
 
-    def trace(self, frame: Frame) -> Frame:
+    def count(self, frame: Frame) -> Frame:
         if not is_predicate_call(frame):
             return frame
         depth = self.current + 1
@@ -53,7 +52,7 @@ def call_with_depth_limit(machine: Machine, goal: Term, limit: Term, result: Ter
     """
     depth = _Depth(machine, expect.natural(limit))
     solutions = machine.solve(goal)
-    while outcome := _next_traced(machine, solutions, depth.trace):
+    while outcome := _next_hooked(machine, solutions, depth.count):
         yield machine.unify(result, depth.deepest) and outcome
         depth.deepest = 1
     if depth.deepest > depth.limit:
@@ -68,7 +67,7 @@ class _Allowance:
     def __init__(self, inferences: int) -> None:
         self.inferences = inferences
 
-    def trace(self, frame: Frame) -> Frame:
+    def count(self, frame: Frame) -> Frame:
         self.inferences -= is_predicate_call(frame)
         if self.inferences < 0:
             raise _InferencesSpent
@@ -85,7 +84,7 @@ def call_with_inference_limit(machine: Machine, goal: Term, limit: Term, result:
     while True:
         allowance = _Allowance(expect.natural(limit))
         try:
-            outcome = _next_traced(machine, solutions, allowance.trace)
+            outcome = _next_hooked(machine, solutions, allowance.count)
         except _InferencesSpent:
             if allowance.inferences >= 0:
                 raise

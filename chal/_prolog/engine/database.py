@@ -59,8 +59,8 @@ class Procedure:
     """One predicate. `code` is the step that calls it: `call` until the machine has linked it."""
 
     __slots__ = (
-        "builtin", "code", "declarations", "defined", "entry", "key", "linked", "meta", "module", "modes",
-        "store",
+        "builtin", "code", "declarations", "defined", "entry", "key", "last_calls", "linked", "meta",
+        "module", "modes", "returns_from", "store",
     )  # fmt: skip
 
     def __init__(self, key: Key, module: str, entry: Entry | None = None) -> None:
@@ -74,6 +74,9 @@ class Procedure:
         self.modes: tuple[Term, ...] | None = None  # of a table that keeps only the best answers
         # The arguments, from 1, that are passed with the caller's module. None if that does not matter.
         self.meta = None if entry is None else () if key in _CONTEXTUAL else entry.meta
+        # The compiled goals whose continuation is a call of this procedure.
+        self.returns_from: set[CallSite] = set()
+        self.last_calls: set[Procedure] = set()  # what its compiled clauses end in
         self.unlink()
 
     @property
@@ -87,8 +90,21 @@ class Procedure:
     def call(self, machine: Machine, frame: Frame) -> Frame | None:
         if not self.linked:
             self.code = machine.link(self)
+            vars(self.code)["procedure"] = self
             self.linked = True
         return self.code(machine, frame)
+
+
+class CallSite(NamedTuple):
+    caller: Procedure
+    callee: Procedure
+    where: Position | None
+
+
+def called_procedure(frame: Frame) -> Procedure | None:
+    """The procedure that the frame enters, if it is a call."""
+    owner = getattr(frame[0], "procedure", None) or getattr(frame[0], "__self__", None)
+    return owner if type(owner) is Procedure else None
 
 
 class Module:

@@ -30,7 +30,7 @@ MOST_COMPILED_FACTS = 8
 RUNS_BEFORE_COMPILING = 16  # of a clause that was asserted, or is a fact
 
 _ABSENT = {
-    **dict.fromkeys(("trace", "notrace", "gtrace", "spy", "nospy"), "tracer, so use debug/3 or format/2"),
+    **dict.fromkeys(("gtrace", "guitracer"), "graphical tracer, so use trace/0"),
     **dict.fromkeys(("thread_create", "thread_self", "with_mutex"), "threads, so call the goal itself"),
     **dict.fromkeys(("get_dict", "put_dict", "is_dict", "dict_pairs"), "dicts, so use get_assoc/3"),
     **dict.fromkeys(("shell", "process_create"), "way to run commands, except through Python's define()"),
@@ -87,16 +87,16 @@ def _run_uncompiled(
 ) -> Frame | None:
     clause.runs += 1
     if clause.runs <= RUNS_BEFORE_COMPILING and clause.sentence is None:
-        return _interpret((":-", clause.head, clause.body), procedure.module, machine, frame, barrier)
+        return interpret((":-", clause.head, clause.body), procedure.module, machine, frame, barrier)
     if fits(clause):
         clause.code = compile_clause(machine.database, procedure, clause)
     else:
         rule = (":-", clause.head, located_body(machine.database, clause, procedure.module))
-        clause.code = partial(_interpret, rule, procedure.module)
+        clause.code = partial(interpret, rule, procedure.module)
     return clause.code(machine, frame, barrier)
 
 
-def _interpret(rule: Term, module: str, machine: Machine, frame: Frame, barrier: int) -> Frame | None:
+def interpret(rule: Term, module: str, machine: Machine, frame: Frame, barrier: int) -> Frame | None:
     _, head, body = copy_term(rule)
     if len(frame) == 2 or machine.unify_arguments(head, frame[1:], 1):
         return (run_body, frame[1], body, barrier, module)

@@ -13,6 +13,7 @@ from chal._base.monitor import Monitor
 from chal._base.source import Position
 from chal._base.terms import Term, Var, deref
 from chal._base.walks import copy_term
+from chal._prolog.engine.backtraces import callers
 from chal._prolog.engine.bindings import Bindings
 from chal._prolog.engine.catching import active_catch
 from chal._prolog.engine.database import USER, Procedure
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from chal._syntax.reader import Sentence
 
 Extension = TypeVar("Extension")
-Tracer = Callable[[Frame], Frame]
+FrameHook = Callable[[Frame], Frame]
 Watcher = Callable[[Term], None]
 
 SECONDS_BETWEEN_POLLS = 0.005
@@ -47,8 +48,8 @@ class Machine(Bindings):
     """Runs one query. Each call of `solve` has choice points of its own, and all share the trail."""
 
     __slots__ = (
-        "__weakref__", "_extensions", "_limits", "_poll_due", "_round", "_tidy_size", "_tracer", "choices",
-        "database", "laps", "monitor", "runtime", "steps", "watchers", "where",
+        "__weakref__", "_extensions", "_interrupted", "_limits", "_poll_due", "_round", "_tidy_size",
+        "choices", "database", "hooks", "laps", "monitor", "note", "runtime", "steps", "watchers", "where",
     )  # fmt: skip
 
     def __init__(self, runtime: Runtime, monitor: Monitor) -> None:
@@ -63,12 +64,17 @@ class Machine(Bindings):
         self._extensions: dict[Any, Any] = {}
         self._limits = Limits()
         self._tidy_size = _SHORTEST_TIDIED_TRAIL
-        self._tracer: Tracer | None = None
+        self.hooks: list[FrameHook] = []  # every frame passes through these before it runs
+        # While the tracer is on: takes a label, and a function that words what a constraint has done.
+        self.note: Callable[[str, Callable[[], str]], None] | None = None
+        self._interrupted: Frame | None = None  # by the exception that is being handled
         self._poll_due = monotonic() + SECONDS_BETWEEN_POLLS
         # Lists, so that emptying them ends the loops over them.
         self._round = [None] * _ROUNDS[0]
         self.laps = [None] * _LAPS  # how often a compiled predicate may loop within one step
         self.read_flags()
+        if runtime.on_new_machine is not None:
+            runtime.on_new_machine(self)
 
     def read_flags(self) -> None:
         setting = self.runtime.flags["occurs_check"]
@@ -138,21 +144,24 @@ class Machine(Bindings):
         else:
             self.choices[index] = (self.choices[index][0], FAIL)
 
-    def trace(self, tracer: Tracer | None) -> Tracer | None:
-        """Pass every frame through `tracer` before it runs. The result is the tracer until now."""
-        previous, self._tracer = self._tracer, tracer
+    def add_hook(self, hook: FrameHook) -> None:
+        """From the next step on."""
+        self.hooks.append(hook)
+        self._round.clear()
         self._refill()
         self._poll_due = 0.0
-        return previous
+
+    def remove_hook(self, hook: FrameHook) -> None:
+        self.hooks.remove(hook)
 
     def check_clock(self) -> None:
         """Beside work of unknown length: if a poll is due, make it follow the present step."""
-        if monotonic() >= self._poll_due and self._tracer is None:
+        if monotonic() >= self._poll_due and not self.hooks:
             self._round.clear()
             self.laps.clear()
 
     def _refill(self) -> None:
-        steps, laps = (_ROUNDS[self.steps % len(_ROUNDS)], _LAPS) if self._tracer is None else (1, 1)
+        steps, laps = (1, 1) if self.hooks else (_ROUNDS[self.steps % len(_ROUNDS)], _LAPS)
         self._round, self.laps = [None] * steps, [None] * laps
 
     def _within(
@@ -184,24 +193,28 @@ class Machine(Bindings):
     def _bounce(self, frame: Frame | None) -> bool:
         """Run until a solution, or until the first choice point, which has no frame, is reached."""
         choices, entries, woken = self.choices, self.entries, self.woken
-        while True:
-            for _ in self._round:
-                if frame is None:
-                    mark, frame = choices.pop()
-                    while len(entries) > mark:
-                        entry = entries.pop()
-                        if type(entry) is Var:
-                            entry.ref = None
-                        else:
-                            entry[0](*entry[1:])
+        try:
+            while True:
+                for _ in self._round:
                     if frame is None:
-                        return mark == maxsize
-                elif woken:
-                    frame = self._wake(frame)
-                frame = frame[0](self, frame)
-            self.steps += len(self._round) or 1
-            if monotonic() >= self._poll_due:
-                frame = self._keep_house(frame)
+                        mark, frame = choices.pop()
+                        while len(entries) > mark:
+                            entry = entries.pop()
+                            if type(entry) is Var:
+                                entry.ref = None
+                            else:
+                                entry[0](*entry[1:])
+                        if frame is None:
+                            return mark == maxsize
+                    elif woken:
+                        frame = self._wake(frame)
+                    frame = frame[0](self, frame)
+                self.steps += len(self._round) or 1
+                if monotonic() >= self._poll_due:
+                    frame = self._keep_house(frame)
+        except PrologError:
+            self._interrupted = frame
+            raise
 
     def _wake(self, frame: Frame) -> Frame:
         """Run the attribute hooks. The result runs the goals that they ask for, and then `frame`."""
@@ -226,11 +239,12 @@ class Machine(Bindings):
 
     def _keep_house(self, frame: Frame | None) -> Frame | None:
         now = monotonic()
-        if self._tracer is None:
+        if not self.hooks:
             self._poll_due = now + SECONDS_BETWEEN_POLLS
             self._refill()
         elif frame is not None:
-            frame = self._tracer(frame)
+            for hook in self.hooks:
+                frame = hook(frame)
         self.monitor.poll()
         self._limits.check(now, frame, len(self.choices), self.runtime.flags["stack_limit"])
         floor = self.choices[-1][0]
@@ -241,6 +255,7 @@ class Machine(Bindings):
 
     def _recover(self, thrown: BaseException) -> Frame:
         """Unwind to the catch/3 that takes the exception, or to the start of this solve and raise it."""
+        interrupted, self._interrupted = self._interrupted, None
         error = thrown.errors[0] if isinstance(thrown, LoadError) else thrown
         if not isinstance(error, PrologError):
             self._unwind(0, ("exception", "aborted"))
@@ -254,6 +269,7 @@ class Machine(Bindings):
             if self.unify(catch.catcher, error.ball):
                 return (run_goal, continuation, catch.recovery)
             self.trail.undo(mark)
+        error.callers += callers(interrupted)
         self._unwind(0, ("exception", error.ball))
         raise thrown
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from chal._base.source import Position
-from chal._base.terms import CONS, Named, Term, Var
+from chal._base.terms import CONS, Named, Term, Var, deref
 from chal._base.walks import substituted
 from chal._prolog.engine.clauses import Clause
 from chal._prolog.engine.database import USER, Database
@@ -14,6 +14,8 @@ from chal._prolog.engine.goals import (
     TAGS,
     has_functor,
     is_body,
+    is_connective,
+    is_located,
     is_settled_body,
     key_of,
     map_goals,
@@ -52,6 +54,18 @@ def _located_body(locator: _Locator, clause: Clause) -> Term:
         located = locator.grammar_body(body, sentence.argument_position(sentence.term, 2))
         return to_body(rule_body(head, located, *clause.head[-2:]))
     return locator.body(clause.body, sentence.position)
+
+
+def without_positions(goal: Term, depth: int = 0) -> Term:
+    """The goal as it was written, with its present bindings."""
+    goal = deref(goal)
+    if type(goal) is not tuple or depth > 3 * _DEEPEST_LOCATED:
+        return goal
+    if is_located(goal):
+        return without_positions(goal[2], depth + 1)
+    if is_connective(goal) or key_of(goal) in GOAL_ARGUMENTS or has_functor(goal, ":", 2):
+        return (goal[0], *(without_positions(part, depth + 1) for part in goal[1:]))
+    return goal
 
 
 class _Locator:

@@ -28,6 +28,7 @@ class Runtime:
         self.flags = default_flags()
         self.database = Database(catalogue)
         self.extensions: dict[Any, Any] = {}
+        self.on_new_machine: Callable[[Any], None] | None = None  # while the tracer is on
 
     def extension(self, kind: Callable[[Runtime], Extension]) -> Extension:
         """The program's one `kind(runtime)`, made on first use."""

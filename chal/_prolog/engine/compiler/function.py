@@ -20,11 +20,12 @@ from chal._prolog.engine.goals import key_of
 from chal._prolog.engine.library import deterministic_builtin
 
 DEEPEST_INDENT = 20
-SiteNamer = Callable[[Node, list[Var]], str]
+SiteNamer = Callable[[Node, list[Var], Node | None], str]
 
 
 class Function:
-    """`site` names the function that resumes at a node, given the variables that its frame holds.
+    """`site` names the function that resumes at a node, given the variables that its frame holds
+    and any call that returns to it.
 
     `budget` is the number of operations after which further branches get functions of their own. A
     call of `loops_on` jumps back to the start.
@@ -88,7 +89,9 @@ class Function:
             elif is_inline(key_of(node.term)):
                 self._write_wake(node)
                 write_inline(block, node.term, node.where)
-            elif (function := deterministic_builtin(self.planner.database, self._callee(node))) is not None:
+            elif (
+                function := deterministic_builtin(self.planner.database, self.planner.callee(node))
+            ) is not None:
                 self._write_wake(node)
                 arguments = [block.dereference(part) for part in _arguments(node)]
                 write_position(block, node.where)
@@ -199,38 +202,39 @@ class Function:
             block.write(f"if len(m.choices) > {level}: m.cut({level})")
             block.known.dereferenced.clear()  # a clean-up handler may have run
 
-    def _resumption(self, node: Node) -> str:
+    def _resumption(self, node: Node, call: Node | None = None) -> str:
         """An expression for the frame that goes on at the node."""
         self._store_levels(node)
         names = self.block.known.names
         held = sorted((each for each in names if self.planner.is_needed(each, node)), key=self.planner.number)
-        return f"({', '.join([self.site(node, held), 'K', *(names[each] for each in held)])})"
-
-    def _callee(self, node: Node) -> Procedure:
-        return self.planner.database.resolve(key_of(node.term), node.module)
+        return f"({', '.join([self.site(node, held, call), 'K', *(names[each] for each in held)])})"
 
     def _is_plain_rule(self, procedure: Procedure) -> bool:
         """Whether a call of it raises no error of its own, and so needs no position."""
         return procedure.defined and procedure.entry is None and procedure.builtin is None
 
-    def _continuation(self, node: Node | None) -> str:
+    def _continuation(self, call: Node) -> str:
+        node = call.next
         if node is None:
+            self.planner.procedure.last_calls.add(self.planner.callee(call))
             return "K"
         if node.kind == "goal" and node.next is None and not is_inline(key_of(node.term)):
-            callee = self._callee(node)
+            callee = self.planner.callee(node)
             simple = all(type(part) is not tuple for part in _arguments(node))
             if simple and self._is_plain_rule(callee) and not callee.dynamic:
+                callee.returns_from.add(self.planner.call_site(call))
+                self.planner.procedure.last_calls.add(callee)
                 return self._call_frame(callee, "K", [self.block.build(part) for part in _arguments(node)])
-        return self._resumption(node)
+        return self._resumption(node, call)
 
     def _call_frame(self, callee: Procedure, continuation: str, arguments: list[str]) -> str:
         return f"({', '.join([f'{self.block.constant(callee)}.code', continuation, *arguments])})"
 
     def _write_call(self, node: Node) -> None:
         block = self.block
-        callee = self._callee(node)
+        callee = self.planner.callee(node)
         arguments = [block.build(part) for part in _arguments(node)]
-        continuation = self._continuation(node.next)
+        continuation = self._continuation(node)
         if callee is self.loops_on:
             self.looped = True
             targets = ["K", *self.selection.arguments]

@@ -9,7 +9,7 @@ from chal._base.source import Position
 from chal._base.terms import Term, Var, operands
 from chal._base.walks import is_ground, term_variables
 from chal._prolog.engine.clauses import Clause
-from chal._prolog.engine.database import LIBRARY, Database, Procedure
+from chal._prolog.engine.database import LIBRARY, CallSite, Database, Procedure
 from chal._prolog.engine.goals import (
     TAGS,
     has_functor,
@@ -64,7 +64,7 @@ def fits(clause: Clause) -> bool:
         if type(term) is not tuple:
             continue
         is_control = is_connective(term) or (len(term) <= 3 and term[0] in _UNFOLDED_NAMES)
-        if depth > DEEPEST_TERM:
+        if depth > DEEPEST_TERM or (is_control and "trace" in term[1:]):  # the tracer must see what follows
             return False
         if is_control or not is_ground(term):
             pending += [(part, depth + 1) for part in term[1:-1]]
@@ -97,6 +97,7 @@ class Planner:
 
     def __init__(self, database: Database, procedure: Procedure) -> None:
         self.database = database
+        self.procedure = procedure
         self.module = procedure.module
         self.meta = procedure.meta if procedure.entry is None else None
         self.prefixed: set[Var] = set()  # the variables of this clause that come with their modules
@@ -105,6 +106,12 @@ class Planner:
 
     def number(self, variable: Var) -> int:
         return self.numbers.setdefault(variable, len(self.numbers))
+
+    def callee(self, node: Node) -> Procedure:
+        return self.database.resolve(key_of(node.term), node.module)
+
+    def call_site(self, node: Node) -> CallSite:
+        return CallSite(self.procedure, self.callee(node), node.where)
 
     def is_needed(self, variable: Var, node: Node | None) -> bool:
         return node is not None and bool(node.needs >> self.number(variable) & 1)

@@ -74,15 +74,17 @@ class Unit:
         exec(compile(source, "<compiled clause>", "exec"), self.namespace)
         return self.namespace[name]
 
-    def _site(self, node: Node, held: list[Var]) -> str:
-        key = (node, *held)
+    def _site(self, node: Node, held: list[Var], call: Node | None) -> str:
+        key = (node, call, *held)
         if key not in self.sites:
             name = self.sites[key] = f"resume{len(self.sites)}"
 
             def resume(machine: object, frame: Frame) -> Frame | None:
                 if self.namespace[name] is resume:
-                    self.define(name, node, held, SITE_BUDGET)
+                    vars(self.define(name, node, held, SITE_BUDGET)).update(vars(resume))
                 return self.namespace[name](machine, frame)
 
+            returns_from = None if call is None else self.planner.call_site(call)
+            vars(resume).update(owner=self.planner.procedure, returns_from=returns_from)
             self.namespace[name] = resume
         return self.sites[key]
