@@ -43,6 +43,18 @@ def benchmarks(scale: Scale) -> Iterator[Benchmark]:
         size = scale.pick(full, small)
         yield _both(name, work.format(size), name, (small, size), within(40))
 
+    times = scale.pick(500_000, 100)
+    checked, plain = (
+        partial(chal_result, _text("determinism", (f"{loop}(10)", f"{loop}({times})")), str)
+        for loop in ("checked", "plain")
+    )
+    work = f"a small goal under $/1, {times} times"
+    yield Benchmark("determinism", work, Side("CHAL", checked), (Side("CHAL without $", plain, within(2)),))
+
+
+def _text(file: str, inputs: tuple[object, object]) -> str:
+    return (PROGRAMS / f"{file}.pl").read_text(encoding="utf-8") + "small({}).\nfull({}).\n".format(*inputs)
+
 
 def _both(
     name: str,
@@ -54,7 +66,7 @@ def _both(
     summary: Callable[[str], Any] = str,
 ) -> Benchmark:
     """`summary` is for results that may rightly differ: it gives what they must have in common."""
-    text = (PROGRAMS / f"{file}.pl").read_text(encoding="utf-8") + "small({}).\nfull({}).\n".format(*inputs)
+    text = _text(file, inputs)
     peer = Side("SWI-Prolog", partial(swi_result, text, summary), target, executable="swipl")
     return Benchmark(name, work, Side("CHAL", partial(chal_result, text, summary), own), (peer,))
 

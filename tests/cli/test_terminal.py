@@ -14,7 +14,7 @@ def terminal(tmp_path):
     children = []
 
     def spawn(*words):
-        env = {**os.environ, "HERBRAND": "xterm", "XDG_STATE_HOME": str(tmp_path)}
+        env = {**os.environ, "TERM": "xterm", "XDG_STATE_HOME": str(tmp_path)}
         command = ["-m", "chal", *words]
         children.append(pexpect.spawn(sys.executable, command, cwd=tmp_path, env=env, encoding="utf-8"))
         return children[-1]
@@ -60,6 +60,15 @@ def test_a_conversation(terminal, tmp_path):
     enter(child, "\x04")
     assert status_of(child) == 0
     assert "why." in (tmp_path / "chal" / "history").read_text()
+
+
+def test_the_tracer_waits_for_keys(terminal):
+    child = terminal("-g", "trace, member(X, [1, 2]), X > 1", "--timeout", "60")
+    for port, key in ("Call: (1) member", "h"), ("creep", ""), ("Call", "s"), ("Exit", " "), ("1>1", "a"):
+        child.expect_exact(port)
+        child.send(key)
+    child.expect_exact("aborted")
+    assert status_of(child) == 2
 
 
 def test_a_terminal_gets_a_hint(terminal):

@@ -185,5 +185,6 @@ def test_random_program(seed, monkeypatch):
     assert trace_of(text, query, Machine.solve) == expected, "compiled whole"
     dynamic = ":- dynamic p0/2, p1/2, p2/2, p3/2.\n" + text
     assert trace_of(dynamic, query, Machine.solve) == expected, "compiled clause by clause"
+    assert trace_of(text + ":- spy(p1/2).", query, Machine.solve) == expected, "under the tracer"
     monkeypatch.setattr(linker, "fits", lambda clause: False)
     assert trace_of(text, query, Machine.solve) == expected, "interpreted"

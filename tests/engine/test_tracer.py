@@ -17,8 +17,8 @@ def lines(text):
 def test_the_four_ports(capsys):
     assert solutions("trace, p(X), notrace, q(1)", PROGRAM) == [{"X": "2"}]
     assert lines(capsys.readouterr().err) == [
-        "Call: (1) p(_)", "Call: (2) q(_)", "Exit: (2) q(1)", "Call: (2) 1>1", "Fail: (2) 1>1", "Redo: (2) q(1)",
-        "Exit: (2) q(2)", "Call: (2) 2>1", "Exit: (2) 2>1", "Exit: (1) p(2)",
+        "Call: (1) p(_)", "Call: (2) q(_)", "Exit: (2) q(1)", "Call: (2) 1>1", "Fail: (2) 1>1",
+        "Redo: (2) q(1)", "Exit: (2) q(2)", "Call: (2) 2>1", "Exit: (2) 2>1", "Exit: (1) p(2)",
     ]  # fmt: skip
 
 

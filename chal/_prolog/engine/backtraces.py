@@ -38,7 +38,7 @@ def _may_lead(start: Procedure, end: Procedure | None) -> bool:
     reached, pending = {start}, [start]
     while pending and end is not None:
         procedure = pending.pop()
-        if procedure is end or procedure.meta is not None or procedure.dynamic:
+        if procedure is end or procedure.dynamic or (procedure.builtin and procedure.meta):
             return True
         pending += procedure.last_calls - reached
         reached |= procedure.last_calls
