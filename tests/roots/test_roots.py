@@ -7,11 +7,12 @@ import pytest
 from chal._base.monitor import Monitor
 from chal._base.terms import Named, operands
 from chal._base.walks import substituted
+from chal._model.real import closed_forms
 from chal._model.root import Root
 from chal._model.solutions import Solution
 from chal._syntax.operators import Operators
 from chal._syntax.reader import read_goal
-from chal._theories.real.roots import closed_forms, points, split_roots
+from chal._theories.real.roots import points, split_roots
 
 
 def goals(text):

@@ -28,7 +28,8 @@ ZERO, UNIT = fmpq(0), fmpq(1)
 MAX_EXPONENT = 10_000
 MAX_TERMS = 1_000_000
 MAX_NUMBER_BITS = 10**8
-MAX_POLYNOMIAL_BITS = 2 * 10**9
+MAX_POLYNOMIAL_BITS = 3 * 10**8
+_TERM_BITS = 8000  # handling a term takes about as long as handling so many bits of a coefficient
 
 
 def number(value: Rational) -> Number:
@@ -211,5 +212,5 @@ def _check_size(terms: int, degrees: list[int], total_degree: int, bits: int) ->
     advice = "Name a part of it with an unknown of its own, or lower the exponent."
     if terms > MAX_TERMS:
         raise resource_error("memory", f"This constraint expands to more than a million terms. {advice}")
-    if bits > MAX_NUMBER_BITS or terms * (bits + 64 * len(degrees)) > MAX_POLYNOMIAL_BITS:
+    if bits > MAX_NUMBER_BITS or terms * (bits + _TERM_BITS) > MAX_POLYNOMIAL_BITS:
         raise resource_error("memory", f"The terms of this constraint are too large to expand. {advice}")

@@ -19,7 +19,7 @@ from chal._theories.real.nonlinear import ideals
 from chal._theories.real.nonlinear.core import core_of
 from chal._theories.real.nonlinear.groebner import Basis
 from chal._theories.real.nonlinear.images import Images
-from chal._theories.real.nonlinear.real_points import RealPoints, has_point_near, real_points
+from chal._theories.real.nonlinear.real_points import RealPoint, has_point_near, real_points
 from chal._theories.real.nonlinear.rings import slots_in, support
 from chal._theories.real.nonlinear.witnesses import Witness, moved_inside, witnesses
 
@@ -156,7 +156,7 @@ class NonlinearComponent:
         if not self.needs_reals() or self.has_witness:
             return True
         if (points := self.real_points()) is not None:
-            return points.exist()
+            return bool(points)
         if self._guesses and (self._find_witness() or (self.basis.elements and self._has_real_section())):
             return True
         # Real coordinates are far easier for Z3, and usually enough.
@@ -261,7 +261,7 @@ class NonlinearComponent:
     def _system(self) -> list[tuple[RingElement, str]]:
         return [(equation, EQUAL) for equation in self.elements(EQUAL)] + self._inequalities()
 
-    def real_points(self) -> RealPoints | None:
+    def real_points(self) -> list[RealPoint] | None:
         """If the coordinates are real and the basis, which must be complete, leaves few solutions."""
         if self._complex_slots() & self.basis.support:
             return None

@@ -12,6 +12,7 @@ from chal._theories.real.nonlinear.component import FEW_SOLUTIONS, NonlinearComp
 from chal._theories.real.nonlinear.rings import support
 
 _ATTEMPTS = 10
+_MAX_FACTORED = 100  # a degree; factoring cannot be interrupted
 
 
 def new_constants(nonlinear: NonlinearComponent, monitor: Monitor) -> dict[int, Number]:
@@ -57,14 +58,18 @@ def _over_reals(
     nonlinear: NonlinearComponent, forms: dict[int, RingElement], monitor: Monitor
 ) -> dict[int, Number]:
     basis = nonlinear.basis
-    if nonlinear.has_witness and len(basis.elements) == 1:
+    if nonlinear.has_witness and len(basis.elements) == 1 and basis.first.total_degree() <= _MAX_FACTORED:
         factors = basis.elements[0].factor()[1]
         if len(factors) == 1 and factors[0][1] == 1:
             return {}  # the real points around a smooth one are dense in an irreducible hypersurface
     found = {}
     if (points := nonlinear.real_points()) is not None:
         finite = [key for key, form in forms.items() if not support(form) & ~basis.support]
-        found = {key: value for key in finite if (value := points.constant(forms[key])) is not None}
+        for key in finite:
+            polynomial = basis.ring.polynomial(forms[key], range(basis.ring.size))
+            first, *others = (point.rational(polynomial) for point in points)
+            if first is not None and all(other == first for other in others):
+                found[key] = first
         forms = {key: form for key, form in forms.items() if key not in finite}
         if not forms:
             return found

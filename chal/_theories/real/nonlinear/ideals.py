@@ -6,9 +6,9 @@ For the theory, see Cox, Little and O'Shea, "Ideals, Varieties, and Algorithms".
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, islice
 
 from chal._base.monitor import Monitor
 from chal._model.real.polynomials import ONE, UNIT, ZERO, Number, RingElement, product
@@ -20,6 +20,7 @@ from chal._theories.real.nonlinear.rings import (
     mask_of,
     ring_of,
     slots_in,
+    square_free,
     support,
     variable_monomial,
 )
@@ -58,19 +59,21 @@ def codimension_bound(basis: Basis) -> int:
     return size
 
 
-def has_few_solutions(basis: Basis, mask: int, limit: int) -> bool:
-    """Whether these slots have at most `limit` solutions, counted with multiplicity."""
-    if unlimited_slots(basis, mask):
-        return False
+def standard_monomials(basis: Basis, mask: int) -> Iterator[int]:
+    """Those in these slots that no lead divides: one for each solution, counted with multiplicity."""
     standard, divides = [0], basis.ring.divides
+    yield 0
     for slot in slots_in(mask):
         for monomial in standard:
             monomial += variable_monomial(slot)
             if not any(divides(lead, monomial) for lead in basis.leads):
                 standard.append(monomial)
-                if len(standard) > limit:
-                    return False
-    return True
+                yield monomial
+
+
+def has_few_solutions(basis: Basis, mask: int, limit: int) -> bool:
+    """Whether these slots have at most `limit` solutions, counted with multiplicity."""
+    return not unlimited_slots(basis, mask) and not any(islice(standard_monomials(basis, mask), limit, None))
 
 
 def may_be_constant(basis: Basis, reduced: RingElement) -> bool:
@@ -86,9 +89,7 @@ def constants_among(basis: Basis, elements: dict[int, RingElement], monitor: Mon
     """
     ring, mask = basis.ring, basis.support
     if len(basis.elements) == 1:
-        radical = ring.generators[0] ** 0
-        for factor, _ in ring.rational(basis.elements[0]).factor_squarefree()[1]:
-            radical *= factor
+        radical = square_free(basis.first)
         rests = {key: element % radical for key, element in elements.items()}
         return {key: rest.leading_coefficient() for key, rest in rests.items() if rest.is_constant()}
     mask |= joint_support(elements.values())

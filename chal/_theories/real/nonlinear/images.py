@@ -17,6 +17,8 @@ from chal._model.real.polynomials import (
 )
 from chal._theories.real.nonlinear.rings import Ring, ring_of, support
 
+_SHORT_SUM = 16
+
 
 class Images:
     """Each key has an image in one ring, whose slots are owned by the unknowns that are coordinates.
@@ -87,17 +89,19 @@ class Images:
         self._trail.set_attribute(self, "_entries", entries)
 
     def evaluate(self, polynomial: Polynomial) -> RingElement:
-        total = self.ring.rationals.constant(polynomial.get(ONE, 0))
+        terms = [self.ring.rationals.constant(polynomial.get(ONE, 0))]
         for monomial, term in polynomial.items():
             if type(monomial) is int:
-                total += self._entries[monomial][0] * term
+                terms.append(self._entries[monomial][0] * term)
             elif monomial:
                 self._monitor.poll()
                 term = self.ring.rationals.constant(term)
                 for index, exponent in monomial:
                     term = ring_product(term, ring_power(self[index], exponent))
-                total += term
-        return total
+                terms.append(term)
+        while len(terms) > _SHORT_SUM:  # a running total would be copied once for each term
+            terms = [sum(terms[start : start + _SHORT_SUM]) for start in range(0, len(terms), _SHORT_SUM)]
+        return sum(terms[1:], terms[0])
 
     def users(self, slots: int) -> list[int]:
         """The keys whose images have a slot of this bit set."""

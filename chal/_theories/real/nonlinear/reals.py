@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import z3
-from flint import fmpq
+from flint import fmpq, fmpz
 
+from chal._backends.z3.calls import check
 from chal._base.errors import undecided
 from chal._base.monitor import Monitor
 from chal._model.real.polynomials import Number, RingElement, rational_ring
@@ -15,6 +16,7 @@ from chal._model.real.relations import AT_MOST, BELOW, EQUAL, UNEQUAL
 from chal._theories.real.nonlinear.rings import slots_in, support
 
 MAX_SECONDS = 60.0
+_MAX_DEGREE = 200  # beyond it, Z3 is long in steps where it heeds no deadline
 _SMT_OPERATORS = {EQUAL: "=", UNEQUAL: "distinct", AT_MOST: "<=", BELOW: "<"}
 
 
@@ -31,7 +33,13 @@ class RealSystem:
         effort: int = 0,
     ) -> None:
         """An `effort` other than 0 limits Z3's steps, which unlike its time are the same on every run."""
+        if any(element.total_degree() > _MAX_DEGREE for element, _ in conditions):
+            raise undecided(
+                f"These constraints on real numbers cannot be decided at a degree above {_MAX_DEGREE}. "
+                "Name the high power with an unknown of its own."
+            )
         self._monitor = monitor
+        self._context = z3.Context()  # the global one cannot be shared between threads
         self._effort = effort
         self._complex_slots = complex_slots
         self._ring = rational_ring(2 * size + 1, "lex")
@@ -93,32 +101,23 @@ class RealSystem:
     def _value(self, model: Any, element: RingElement) -> Number | None:
         self._monitor.poll()
         text = "(assert (= {} {}))".format(*self._parts(element))
-        sides = z3.parse_smt2_string(self._declarations + text)[0].children()
+        sides = z3.parse_smt2_string(self._declarations + text, ctx=self._context)[0].children()
         real, imaginary = (model.eval(side, model_completion=True) for side in sides)
         if z3.is_rational_value(real) and z3.is_rational_value(imaginary) and imaginary.as_string() == "0":
-            return fmpq(real.as_string())
+            return fmpq(*map(fmpz, real.as_string().split("/")))  # Python's int refuses long texts
         return None
 
     def _solve(self, claim: str, tactic: str = "qfnra-nlsat", declarations: str | None = None) -> Any:
         """A model, or None if there is none."""
-        monitor = self._monitor
-        monitor.poll()
-        monitor.counts["Z3 calls"] += 1
-        solver = z3.Tactic(tactic).solver()
-        remaining = monitor.remaining()
-        solver.set("timeout", int(1000 * (MAX_SECONDS if remaining is None else min(remaining, 1e6))) + 1)
-        solver.set("rlimit", self._effort)
+        solver = z3.Tactic(tactic, self._context).solver()
         solver.from_string(f"{declarations or self._declarations}(assert {claim})")
-        verdict = solver.check()
-        if verdict != z3.unknown:
-            return solver.model() if verdict == z3.sat else None
-        monitor.poll()
-        if "keyboard" in solver.reason_unknown():
-            raise KeyboardInterrupt
-        raise undecided(
-            "These nonlinear constraints on real numbers are too hard to decide. Fix some of their unknowns "
-            "first, or allow more time with --timeout."
-        )
+        verdict = check(solver, self._monitor, effort=self._effort, patience=MAX_SECONDS)
+        if verdict is None:
+            raise undecided(
+                "These nonlinear constraints on real numbers are too hard to decide. Fix some of their "
+                "unknowns first, or allow more time with --timeout."
+            )
+        return solver.model() if verdict else None
 
 
 def _number(value: Number) -> str:

@@ -13,6 +13,7 @@ from chal._model.real.polynomials import ZERO, Polynomial, RingElement, from_rin
 
 Integral: TypeAlias = Any  # flint's fmpz_mpoly
 
+_LONG, _EUCLID_STEPS = 1000, 3
 _WIDTH = 32
 _FIELD = (1 << _WIDTH) - 1
 
@@ -127,6 +128,23 @@ def variable_monomial(slot: int) -> int:
 def support(element: RingElement | Integral) -> int:
     """The slots that occur, as a bit set."""
     return 0 if element.is_constant() else mask_of(element.degrees())
+
+
+def square_free(element: RingElement) -> RingElement:
+    """The product of its distinct factors."""
+    repeated = element
+    for slot in slots_in(support(element)):
+        repeated = common_factor(repeated, element.derivative(slot))
+    return element / repeated
+
+
+def common_factor(one: Any, other: Any) -> Any:
+    """The greatest. For a high power of a short polynomial, Euclid's first steps beat flint's method."""
+    for _ in range(_EUCLID_STEPS if len(one) > _LONG else 0):
+        one, other = other, one % other
+        if not other:
+            return one / one.leading_coefficient()
+    return one.gcd(other)
 
 
 def joint_support(elements: Iterable[RingElement | Integral]) -> int:

@@ -6,15 +6,17 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import acb, acb_poly, ctx, fmpq_mat, fmpq_poly
+from flint import acb, acb_poly, ctx, fmpq_poly
 
+from chal._base.errors import resource_error
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
+from chal._model.real.closed_forms import closed_form
+from chal._model.real.isolation import Univariate
 from chal._model.real.polynomials import as_rational
 from chal._model.real.relations import AT_MOST, EQUAL, ORDERS, UNEQUAL, Condition
 from chal._model.root import Root
-from chal._theories.real.roots.closed_forms import closed_form
-from chal._theories.real.roots.orbits import Orbit, Univariate
+from chal._theories.real.nonlinear.orbits import MAX_FACTORED_DEGREE, Orbit
 
 Ball: TypeAlias = Any  # flint's acb
 
@@ -40,6 +42,8 @@ def points(
     orbit: Orbit, conditions: Sequence[Condition], real: Collection[int], monitor: Monitor
 ) -> list[Point]:
     """Those at which the conditions hold and the `real` unknowns are real."""
+    if not orbit.is_irreducible:
+        raise resource_error("memory", f"--roots takes equations up to the degree {MAX_FACTORED_DEGREE:,}.")
     signed = []
     for polynomial, operator in conditions:
         value = orbit.value(polynomial)
@@ -47,7 +51,7 @@ def points(
             signed.append(value)
         elif (operator != UNEQUAL) if value else (operator not in (EQUAL, AT_MOST)):
             return []
-    elements = {index: _Element(image, orbit.modulus) for index, image in orbit.coordinates.items()}
+    elements = {index: _Element(image, orbit) for index, image in orbit.coordinates.items()}
     precision = FIRST_PRECISION
     while True:
         try:
@@ -78,22 +82,14 @@ def _is_negative(value: Univariate, root: Ball) -> bool:
 class _Element:
     """A polynomial in a root of the modulus."""
 
-    def __init__(self, image: Univariate, modulus: Univariate) -> None:
+    def __init__(self, image: Univariate, orbit: Orbit) -> None:
         self._image = image
-        self._modulus = modulus
+        self._orbit = orbit
         self._roots: dict[int, list[Ball]] = {}
 
     @cached_property
     def minimal(self) -> Univariate:
-        """Its minimal polynomial, which is that of multiplying by it."""
-        if self._image == fmpq_poly([0, 1]):
-            return self._modulus
-        degree = self._modulus.degree()
-        rows, row = [], self._image
-        for _ in range(degree):
-            rows.append([row[place] for place in range(degree)])
-            row = row.left_shift(1) % self._modulus
-        return fmpq_mat(rows).minpoly()
+        return self._orbit.minimal_polynomial(self._image)
 
     def conjugates(self) -> list[Ball]:
         """Disjoint balls, each with one root of the minimal polynomial."""
@@ -130,7 +126,7 @@ class _Element:
     def coordinate(self, ball: Ball, monitor: Monitor) -> Coordinate:
         if self._image.degree() < 1:
             return Coordinate(as_rational(self._image[0]), ball)
-        work = self._modulus.degree() ** 2 * self._image.numer().height_bits()
+        work = self._orbit.modulus.degree() ** 2 * self._image.numer().height_bits()
         is_affordable = work <= MOST_WORK_FOR_A_FORM or self._image == fmpq_poly([0, 1])
         form = closed_form(self.minimal, ball, monitor) if is_affordable else None
         return Coordinate(Root(form, _digits(ball)), ball)

@@ -11,7 +11,7 @@ from chal._base.trail import Trail
 from chal._model.real.polynomials import UNIT, Polynomial, accumulate, indexes_in, monomial_of, powers
 from chal._model.real.relations import AT_MOST, EQUAL, Relation
 from chal._model.unknowns import REAL
-from chal._theories.real.roots.orbits import orbits
+from chal._theories.real.nonlinear.orbits import orbits
 from chal._theories.real.roots.points import Point, points
 from chal._theories.stores import new_store
 
