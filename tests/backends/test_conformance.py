@@ -116,6 +116,14 @@ def global_constraints(rng):
     return integer_problem(rng, constraint)
 
 
+def deep_terms(rng):
+    deep = read(
+        random_goals.random_deep(rng) if rng.random() < 0.15 else random_goals.random_sum_of_truths(rng)
+    )
+    problem = integer_problem(rng, lambda rng: read(random_goals.random_linear(rng)))
+    return problem._replace(wishes=[deep, *problem.wishes[:1]])
+
+
 def objectives(rng):
     expressions = [random_goals.random_expression(rng, 2) for _ in range(2)]
     stated = [read_objective(INTEGER, expression, Literally()) for expression in expressions]
@@ -186,6 +194,7 @@ INTEGER_CASES = [
     *(("cp-sat", kind, 1) for kind in (logic, global_constraints, objectives, errors, functions, ladders)),
     *(("z3", kind, 0.9) for kind in (global_constraints, errors, ladders)),
     *(("z3", kind, 0.3) for kind in (logic, objectives)),
+    *((name, deep_terms, 0.5) for name in ("cp-sat", "z3")),
     *(("toulbar2", kind, 0.3) for kind in (logic, ladders)),
 ]
 

@@ -63,6 +63,10 @@ def value(term, at):
         return at[term]
     if not isinstance(term, tuple):
         return term
+    if term[0] == "sum":
+        return sum(value(item, at) for item in items(term[1]))
+    if term[0] in RELATIONS or term[0] in CONNECTIVES:
+        return int(is_true(term, at))
     return (UNARY if len(term) == 2 else FUNCTIONS)[term[0]](*[value(part, at) for part in term[1:]])
 
 
@@ -132,6 +136,23 @@ def global_is_true(name, arguments):
             return all(RELATIONS[relation](a, b) for a, b in pairwise(xs))
         case "scalar_product", factors, xs, relation, total:
             return RELATIONS[relation](sum(map(operator.mul, factors, xs)), total)
+        case "count", wanted, xs, relation, number:
+            return RELATIONS[relation](xs.count(wanted), number)
+        case "among", number, xs, wanted:
+            return number == len([x for x in xs if x in wanted])
+        case "nvalue", number, xs:
+            return number == len(set(xs))
+        case "maximum" | "minimum", result, xs:
+            return result in xs and all(x <= result if name == "maximum" else x >= result for x in xs)
+        case "sliding_sum", low, high, width, xs:
+            return all(low <= sum(xs[end - width : end]) <= high for end in range(width, len(xs) + 1))
+        case "bin_packing", bins, sizes, loads:
+            return all(1 <= place <= len(loads) for place in bins) and all(
+                load == sum(size for place, size in zip(bins, sizes, strict=True) if place == number)
+                for number, load in enumerate(loads, 1)
+            )
+        case "value_precede_chain", chain, xs:
+            return all(a in xs[:place] for a, b in pairwise(chain) for place, x in enumerate(xs) if x == b)
         case "serialized", starts, lengths:
             tasks = zip(starts, lengths, strict=True)
             return all(a + m <= b or b + n <= a for (a, m), (b, n) in combinations(tasks, 2))
@@ -172,6 +193,23 @@ def random_comparison(rng):
         random_expression(rng, rng.randint(0, 2)),
         random_expression(rng, rng.randint(0, 1)),
     )
+
+
+def random_sum_of_truths(rng):
+    parts = [random_comparison(rng), random_linear(rng), random_expression(rng, 1)]
+    return (rng.choice(list(RELATIONS)), ("sum", make_list(parts)), rng.choice([1, 2, *UNKNOWNS]))
+
+
+def random_deep(rng):
+    """It is nested deeply enough to be cut into steps."""
+    expression = rng.choice(UNKNOWNS)
+    for _ in range(rng.choice([0, 35, 65])):
+        name = rng.choice(["-", "-", "+", "max", "min"] * 8 + ["mod", "//"])
+        expression = ("abs", (name, expression, rng.choice([*UNKNOWNS, 2, 3])))
+    goal = (rng.choice(list(RELATIONS)), expression, rng.randint(0, 4))
+    for _ in range(rng.choice([0, 0, 1, 31])):
+        goal = (rng.choice(["#<==>", "#\\"] * 9 + ["#==>"]), random_membership(rng), goal)
+    return goal
 
 
 def random_fraction_comparison(rng):
@@ -239,6 +277,20 @@ def random_global(rng, name=None):
         ("disjoint2", make_list([box(), box(), box()])),
         ("cumulative", make_list([task(), task()]), make_list([("limit", rng.randint(1, 3))])),
         ("automaton", make_list(some(3)), make_list([("source", "a"), ("sink", "b")]), arcs),
+        ("count", *some(1), make_list(some(rng.randint(0, 4))), rng.choice(list(RELATIONS)), *some(1)),
+        ("among", *some(1), make_list(some(3)), make_list(rng.sample(range(4), rng.randint(0, 3)))),
+        ("nvalue", *some(1), make_list(some(rng.randint(0, 4)))),
+        ("maximum", *some(1), make_list(some(rng.randint(0, 3)))),
+        ("minimum", *some(1), make_list(some(rng.randint(0, 3)))),
+        (
+            "sliding_sum",
+            rng.choice([1, 2, *some(1)]),
+            rng.randint(1, 5),
+            rng.randint(1, 5),
+            make_list(some(4)),
+        ),
+        ("bin_packing", make_list(some(2)), make_list([1, rng.randint(0, 2)]), make_list(some(2))),
+        ("value_precede_chain", make_list(rng.sample(range(4), 3)), make_list(some(rng.randint(0, 4)))),
     ]
     return rng.choice([goal for goal in goals if name in (None, goal[0])])
 

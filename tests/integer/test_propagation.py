@@ -15,7 +15,8 @@ from tests.integer.random_goals import UNKNOWNS, enumerated, new_store, random_d
 SEEDS = int(os.environ.get("CHAL_SEEDS", 24))  # raise it for a longer hunt
 GLOBALS = [
     "all_different", "all_distinct", "element", "tuples_in", "global_cardinality", "circuit", "lex_chain",
-    "chain", "scalar_product", "serialized", "disjoint2", "cumulative", "automaton",
+    "chain", "scalar_product", "serialized", "disjoint2", "cumulative", "automaton", "count", "among",
+    "nvalue", "maximum", "minimum", "sliding_sum", "bin_packing", "value_precede_chain",
 ]  # fmt: skip
 
 
@@ -42,7 +43,13 @@ def check(rng, domains, posted):
 
 @pytest.mark.parametrize(
     "make",
-    [goals.random_linear, goals.random_comparison, goals.random_fraction_comparison, goals.random_logic],
+    [
+        goals.random_linear,
+        goals.random_comparison,
+        goals.random_fraction_comparison,
+        goals.random_logic,
+        goals.random_sum_of_truths,
+    ],
 )
 def test_search_finds_exactly_the_solutions(make):
     for seed in range(SEEDS * 2):
@@ -70,6 +77,12 @@ def test_each_global_constraint_and_its_negation(name):
         for _ in range(10):
             at = {unknown: rng.randint(0, 4) for unknown in UNKNOWNS}
             assert as_constraint(read(goal)).holds(at) == goals.is_true(goal, at), (goal, at)
+
+
+def test_deeply_nested_goals():
+    for seed in range(SEEDS // 3):
+        rng = Random(seed)
+        check(rng, random_domains(rng), [goals.random_deep(rng)])
 
 
 def test_aliases():

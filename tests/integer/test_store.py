@@ -10,9 +10,10 @@ from chal._backends.z3.integers import find_solution
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.terms import make_list
+from chal._model.expressions import Literally
 from chal._model.formula import any_of, unknowns_of
 from chal._model.integer.constraints import as_constraint
-from chal._model.integer.reading.arithmetic import read_objective
+from chal._model.integer.reading.goals import read_objective
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Bound
 from tests.integer import random_goals as goals
@@ -28,7 +29,7 @@ def store_of(*posted):
 
 
 def objective(term):
-    return read_objective(term, lambda unknown: unknown)
+    return read_objective(term, Literally())
 
 
 def test_solvable_through_adding_and_undoing():
@@ -138,6 +139,7 @@ def test_undoing_puts_back_what_was_determined():
 
 def test_projection_reads_back_as_the_same_solutions():
     makers = [goals.random_linear] * 3 + [goals.random_comparison, goals.random_logic, goals.random_global]
+    makers += [goals.random_sum_of_truths, goals.random_deep]
     for seed in range(SEEDS * 3):
         rng = Random(seed)
         domains = random_domains(rng, 0, 3)

@@ -17,7 +17,7 @@ from chal._base.monitor import Monitor
 from chal._model.integer import intervals as sets
 from chal._model.integer.bounds import conjuncts_of, lone_unknown, operation_bounds
 from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
-from chal._model.integer.expressions import Leaf, Operation, Sum, Truth, as_sum, combination
+from chal._model.integer.expressions import Leaf, Let, Operation, Sum, Truth, as_sum, combination
 from chal._model.integer.intervals import INF, SUP, Intervals
 from chal._model.integer.normal_form import normal_form
 from chal._model.unknowns import Unknown
@@ -155,6 +155,13 @@ class Encoding:
             return self.model.value_of(
                 ~self._literal(normal, False) if side == OVER else self._literal(normal, True)
             )
+        if isinstance(leaf, Let):
+            for local, expression in leaf.steps:
+                if local not in self.model.variables:
+                    flat = self.flat(expression)
+                    self.model.declare(local, (self.model.bounds(flat),))
+                    self.model.add_linear(flat.minus(local), ((0, 0),))
+            return as_sum(local)
         found = self._leaves.get((leaf, EXACT)) or self._leaves.get((leaf, side))
         if found is None:
             found = self._leaves[leaf, side] = self._operation(leaf, side)

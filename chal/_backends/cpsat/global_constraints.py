@@ -15,10 +15,13 @@ from chal._model.integer.global_constraints import (
     Circuit,
     Cumulative,
     Element,
+    NValue,
     Table,
 )
-from chal._model.integer.intervals import INF, SUP, span
+from chal._model.integer.intervals import INF, SUP, members, size, span, union
 from chal._model.unknowns import Unknown
+
+MOST_VALUES_PER_ITEM = 10  # beyond which nvalue/2 is smaller pair by pair than value by value
 
 Job = tuple[Unknown, int]  # a start and a duration
 
@@ -45,6 +48,11 @@ def post_native(
         table.values.extend([value for row in rows for value in row])
         table.negated = not holds
         return []
+    if isinstance(constraint, NValue):
+        values = union(model.bounds(as_sum(item)) for item in constraint.items)
+        if size(values) <= MOST_VALUES_PER_ITEM * len(constraint.items):
+            counted = constraint.decomposition_over(members(values))
+            return [counted if holds else counted.negated()]
     if not holds:
         return None
     if isinstance(constraint, AllDifferent):

@@ -8,8 +8,9 @@ from itertools import chain, compress, count, product, repeat
 from math import prod
 from typing import NamedTuple
 
+from chal._base.errors import undecided
 from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
-from chal._model.integer.expressions import FUNCTIONS, Leaf, Sum, Truth
+from chal._model.integer.expressions import FUNCTIONS, Leaf, Let, Sum, Truth
 from chal._model.integer.global_constraints import Table
 from chal._model.integer.intervals import Intervals, contains, members
 from chal._model.unknowns import Unknown
@@ -108,6 +109,8 @@ class _Grid:
         if isinstance(leaf, Truth):
             assert isinstance(leaf.condition, IntegerConstraint)
             return self.truth(leaf.condition)
+        if isinstance(leaf, Let):
+            raise undecided("toulbar2 cannot take an expression that is nested this deeply")
         return map(FUNCTIONS[leaf.name], *map(self._numbers, leaf.arguments))
 
 
@@ -117,7 +120,7 @@ def _shape(expression: Sum, unknowns: tuple[Unknown, ...]) -> object:
         unknowns.index(leaf)
         if isinstance(leaf, Unknown)
         else (leaf, unknowns)
-        if isinstance(leaf, Truth)
+        if isinstance(leaf, Truth | Let)
         else (leaf.name, *[_shape(argument, unknowns) for argument in leaf.arguments])
         for _, leaf in expression.terms
     ]

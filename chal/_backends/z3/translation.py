@@ -17,7 +17,7 @@ from chal._model.boolean.gates import Gate, Node, inputs_of, postorder, runs
 from chal._model.formula import AllOf, Atomic, Formula
 from chal._model.herbrand import Match
 from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
-from chal._model.integer.expressions import DIVISIONS, Leaf, Operation, Sum, Truth, as_sum
+from chal._model.integer.expressions import DIVISIONS, Leaf, Let, Operation, Sum, Truth, as_sum
 from chal._model.integer.global_constraints import AllDifferent
 from chal._model.integer.intervals import INF, SUP
 from chal._model.unknowns import BOOLEAN, REAL, Unknown, unknowns_in
@@ -180,7 +180,12 @@ class Translator:
 
     def _leaf(self, leaf: Leaf, conditions: list[str]) -> str:
         if isinstance(leaf, Unknown):
-            return self._constant(leaf, "Int")
+            return self._names.get(("step", leaf)) or self._constant(leaf, "Int")
+        if isinstance(leaf, Let):
+            for local, expression in leaf.steps:
+                if ("step", local) not in self._names:
+                    self._names["step", local] = self._named(self._sum(expression, []), "Int")
+            return self._names["step", local]
         if isinstance(leaf, Truth):
             assert isinstance(leaf.condition, IntegerConstraint)
             return f"(ite {self._formula(leaf.condition)} 1 0)"

@@ -13,13 +13,14 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from chal._model.integer import intervals as sets
 from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
-from chal._model.integer.expressions import Leaf, Operand, Sum, Truth, as_sum
+from chal._model.integer.expressions import Leaf, Let, Operand, Operation, Sum, Truth, as_sum
 from chal._model.integer.global_constraints import (
     AllDifferent,
     Automaton,
     Circuit,
     Cumulative,
     LexOrder,
+    NValue,
     Table,
 )
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals
@@ -154,6 +155,11 @@ def _term_bounds(coefficient: int, leaf: Leaf, domains: Domains) -> Bounds:
         low, high = domain[0][0], domain[-1][1]
     elif isinstance(leaf, Truth):
         low, high = 0, 1
+    elif isinstance(leaf, Let):
+        known = {unknown: domains[unknown] for unknown in leaf.unknowns}
+        for local, expression in leaf.steps:
+            low, high = bounds_of(expression, known)
+            known[local] = ((low, high),)
     else:
         low, high = operation_bounds(leaf.name, [bounds_of(argument, domains) for argument in leaf.arguments])
     return (
@@ -183,6 +189,8 @@ def _implied(constraint: IntegerConstraint, domains: Domains) -> dict[Unknown, I
         return _meet(zip(constraint.items, map(sets.of_values, columns), strict=False))
     if isinstance(constraint, Circuit):
         return _meet((item, sets.span(1, len(constraint.items))) for item in constraint.items)
+    if isinstance(constraint, NValue):
+        return _meet([(constraint.count, sets.span(0, len(constraint.items)))])
     if isinstance(constraint, Automaton):
         labels = sets.of_values(arc.label for arc in constraint.arcs)
         return _meet((item, labels) for item in constraint.items)
@@ -219,7 +227,7 @@ def _implied_by_sum(member: Member, domains: Domains) -> dict[Unknown, Intervals
             allowed = sets.divided(sets.span(least, most), coefficient)
             if isinstance(leaf, Unknown):
                 found.append((leaf, allowed))
-            elif leaf.name == "abs" and allowed:
+            elif isinstance(leaf, Operation) and leaf.name == "abs" and allowed:
                 found += _implied(normal_form(Member(as_sum(leaf), allowed)), domains).items()
     return _meet(found)
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from chal._base.recursion import Recursion, unwind
 from chal._base.terms import Rational, rational
-from chal._model.formula import TRUE, AllOf, Atomic, Formula
-from chal._model.integer.expressions import Assignment, Operand, Sum, as_sum
+from chal._model.formula import TRUE, AllOf, AnyOf, Atomic, Formula
+from chal._model.integer.expressions import Assignment, Let, Operand, Sum, Truth, applied, as_sum
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals, complement, contains
 from chal._model.unknowns import INTEGER, Sort, Unknown
 
@@ -115,12 +116,72 @@ def has_value(expression: Sum) -> Member:
     return Member(expression, EVERYTHING)
 
 
+DEEPEST = 30
+"""The levels of nesting after which an expression or a constraint is cut into steps."""
+
+HAS_VALUE = "has_value"
+"""The name of a step that is 1 where the next step's expression has a value, and 0 elsewhere."""
+
+
+class Steps:
+    """Collects the steps of a Let while a term is read from its leaves up."""
+
+    __slots__ = ("_steps",)
+
+    def __init__(self) -> None:
+        self._steps: dict[Unknown, Sum] = {}
+
+    def _define(self, expression: Sum, name: str = "_") -> Unknown:
+        local = Unknown(-2 - len(self._steps), name)
+        self._steps[local] = expression
+        return local
+
+    def _cut(self, expression: Sum, leaf_of: Callable[[Unknown], Unknown | Let]) -> Sum:
+        """A step always has a value, so dividing it by its HAS_VALUE step makes it lack one again."""
+        if expression.is_total:
+            return as_sum(leaf_of(self._define(expression)))
+        guard = as_sum(leaf_of(self._define(as_sum(Truth(has_value(expression))), HAS_VALUE)))
+        return applied("//", as_sum(leaf_of(self._define(expression))), guard)
+
+    def shallow(self, expression: Sum, depth: int) -> Sum:
+        """An equal expression to use at this depth of a term. It may mention the steps."""
+        if depth % DEEPEST or not depth or expression.is_linear:
+            return expression
+        return self._cut(expression, lambda local: local)
+
+    def shallow_constraint(self, constraint: IntegerConstraint, depth: int) -> IntegerConstraint:
+        if depth % DEEPEST or not depth:
+            return constraint
+        return comparison(self._define(as_sum(Truth(constraint))), "#=", 1)
+
+    def closed(self, expression: Sum) -> Sum:
+        """An equal expression that carries the steps within it."""
+        return self._cut(expression, lambda _: Let(self._steps)) if self._steps else expression
+
+    def closed_constraint(self, constraint: IntegerConstraint) -> IntegerConstraint:
+        if not self._steps:
+            return constraint
+        if isinstance(constraint, Member):
+            return Member(self.closed(constraint.expression), constraint.values)
+        return comparison(self.closed(as_sum(Truth(constraint))), "#=", 1)
+
+
 def as_constraint(formula: Formula) -> IntegerConstraint:
     """Any formula over integer constraints as one constraint, so that it too has `holds`."""
     if isinstance(formula, Atomic):
         assert isinstance(formula, IntegerConstraint)
         return formula
-    return Connective("and" if isinstance(formula, AllOf) else "or", map(as_constraint, formula.parts))
+    steps = Steps()
+    return steps.closed_constraint(unwind(_joined(formula, steps, 0)))
+
+
+def _joined(formula: AllOf | AnyOf, steps: Steps, depth: int) -> Recursion[IntegerConstraint]:
+    parts = []
+    for part in formula.parts:
+        parts.append(
+            as_constraint(part) if isinstance(part, Atomic) else (yield _joined(part, steps, depth + 1))
+        )
+    return steps.shallow_constraint(Connective("and" if isinstance(formula, AllOf) else "or", parts), depth)
 
 
 class IntegerObjective(NamedTuple):

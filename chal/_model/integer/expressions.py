@@ -15,7 +15,9 @@ Operand: TypeAlias = Unknown | int
 MAX_BITS = 10**8
 
 
-class Condition(Protocol):
+class Testable(Protocol):
+    """What an expression needs of a constraint."""
+
     @property
     def unknowns(self) -> Collection[Unknown]: ...
 
@@ -104,13 +106,37 @@ class Operation(NamedTuple):
 class Truth(NamedTuple):
     """1 if an atomic constraint holds, else 0."""
 
-    condition: Condition
+    condition: Testable
 
     def value(self, assignment: Assignment) -> int:
         return int(self.condition.holds(assignment))
 
 
-Leaf: TypeAlias = Unknown | Operation | Truth
+class Let:
+    """A deeply nested expression as shallow steps, so that code can recurse on any expression.
+
+    A step defines a local unknown from the `unknowns` and the earlier steps. The last step gives the value.
+    Where a step's expression has no value, its unknown has an arbitrary one. `Steps` builds these.
+    """
+
+    __slots__ = ("steps", "unknowns")
+
+    def __init__(self, steps: Mapping[Unknown, Sum]) -> None:
+        self.steps = tuple(steps.items())
+        mentioned = (unknown for expression in steps.values() for unknown in expression.unknowns)
+        self.unknowns = tuple(unknown for unknown in dict.fromkeys(mentioned) if unknown not in steps)
+
+    def value(self, assignment: Assignment) -> int:
+        values = {unknown: assignment[unknown] for unknown in self.unknowns}
+        for local, expression in self.steps:
+            try:
+                values[local] = expression.value(values)
+            except ZeroDivisionError:
+                values[local] = 0
+        return values[local]
+
+
+Leaf: TypeAlias = Unknown | Operation | Truth | Let
 
 
 class Sum(NamedTuple):
@@ -133,13 +159,13 @@ class Sum(NamedTuple):
         for _, leaf in self.terms:
             if isinstance(leaf, Unknown):
                 found.append(leaf)
-            elif isinstance(leaf, Truth):
-                may_repeat = True
-                found += leaf.condition.unknowns
-            else:
+            elif isinstance(leaf, Operation):
                 for argument in leaf.arguments:
                     may_repeat = may_repeat or len(self.terms) > 1 or bool(found)
                     found += argument.unknowns
+            else:
+                may_repeat = True
+                found += leaf.unknowns if isinstance(leaf, Let) else leaf.condition.unknowns
         return tuple(dict.fromkeys(found) if may_repeat else found)
 
     @property

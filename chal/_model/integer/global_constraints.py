@@ -19,6 +19,7 @@ from chal._model.integer.expressions import (
     value_of,
 )
 from chal._model.integer.intervals import of_values
+from chal._model.unknowns import Unknown
 
 
 def _all(parts: Iterable[IntegerConstraint]) -> IntegerConstraint:
@@ -50,6 +51,22 @@ class Global(IntegerConstraint):
         raise NotImplementedError
 
 
+class Decomposed(Global):
+    """A goal that is solved as its definition, and that answers show as it was written."""
+
+    __slots__ = ("_definition",)
+
+    def __init__(self, goal: Term, unknowns: Sequence[Unknown], definition: IntegerConstraint) -> None:
+        super().__init__(goal, unknowns)
+        self._definition = definition
+
+    def holds(self, assignment: Assignment) -> bool:
+        return self._definition.holds(assignment)
+
+    def decomposition(self) -> IntegerConstraint:
+        return self._definition
+
+
 class AllDifferent(Global):
     __slots__ = ()
 
@@ -64,6 +81,32 @@ class AllDistinct(AllDifferent):
     """The same constraint, with stronger propagation."""
 
     __slots__ = ()
+
+
+class NValue(Global):
+    """The items have `count` distinct values."""
+
+    __slots__ = ("count",)
+
+    def __init__(self, goal: Term, count: Operand, items: Sequence[Operand]) -> None:
+        super().__init__(goal, items, (count,))
+        self.count = count
+
+    def holds(self, assignment: Assignment) -> bool:
+        return len(set(self.values(assignment))) == value_of(self.count, assignment)
+
+    def decomposition(self) -> IntegerConstraint:
+        return self._counting(
+            _all(comparison(item, "#\\=", earlier) for earlier in self.items[:place])
+            for place, item in enumerate(self.items)
+        )
+
+    def decomposition_over(self, values: Iterable[int]) -> IntegerConstraint:
+        """A form with a tighter linear relaxation, for items that can have no other values than these."""
+        return self._counting(_any(_equal(item, value) for item in self.items) for value in values)
+
+    def _counting(self, conditions: Iterable[IntegerConstraint]) -> IntegerConstraint:
+        return comparison(combination((1, Truth(part)) for part in conditions), "#=", self.count)
 
 
 class Element(Global):

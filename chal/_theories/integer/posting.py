@@ -7,8 +7,17 @@ from collections.abc import Hashable, Iterable, Sequence
 from chal._base.terms import Term
 from chal._model.integer import intervals as sets
 from chal._model.integer.constraints import DIFFERENCES, Connective, IntegerConstraint, Member, Not
-from chal._model.integer.expressions import DIVISIONS, LEAST_ARGUMENT, Leaf, Operand, Operation, Sum, Truth
-from chal._model.integer.global_constraints import Cumulative, Global
+from chal._model.integer.expressions import (
+    DIVISIONS,
+    LEAST_ARGUMENT,
+    Leaf,
+    Let,
+    Operand,
+    Operation,
+    Sum,
+    Truth,
+)
+from chal._model.integer.global_constraints import Cumulative, Decomposed, Global
 from chal._model.integer.intervals import EVERYTHING, SUP, Intervals
 from chal._model.integer.normal_form import normal_form
 from chal._model.unknowns import Unknown
@@ -50,13 +59,14 @@ class ConstraintCompiler:
         self.network = network
         self.trail = network.trail
         self.int_vars: dict[Unknown, IntVar] = {}
+        self._locals: dict[Unknown, IntVar] = {}  # of the steps of each Let
         self._helpers: dict[Hashable, IntVar] = {}
         self._literals: dict[Hashable, Literal] = {}
 
     def var(self, operand: Operand) -> IntVar:
         if isinstance(operand, int):
             return IntVar(self.network, ((operand, operand),))
-        return self.int_vars.get(operand) or self.declare(operand, EVERYTHING)
+        return self.int_vars.get(operand) or self._locals.get(operand) or self.declare(operand, EVERYTHING)
 
     def declare(self, unknown: Unknown, values: Intervals) -> IntVar:
         """The first variable of an unknown, with two values or more."""
@@ -100,6 +110,8 @@ class ConstraintCompiler:
         elif isinstance(normal, Connective) and normal.kind == "iff":
             simpler, other = sorted(normal.parts, key=lambda part: len(part.unknowns))
             self._tie(other, self._literal(simpler))
+        elif isinstance(normal, Decomposed):
+            self.require(normal.decomposition())
         elif isinstance(normal, Global):
             for part in normal.task_constraints() if isinstance(normal, Cumulative) else ():
                 self.require(part)
@@ -175,6 +187,8 @@ class ConstraintCompiler:
                 (left, left_true), (right, right_true) = parts
                 equal = literal if left_true == right_true else opposite(literal)
                 self._tie_sum([(1, left), (-1, right)], ZERO, equal)
+        elif isinstance(normal, Decomposed):
+            self._tie(normal_form(normal.decomposition()), literal)
         else:
             self._defer(normal, literal)
 
@@ -218,6 +232,11 @@ class ConstraintCompiler:
         if isinstance(leaf, Truth):
             assert isinstance(leaf.condition, IntegerConstraint)
             return self.truth(leaf.condition)
+        if isinstance(leaf, Let):
+            for local, expression in leaf.steps:
+                if local not in self._locals:
+                    self.trail.set_item(self._locals, local, self._sum(expression, []))
+            return self._locals[local]
         result = self._helpers.get(leaf)
         if result is None:
             result = IntVar(self.network)

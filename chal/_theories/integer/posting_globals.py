@@ -8,7 +8,13 @@ from chal._model.integer import global_constraints as kinds
 from chal._model.integer import intervals as sets
 from chal._model.integer.expressions import Operand
 from chal._theories.integer.kernel import IntVar, Network, Wipeout
-from chal._theories.integer.propagators.counting import Count, ForwardChecking, GlobalCardinality, Matching
+from chal._theories.integer.propagators.counting import (
+    Count,
+    DistinctValues,
+    ForwardChecking,
+    GlobalCardinality,
+    Matching,
+)
 from chal._theories.integer.propagators.linear import impose
 from chal._theories.integer.propagators.orders import Lexicographic, NoSubtour, Timetable
 from chal._theories.integer.propagators.tables import CompactTable, ElementPropagator, Regular
@@ -21,6 +27,8 @@ def post_global(constraint: kinds.Global, var: Callable[[Operand], IntVar], netw
             raise Wipeout
     elif isinstance(constraint, kinds.AllDifferent):
         _post_different(items, isinstance(constraint, kinds.AllDistinct), network)
+    elif isinstance(constraint, kinds.NValue):
+        network.post(DistinctValues([var(constraint.count), *dict.fromkeys(items)]))
     elif isinstance(constraint, kinds.Element):
         var(constraint.place).within(1, len(items))
         network.post(ElementPropagator([var(constraint.place), var(constraint.result), *items]))

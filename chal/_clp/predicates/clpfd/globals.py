@@ -23,7 +23,7 @@ def all_distinct(machine: Machine, items: Term) -> bool:
 
 @builtin("sum(+Xs, +Relation, ?Total)")
 def sum_of(machine: Machine, *arguments: Term) -> bool:
-    """The sum of the integers Xs stands in Relation (#=, #<, ...) to the expression Total."""
+    """The sum of the expressions Xs stands in Relation (#=, #<, ...) to the expression Total."""
     return post_integral(machine, "sum", *arguments)
 
 

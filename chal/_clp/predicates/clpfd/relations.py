@@ -8,15 +8,13 @@ from fractions import Fraction
 
 from chal._base.errors import type_error
 from chal._base.terms import Term, Var, deref, joined
-from chal._base.walks import is_cyclic, resolved
+from chal._base.walks import resolved
 from chal._clp.predicates.clpfd.differences import post_difference
-from chal._clp.predicates.clpfd.nesting import DEEPEST, shallow_goals
 from chal._clp.predicates.clpfd.variables import post, var_of
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.explaining import FailedTest
 from chal._model.integer.expressions import FUNCTIONS
 from chal._model.integer.reading.arithmetic import UNARY, not_an_expression
-from chal._model.unknowns import INTEGER
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, rewrite
 
@@ -63,10 +61,7 @@ def post_integral(machine: Machine, *goal: Term) -> bool:
             parts += term[1:]
         elif type(term) is float or type(term) is Fraction:
             raise not_an_expression(term, "integer constraints take integers only; for reals use {...}")
-    state = machine.extension(ConstraintState)
-    if len(parts) > 2 * DEEPEST and not is_cyclic(goal):
-        return all(state.post(part, INTEGER) for part in shallow_goals(goal))
-    return state.post(goal, INTEGER)
+    return post(machine, *goal)
 
 
 def _failed_test(machine: Machine, *goal: Term) -> bool:

@@ -7,13 +7,14 @@ from math import isfinite, lcm
 from typing import NamedTuple
 
 from chal._base.errors import PrologError, domain_error, type_error
+from chal._base.recursion import Recursion
 from chal._base.terms import Term, exact, operands
 from chal._model.integer.constraints import (
     DIFFERENCES,
     Connective,
     IntegerConstraint,
-    IntegerObjective,
     Member,
+    Steps,
     comparison,
 )
 from chal._model.integer.expressions import (
@@ -21,11 +22,13 @@ from chal._model.integer.expressions import (
     LEAST_ARGUMENT,
     Operation,
     Sum,
+    Truth,
     applied,
     as_sum,
     combination,
 )
-from chal._model.integer.reading.operands import Resolve, is_compound, read_operand
+from chal._model.integer.reading.operands import Resolve, is_compound, read_list, read_operand
+from chal._model.integer.vocabulary import GOALS
 from chal._model.unknowns import Unknown
 
 Multiples = list[tuple[int, Term]]
@@ -33,6 +36,7 @@ Multiples = list[tuple[int, Term]]
 ONE = Sum((), 1)
 UNARY = ("abs", *LEAST_ARGUMENT)
 MOST_EXPONENT = 10_000
+_OPERATORS = {*FUNCTIONS, "/", "rdiv", "**", "\\"}
 
 
 class _Ratio(NamedTuple):
@@ -44,28 +48,6 @@ class _Ratio(NamedTuple):
 
 def not_an_expression(term: Term, advice: str | None = None) -> PrologError:
     return domain_error("clpfd_expression", term, advice)
-
-
-def read_comparison(left: Term, relation: str, right: Term, resolve: Resolve) -> IntegerConstraint:
-    plain = _plain_sum([(-1, right), (1, left)], resolve)
-    if plain is not None:
-        return Member(plain, DIFFERENCES[relation])
-    reader = _RatioReader(resolve)
-    numerator, denominator = reader.read(("-", left, right))
-    if denominator.terms and relation not in ("#=", "#\\="):
-        numerator = _times(numerator, denominator)  # which has the ratio's sign
-    member = Member(numerator, DIFFERENCES[relation])
-    if not reader.divisors:
-        return member
-    return Connective("and", [*(comparison(divisor, "#\\=", 0) for divisor in reader.divisors), member])
-
-
-def read_quotient(term: Term, resolve: Resolve) -> IntegerObjective:
-    reader = _RatioReader(resolve)
-    numerator, denominator = reader.read(term)
-    if reader.divisors:
-        raise not_an_expression(term, "an integer objective can use / only with a non-zero number; use //")
-    return IntegerObjective(numerator, denominator.constant)
 
 
 def _times(left: Sum, right: Sum) -> Sum:
@@ -89,6 +71,8 @@ def _spread(pending: Multiples, resolve: Resolve) -> tuple[Sum, Multiples]:
                 pending.append((factor * term[2], term[1]))
             elif len(term) == 2 and term[0] in ("+", "-"):
                 pending.append((factor if term[0] == "+" else -factor, term[1]))
+            elif len(term) == 2 and term[0] == "sum":
+                pending += [(factor, item) for item in reversed(read_list(term[1]))]
             else:
                 rest.append((factor, term))
         elif type(term) is int:
@@ -103,7 +87,7 @@ def _spread(pending: Multiples, resolve: Resolve) -> tuple[Sum, Multiples]:
     return Sum(tuple(terms), constant), rest
 
 
-def _plain_sum(multiples: Multiples, resolve: Resolve) -> Sum | None:
+def plain_sum(multiples: Multiples, resolve: Resolve) -> Sum | None:
     """A short cut for the commonest expressions: linear ones, with perhaps one `abs` of a linear one."""
     linear, rest = _spread(multiples, resolve)
     if not rest:
@@ -115,16 +99,43 @@ def _plain_sum(multiples: Multiples, resolve: Resolve) -> Sum | None:
     return None
 
 
-class _RatioReader:
+class ArithmeticReader:
+    """Reads the expressions of one goal. Each method takes the depth at which its term stands in the goal.
+
+    What the methods give may mention the `steps`, so the caller closes it over them in the end.
+    """
+
+    __slots__ = ("divisors", "resolve", "steps")
+
     def __init__(self, resolve: Resolve) -> None:
         self.resolve = resolve
-        self.divisors: list[Sum] = []  # those that may be zero
+        self.steps = Steps()
+        self.divisors: list[Sum] = []  # of the comparison that is being read: those that may be zero
 
-    def read(self, term: Term) -> _Ratio:
+    def truth(self, term: Term, depth: int) -> Recursion[IntegerConstraint]:
+        """Reads a constraint, which as an expression is 1 if it holds and 0 if not."""
+        raise NotImplementedError
+
+    def comparison(self, goal: Term, depth: int) -> Recursion[IntegerConstraint]:
+        relation, left, right = goal
+        outer, self.divisors = self.divisors, []
+        numerator, denominator = yield self.ratio(("-", left, right), depth)
+        divisors, self.divisors = self.divisors, outer
+        if denominator.terms and relation not in ("#=", "#\\="):
+            numerator = _times(numerator, denominator)  # which has the ratio's sign
+        member = Member(numerator, DIFFERENCES[relation])
+        if not divisors:
+            return member
+        return Connective("and", [*(comparison(divisor, "#\\=", 0) for divisor in divisors), member])
+
+    def ratio(self, term: Term, depth: int) -> Recursion[_Ratio]:
         linear, rest = _spread([(1, term)], self.resolve)
         if not rest:
             return _Ratio(linear)
-        ratios = [(1, _Ratio(linear)), *((factor, self._function(part)) for factor, part in rest)]
+        ratios = [(1, _Ratio(linear))]
+        for factor, part in rest:
+            ratio = yield self._function(part, depth + 1)
+            ratios.append((factor, _Ratio(*[self.steps.shallow(side, depth + 1) for side in ratio])))
         simple = [(factor, ratio) for factor, ratio in ratios if not ratio.denominator.terms]
         scale = lcm(*[ratio.denominator.constant for _, ratio in simple])
         total = combination([(factor * scale // under.constant, over) for factor, (over, under) in simple])
@@ -135,7 +146,7 @@ class _RatioReader:
                 common = _times(common, denominator)
         return _Ratio(total, common)
 
-    def _function(self, term: Term) -> _Ratio:
+    def _function(self, term: Term, depth: int) -> Recursion[_Ratio]:
         if isinstance(term, Fraction) or (isinstance(term, float) and isfinite(term)):
             number = exact(term)
             return _Ratio(Sum((), number.numerator), Sum((), number.denominator))
@@ -144,28 +155,26 @@ class _RatioReader:
         name, arity = term[0], len(term) - 1
         if name in ("#", "?") and arity == 1:
             return _Ratio(as_sum(read_operand(term[1], self.resolve)))
-        if name == "\\" and arity == 1:
-            return _Ratio(Sum((), -1).minus(self._whole(term[1])))
-        if name in ("/", "rdiv") and arity == 2:
-            return self._quotient(self.read(term[1]), self.read(term[2]))
-        if name in ("^", "**") and arity == 2:
-            return self._power(term)
-        if name not in FUNCTIONS or arity != (1 if name in UNARY else 2):
+        if (name, arity) in GOALS:
+            condition = yield self.truth(term, depth)
+            return _Ratio(as_sum(Truth(condition) if condition.unknowns else int(condition.holds({}))))
+        if name not in _OPERATORS or arity != (1 if name in (*UNARY, "\\") else 2):
             raise not_an_expression(term)
+        arguments = list(operands(name, term)) if name in ("min", "max") else term[1:]
+        ratios = []
+        for argument in arguments:
+            ratios.append((yield self.ratio(argument, depth)))
+        if name in ("/", "rdiv"):
+            return self._quotient(*ratios)
+        if name in ("^", "**"):
+            return self._power(term, ratios[0], _whole(term[2], ratios[1]))
         if name in ("*", "abs"):
-            numerators, denominators = zip(*map(self.read, term[1:]), strict=True)
+            numerators, denominators = zip(*ratios, strict=True)
             return _Ratio(applied(name, *numerators), applied(name, *denominators))
         if name in ("min", "max"):
-            return self._extreme(name, [self.read(argument) for argument in operands(name, term)])
-        return _Ratio(applied(name, *map(self._whole, term[1:])))
-
-    def _whole(self, term: Term) -> Sum:
-        numerator, denominator = self.read(term)
-        if denominator == ONE:
-            return numerator
-        if numerator.terms or denominator.terms or numerator.constant % denominator.constant:
-            raise type_error("integer", term)
-        return Sum((), numerator.constant // denominator.constant)
+            return _extreme(name, ratios)
+        wholes = list(map(_whole, arguments, ratios))
+        return _Ratio(Sum((), -1).minus(wholes[0]) if name == "\\" else applied(name, *wholes))
 
     def _quotient(self, dividend: _Ratio, divisor: _Ratio) -> _Ratio:
         numerator = _times(dividend.numerator, divisor.denominator)
@@ -176,8 +185,7 @@ class _RatioReader:
             return _Ratio(numerator, denominator)
         return _Ratio(numerator.times(-1), Sum((), -denominator.constant or 1))
 
-    def _power(self, term: Term) -> _Ratio:
-        base, exponent = self.read(term[1]), self._whole(term[2])
+    def _power(self, term: Term, base: _Ratio, exponent: Sum) -> _Ratio:
         if base.numerator.terms and not exponent.terms and abs(exponent.constant) > MOST_EXPONENT:
             raise domain_error("exponent", term[2], "an exponent in a constraint can be at most 10,000")
         if not exponent.terms and exponent.constant < 0 and (term[0] == "**" or base.denominator != ONE):
@@ -188,16 +196,25 @@ class _RatioReader:
             raise type_error("integer", term[1])
         return _Ratio(applied("^", base.numerator, exponent), applied("^", base.denominator, exponent))
 
-    @staticmethod
-    def _extreme(name: str, ratios: list[_Ratio]) -> _Ratio:
-        """Over a common positive denominator."""
-        numerators: list[Sum] = []
-        common = ONE
-        for numerator, denominator in ratios:
-            if denominator.terms:
-                numerator, denominator = _times(numerator, denominator), _times(denominator, denominator)
-            if denominator != common:
-                numerators = [_times(earlier, denominator) for earlier in numerators]
-                numerator, common = _times(numerator, common), _times(common, denominator)
-            numerators.append(numerator)
-        return _Ratio(applied(name, *numerators), common)
+
+def _whole(term: Term, ratio: _Ratio) -> Sum:
+    numerator, denominator = ratio
+    if denominator == ONE:
+        return numerator
+    if numerator.terms or denominator.terms or numerator.constant % denominator.constant:
+        raise type_error("integer", term)
+    return Sum((), numerator.constant // denominator.constant)
+
+
+def _extreme(name: str, ratios: list[_Ratio]) -> _Ratio:
+    """The `min` or `max` of ratios, over a common positive denominator."""
+    numerators: list[Sum] = []
+    common = ONE
+    for numerator, denominator in ratios:
+        if denominator.terms:
+            numerator, denominator = _times(numerator, denominator), _times(denominator, denominator)
+        if denominator != common:
+            numerators = [_times(earlier, denominator) for earlier in numerators]
+            numerator, common = _times(numerator, common), _times(common, denominator)
+        numerators.append(numerator)
+    return _Ratio(applied(name, *numerators), common)

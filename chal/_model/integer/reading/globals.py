@@ -6,20 +6,21 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, pairwise
 
 from chal._base.errors import domain_error, type_error
-from chal._base.terms import Term, joined, make_list
+from chal._base.terms import Term, make_list
 from chal._base.walks import variant_key
 from chal._model.integer import global_constraints as kinds
 from chal._model.integer.constraints import NEVER, Connective, IntegerConstraint, comparison
 from chal._model.integer.expressions import Operand, as_sum
-from chal._model.integer.reading.arithmetic import read_comparison
 from chal._model.integer.reading.operands import (
     Resolve,
     is_compound,
     known,
     read_integer,
+    read_integers,
     read_list,
     read_operand,
     read_operands,
+    read_relation_name,
 )
 from chal._model.integer.vocabulary import RELATIONS
 from chal._model.unknowns import unknowns_in
@@ -29,30 +30,9 @@ LONG_CHAIN = 64
 Constraints = Iterator[IntegerConstraint]
 
 
-def _integers(term: Term) -> list[int]:
-    return [read_integer(item) for item in read_list(term)]
-
-
-def _relation(term: Term, allowed: Sequence[str], kind: str) -> str:
-    if type(known(term)) is not str or term not in allowed:
-        raise domain_error(kind, term, "the relation has to be one of " + ", ".join(allowed))
-    return term
-
-
-def _sum(goal: Term, resolve: Resolve) -> Constraints:
-    items = read_operands(goal[-3], resolve)
-    factors = [1] * len(items) if goal[0] == "sum" else _integers(goal[1])
-    relation = _relation(goal[-2], RELATIONS, "scalar_product_relation")
-    if len(factors) != len(items):
-        yield NEVER
-        return
-    products = [("*", factor, item) for factor, item in zip(factors, items, strict=True)]
-    yield read_comparison(joined("+", products, 0), relation, goal[-1], resolve)
-
-
 def _chain(goal: Term, resolve: Resolve) -> Constraints:
     items = read_operands(goal[1], resolve)
-    relation = _relation(goal[2], [name for name in RELATIONS if name != "#\\="], "chain_relation")
+    relation = read_relation_name(goal[2], [name for name in RELATIONS if name != "#\\="], "chain_relation")
     links = list(enumerate(pairwise(items), 1))
     if len(links) > LONG_CHAIN:
         # Each link moves the bounds of the pieces that it joins, so join pieces of like length.
@@ -73,7 +53,7 @@ def _element(goal: Term, resolve: Resolve) -> Constraints:
 
 def _tuples_in(goal: Term, resolve: Resolve) -> Constraints:
     by_length: dict[int, dict[tuple[int, ...], None]] = {}
-    for row in map(_integers, read_list(goal[2])):
+    for row in map(read_integers, read_list(goal[2])):
         by_length.setdefault(len(row), {})[tuple(row)] = None
     for term in read_list(goal[1]):
         items = read_operands(term, resolve)
@@ -92,13 +72,17 @@ def _cardinality(goal: Term, resolve: Resolve) -> Constraints:
     yield kinds.Cardinality(goal[:3], items, counts)
     for option in read_list(goal[3]) if len(goal) == 4 else ():
         if is_compound(known(option), "cost", 2):
-            matrix = [_integers(row) for row in read_list(option[2])]
+            matrix = [read_integers(row) for row in read_list(option[2])]
             if len(matrix) != len(items) or any(len(row) != len(counts) for row in matrix):
                 raise domain_error(
                     "gcc_cost_matrix", option[2], "give a row for each variable, a column for each key"
                 )
             written = (*goal[:3], make_list([option]))
             yield kinds.Cost(written, items, list(counts), matrix, read_operand(option[1], resolve))
+
+
+def _nvalue(goal: Term, resolve: Resolve) -> Constraints:
+    yield kinds.NValue(goal, read_operand(goal[1], resolve), read_operands(goal[2], resolve))
 
 
 def _one_after_the_other(first: Sequence[Operand], second: Sequence[Operand]) -> IntegerConstraint:
@@ -110,7 +94,7 @@ def _one_after_the_other(first: Sequence[Operand], second: Sequence[Operand]) ->
 
 
 def _serialized(goal: Term, resolve: Resolve) -> Constraints:
-    starts, durations = read_operands(goal[1], resolve), _integers(goal[2])
+    starts, durations = read_operands(goal[1], resolve), read_integers(goal[2])
     if len(starts) != len(durations) or any(duration < 0 for duration in durations):
         yield NEVER
         return
@@ -190,8 +174,7 @@ READERS: dict[str, Callable[[Term, Resolve], Constraints]] = {
     "element": _element,
     "global_cardinality": _cardinality,
     "lex_chain": _lex_chain,
-    "scalar_product": _sum,
+    "nvalue": _nvalue,
     "serialized": _serialized,
-    "sum": _sum,
     "tuples_in": _tuples_in,
 }

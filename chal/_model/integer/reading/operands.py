@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from chal._base.errors import domain_error, instantiation_error, type_error
@@ -70,3 +70,13 @@ def read_domain(term: Term) -> Intervals:
         for value in operands(",", part[1]) if is_compound(part, "{}", 1) else (part,):
             pairs += sets.span(bound(value, "inf", INF), bound(value, "sup", SUP))
     return sets.union(pairs)
+
+
+def read_integers(term: Term) -> list[int]:
+    return [read_integer(item) for item in read_list(term)]
+
+
+def read_relation_name(term: Term, allowed: Sequence[str], kind: str) -> str:
+    if type(known(term)) is not str or term not in allowed:
+        raise domain_error(kind, term, "the relation has to be one of " + ", ".join(allowed))
+    return term

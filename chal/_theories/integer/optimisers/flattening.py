@@ -12,7 +12,7 @@ from itertools import pairwise, product
 from math import prod
 
 from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
-from chal._model.integer.expressions import FUNCTIONS, Leaf, Operation, Sum, Truth, as_sum
+from chal._model.integer.expressions import FUNCTIONS, Leaf, Let, Operation, Sum, Truth, as_sum
 from chal._model.integer.global_constraints import (
     AllDifferent,
     Automaton,
@@ -247,7 +247,7 @@ class FlatProblem:
         if self._tabulates(unknowns, 0):
             numbers = Grid({unknown: self._values[unknown] for unknown in unknowns}).numbers(as_sum(leaf))
             return self._function(tuple(self._variables[unknown] for unknown in free), numbers)
-        if isinstance(leaf, Unknown):
+        if isinstance(leaf, Unknown | Let):
             raise DoesNotFit
         return self._truth(leaf) if isinstance(leaf, Truth) else self._operation(leaf)
 

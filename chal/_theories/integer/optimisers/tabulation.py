@@ -8,10 +8,11 @@ from itertools import chain, product, repeat
 from math import prod
 
 from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
-from chal._model.integer.expressions import FUNCTIONS, Leaf, Sum, Truth
+from chal._model.integer.expressions import FUNCTIONS, Leaf, Let, Sum, Truth
 from chal._model.integer.global_constraints import Table
 from chal._model.integer.intervals import contains
 from chal._model.unknowns import Unknown
+from chal._theories.integer.optimisers.problem import DoesNotFit
 
 _FLIP = bytes([1, 0]) + bytes(254)
 
@@ -61,6 +62,8 @@ class Grid:
         if isinstance(leaf, Truth):
             assert isinstance(leaf.condition, IntegerConstraint)
             column = list(self.truth(leaf.condition))
+        elif isinstance(leaf, Let):
+            raise DoesNotFit
         else:
             column = list(map(FUNCTIONS[leaf.name], *map(self.numbers, leaf.arguments)))
         return column if factor == 1 else [factor * number for number in column]
@@ -72,7 +75,7 @@ def shape(expression: Sum, places: Mapping[Unknown, int]) -> object:
         places[leaf]
         if isinstance(leaf, Unknown)
         else (leaf, tuple(places))
-        if isinstance(leaf, Truth)
+        if isinstance(leaf, Truth | Let)
         else (leaf.name, *[shape(argument, places) for argument in leaf.arguments])
         for _, leaf in expression.terms
     ]

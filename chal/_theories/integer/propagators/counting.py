@@ -71,6 +71,37 @@ class Matching(Propagator):
                     var.restrict(left)
 
 
+class DistinctValues(Propagator):
+    """The first variable is the number of distinct values that the others take.
+
+    The lower bound counts disjoint ranges, as in Beldiceanu, "Pruning for the minimum constraint family and
+    for the number of distinct values constraint family".
+    """
+
+    __slots__ = ()
+    costly = True
+
+    def propagate(self) -> None:
+        count, *items = self.int_vars
+        used = sets.of_values(item.low for item in items if item.bits == 1)
+        unused, least = sets.complement(used), sets.size(used)
+        fresh = {
+            item: values
+            for item in items
+            if item.bits != 1 and (values := sets.intersection(item.intervals(), unused))
+        }  # the items that can add a value
+        most = least + min(len(fresh), sets.size(sets.union(pair for own in fresh.values() for pair in own)))
+        forced, reach = 0, None
+        for item in sorted(fresh, key=lambda item: item.high):
+            if fresh[item] == item.intervals() and (reach is None or item.low > reach):
+                forced, reach = forced + 1, item.high
+        count.within(least + forced, most)
+        if count.high == least or count.low == least + len(fresh):
+            allowed = used if count.high == least else unused
+            for item in fresh:
+                item.restrict(allowed)
+
+
 class Count(Propagator):
     """A count is the number of items that equal a key."""
 

@@ -10,7 +10,13 @@ from chal._model.integer.constraints import ALWAYS, DIFFERENCES, NEVER, Connecti
 from chal._model.integer.expressions import Operation, Sum, as_sum
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals
 from chal._model.unknowns import Unknown
-from chal._theories.integer.residuals.simplifying import Simplifier, basic_parts, with_members, with_unknowns
+from chal._theories.integer.residuals.simplifying import (
+    Simplifier,
+    basic_parts,
+    can_substitute,
+    with_members,
+    with_unknowns,
+)
 
 MOST_OPERATIONS = 12  # in a definition that is substituted
 MOST_COMBINATIONS = 12  # of a lower and an upper bound
@@ -46,11 +52,7 @@ class Residue:
     def eliminate(self, unknown: Unknown) -> bool:
         """Replace the constraints on the unknown, and its domain, by equivalents without it, if possible."""
         uses = [self.constraints[number] for number in self.uses.get(unknown, ())]
-        if not uses or not all(
-            isinstance(part, Member) or unknown not in part.unknowns
-            for use in uses
-            for part in basic_parts(use)
-        ):
+        if not uses or not all(can_substitute(use, unknown) for use in uses):
             return False
         domain = self.simplifier.var(unknown).intervals()
         for rule in (_by_definition, _by_truth, _by_bounds):

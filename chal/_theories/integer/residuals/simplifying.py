@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
 from chal._model.integer.constraints import ALWAYS, NEVER, Connective, IntegerConstraint, Member, Not
-from chal._model.integer.expressions import Leaf, Operation, Sum, applied, combination
+from chal._model.integer.expressions import Leaf, Operation, Sum, Truth, applied, combination
 from chal._model.integer.global_constraints import Global
 from chal._model.integer.intervals import INF, SUP
 from chal._model.integer.normal_form import normal_form
@@ -27,6 +27,10 @@ def substituted(expression: Sum, replace: Callable[[Unknown], Sum | Unknown | in
     def of_leaf(leaf: Leaf) -> Sum | Leaf | int:
         if isinstance(leaf, Operation):
             return applied(leaf.name, *[substituted(argument, replace) for argument in leaf.arguments])
+        if isinstance(leaf, Truth):
+            assert isinstance(leaf.condition, IntegerConstraint)
+            condition = normal_form(with_unknowns(leaf.condition, replace))
+            return Truth(condition) if condition.unknowns else int(condition.holds({}))
         return replace(leaf) if isinstance(leaf, Unknown) else leaf
 
     return combination(
@@ -53,6 +57,21 @@ def with_unknowns(
     return with_members(
         constraint, lambda member: Member(substituted(member.expression, replace), member.values)
     )
+
+
+def can_substitute(part: object, unknown: Unknown) -> bool:
+    """Whether `with_unknowns` reaches every use of the unknown: it enters no global constraint and no Let."""
+    if isinstance(part, Member):
+        inner: Iterable[object] = [part.expression]
+    elif isinstance(part, Connective | Not):
+        inner = basic_parts(part)
+    elif isinstance(part, Sum):
+        inner = [leaf for _, leaf in part.terms]
+    elif isinstance(part, Operation | Truth):
+        inner = part.arguments if isinstance(part, Operation) else [part.condition]
+    else:
+        return unknown not in getattr(part, "unknowns", ())
+    return all(can_substitute(each, unknown) for each in inner)
 
 
 def basic_parts(constraint: IntegerConstraint) -> Iterator[IntegerConstraint]:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import reduce
 
-from chal._base.terms import CONS, Term, make_list, split_list
+from chal._base.recursion import Recursion, unwind
+from chal._base.terms import Term
 from chal._model.integer import intervals as sets
-from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
-from chal._model.integer.expressions import Leaf, Operand, Operation, Sum, applied
+from chal._model.integer.constraints import HAS_VALUE, Connective, IntegerConstraint, Member, Not
+from chal._model.integer.expressions import Leaf, Let, Operand, Sum, Truth, applied
 from chal._model.integer.global_constraints import Global
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals
+from chal._model.integer.normal_form import normal_form
 from chal._model.unknowns import Unknown
 from chal._theories.integer.posting import CustomConstraint
 
@@ -36,7 +38,12 @@ def _is_comparison(values: Intervals) -> bool:
 
 
 def _is_bare(expression: Sum) -> bool:
-    return len(expression.terms) == 1 and expression.terms[0][0] == 1 and expression.is_linear
+    is_single = len(expression.terms) == 1 and expression.terms[0][0] == 1
+    return is_single and expression.is_linear and not expression.constant
+
+
+def _tells_0_from_1(member: Member) -> bool:
+    return sets.contains(member.values, 0) != sets.contains(member.values, 1)
 
 
 def spelled_out(member: Member) -> IntegerConstraint:
@@ -57,9 +64,12 @@ def spelled_out(member: Member) -> IntegerConstraint:
 
 
 class GoalWriter:
+    """`stand_in` gives the value of a fixed unknown, and the representative of any other."""
+
     def __init__(self, stand_in: Callable[[Unknown], Operand], is_boolean: Callable[[Unknown], bool]) -> None:
         self.stand_in = stand_in
         self.is_boolean = is_boolean
+        self._steps: dict[Unknown, Term] = {}
 
     def write(self, constraint: IntegerConstraint) -> Term:
         if isinstance(constraint, Member):
@@ -69,19 +79,17 @@ class GoalWriter:
         if isinstance(constraint, Connective):
             return self._connective(constraint)
         if isinstance(constraint, Global):
-            return self._updated(constraint.goal)
+            return unwind(self._updated(constraint.goal))
         assert isinstance(constraint, CustomConstraint)
-        return self._updated(constraint.residual())
+        return unwind(self._updated(constraint.residual()))
 
-    def _updated(self, term: Term) -> Term:
-        if isinstance(term, Unknown):
-            return self.stand_in(term)
+    def _updated(self, term: Term) -> Recursion[Term]:
         if type(term) is not tuple:
-            return term
-        if term[0] == CONS and len(term) == 3:
-            items, tail = split_list(term)
-            return make_list(map(self._updated, items), self._updated(tail))
-        return (term[0], *map(self._updated, term[1:]))
+            return self._leaf(term) if isinstance(term, Unknown) else term
+        arguments = []
+        for argument in term[1:]:
+            arguments.append((yield self._updated(argument)))
+        return (term[0], *arguments)
 
     def _connective(self, connective: Connective) -> Term:
         if not connective.parts:
@@ -94,14 +102,19 @@ class GoalWriter:
     def _truth(self, constraint: IntegerConstraint) -> Term:
         if isinstance(constraint, Member) and _is_bare(constraint.expression):
             (unknown,) = constraint.unknowns
-            if self.is_boolean(unknown):
+            if unknown not in self._steps and self.is_boolean(unknown) and _tells_0_from_1(constraint):
                 return unknown if sets.contains(constraint.values, 1) else ("#\\", unknown)
         return self.write(constraint)
 
     def _member(self, member: Member) -> Term:
         expression, values = member.expression, member.values
+        if not expression.terms or not values:
+            return ("#=", 0, int(not sets.contains(values, expression.constant)))
         if values == EVERYTHING:
             return ("#=", self._sum(expression), self._sum(expression))
+        if not (_is_comparison(values) or _is_bare(expression)) or expression.constant:
+            normal = normal_form(member)
+            return self.write(spelled_out(normal) if isinstance(normal, Member) else normal)
         if not _is_comparison(values):
             return ("in", self._sum(expression), write_domain(values))
         low, high = values[0]
@@ -132,7 +145,14 @@ class GoalWriter:
         return total
 
     def _leaf(self, leaf: Leaf) -> Term:
-        if not isinstance(leaf, Operation):
-            return leaf
+        if isinstance(leaf, Unknown):
+            return self._steps[leaf] if leaf in self._steps else self.stand_in(leaf)
+        if isinstance(leaf, Truth):
+            assert isinstance(leaf.condition, IntegerConstraint)
+            return self.write(leaf.condition)
+        if isinstance(leaf, Let):
+            for local, expression in leaf.steps:  # once written in place, a step lacks a value by itself
+                self._steps[local] = 1 if local.name == HAS_VALUE else self._sum(expression)
+            return self._steps[local]
         arguments = [self._sum(argument) for argument in leaf.arguments]
         return (leaf.name, *arguments) if len(arguments) == 1 else _nested(leaf.name, arguments)
