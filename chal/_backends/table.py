@@ -16,7 +16,7 @@ from chal._base.errors import TimeUp, Undecided, undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
 from chal._model.formula import atomics, satisfies, unknowns_of
-from chal._model.unknowns import BOOLEAN, INTEGER, Sort, Unknown
+from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Sort, Unknown
 
 # The stores go first on a problem this small, since they load no library.
 FEW_INTEGER_UNKNOWNS = 12
@@ -92,6 +92,7 @@ class Row(NamedTuple):
 
 
 TABLE = (
+    Row("linear", lambda features: features.sorts == {REAL, INTEGER}, "linear.search:LinearSolver"),
     Row(STORES, lambda features: features.is_small),
     Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:impatient_solver"),
     Row("toulbar2", lambda features: features.has_cost_tables, "toulbar2.search:Toulbar2Solver"),

@@ -196,6 +196,7 @@ INTEGER_CASES = [
     *(("z3", kind, 0.3) for kind in (logic, objectives)),
     *((name, deep_terms, 0.5) for name in ("cp-sat", "z3")),
     *(("toulbar2", kind, 0.3) for kind in (logic, ladders)),
+    *(("linear", kind, 0.2) for kind in (logic, objectives, ladders)),
 ]
 
 

@@ -1,0 +1,1 @@
+"""Linear constraints over reals and integers. HiGHS proposes, and exact arithmetic proves."""

@@ -1,0 +1,333 @@
+"""Branch and bound over integers and disjunctions, in which no tolerance decides anything.
+
+This follows Cook, Koch, Steffy and Wolter, "A Hybrid Branch-and-Bound Approach for Exact Rational
+Mixed-Integer Programming". Floating point may choose where to branch, since any choice is sound. A node is
+closed only by a bound that is worked out exactly: from HiGHS's duals as they are, or by the exact simplex.
+
+Invariant: every solution that beats the incumbent lies in an open node, or costs at least `_set_aside`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from heapq import heappop, heappush
+from itertools import count
+from math import floor, inf
+from typing import Literal, NamedTuple
+
+from chal._backends.linear.all_integer import search_all_integer
+from chal._backends.linear.deltas import parts
+from chal._backends.linear.highs import Highs, approximate
+from chal._backends.linear.programme import Box, Disjunction, Programme, Range, Restriction, Vector, dot
+from chal._backends.linear.pseudocosts import Pseudocosts
+from chal._backends.linear.relaxation import Relaxation
+from chal._backends.linear.revised_simplex import Vertex
+from chal._backends.linear.strengthening import add_cuts, imply_bounds
+from chal._base.errors import TimeUp, undecided
+from chal._model.real.polynomials import UNIT, ZERO, Number, number
+
+# Effort is counted in nodes times their size, so that it is the same on every run.
+_UNAIDED_EFFORT = 15_000  # before any library is loaded
+_PROOF_EFFORT = 20_000_000  # after which a solution that HiGHS calls optimal is given as unproven
+_GAP_EFFORT = 1_500_000  # the same, if the user is content with a gap
+_NODE_EFFORT = 300  # of a node in HiGHS, beside its entries
+_EFFORT_PER_SECOND = 1_000_000
+_TOLERANCE = 1e-6
+
+
+class Outcome(NamedTuple):
+    """`core` has the reasons that prove `bound`, or that there is no solution.
+
+    If there was no need to branch, the solutions that cost `value` are just those that lie in `face`.
+    """
+
+    status: Literal["solved", "infeasible", "unbounded"]
+    core: set[int]
+    point: Vector = {}
+    value: Number = None
+    bound: Number | None = None  # no solution costs less
+    face: list[Range] | None = None
+
+
+class _Node(NamedTuple):
+    bound: Number | None
+    ranges: tuple[Range, ...]
+    pending: tuple[tuple[Disjunction, int | None], ...]  # with their reasons
+    origin: tuple[int, bool, float, float] | None = (
+        None  # a column, whether it went up, how far, and from what cost
+    )
+
+    def child(self, restrictions: Iterable[Restriction]) -> _Node:
+        ranges = [one for one in restrictions if isinstance(one, Range)]
+        pending = [(one, None) for one in restrictions if isinstance(one, Disjunction)]
+        return _Node(self.bound, (*self.ranges, *ranges), (*pending, *self.pending))
+
+
+class _Unbounded(Exception):
+    pass
+
+
+class BranchAndBound:
+    """Minimises `cost + constant` under restrictions, which are listed by their reasons."""
+
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        restrictions: Mapping[int | None, Iterable[Restriction]],
+        cost: Vector,
+        constant: Number = ZERO,
+    ) -> None:
+        self._relaxation, self._monitor = relaxation, relaxation.monitor
+        self._cost, self._constant = cost, constant
+        self._step = relaxation.programme.step_of(cost)
+        self._reasons = {reason for reason in restrictions if reason is not None}
+        self._box, pending = Box(), []
+        for reason, listed in restrictions.items():
+            for restriction in listed:
+                if isinstance(restriction, Range):
+                    self._box.narrow(restriction, reason)
+                else:
+                    pending.append((restriction, reason))
+        self._root = _Node(None, (), tuple(pending))
+        self._open: list[tuple[float, int, _Node]] = []
+        self._order = count(0, -1)  # of nodes with equal bounds, the newest goes first
+        self._core: set[int] = set()
+        self._best: Vector | None = None
+        self._value: Number = None  # of the incumbent
+        self._cutoff: Number = None  # a node with this bound is not worth opening
+        self._set_aside: Number = None  # the least bound of the nodes that were closed by the cutoff
+        self._face: list[Range] | None = None
+        self._is_strengthened = False  # from then on nodes are solved in HiGHS, and cores are not traced
+        self._pseudocosts = Pseudocosts()
+
+    def run(self, hint: Vector | None = None, is_patient: bool = True) -> Outcome:
+        """The hint's whole numbers are tried first. Unless it is patient, a long search is Undecided."""
+        self._push(self._root)
+        try:
+            self._solve(hint, is_patient)
+        except _Unbounded:
+            return Outcome("unbounded", self._reasons)
+        except TimeUp:
+            if self._best is None:
+                raise
+        core = self._reasons if self._is_strengthened or self._open else self._core
+        if self._best is None:
+            return Outcome("infeasible", core)
+        bounds = [self._value, *(node.bound for *_, node in self._open)]
+        bounds += [] if self._set_aside is None else [self._set_aside]
+        bound = None if (least := weakest(bounds)) is None else least + self._constant
+        return Outcome("solved", core, self._best, self._value + self._constant, bound, self._face)
+
+    def _solve(self, hint: Vector | None, is_patient: bool) -> None:
+        programme, box = self._relaxation.programme, self._box
+        if self._search(1):
+            return
+        if hint is not None and programme.integers:
+            self._try({column: hint.get(column, ZERO) for column in programme.integers})
+        if self._search(_UNAIDED_EFFORT // (20 + programme.entries)):
+            return
+        estimate = self._call_in_highs() if programme.integers else -inf
+        is_vouched_for = self._best is not None and estimate >= _slightly_below(self._cutoff)
+        effort = _GAP_EFFORT if self._monitor.gap and is_vouched_for else _PROOF_EFFORT
+        if programme.integers and not self._search(0):
+            self._strengthen(effort)
+        if self._search(effort // (_NODE_EFFORT + self._relaxation.programme.entries)) or is_vouched_for:
+            return
+        if is_patient and all(column in box.lower and column in box.upper for column in programme.integers):
+            self._search(inf)
+        elif self._best is None:
+            raise undecided("branch and bound does not end here. Give the whole numbers bounds")
+
+    def _rows_in_use(self, programme: Programme) -> Programme:
+        return programme.copy(programme.rows if self._root.pending else {*self._box.lower, *self._box.upper})
+
+    def _call_in_highs(self) -> float:
+        """Take its solution if that holds exactly, and give its estimate of the least cost."""
+        programme = self._rows_in_use(self._relaxation.programme)
+        proposal = Highs(programme, self._monitor).search(self._cost, self._constant, self._box)
+        if proposal.values:
+            self._try({column: UNIT * round(proposal.values[column]) for column in programme.integers})
+        return proposal.bound
+
+    def _strengthen(self, effort: int) -> None:
+        """Start again from a root with tighter bounds and cuts, unless CP-SAT settles the matter."""
+        box, cost, monitor = self._box, self._cost, self._monitor
+        programme = self._rows_in_use(self._relaxation.programme)
+        root = self._root._replace(bound=weakest([node.bound for *_, node in self._open]))
+        imply_bounds(programme, box, cost, None if self._best is None else parts(self._value)[0], monitor)
+        self._is_strengthened, self._open = True, []
+        self._push(root)
+        if box.crossed is None and not root.pending:
+            self._call_in_cp_sat(programme, root, effort / _EFFORT_PER_SECOND)
+        if not self._search(0):
+            add_cuts(Relaxation(programme, monitor, True), cost, box)
+            self._relaxation = Relaxation(self._rows_in_use(programme), monitor, True)
+
+    def _call_in_cp_sat(self, programme: Programme, root: _Node, seconds: float) -> None:
+        """Ask for a solution below the cutoff. One that is not among those costs at least the cutoff."""
+        beaten = None if self._best is None else self._raised(self._root, self._cutoff).bound
+        limit = None if beaten is None else beaten - (self._step or UNIT)
+        finding = search_all_integer(programme, self._box, self._cost, limit, seconds, self._monitor)
+        if finding is not None:
+            if finding.wholes:
+                self._try(finding.wholes)
+            self._open = []
+            if (bound := beaten if finding.bound is None else finding.bound) is not None:
+                self._push(self._raised(root, bound))
+
+    def _try(self, wholes: Vector) -> None:
+        """Look for a solution with these whole numbers. This is no part of the proof."""
+        node: _Node | None = self._root.child(
+            [Range(column, value, value) for column, value in wholes.items()]
+        )
+        core, set_aside = set(self._core), self._set_aside
+        while node is not None:
+            node = next(iter(self._children(node)), None)
+        self._core, self._set_aside = core, set_aside
+
+    def _push(self, node: _Node) -> None:
+        heappush(self._open, (_rank(node.bound), next(self._order), node))
+
+    def _search(self, limit: float) -> bool:
+        """Dive from the open node with the least bound, again and again. True once none is left."""
+        while self._open:
+            node: _Node | None = heappop(self._open)[2]
+            try:
+                while node is not None and not self._is_beaten(node.bound):
+                    if (limit := limit - 1) < 0:
+                        return False
+                    children = self._children(node)
+                    for other in children[:0:-1]:
+                        self._push(other)
+                    node = children[0] if children else None
+                node = None
+            finally:
+                if node is not None:
+                    self._push(node)
+        return True
+
+    def _is_beaten(self, bound: Number | None) -> bool:
+        if self._best is not None and not self._cost:
+            bound = ZERO
+        if self._best is None or bound is None or bound < self._cutoff:
+            return False
+        self._set_aside = bound if self._set_aside is None else min(bound, self._set_aside)
+        return True
+
+    def _raised(self, node: _Node, bound: Number | None) -> _Node:
+        if bound is not None and self._step is not None:
+            bound = self._step * (bound / self._step).ceil()
+        return (
+            node
+            if bound is None or (node.bound is not None and node.bound >= bound)
+            else node._replace(bound=bound)
+        )
+
+    def _children(self, node: _Node) -> list[_Node]:
+        """Nodes that have all of this one's solutions that still matter, the most promising first."""
+        box, relaxation = Box(self._box), self._relaxation
+        for bounds in node.ranges:
+            box.narrow(bounds)
+        if node.ranges:
+            self._monitor.counts["branch and bound nodes"] += 1
+        if not self._is_strengthened or box.crossed is not None:
+            return self._exact_children(node, box, relaxation.solve(self._cost, box))
+        estimate = relaxation.highs.relax(self._cost, box)
+        if estimate == inf:
+            least = box.least(relaxation.programme.reduced({}, relaxation.highs.duals(True)))
+            if least is not None and least > ZERO:
+                return []
+        elif estimate is not None:
+            proof = relaxation.programme.reduced(self._cost, relaxation.highs.duals(False))
+            least = box.least(proof)
+            node = self._raised(node, least)
+            self._pseudocosts.learn(node.origin, estimate)
+            if self._is_beaten(node.bound):
+                return []
+            values = relaxation.highs.values()
+            fractional = {
+                column: values[column]
+                for column in relaxation.programme.integers
+                if _TOLERANCE < values[column] % 1 < 1 - _TOLERANCE
+            }
+            if fractional and (self._best is None or estimate < approximate(self._cutoff)):
+                if self._best is not None and least is not None:
+                    node = node.child(self._within_reach(proof, self._value - least, box))
+                column = self._pseudocosts.choose(fractional, estimate, lambda one: self._probe(box, one))
+                below = UNIT * floor(values[column])
+                if box.lower.get(column, below) <= below < box.upper.get(column, below + 1):
+                    return _split(node, column, below, values[column] % 1, estimate)
+        return self._exact_children(
+            node._replace(origin=None), box, relaxation.confirm(self._cost, box, estimate)
+        )
+
+    def _probe(self, box: Box, bounds: Range) -> float | None:
+        narrower = Box(box)
+        narrower.narrow(bounds)
+        return self._relaxation.highs.relax(self._cost, narrower)
+
+    def _within_reach(self, proof: Vector, room: Number, box: Box) -> list[Range]:
+        """An integer cannot move further from its bound than its reduced cost allows."""
+        found, room = [], parts(room)[0]
+        for column in self._relaxation.programme.integers:
+            low, high = box.lower.get(column), box.upper.get(column)
+            if column in proof and low is not high:
+                reach = (room / abs(proof[column])).floor()
+                if low is None or high is None or reach < high - low:
+                    rises = proof[column] > ZERO
+                    found.append(
+                        Range(column, None, low + reach) if rises else Range(column, high - reach, None)
+                    )
+        return found
+
+    def _exact_children(self, node: _Node, box: Box, vertex: Vertex) -> list[_Node]:
+        self._core |= box.blame(vertex.proof)
+        if vertex.status == "infeasible":
+            return []
+        point, value = vertex.point, dot(self._cost, vertex.point)
+        if vertex.status == "optimal":
+            node = self._raised(node, value)
+            self._pseudocosts.learn(node.origin, approximate(value))
+            if self._is_beaten(node.bound):
+                return []
+        fractional = {
+            column: point[column]
+            for column in self._relaxation.programme.integers
+            if column in point and point[column] != point[column].floor()
+        }
+        broken = [entry for entry in node.pending if not entry[0].holds(point)]
+        if fractional and all(entry[0].options for entry in broken):
+            shares = {column: approximate(at - at.floor()) for column, at in fractional.items()}
+            column = self._pseudocosts.choose(shares)
+            return _split(node, column, UNIT * point[column].floor(), shares[column], approximate(value))
+        if broken or (vertex.status == "unbounded" and node.pending):
+            chosen = min(broken or node.pending, key=lambda entry: len(entry[0].options))
+            self._core |= set() if chosen[1] is None else {chosen[1]}
+            node = node._replace(pending=tuple(entry for entry in node.pending if entry is not chosen))
+            return [node.child(option) for option in chosen[0].options]
+        if vertex.status == "unbounded":
+            raise _Unbounded
+        self._best, self._value = point, value
+        self._cutoff = value - number(self._monitor.gap or 0) * abs(parts(value + self._constant)[0])
+        if not node.ranges and not self._is_strengthened:
+            self._face = [Range(one, point.get(one, ZERO), point.get(one, ZERO)) for one in vertex.proof]
+        return []
+
+
+def weakest(bounds: list[Number]) -> Number | None:
+    """The least of some lower bounds, where None is no bound at all."""
+    return None if any(bound is None for bound in bounds) else min(bounds)
+
+
+def _slightly_below(value: Number) -> float:
+    return approximate(value) - _TOLERANCE * (1 + abs(approximate(value)))
+
+
+def _rank(bound: Number | None) -> float:
+    return -inf if bound is None else approximate(bound)
+
+
+def _split(node: _Node, column: int, below: Number, share: float, cost: float) -> list[_Node]:
+    down = node.child([Range(column, None, below)])._replace(origin=(column, False, share, cost))
+    up = node.child([Range(column, below + 1, None)])._replace(origin=(column, True, 1 - share, cost))
+    return [down, up] if share <= 0.5 else [up, down]
