@@ -11,7 +11,7 @@ from chal._backends.linear.programme import IMPOSSIBLE, Disjunction, Programme, 
 from chal._base.errors import Undecided, undecided
 from chal._model.formula import AllOf, AnyOf, Formula, Objective, atomics
 from chal._model.integer.constraints import Connective, IntegerConstraint, IntegerObjective, Member, Not
-from chal._model.integer.expressions import Leaf, Sum, Truth
+from chal._model.integer.expressions import Leaf, Operation, Sum, Truth
 from chal._model.integer.intervals import INF, SUP
 from chal._model.real.cases import ConvexBound, RealObjective
 from chal._model.real.errors import ErrorNorm
@@ -117,7 +117,7 @@ class Translation:
             cases = ((UNIT, leaf.condition), (ZERO, leaf.condition.negated()))
             options = [[Range(column, value, value), *self._integer(case)] for value, case in cases]
             bounds: list[Restriction] = [Range(column, ZERO, UNIT)]
-        elif leaf.name in ("abs", "min", "max"):
+        elif isinstance(leaf, Operation) and leaf.name in ("abs", "min", "max"):
             options, bounds = [], []
             for argument in (
                 (*leaf.arguments, leaf.arguments[0].times(-1)) if leaf.name == "abs" else leaf.arguments
