@@ -11,7 +11,7 @@ from chal._base.terms import NIL, Term, Var, deref, joined, make_list
 from chal._base.walks import Renaming, copy_term
 from chal._prolog.builtins.residuals import residual_goals
 from chal._prolog.engine.catching import Catch, enter_catch
-from chal._prolog.engine.database import USER
+from chal._prolog.engine.database import LIBRARY, USER
 from chal._prolog.engine.determinism import determinism_error
 from chal._prolog.engine.frames import FAIL, Frame
 from chal._prolog.engine.goals import TAGS, extended, has_functor, to_goal
@@ -20,6 +20,8 @@ from chal._prolog.engine.limits import BYTES_PER_SOLUTION, check_count
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.modules import call_frame, qualified
 from chal._prolog.engine.registry import LAST, builtin, choices, control, rewrite
+
+_SPECIAL_PREFIXES = frozenset((LIBRARY, *TAGS))
 
 
 @builtin("true", protected=True)
@@ -83,6 +85,9 @@ def call(machine: Machine, continuation: Frame, goal: Term, *extra: Term) -> Fra
     if not extra:
         return run_body(machine, calling(machine, goal, continuation))
     database, module = machine.database, USER
+    is_prefixed = type(goal) is tuple and goal[0] == ":" and len(goal) == 3 and type(goal[1]) is str
+    if is_prefixed and goal[1] in database.modules and goal[1] not in _SPECIAL_PREFIXES:
+        _, module, goal = goal  # the usual closure, without the cost of `split`
     if type(goal) is not str and (type(goal) is not tuple or goal[0] == ":"):
         goal, module = database.split(goal, module)
         if has_functor(expect.callable_term(goal), ":", 2):

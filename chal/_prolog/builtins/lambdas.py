@@ -90,7 +90,10 @@ def lifted(machine: Machine, closure: Term, result: Term) -> bool:
         return formals[-1]
 
     body = map_goals(closure[2], lambda goal, parent, index: lift(goal, 0))
+    if module != USER:
+        body = (":", machine.database.context(module), body)
+    closure = (">>", closure[1], body)
     if actuals:
         free, parameters = _free_and_parameters(deref(closure[1]))
         closure = (">>", ("/", free, (CONS, ("v", *formals), parameters)), body, ("v", *actuals))
-    return machine.unify(result, closure if module == USER else (":", module, closure))
+    return machine.unify(result, closure)

@@ -83,7 +83,7 @@ def without_module(
     """
     term = deref(term)
     prefixes = 0
-    while has_functor(term, ":", 2):
+    while type(term) is tuple and term[0] == ":" and len(term) == 3:
         prefixes += 1
         if prefixes == UNWATCHED_STEPS:
             acyclic(term)

@@ -75,7 +75,7 @@ class Loader:
             load()
             return []
         runtime = self.runtime
-        restore, files = runtime.checkpoint(), dict(self.files)
+        restore, files, modules = runtime.checkpoint(), dict(self.files), dict(self.modules)
         self.loading, self.errors, self.queries, self.main = True, [], [], None
         runtime.extension(CompleteTables).clear()
         try:
@@ -84,7 +84,7 @@ class Loader:
                 raise LoadError(self.errors)
         except BaseException:
             restore()
-            self.files = files
+            self.files, self.modules = files, modules
             raise
         finally:
             self.loading = False
