@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from functools import cache
 
 from chal._base.shipped import PACKAGE
-from chal._prolog.engine.database import Entry
 from chal._prolog.engine.goals import Key
+from chal._prolog.engine.procedures import Entry
 from chal._prolog.engine.registry import indicator
 
 _PYTHON_PLACES = (os.path.join("_prolog", "builtins"), "_clp", os.path.join("_prolog", "help.py"))

@@ -19,9 +19,9 @@ from chal._base.evaluables import is_evaluable
 from chal._base.terms import String, Term
 from chal._prolog.builtins.text import atomic_text
 from chal._prolog.catalogue import catalogue
-from chal._prolog.engine.database import Entry
 from chal._prolog.engine.goals import Key, has_functor
 from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.procedures import Entry
 from chal._prolog.engine.registry import BUILTINS, rewrite
 
 WIDTH = 78

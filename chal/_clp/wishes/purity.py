@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from chal._base.terms import Term, deref
 from chal._clp.wishes.settings import Settings
-from chal._prolog.engine.database import USER, Procedure
+from chal._prolog.engine.database import USER
 from chal._prolog.engine.goals import Key, is_located
+from chal._prolog.engine.procedures import Procedure
 from chal._prolog.engine.runtime import Runtime
 
 _HARMLESS = frozenset(

@@ -12,7 +12,7 @@ from chal._base.walks import Renaming, copy_term
 from chal._prolog.builtins.enumeration import alternatives
 from chal._prolog.builtins.predicate_patterns import predicate_pattern
 from chal._prolog.engine.clauses import ALIVE, Clause
-from chal._prolog.engine.database import USER, Procedure, static_procedure
+from chal._prolog.engine.database import USER
 from chal._prolog.engine.goals import (
     acyclic,
     general_head,
@@ -28,6 +28,7 @@ from chal._prolog.engine.library import load_definition
 from chal._prolog.engine.limits import BYTES_PER_CLAUSE, check_count
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.modules import body_for, reached, shared_procedure
+from chal._prolog.engine.procedures import Procedure, static_procedure
 from chal._prolog.engine.registry import LAST, builtin, choices, rewrite
 
 _ATOMIC = frozenset((str, int, float, String))

@@ -10,7 +10,7 @@ from chal._base.terms import CONS, NIL, Term, Var, deref, operands
 from chal._base.walks import variant_key
 from chal._prolog.builtins.enumeration import alternatives
 from chal._prolog.builtins.predicate_patterns import matching, matching_heads, predicate_pattern
-from chal._prolog.engine.database import USER, Database, Procedure, static_procedure
+from chal._prolog.engine.database import USER, Database
 from chal._prolog.engine.goals import (
     Key,
     acyclic,
@@ -25,6 +25,7 @@ from chal._prolog.engine.goals import (
 from chal._prolog.engine.library import load_definition
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.modules import reached, shared_procedure
+from chal._prolog.engine.procedures import Procedure, static_procedure
 from chal._prolog.engine.registry import builtin, choices, rewrite
 from chal._prolog.engine.tabling import CompleteTables, table_goal
 

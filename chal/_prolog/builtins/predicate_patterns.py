@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from chal._base import expect
 from chal._base.terms import Term, Var, deref
-from chal._prolog.engine.database import USER, Procedure
+from chal._prolog.engine.database import USER
 from chal._prolog.engine.goals import has_functor, key_of, without_module
 from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.procedures import Procedure
 
 
 def predicate_pattern(term: Term, module: Term = USER) -> tuple[Term, Term]:

@@ -9,11 +9,11 @@ from chal._base.errors import error, type_error
 from chal._base.terms import NIL, Term, Var, deref, joined, make_list
 from chal._base.walks import resolved, term_variables
 from chal._prolog.engine.attributes import Attribute, get_attribute, put_attribute
-from chal._prolog.engine.database import Procedure
 from chal._prolog.engine.frames import Frame
 from chal._prolog.engine.goals import acyclic, has_functor, key_of
 from chal._prolog.engine.interpreter import calling
 from chal._prolog.engine.machine import Machine
+from chal._prolog.engine.procedures import Procedure
 from chal._prolog.engine.redo import Changes
 from chal._prolog.engine.registry import builtin, control
 

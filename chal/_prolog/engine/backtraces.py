@@ -7,8 +7,8 @@ could have, and for last calls and interpreted goals, nothing is said.
 from __future__ import annotations
 
 from chal._base.source import Position
-from chal._prolog.engine.database import CallSite, Procedure, called_procedure
 from chal._prolog.engine.frames import Frame
+from chal._prolog.engine.procedures import CallSite, Procedure, called_procedure
 
 MOST_FRAMES = 100_000
 

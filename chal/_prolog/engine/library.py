@@ -9,10 +9,11 @@ from typing import Any
 
 from chal._base.terms import CONS, Term, operands
 from chal._prolog.engine.clauses import Clause
-from chal._prolog.engine.database import USER, Database, Module, Procedure
+from chal._prolog.engine.database import USER, Database, Module
 from chal._prolog.engine.dcg import translate_rule
 from chal._prolog.engine.flags import default_flags
 from chal._prolog.engine.goals import Key, has_functor, key_of, map_goals, split_clause, to_body
+from chal._prolog.engine.procedures import Procedure
 from chal._prolog.engine.registry import BUILTINS
 from chal._syntax.decoding import read_source
 from chal._syntax.operators import Operators

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from chal._base.terms import Term, operands
-from chal._prolog.engine.database import Database, Procedure
+from chal._prolog.engine.database import Database
 from chal._prolog.engine.goals import has_functor, is_connective, is_settled_body, key_of, map_goals
+from chal._prolog.engine.procedures import Procedure
 
 
 def is_linear(database: Database, procedure: Procedure) -> bool:

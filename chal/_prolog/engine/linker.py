@@ -11,7 +11,7 @@ from chal._base.walks import copy_term
 from chal._prolog.engine.clauses import Clause, Link, next_visible
 from chal._prolog.engine.compiler.plan import fits
 from chal._prolog.engine.compiler.unit import compile_clause, compile_predicate
-from chal._prolog.engine.database import USER, Database, Procedure
+from chal._prolog.engine.database import USER, Database
 from chal._prolog.engine.foreign import foreign_step
 from chal._prolog.engine.frames import Frame, Step
 from chal._prolog.engine.goals import Key, indicator
@@ -19,6 +19,7 @@ from chal._prolog.engine.interpreter import run_body
 from chal._prolog.engine.library import load_definition
 from chal._prolog.engine.modules import call_frame, reached
 from chal._prolog.engine.positions import located_body
+from chal._prolog.engine.procedures import Procedure
 from chal._prolog.engine.tabling import tabled_step
 
 if TYPE_CHECKING:

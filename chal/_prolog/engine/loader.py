@@ -11,8 +11,9 @@ from chal._base.errors import Halt, LoadError, PrologError, error, existence_err
 from chal._base.monitor import Monitor
 from chal._base.source import Position, Source
 from chal._base.terms import CONS, NIL, String, Term, deref, operands
+from chal._prolog.engine.claims import Claims
 from chal._prolog.engine.clauses import Clause
-from chal._prolog.engine.database import LIBRARY, USER, Module, Procedure, static_procedure
+from chal._prolog.engine.database import LIBRARY, USER, Module
 from chal._prolog.engine.dcg import translate_rule
 from chal._prolog.engine.expansion import (
     EXPANDERS,
@@ -25,7 +26,6 @@ from chal._prolog.engine.expansion import (
 )
 from chal._prolog.engine.goals import (
     TAGS,
-    Key,
     acyclic,
     general_head,
     has_functor,
@@ -36,7 +36,8 @@ from chal._prolog.engine.goals import (
 )
 from chal._prolog.engine.importing import Import
 from chal._prolog.engine.machine import Machine
-from chal._prolog.engine.modules import body_for, reached
+from chal._prolog.engine.modules import body_for
+from chal._prolog.engine.procedures import Procedure, static_procedure
 from chal._prolog.engine.runtime import Runtime
 from chal._prolog.engine.tabling import CompleteTables
 from chal._syntax.decoding import read_source
@@ -171,10 +172,8 @@ class FileLoad:
         self.module = request.module
         self.declared: tuple[Module, Position | None] | None = None  # by module/2
         self.test_unit: Term = None  # between begin_tests/1 and end_tests/1
-        self._claimed: set[Procedure] = set()
+        self._claims = Claims(self.runtime, monitor)
         self._committed: dict[Procedure, None] = {}  # the predicates that have => rules
-        self._scattered: set[Procedure] = set()
-        self._previous: Procedure | None = None
         # For each open `:- if`: "taking" this branch, "seeking" one to take, or "done".
         self._conditions: list[tuple[str, Position]] = []
 
@@ -372,60 +371,17 @@ class FileLoad:
         term, context = without_module(term, self.module)
         head, body = split_clause(term)
         head, module = without_module(head, context)
-        procedure = self._procedure(key_of(_checked_head(head)), module, sentence.position)
+        procedure = self._claims.procedure(key_of(_checked_head(head)), module, sentence.position)
         if type(body) is str and body == "true":
             clause = Clause(head, body, None, self.identity)
         else:
             body = body_for(self.database, procedure, to_body(body), context)
             clause = Clause(head, body, sentence, self.identity)
-        if procedure is not self._previous:
-            self._claim(procedure, sentence.position)
-            self._previous = procedure
+        self._claims.claim(procedure, sentence.position)
         procedure.store.add(clause)
         if procedure.linked and not procedure.dynamic:
             procedure.unlink()
         return procedure
-
-    def _procedure(self, key: Key, module: str, where: Position | None) -> Procedure:
-        """The one that takes a clause. It is another module's if that one is dynamic and shared."""
-        database = self.database
-        module = database.context(module)
-        held = database.held(key, module)
-        if held is None and module == USER and (sole := database.sole_definition(key)) and sole.dynamic:
-            machine = self._machine()
-            machine.where = where
-            held = reached(machine, key, module)
-        if held is not None and (held.dynamic or held.module == module):
-            return held
-        procedure = database.define(key, module)
-        if held is not None and database.module(module).imports.get(key, LIBRARY) != LIBRARY:
-            name = f"{key[0]}/{key[1]}"
-            message = f"this {name} hides the one imported from {held.module}; import with except([{name}])"
-            self.monitor.warn(message, where)
-        return procedure
-
-    def _claim(self, procedure: Procedure, where: Position | None) -> None:
-        """Begin a run of clauses. The first run replaces a definition from elsewhere."""
-        key = procedure.key
-        name = f"{key[0]}/{key[1]}"
-        shared = procedure.declarations & {"dynamic", "multifile"} or key in EXPANDERS
-        if procedure not in self._claimed:
-            self._claimed.add(procedure)
-            if procedure.builtin is not None:
-                message = f"{name} is a level's name, or is defined in Python; rename your predicate"
-                raise static_procedure(key, message)
-            if procedure.store.all.size and not shared:
-                self.monitor.warn(f"{name} is defined again, and its earlier clauses are dropped", where)
-                for clause in list(procedure.store.all):
-                    procedure.store.remove(clause)
-        elif (
-            not shared and "discontiguous" not in procedure.declarations and procedure not in self._scattered
-        ):
-            self._scattered.add(procedure)
-            message = (
-                f"the clauses of {name} are not together; move them, or declare :- discontiguous {name}."
-            )
-            self.monitor.warn(message, where)
 
 
 def _body_of(sentence: Sentence, module: str) -> Sentence:

@@ -16,12 +16,13 @@ from chal._base.walks import copy_term
 from chal._prolog.engine.backtraces import callers
 from chal._prolog.engine.bindings import Bindings
 from chal._prolog.engine.catching import active_catch
-from chal._prolog.engine.database import USER, Procedure
+from chal._prolog.engine.database import USER
 from chal._prolog.engine.frames import FAIL, Choice, Frame, Step
 from chal._prolog.engine.interpreter import run_goal
 from chal._prolog.engine.limits import Limits
 from chal._prolog.engine.linker import link
 from chal._prolog.engine.positions import located_query
+from chal._prolog.engine.procedures import Procedure
 from chal._prolog.engine.registry import LAST
 from chal._prolog.engine.runtime import Runtime
 

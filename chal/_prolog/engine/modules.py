@@ -7,9 +7,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from chal._base.terms import Term, Var
-from chal._prolog.engine.database import LIBRARY, USER, Database, Procedure
+from chal._prolog.engine.database import LIBRARY, USER, Database
 from chal._prolog.engine.frames import Frame
 from chal._prolog.engine.goals import CONNECTIVES, Key, key_of, without_module
+from chal._prolog.engine.procedures import Procedure
 
 if TYPE_CHECKING:
     from chal._prolog.engine.machine import Machine

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from chal._prolog.engine.database import USER, Database, Entry, Operator
+from chal._prolog.engine.database import USER, Database, Operator
 from chal._prolog.engine.flags import default_flags
 from chal._prolog.engine.goals import Key
+from chal._prolog.engine.procedures import Entry
 from chal._prolog.engine.registry import Builtin
 from chal._syntax.operators import Operators
 

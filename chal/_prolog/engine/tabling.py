@@ -16,10 +16,10 @@ from typing import TYPE_CHECKING
 from chal._base.errors import type_error
 from chal._base.terms import Term, Var, deref
 from chal._base.walks import Renaming, compare, copy_term, variant_key
-from chal._prolog.engine.database import Procedure
 from chal._prolog.engine.frames import Frame, Step
 from chal._prolog.engine.limits import BYTES_PER_CLAUSE, check_count
 from chal._prolog.engine.linearity import is_linear
+from chal._prolog.engine.procedures import Procedure
 from chal._prolog.engine.runtime import Runtime
 
 if TYPE_CHECKING:

@@ -15,12 +15,13 @@ from typing import NamedTuple
 from chal._base.errors import ChalError
 from chal._base.terms import Term
 from chal._prolog.engine.clauses import Clause
-from chal._prolog.engine.database import USER, Procedure, called_procedure
+from chal._prolog.engine.database import USER
 from chal._prolog.engine.frames import Frame, Step
 from chal._prolog.engine.goals import CONNECTIVES, TAGS
 from chal._prolog.engine.linker import interpret
 from chal._prolog.engine.machine import FrameHook, Machine
 from chal._prolog.engine.positions import located_body, without_positions
+from chal._prolog.engine.procedures import Procedure, called_procedure
 from chal._prolog.engine.tabling import tabled_step
 from chal._syntax.writer import format_term
 

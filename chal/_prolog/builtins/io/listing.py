@@ -18,8 +18,8 @@ from chal._prolog.engine.registry import builtin
 from chal._syntax.layout import format_clause
 
 if TYPE_CHECKING:
-    from chal._prolog.engine.database import Procedure
     from chal._prolog.engine.machine import Machine
+    from chal._prolog.engine.procedures import Procedure
 
 
 @builtin("portray_clause(+Clause)")

@@ -14,10 +14,10 @@ from chal._prolog.engine.compiler.block import Block, Knowledge, dereferencing
 from chal._prolog.engine.compiler.inline import is_inline, write_inline, write_position
 from chal._prolog.engine.compiler.plan import Node
 from chal._prolog.engine.compiler.selection import Selection
-from chal._prolog.engine.database import Procedure
 from chal._prolog.engine.determinism import determinism_error
 from chal._prolog.engine.goals import key_of
 from chal._prolog.engine.library import deterministic_builtin
+from chal._prolog.engine.procedures import Procedure
 
 DEEPEST_INDENT = 20
 SiteNamer = Callable[[Node, list[Var], Node | None], str]

@@ -9,7 +9,7 @@ from chal._base.source import Position
 from chal._base.terms import Term, Var, operands
 from chal._base.walks import is_ground, term_variables
 from chal._prolog.engine.clauses import Clause
-from chal._prolog.engine.database import LIBRARY, CallSite, Database, Procedure
+from chal._prolog.engine.database import LIBRARY, Database
 from chal._prolog.engine.goals import (
     TAGS,
     has_functor,
@@ -22,6 +22,7 @@ from chal._prolog.engine.goals import (
 )
 from chal._prolog.engine.modules import qualified, with_context
 from chal._prolog.engine.positions import located_body
+from chal._prolog.engine.procedures import CallSite, Procedure
 
 # Python limits how deeply source may nest, and compiling a huge clause would cost more than it saves.
 DEEPEST_TERM = 50

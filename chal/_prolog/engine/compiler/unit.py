@@ -15,8 +15,9 @@ from chal._prolog.engine.compiler.block import Block, Knowledge
 from chal._prolog.engine.compiler.function import Function
 from chal._prolog.engine.compiler.plan import Node, Planner
 from chal._prolog.engine.compiler.selection import argument_of
-from chal._prolog.engine.database import Database, Procedure
+from chal._prolog.engine.database import Database
 from chal._prolog.engine.frames import Frame, Step
+from chal._prolog.engine.procedures import Procedure
 
 # Operations in one function. A later part starts small, as it repeats branches that others have.
 ENTRY_BUDGET = 300
