@@ -91,6 +91,11 @@ class Answer(Mapping[str, Any]):
         """False if time ran out before this was proven to be a best answer."""
         return self._solution.optimal
 
+    @property
+    def bound(self) -> dict[int, Cost]:
+        """What no answer can beat, up to the first level that is still open. If it is optimal, its cost."""
+        return dict(self._solution.cost if self._solution.optimal else self._solution.bound)
+
     def explain(self) -> str:
         """For each dropped wish, a minimal set of constraints that rules it out."""
         if all(entry.kept for entry in self._solution.soft):

@@ -89,6 +89,22 @@ class Solver(Protocol):
         """
 
 
+class GrowingSolver(Protocol):
+    """What the table gives, and what the solver over the stores is by itself."""
+
+    def search(
+        self,
+        goals: Sequence[Goal] = (),
+        assume: Collection[int] = (),
+        hint: Mapping[Unknown, Rational] = {},
+        maximal: Sequence[int] = (),
+    ) -> Search:
+        """As a Solver, but no other wish of `maximal` can join those of them that an optimum satisfies.
+
+        Beside an objective, each wish of `maximal` must have a weight, and then that follows.
+        """
+
+
 class NoOptimum(Exception):
     """The objective of the goal at this place has no least value."""
 

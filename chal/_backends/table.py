@@ -11,7 +11,17 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from chal._backends.contract import Goal, NoOptimum, Problem, Result, Search, Solver, Unfinished, costs_of
+from chal._backends.contract import (
+    Goal,
+    GrowingSolver,
+    NoOptimum,
+    Problem,
+    Result,
+    Search,
+    Solver,
+    Unfinished,
+    costs_of,
+)
 from chal._base.errors import TimeUp, Undecided, undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
@@ -56,7 +66,7 @@ class Features:
             unknowns.update(part.unknowns)
             if len(unknowns) > FEW_INTEGER_UNKNOWNS:
                 return False
-        return len(self.problem.wishes) <= FEW_INTEGER_WISHES
+        return len(self.problem.wishes) <= (FEW_WISHES if self.problem.objectives else FEW_INTEGER_WISHES)
 
     @cached_property
     def has_cost_tables(self) -> bool:
@@ -103,25 +113,31 @@ TABLE = (
 )
 
 
-def open_solver(problem: Problem, monitor: Monitor, stores: Solver | None = None, only: str = "") -> Solver:
+def open_solver(
+    problem: Problem, monitor: Monitor, stores: GrowingSolver | None = None, only: str = ""
+) -> GrowingSolver:
     """`stores` is the solver over the exact stores, which takes any problem. `only` names one back end."""
     return _TableSolver(problem, monitor, stores, only)
 
 
 class _TableSolver:
-    def __init__(self, problem: Problem, monitor: Monitor, stores: Solver | None, only: str) -> None:
+    def __init__(self, problem: Problem, monitor: Monitor, stores: GrowingSolver | None, only: str) -> None:
         self.problem = problem
         self.monitor = monitor
         self.features = Features(problem)
         self._rows = [row for row in TABLE if row.name == only][-1:] if only else TABLE
         self._is_chosen = bool(only)
-        self._opened: dict[str, Solver | None] = {"": stores}
+        self._opened: dict[str, Any] = {"": stores}
         self.refusal: Undecided | None = None  # the latest
 
     def search(
-        self, goals: Sequence[Goal] = (), assume: Collection[int] = (), hint: Mapping[Unknown, Rational] = {}
+        self,
+        goals: Sequence[Goal] = (),
+        assume: Collection[int] = (),
+        hint: Mapping[Unknown, Rational] = {},
+        maximal: Sequence[int] = (),
     ) -> Search:
-        return _TableSearch(self, goals, assume, hint)
+        return _TableSearch(self, goals, assume, hint, maximal)
 
     def candidates(self) -> Iterator[tuple[Row, Solver]]:
         """The back ends that take the problem, each opened when it is first reached."""
@@ -152,8 +168,11 @@ class _TableSearch:
         goals: Sequence[Goal],
         assume: Collection[int],
         hint: Mapping[Unknown, Rational],
+        maximal: Sequence[int],
     ) -> None:
         self._table = table
+        self._maximal = maximal
+        self._must_grow = False  # whether `_search` gives results that need not be maximal
         self._goals, self._assume, self._hint = goals, frozenset(assume), hint
         self._candidates = table.candidates()
         self._search: Search | None = None
@@ -188,6 +207,18 @@ class _TableSearch:
             self._first = result
         elif result.costs > self._first.costs:  # a back end that took over never saw the first costs
             return Result("infeasible", core=self._assume)
+        return self._grown(result) if self._must_grow and result.status == "optimal" else result
+
+    def _grown(self, result: Result) -> Result:
+        """Keeping more wishes costs no more, so the result stays optimal."""
+        while others := [wish for wish in self._maximal if wish not in result.satisfied]:
+            search = self._table.search(
+                (), self._assume | result.satisfied.intersection(self._maximal), result.values
+            )
+            search.block(others)
+            if (larger := search.next()).status == "infeasible":
+                break
+            result = larger._replace(costs=result.costs)
         return result
 
     def _result(self) -> Result:
@@ -202,10 +233,13 @@ class _TableSearch:
             except (Undecided, RecursionError) as refusal:
                 self._give_up(refusal)
 
-    def _start(self, row: Row, solver: Solver) -> Search:
+    def _start(self, row: Row, solver: Any) -> Search:
         self._is_checked = row.name != STORES and self._table.features.is_over(INTEGER, BOOLEAN)
         best = self._incumbent or self._first
-        search = solver.search(self._goals, self._assume, (best and best.values) or self._hint)
+        request = self._goals, self._assume, (best and best.values) or self._hint
+        search = solver.search(*request, self._maximal) if row.name == STORES else solver.search(*request)
+        weighted = {wish for goal in self._goals for wish in goal.weights}
+        self._must_grow = row.name != STORES and not weighted.issuperset(self._maximal)
         for holding, failing in self._blocks:
             search.block(holding, failing)
         self._search = search

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from chal._base.source import Position
 from chal._base.terms import String, Term, Var
 
@@ -50,6 +53,16 @@ class LoadError(ChalError):
     def __init__(self, errors: list[PrologError]) -> None:
         super().__init__()
         self.errors = errors
+
+
+@contextmanager
+def blaming(where: Position | None) -> Iterator[None]:
+    """Give this position to an error of the block that has none."""
+    try:
+        yield
+    except PrologError as fault:
+        fault.where = fault.where or where
+        raise
 
 
 def error(formal: Term, message: str | None = None, where: Position | None = None) -> PrologError:

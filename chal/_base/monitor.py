@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
@@ -44,6 +44,22 @@ class Monitor:
 
     def remaining(self) -> float | None:
         return None if self.deadline is None else max(0.0, self.deadline - monotonic())
+
+    @contextmanager
+    def sharing(self, shares: int) -> Iterator[None]:
+        """Give the block one of so many equal shares of the time that remains."""
+        deadline, remaining = self.deadline, self.remaining()
+        if remaining is not None:
+            self.deadline = monotonic() + remaining / shares
+        try:
+            yield
+        finally:
+            self.deadline = deadline
+
+    def is_out_of_time(self) -> bool:
+        """Whether it was the deadline, and not the gap, that has just stopped an optimisation."""
+        remaining = self.remaining()
+        return remaining is not None and (self.gap is None or remaining < GRACE_SECONDS)
 
     def grant_overtime(self) -> None:
         """Allow, once, a moment in which to turn the best found so far into an answer."""

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, NoReturn
 
@@ -13,7 +15,8 @@ HELP = """\
 usage: chal [OPTION ...] [FILE ...]
 
 Load the files and print the answers of their ?- queries. With no query
-anywhere, go on to the REPL. FILE may also be a .wcsp or .wcnf problem.
+anywhere, go on to the REPL. FILE may also be a problem file: .wcsp, .wcnf or
+.cnf, plain or compressed.
 
 What to solve:
   -g, --goal GOAL         run GOAL instead of the files' queries; may be repeated
@@ -29,9 +32,12 @@ How to solve it:
   --across                let the hierarchies of all successes compete
   -n, --max-answers N     stop each query after N answers
   --timeout SECONDS       stop after this long; the answers so far stand
+  --gap PERCENT           stop once the cost is this close to its bound
+  --workers N             let a search under --timeout or --gap use N cores
 
 What to show:
   --explain               say why each wish was dropped, or why a query failed
+  --pick                  give each answer as one point of it
   --json                  write JSON Lines
   --basis                 print Boolean answers as reduced Groebner bases
   --roots                 split an answer with finitely many points into them
@@ -57,6 +63,9 @@ class Arguments(NamedTuple):
     across: bool = False
     max_answers: int | None = None
     timeout: float | None = None
+    gap: Fraction | None = None  # as a share
+    workers: int | None = None
+    pick: bool = False
     explain: bool = False
     json: bool = False
     basis: bool = False
@@ -84,11 +93,13 @@ def parse(words: Sequence[str]) -> Arguments:
         parser.add_argument("-c", "--comparator"),
         parser.add_argument("-n", "--max-answers", type=_count),
         parser.add_argument("--timeout", type=_seconds),
+        parser.add_argument("--gap", type=_percentage),
+        parser.add_argument("--workers", type=_count),
         parser.add_argument("--example", nargs="?", const=""),
         parser.add_argument("--report"),
         parser.add_argument("--search-tree"),
     ]
-    for flag in ("across", "explain", "json", "basis", "roots", "stats", "version"):
+    for flag in ("across", "pick", "explain", "json", "basis", "roots", "stats", "version"):
         options.append(parser.add_argument(f"--{flag}", action="store_true"))
     own = own_words(words)
     words, program_words = own, words[len(own) + 1 :]
@@ -125,6 +136,12 @@ def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
     return int(text)
+
+
+def _percentage(text: str) -> Fraction:
+    if not re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?%?", text):
+        raise argparse.ArgumentTypeError(f"expected a percentage, such as 2 or 0.01, not {text!r}")
+    return Fraction(text.removesuffix("%")) / 100
 
 
 def _seconds(text: str) -> float:

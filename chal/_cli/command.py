@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from chal._base.errors import Halt
 from chal._cli import status
 from chal._cli.arguments import Arguments
 from chal._cli.console import Console
 from chal._cli.watchdog import Watchdog
 from chal._cli.workspace import Workspace
-from chal._formats.problem_files import is_problem_file, problem_query
+from chal._formats import is_problem_file
 from chal._prolog.loading import consult
 from chal._syntax.reader import Sentence
+
+if TYPE_CHECKING:
+    from chal._formats.problem_files import ProblemFile
 
 
 def run_command(arguments: Arguments, console: Console, watchdog: Watchdog, started: float) -> int:
@@ -54,27 +59,26 @@ def _answer_all(workspace: Workspace) -> int:
     return result
 
 
-def _load(workspace: Workspace) -> list[Sentence]:
+def _load(workspace: Workspace) -> list[Sentence | ProblemFile]:
     arguments, runtime, monitor = workspace.arguments, workspace.runtime, workspace.new_monitor()
-    queries = []
+    queries: list[Sentence | ProblemFile] = []
     with workspace.working(monitor, "loading"):
         if arguments.comparator is not None:
-            from chal._hierarchy.comparators import comparator_named
+            from chal._hierarchy.comparators import comparator_name
 
-            comparator_named(arguments.comparator)
+            comparator_name(arguments.comparator)
         for path in arguments.files:
             if is_problem_file(path):
-                queries.append(problem_query(runtime, path))
-                workspace.arguments = arguments._replace(
-                    comparator=arguments.comparator or "weighted_sum_predicate",
-                    max_answers=arguments.max_answers or 1,
-                )
+                from chal._formats.problem_files import read_problem
+
+                queries.append(read_problem(path, monitor))
+                workspace.arguments = arguments._replace(max_answers=arguments.max_answers or 1)
             else:
                 queries += consult(runtime, path, monitor)
     return queries
 
 
-def _answer(workspace: Workspace, query: Sentence | str) -> int:
+def _answer(workspace: Workspace, query: Sentence | ProblemFile | str) -> int:
     if isinstance(query, str):
         try:
             query = workspace.read(query)

@@ -18,7 +18,7 @@ from chal._cli.typed_text import COMMAND, piped_entries
 from chal._cli.what_ifs import WhatIf, WhatIfQuery, new_what_if, shared_goals
 from chal._cli.workspace import Workspace
 from chal._clp.wishes.settings import Settings
-from chal._hierarchy.comparators import check_across, comparator_named
+from chal._hierarchy.comparators import check_across, comparator_name
 from chal._prolog.engine.loader import Loader
 from chal._syntax.layout import format_clause
 from chal._syntax.operators import Operators
@@ -172,18 +172,18 @@ class _Repl:
         if not name:
             self._say([f"comparator {', '.join(self._comparator())}"])
             return status.ANSWERED
-        name = comparator_named(name).name
+        name = comparator_name(name)
         return self._try(_Step(f"comparator {name}", self._what_ifs, name))
 
     def _comparator(self) -> list[str]:
         """The arguments of comparator/1,2 that say how queries are solved now."""
         arguments, settings = self._workspace.arguments, self._workspace.runtime.extension(Settings)
-        comparator = comparator_named(arguments.comparator or settings.comparator.name)
+        comparator = comparator_name(arguments.comparator or settings.comparator)
         with suppress(PrologError):
             check_across(comparator)
             if arguments.across or settings.across:
-                return [comparator.name, "across"]
-        return [comparator.name]
+                return [comparator, "across"]
+        return [comparator]
 
     def _try(self, step: _Step) -> int:
         """A step is taken only if it leaves an answer."""

@@ -17,13 +17,16 @@ from chal._views.notation import Notation
 
 if TYPE_CHECKING:
     from chal._cli.transcript import Transcript
+    from chal._formats.problem_files import FileRun
     from chal._views.digest import Digest
 
 _EXPLAINING_SECONDS = 30
 
 
 class Trial:
-    def __init__(self, run: Run, monitor: Monitor, notation: Notation, digest: Digest | None) -> None:
+    def __init__(
+        self, run: Run | FileRun, monitor: Monitor, notation: Notation, digest: Digest | None
+    ) -> None:
         self.run = run
         self.monitor = monitor
         self.notation = notation

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from fractions import Fraction
 from time import monotonic, process_time
 from typing import TYPE_CHECKING, TextIO, cast
 
@@ -26,12 +27,13 @@ from chal._prolog.loading import new_runtime
 from chal._syntax.messages import describe_error, describe_warning
 from chal._syntax.reader import Sentence, read_goal
 from chal._views.explanations import unexplained
-from chal._views.notation import Notation, counted
+from chal._views.notation import Notation, counted, gap_text
 from chal._views.outcome import Endings, Outcome, Stream
 from chal._views.text import TextStream
 
 if TYPE_CHECKING:
     from chal._cli.progress import ProgressLine
+    from chal._formats.problem_files import FileRun, ProblemFile
 
 
 def _cpu_seconds() -> float:
@@ -62,6 +64,7 @@ class Workspace:
     def new_monitor(self) -> Monitor:
         monitor = Monitor(self.arguments.timeout)
         monitor.deadline = self.deadline or monitor.deadline
+        monitor.gap, monitor.workers = self.arguments.gap, self.arguments.workers
         monitor.search_tree = self.pictures.search_tree
         monitor.warn = lambda message, where: self.tell(describe_warning(message, where))
         monitor.report = self._report_directive
@@ -73,12 +76,14 @@ class Workspace:
         if self.errors_count:
             self.least_status = result
 
-    def new_run(self, query: Sentence, monitor: Monitor) -> Run:
+    def new_run(self, query: Sentence | ProblemFile, monitor: Monitor) -> Run | FileRun:
         arguments = self.arguments
-        options = Options(arguments.comparator, arguments.across or None, arguments.basis)
+        if not isinstance(query, Sentence):
+            return query.run(arguments.comparator, monitor)
+        options = Options(arguments.comparator, arguments.across or None, arguments.basis, arguments.pick)
         return Run(self.runtime, query, options, monitor)
 
-    def notation_of(self, run: Run) -> Notation:
+    def notation_of(self, run: Run | FileRun) -> Notation:
         return Notation(self.runtime.operators, run.level_names)
 
     def read(self, text: str, name: str = "<goal>") -> Sentence:
@@ -131,7 +136,7 @@ class Workspace:
         self._close("" if isinstance(stop, Halt) and not self.arguments.json else closing)
         return result
 
-    def ask(self, query: Sentence, wants_more: Callable[[], bool] | None = None) -> int:
+    def ask(self, query: Sentence | ProblemFile, wants_more: Callable[[], bool] | None = None) -> int:
         """Run a query, show its answers, and give its exit status. Only Halt and a closed pipe escape."""
         arguments, monitor = self.arguments, self.new_monitor()
         explains = arguments.explain or arguments.report is not None
@@ -184,7 +189,7 @@ class Workspace:
                     trial.count(solution)
             if clashes and any(clash.missing == "timeout" for clash in clashes.values()):
                 raise TimeUp("time ran out")
-            if solution.last or not solution.optimal:
+            if solution.last or (not solution.optimal and trial.monitor.is_out_of_time()):
                 continue
             if trial.answers == self.arguments.max_answers:
                 return "limit"
@@ -269,7 +274,16 @@ class Workspace:
         def describe(seconds: float) -> str:
             answers = "" if trial is None else f", {counted(trial.answers, 'answer')}"
             best = "" if monitor.best_cost is None else f", best cost so far {monitor.best_cost}"
+            best += "" if monitor.best_bound is None else f", bound {monitor.best_bound}{_gap(monitor)}"
             return f"% {activity}: {seconds:.0f} s{answers}{best}"
 
         self._progress = ProgressLine(self.console.messages, describe)
         return self._progress.shown(self.console)
+
+
+def _gap(monitor: Monitor) -> str:
+    """At the first level where the cost so far and the bound differ."""
+    pairs = zip((monitor.best_cost or "").split(", "), (monitor.best_bound or "").split(", "), strict=False)
+    with suppress(ValueError):
+        return next((gap_text(Fraction(cost), Fraction(bound)) for cost, bound in pairs if cost != bound), "")
+    return ""

@@ -5,53 +5,55 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import count, product
+from math import inf
 from operator import is_not
 from string import ascii_uppercase
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any
 
+from chal._base.errors import undecided
 from chal._base.terms import Named, Term, Var, deref
 from chal._base.walks import substituted, term_variables
+from chal._clp.required.gathering import Posted
 from chal._clp.required.residuals import ranked, remaining_goals
 from chal._clp.required.state import ConstraintState
-from chal._clp.required.unknowns import LiveUnknown, replace_unknowns
+from chal._clp.required.unknowns import LiveUnknown
 from chal._clp.wishes.frames import Wishes
 from chal._clp.wishes.settings import Settings
-from chal._hierarchy.comparators import Comparator
-from chal._model.solutions import Clash, Cost, SoftEntry, Solution
-from chal._model.unknowns import natural_key
-from chal._model.verdicts import Verdict, added_costs
+from chal._model.expressions import fact
+from chal._model.formula import all_of
+from chal._model.solutions import Clash, Cost, SoftEntry, Solution, added_costs
+from chal._model.unknowns import natural_key, replace_unknowns
 from chal._prolog.engine.machine import Machine
 
-
-class _Fates(NamedTuple):
-    """The verdicts of all the hierarchies that were solved on the way to an answer, as one."""
-
-    verdicts: Sequence[Verdict]
-    soft: list[SoftEntry]
-    cost: dict[int, Cost]
-    explain: Callable[[], dict[int, Clash]]
+if TYPE_CHECKING:
+    from chal._hierarchy.kept_set import KeptSet, Verdict
 
 
-def _merged(verdicts: Sequence[Verdict]) -> _Fates:
-    entries = {
-        order: entry
-        for verdict in verdicts
-        for order, entry in zip(verdict.orders, verdict.soft, strict=True)
-    }
+def _merged(
+    posted: Sequence[Sequence[Posted]], verdicts: Sequence[Verdict]
+) -> tuple[list[SoftEntry], Callable[[], dict[int, Clash]]]:
+    """The verdicts of all the hierarchies that were solved on the way to an answer, in posting order."""
+    orders = [[call.order for call in calls] for calls in posted]
+    pairs = list(zip(orders, verdicts, strict=True))
+    entries = {order: entry for own, verdict in pairs for order, entry in zip(own, verdict.soft, strict=True)}
     places = {order: place for place, order in enumerate(sorted(entries))}
 
     @cache
     def explain() -> dict[int, Clash]:
         return {
-            places[verdict.orders[index]]: clash._replace(
-                soft=[places[verdict.orders[at]] for at in clash.soft]
-            )
-            for verdict in verdicts
+            places[own[index]]: clash._replace(soft=[places[own[at]] for at in clash.soft])
+            for own, verdict in pairs
             for index, clash in verdict.explain().items()
         }
 
-    soft = [entries[order] for order in places]
-    return _Fates(verdicts, soft, added_costs(verdict.cost for verdict in verdicts), explain)
+    return [entries[order] for order in places], explain
+
+
+def _bound(kept_sets: Sequence[KeptSet]) -> dict[int, Cost]:
+    """Up to the last level to which every hierarchy that is not proven has one."""
+    depth = min((max(one.bound, default=-inf) for one in kept_sets if not one.proven), default=inf)
+    total = added_costs(one.cost if one.proven else one.bound for one in kept_sets)
+    return {level: cost for level, cost in total.items() if level <= depth}
 
 
 def _spare_names(taken: Mapping[str, Var]) -> Iterator[str]:
@@ -61,21 +63,39 @@ def _spare_names(taken: Mapping[str, Var]) -> Iterator[str]:
 
 class Answerer:
     def __init__(
-        self, machine: Machine, variables: Mapping[str, Var], comparator: Comparator, basis: bool
+        self, machine: Machine, variables: Mapping[str, Var], comparator: str, basis: bool, pick: bool
     ) -> None:
         self._machine = machine
         self._variables = variables
         self._comparator = comparator
         self._basis = basis
+        self._pick = pick
         self._public = {name: variable for name, variable in variables.items() if not name.startswith("_")}
         self.shown: Term = ("query", *self._public.values())
-        self._fates = _merged(())
+        self._verdicts: list[Verdict] = []
+        self._soft, self._explain = _merged((), ())
 
     def solution(self, last: bool) -> Solution | None:
         """None if a suspended dif/2 goal turns out to be impossible."""
         with self._machine.trail.tentatively():
             suspended = remaining_goals(self._machine, self.shown)
+            if suspended is not None and self._pick:
+                self._choose_point(suspended)
+                suspended = remaining_goals(self._machine, self.shown)
             return None if suspended is None else self._solution(suspended, last)
+
+    def _choose_point(self, suspended: list[Term]) -> None:
+        """Give a value to each shown unknown that no wish has led to."""
+        machine = self._machine
+        state = machine.extension(ConstraintState)
+        shown = (
+            *state.unknowns.names_in_use,
+            *map(state.unknown_of, term_variables((*self.shown, *suspended))),
+        )
+        sorts: dict[Any, Any] = {one: one.sort for one in shown if one and one.sort and one.value is None}
+        point = all_of(fact(sorts[one], one, value) for one, value in state.stores.point(sorts).items())
+        if not (state.post_formula(point, "true") and machine.once("true")):
+            raise undecided("a goal suspended by freeze/2 or when/2 rejected the point that was picked")
 
     def _solution(self, suspended: list[Term], last: bool) -> Solution:
         machine = self._machine
@@ -109,9 +129,12 @@ class Answerer:
                 goal, lambda leaf: visible[leaf] if leaf in visible or not internal else internal(leaf)
             )
 
-        verdicts = wishes.verdicts
-        if len(verdicts) != len(self._fates.verdicts) or any(map(is_not, verdicts, self._fates.verdicts)):
-            self._fates = _merged(list(verdicts))
+        verdicts = [solved.verdict(state) for solved in wishes.solved]
+        if len(verdicts) != len(self._verdicts) or any(map(is_not, verdicts, self._verdicts)):
+            self._verdicts = verdicts
+            self._soft, self._explain = _merged([solved.posted for solved in wishes.solved], verdicts)
+        kept_sets = [solved.kept_set for solved in wishes.solved]
+        optimal = not wishes.unproven and all(kept_set.proven for kept_set in kept_sets)
         return Solution(
             bindings,
             [
@@ -120,12 +143,14 @@ class Answerer:
             ],
             [*map(detached, residue.hidden)],
             residue.remarks,
-            self._fates.soft,
-            self._fates.cost,
-            not wishes.unproven,
-            verdicts[-1].comparator if verdicts else self._comparator.name,
+            self._soft,
+            added_costs(kept_set.cost for kept_set in kept_sets),
+            optimal,
+            kept_sets[-1].comparator.name if kept_sets else self._comparator,
             last,
-            self._fates.explain,
+            self._explain,
+            {} if optimal else _bound(kept_sets) if wishes.bound is None else wishes.bound,
+            not kept_sets or kept_sets[-1].comparator.is_weighed,
         )
 
     def _names(self, variables: Sequence[Var]) -> dict[Var, Named]:

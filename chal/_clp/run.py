@@ -9,13 +9,16 @@ from chal._base.errors import TimeUp, resource_error
 from chal._base.monitor import Monitor
 from chal._base.walks import term_variables
 from chal._clp.answering import Answerer
-from chal._clp.required.log import entries_since
+from chal._clp.required.log import FailedTest, entries_since
+from chal._clp.required.naming import written_form
+from chal._clp.required.scopes import GeneralScope
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.best import Best
 from chal._clp.wishes.frames import Wishes
 from chal._clp.wishes.settings import STOCK_LEVELS, Settings
-from chal._hierarchy.comparators import comparator_named
-from chal._model.solutions import Clash, Solution
+from chal._hierarchy.comparators import comparator_name, comparator_named
+from chal._model.constraints import Model
+from chal._model.solutions import Clash, RequiredEntry, Solution
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.runtime import Runtime
 from chal._syntax.reader import Sentence
@@ -25,13 +28,14 @@ class Options(NamedTuple):
     comparator: str | None = None  # with `_` or `-` between words; None leaves it to the program
     across: bool | None = None
     basis: bool = False
+    pick: bool = False
 
 
 class Run:
     """Iterating gives the query's solutions lazily, and may raise PrologError, TimeUp or Halt.
 
     It has a machine of its own, so runs do not disturb each other. Answers of one kept set come
-    together. After an answer that is not proven optimal, it raises TimeUp.
+    together. After an answer that time left unproven, it raises TimeUp.
     """
 
     def __init__(self, runtime: Runtime, query: Sentence, options: Options, monitor: Monitor) -> None:
@@ -56,20 +60,22 @@ class Run:
         machine, options = self._machine, self._options
         settings, wishes = machine.runtime.extension(Settings), machine.extension(Wishes)
         comparator = (
-            settings.comparator if options.comparator is None else comparator_named(options.comparator)
+            settings.comparator if options.comparator is None else comparator_name(options.comparator)
         )
         # If the caller chooses a comparator that cannot work across, the program's `across` lapses.
-        declared = settings.across and (options.comparator is None or comparator.method != "local")
+        declared = settings.across and (options.comparator is None or comparator_named(comparator).is_global)
         across = declared if options.across is None else options.across
-        answerer = Answerer(machine, self._query.names, comparator, options.basis)
-        answers = Best(machine, comparator, across, answerer.shown).answers(machine.located(self._query))
+        answerer = Answerer(machine, self._query.names, comparator, options.basis, options.pick)
+        answers = Best(
+            machine, comparator, across, answerer.shown, "points" if options.pick else "regions"
+        ).answers(machine.located(self._query))
         machine.where = self._query.position
         variables = term_variables(self._query.term)
         try:
             for last in answers:
                 if solution := answerer.solution(last and not wishes.unproven):
                     yield solution
-                if wishes.unproven:
+                if wishes.unproven and machine.monitor.is_out_of_time():
                     raise TimeUp("time ran out")
         except RecursionError:
             raise resource_error("nesting", "a constraint is nested too deeply to be solved") from None
@@ -84,7 +90,7 @@ class Run:
 
     def failure(self) -> Clash | None:
         """After no answer: a minimal clash from the derivation that got furthest."""
-        from chal._clp.wishes.explaining import Explainer
+        from chal._hierarchy.explanation import Explainer
 
         state = self._state
         logs = [log for log in (state.longest_failure, state.longest_log, state.longest_test) if log]
@@ -93,7 +99,12 @@ class Run:
             dict(zip(map(id, logs), logs, strict=True)).values(), key=lambda log: -log[0].number
         ):
             entries, namer = entries_since(log), state.namer()
-            namer.study((entry.where, entry.shown) for entry in entries)
-            if clash := Explainer(state.unknowns, namer.shown, self._machine.monitor).failure(entries):
+            if isinstance(test := entries[-1], FailedTest):
+                written, values = written_form(test.source, test.written)
+                known = [RequiredEntry(("=", name, value), None) for name, value in values]
+                return Clash([], [*known, RequiredEntry(written, test.source)])
+            namer.study((entry.source, entry.written) for entry in entries)
+            model = Model(entries, (), general_scope=GeneralScope(state.unknowns), show=namer.show)
+            if clash := Explainer(model, self._machine.monitor).failure():
                 return clash
         return None

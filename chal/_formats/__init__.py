@@ -1,1 +1,19 @@
-"""Readers of the standard file formats for weighted problems. Each gives a `statement.Statement`."""
+"""Reads the standard files of optimisation problems straight into a model."""
+
+from __future__ import annotations
+
+import os
+
+READERS = {".wcsp": "wcsp", ".wcnf": "wcnf", ".cnf": "wcnf"}
+"""The module that has each format's `read`."""
+COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+
+
+def endings(path: str) -> tuple[str, str]:
+    """Those of the format, and of the compression if there is one."""
+    stem, last = os.path.splitext(path.lower())
+    return (os.path.splitext(stem)[1], last) if last in COMPRESSIONS else (last, "")
+
+
+def is_problem_file(path: str) -> bool:
+    return endings(path)[0] in READERS

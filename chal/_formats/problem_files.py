@@ -1,55 +1,87 @@
-"""Turns a `.wcsp` or `.wcnf` file into a query."""
+"""A problem file, and a run of it that needs no Prolog."""
 
 from __future__ import annotations
 
-from chal._base.errors import LoadError, PrologError
-from chal._base.source import Position
-from chal._base.terms import Named, Term, Var, joined, make_list
-from chal._base.walks import substituted
-from chal._formats.statement import Clause
-from chal._prolog.engine.goals import AT
-from chal._prolog.engine.runtime import Runtime
-from chal._syntax.decoding import read_source
-from chal._syntax.reader import Sentence
+from collections.abc import Generator, Iterator
+from importlib import import_module
+
+from chal._base.errors import LoadError, PrologError, TimeUp, error, undecided
+from chal._base.monitor import Monitor
+from chal._base.source import Source
+from chal._formats import COMPRESSIONS, READERS, endings
+from chal._formats.instance import Instance
+from chal._hierarchy.answers import solutions
+from chal._hierarchy.comparators import comparator_name, comparator_named
+from chal._hierarchy.explanation import Explainer
+from chal._model.solutions import Clash, Solution
+from chal._syntax.decoding import decode, read_bytes
 
 
-def is_problem_file(path: str) -> bool:
-    return path.lower().endswith((".wcsp", ".wcnf"))
+class ProblemFile:
+    """It stands where a query would, and its path is the query's text."""
+
+    warnings = ()
+
+    def __init__(self, path: str, instance: Instance) -> None:
+        self.text = path
+        self._instance = instance
+
+    def run(self, comparator: str | None, monitor: Monitor) -> FileRun:
+        return FileRun(self._instance, comparator_name(comparator or self._instance.comparator), monitor)
 
 
-def problem_query(runtime: Runtime, path: str) -> Sentence:
-    """A query that posts the file's constraints, its wishes at level 0, and labels every variable."""
-    from chal._formats.wcnf import read_wcnf
-    from chal._formats.wcsp import read_wcsp
-
+def read_problem(path: str, monitor: Monitor) -> ProblemFile:
+    """It raises LoadError."""
+    ending, compression = endings(path)
     try:
-        source = read_source(path)
-    except PrologError as error:
-        raise LoadError([error]) from None
-    statement = (read_wcsp if path.lower().endswith(".wcsp") else read_wcnf)(source)
-    names = {f"x({number})": variable for number, variable in statement.variables.items()}
-    shown = {variable: Named(name) for name, variable in names.items()}
-    clauses, goals = statement.clauses, []
-    if all(clause.weight is None for clause in clauses):
-        clauses.append(Clause(("#=", 0, 0), 1, 1))  # without a wish there would be no cost to report
-    for constraint, weight, line in clauses:
-        goal = constraint if weight is None else _library("soft", constraint, 0, weight)
-        goals.append((AT, Position(source, line, 1, substituted(goal, shown.__getitem__)), goal))
-    labelling = _library(statement.labelling, make_list(names.values()))
-    query = (",", _library("maplist", "call", make_list(goals)), labelling)
-    if statement.upper_bound is not None:
-        query = _below(statement.upper_bound, query)
-    return Sentence(query, names, Position(source, 1, 1), path)
+        data = read_bytes(path)
+        source = Source(path, decode(_decompressed(data, path, compression) if compression else data))
+    except PrologError as fault:
+        raise LoadError([fault]) from None
+    return ProblemFile(path, import_module(f"chal._formats.{READERS[ending]}").read(source, monitor))
 
 
-def _library(*goal: Term) -> Term:
-    return (":", "chal", goal)
+def _decompressed(data: bytes, path: str, ending: str) -> bytes:
+    try:
+        return import_module(COMPRESSIONS[ending]).decompress(data)
+    except Exception as fault:  # each library has errors of its own
+        raise error(("syntax_error", "problem_file"), f"{path} is no whole {ending} file: {fault}") from None
 
 
-def _below(bound: int, query: Term) -> Term:
-    """The query, unless its best answers cost `bound` or more."""
-    costs, cost = Var(), Var()
-    reaches = (",", ("=", costs, make_list([("-", 0, cost)])), (">=", cost, bound))
-    is_affordable = ("\\+", reaches) if bound else "fail"
-    best = _library("best", query, make_list([("cost", costs)]))
-    return ("call", joined(",", [best, (";", ("->", is_affordable, "true"), (",", "!", "fail"))]))
+class FileRun:
+    """Iterating gives the best answers lazily, as a run of a query does."""
+
+    level_names: dict[int, str] = {}
+
+    def __init__(self, instance: Instance, comparator: str, monitor: Monitor) -> None:
+        self.clashed = False
+        self._instance = instance
+        self._monitor = monitor
+        self._solutions = self._solve(comparator)
+
+    def __iter__(self) -> Iterator[Solution]:
+        return self._solutions
+
+    def _solve(self, comparator: str) -> Generator[Solution, None, None]:
+        instance, self.clashed = self._instance, True
+        for solution in solutions(
+            instance.model, comparator_named(comparator), self._monitor, instance.extent
+        ):
+            self.clashed = False
+            lost = sum(entry.weight for entry in solution.soft if not entry.kept)
+            if instance.upper_bound is None or lost < instance.upper_bound:
+                yield solution._replace(cost=solution.cost or {0: 0})
+            elif not solution.optimal:
+                if self._monitor.is_out_of_time():
+                    raise TimeUp("time ran out")
+                raise undecided(
+                    "no solution within the gap is under the file's upper bound. Use a smaller gap"
+                )
+            elif comparator == instance.comparator:
+                return  # every other best answer costs as much
+
+    def close(self) -> None:
+        self._solutions.close()
+
+    def failure(self) -> Clash | None:
+        return Explainer(self._instance.model, self._monitor).failure()

@@ -1,1 +1,1 @@
-"""Finds the best kept sets of numbered wishes. It knows no Prolog."""
+"""A model in, answers out. It knows no Prolog, and names no theory."""

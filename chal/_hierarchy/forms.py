@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from chal._base.terms import Term
 from chal._base.walks import variant_key
-from chal._hierarchy.checker import Node
-from chal._hierarchy.oracle import Oracle
 from chal._hierarchy.splitting import entails
+from chal._hierarchy.stores.checker import Prefix
+from chal._hierarchy.stores.oracle import Oracle
 from chal._model.expressions import Literally, fact, read_relation
 from chal._model.formula import Formula
 from chal._model.unknowns import Sort, Unknown, unknowns_in
@@ -21,13 +21,15 @@ _BATCH = 256
 
 
 class _Form(NamedTuple):
-    case: Node
+    case: Prefix
     values: dict[Unknown, Any]  # the variant key of each visible value
     key: tuple[Any, ...]
     constraints: list[Formula] | None  # all that it says, or None if some of that is hidden
 
 
-def distinct_forms(oracle: Oracle, cases: Iterable[Node], visible: Mapping[Unknown, Sort]) -> Iterator[Node]:
+def distinct_forms(
+    oracle: Oracle, cases: Iterable[Prefix], visible: Mapping[Unknown, Sort]
+) -> Iterator[Prefix]:
     """The cases whose projections are neither repeated nor, as far as they show, inside another."""
     cases = iter(cases)
     if not visible:
@@ -58,7 +60,7 @@ def _inside(oracle: Oracle, form: _Form, region: _Form) -> bool:
 
 
 def reduced_form(
-    oracle: Oracle, case: Node, visible: Mapping[Unknown, Sort]
+    oracle: Oracle, case: Prefix, visible: Mapping[Unknown, Sort]
 ) -> tuple[dict[Unknown, Term], Projection]:
     """The values of the visible unknowns, which are ranked greatest first, and what holds of the rest."""
     stores = oracle.checker.stores_at(case)
@@ -74,7 +76,7 @@ def reduced_form(
         )
 
 
-def _form(oracle: Oracle, case: Node, visible: Mapping[Unknown, Sort]) -> _Form:
+def _form(oracle: Oracle, case: Prefix, visible: Mapping[Unknown, Sort]) -> _Form:
     values, projection = reduced_form(oracle, case, visible)
     keys = {unknown: variant_key(value) for unknown, value in values.items()}
     key = (tuple(map(keys.get, visible)), *map(variant_key, projection.constraints + projection.hidden))

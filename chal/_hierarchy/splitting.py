@@ -5,35 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 
-from chal._base.errors import PrologError
-from chal._hierarchy.checker import Node
-from chal._hierarchy.oracle import Oracle
-from chal._hierarchy.pieces import Disjunction, Piece
-from chal._hierarchy.problem import Imposed, Requirement
-from chal._model.formula import AnyOf, Atomic, Formula, all_of, has_disjunction
+from chal._base.errors import Undecided
+from chal._hierarchy.stores.checker import Prefix
+from chal._hierarchy.stores.guards import Branching, Guarded
+from chal._hierarchy.stores.oracle import Oracle
+from chal._model.constraints import Constraint, Imposed
+from chal._model.formula import Formula, all_of, has_disjunction
 
 # How many larger cases are tried before a case is let through. Passing it adds an answer, and loses none.
 _MOST_RIVALS = 64
 _MOST_OPTIONS_TO_PAIR = 12
 
 
-def entails(oracle: Oracle, node: Node, formulas: Iterable[Formula]) -> bool:
-    """Whether the stores show that the formulas hold throughout the node."""
-    stores = oracle.checker.stores_at(node)
-
-    def shown(formula: Formula) -> bool:
-        if isinstance(formula, Atomic):
-            return stores.of(formula.sort).entails(formula)
-        return (any if isinstance(formula, AnyOf) else all)(map(shown, formula.parts))
-
+def entails(oracle: Oracle, prefix: Prefix, formulas: Iterable[Formula]) -> bool:
+    """Whether the stores show that the formulas hold wherever the prefix does."""
     try:
-        return all(map(shown, formulas))
-    except PrologError:  # a solver that gives up has shown nothing
+        return all(map(oracle.checker.stores_at(prefix).entails, formulas))
+    except Undecided:  # a solver that gives up has shown nothing
         return False
 
 
-def constraints_of(pieces: Iterable[Piece]) -> list[Formula]:
-    return [formula for piece in pieces for _, formula in piece.units]
+def constraints_of(guards: Iterable[Guarded]) -> list[Formula]:
+    return [formula for guarded in guards for _, formula in guarded.units]
 
 
 class Splitter:
@@ -45,28 +38,28 @@ class Splitter:
 
     def __init__(self, oracle: Oracle, imposed: Imposed) -> None:
         self._oracle = oracle
-        self._owners: dict[Piece, Requirement] = {}
-        self._undecided: list[Disjunction] = []
-        self._overlaps: dict[Disjunction, bool] = {}
+        self._owners: dict[Guarded, Constraint] = {}
+        self._undecided: list[Branching] = []
+        self._overlaps: dict[Branching, bool] = {}
         start = oracle.base()
         for owner, formula in imposed:
-            piece = oracle.piece(formula, split=has_disjunction(formula))
-            if piece not in self._owners and isinstance(start, Node):
-                self._owners[piece] = owner
-                self._undecided += piece.disjunctions
-                start = oracle.checker.extend(start, piece)
+            guarded = oracle.guarded(formula, split=has_disjunction(formula))
+            if guarded not in self._owners and isinstance(start, Prefix):
+                self._owners[guarded] = owner
+                self._undecided += guarded.disjunctions
+                start = oracle.checker.extend(start, guarded)
         self._start = start
 
-    def imposed(self, case: Node) -> Imposed:
+    def imposed(self, case: Prefix) -> Imposed:
         """What the case chose of each constraint."""
-        chosen: dict[Piece, list[Piece]] = {}
-        for piece in case.pieces():
-            if piece.whole in self._owners:
-                chosen.setdefault(piece.whole, []).append(piece)
-        return [(self._owners[whole], all_of(constraints_of(pieces))) for whole, pieces in chosen.items()]
+        chosen: dict[Guarded, list[Guarded]] = {}
+        for guarded in case.guards():
+            if guarded.whole in self._owners:
+                chosen.setdefault(guarded.whole, []).append(guarded)
+        return [(self._owners[whole], all_of(constraints_of(guards))) for whole, guards in chosen.items()]
 
-    def cases(self) -> Iterator[Node]:
-        if not isinstance(self._start, Node):
+    def cases(self) -> Iterator[Prefix]:
+        if not isinstance(self._start, Prefix):
             return
         seen: set[int] = set()
         for case in self._oracle.checker.cases(self._start, self._undecided, self._unless_entailed):
@@ -76,27 +69,27 @@ class Splitter:
                 if entailed == case.mask or not self._inside_another(self._start, case, entailed):
                     yield case
 
-    def _overlapping(self, disjunction: Disjunction) -> bool:
+    def _overlapping(self, disjunction: Branching) -> bool:
         """Whether two of its options might hold at once. If not, choosing one rules out the rest."""
         if disjunction not in self._overlaps:
             options, extend, base = disjunction.options, self._oracle.checker.extend, self._oracle.base()
             self._overlaps[disjunction] = len(options) > _MOST_OPTIONS_TO_PAIR or any(
-                isinstance(base, Node)
-                and isinstance(one := extend(base, first), Node)
-                and isinstance(extend(one, second), Node)
+                isinstance(base, Prefix)
+                and isinstance(one := extend(base, first), Prefix)
+                and isinstance(extend(one, second), Prefix)
                 for first, second in combinations(options, 2)
             )
         return self._overlaps[disjunction]
 
-    def _unless_entailed(self, node: Node, disjunction: Disjunction) -> Sequence[Piece]:
+    def _unless_entailed(self, prefix: Prefix, disjunction: Branching) -> Sequence[Guarded]:
         """An option that holds already is enough: every other choice would only narrow the case."""
         if self._overlapping(disjunction):
             for option in disjunction.options:
-                if not option.disjunctions and entails(self._oracle, node, constraints_of([option])):
+                if not option.disjunctions and entails(self._oracle, prefix, constraints_of([option])):
                     return [option]
         return disjunction.options
 
-    def _entailed_options(self, case: Node) -> int:
+    def _entailed_options(self, case: Prefix) -> int:
         entailed, pending = case.mask, list(self._undecided)
         while pending:
             disjunction = pending.pop()
@@ -110,12 +103,12 @@ class Splitter:
                     pending += option.disjunctions
         return entailed
 
-    def _inside_another(self, start: Node, case: Node, entailed: int) -> bool:
-        def entailed_only(node: Node, disjunction: Disjunction) -> list[Piece]:
+    def _inside_another(self, start: Prefix, case: Prefix, entailed: int) -> bool:
+        def entailed_only(prefix: Prefix, disjunction: Branching) -> list[Guarded]:
             options = [option for option in disjunction.options if option.bit & entailed]
             return sorted(options, key=lambda option: bool(option.bit & case.mask))
 
-        chosen = case.pieces()[start.depth :]
+        chosen = case.guards()[start.depth :]
         rivals = self._oracle.checker.cases(start, self._undecided, entailed_only)
         return any(
             not entails(self._oracle, rival, constraints_of(p for p in chosen if not p.bit & rival.mask))

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from chal._base.errors import PrologError
-from chal._base.terms import Rational, joined, split_list
+from chal._base.terms import Rational, joined, rational, split_list
 from chal._model.expressions import Expr, read_objective
 from chal._model.formula import TRUE, Formula, Norm, Objective, all_of
 from chal._model.unknowns import INTEGER, REAL, Scope, Sort
@@ -33,7 +33,8 @@ class Deviation(NamedTuple):
 
     def distance(self, value: Rational) -> Rational:
         under = 0 if self.low is None else self.low - value
-        return max(0, under, 0 if self.high is None else value - self.high)
+        distance = max(0, under, 0 if self.high is None else value - self.high)
+        return rational(distance) if isinstance(distance, Fraction) else distance
 
     def within(self, distance: Rational) -> Formula:
         objective = self.quantity.objective

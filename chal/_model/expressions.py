@@ -13,10 +13,11 @@ Prolog, Python and answers all use this form, with the operators of the language
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeAlias
 
-from chal._base.errors import type_error
+from chal._base.errors import PrologError, type_error
 from chal._base.recursion import Recursion, unwind
 from chal._base.terms import Rational, Term
 from chal._model.formula import Formula, Objective, all_of, any_of, negation
@@ -25,23 +26,34 @@ from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Scope, Sort, Unknown
 Expr: TypeAlias = Any
 
 
-def read(constraint: Expr, scope: Scope) -> Formula:
-    """The normal form of a constraint."""
+def read(constraint: Expr, scope: Scope, general: bool = False) -> Formula:
+    """The normal form of a constraint.
+
+    A relation in which values have replaced some unknowns may have a third member that still has them. With
+    `general`, that one is read wherever it can be.
+    """
     if type(constraint[0]) is Sort:
-        return read_relation(constraint[0], constraint[1], scope)
-    return unwind(_joined(constraint, scope, False))
+        return _relation(constraint, scope, general)
+    return unwind(_joined(constraint, scope, general, False))
 
 
-def _joined(constraint: Expr, scope: Scope, negated: bool) -> Recursion[Formula]:
+def _relation(constraint: Expr, scope: Scope, general: bool) -> Formula:
+    if general and len(constraint) == 3:
+        with suppress(PrologError):  # a value stood where no unknown can, as in x^N or 1..N
+            return read_relation(constraint[0], constraint[2], scope)
+    return read_relation(constraint[0], constraint[1], scope)
+
+
+def _joined(constraint: Expr, scope: Scope, general: bool, negated: bool) -> Recursion[Formula]:
     connective = constraint[0]
     negated ^= connective == "\\+"
     parts = []
     for part in constraint[1:]:
         if type(part[0]) is Sort:
-            formula = read_relation(part[0], part[1], scope)
+            formula = _relation(part, scope, general)
             parts.append(negation(formula) if negated else formula)
         else:
-            parts.append((yield _joined(part, scope, negated)))
+            parts.append((yield _joined(part, scope, general, negated)))
     return any_of(parts) if (connective == ";") != negated else all_of(parts)
 
 

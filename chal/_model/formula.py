@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, Literal, Protocol, TypeAlias
 
-from chal._base.terms import Rational, Term
+from chal._base.terms import Rational
 from chal._model.unknowns import Sort, Unknown
 
 
@@ -27,13 +27,6 @@ class Atomic:
     def negated(self) -> Formula:
         """What `\\+` makes of it."""
         raise NotImplementedError
-
-    def as_smt(self, name: Callable[[Term], str]) -> str | None:
-        """The constraint in SMT-LIB's linear real arithmetic, if it has a form there that is as satisfiable.
-
-        `name` gives the text for an unknown, or for a ground term that stands as a symbol.
-        """
-        return None
 
 
 class AllOf:

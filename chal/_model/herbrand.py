@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from typing import Any
 
 from chal._base.terms import Term
+from chal._base.walks import compare
 from chal._model.formula import Atomic, Formula
-from chal._model.unknowns import HERBRAND, Scope, Unknown, unknowns_in
+from chal._model.unknowns import HERBRAND, Scope, Unknown, replace_unknowns, unknowns_in
 
 
 class Match(Atomic):
@@ -23,14 +25,12 @@ class Match(Atomic):
     def unknowns(self) -> list[Unknown]:
         return self._unknowns
 
+    def holds(self, values: Mapping[Unknown, Any]) -> bool:
+        left, right = (replace_unknowns(side, values.__getitem__) for side in (self.left, self.right))
+        return (compare(left, right) == 0) == self.equal
+
     def negated(self) -> Formula:
         return Match(self.left, self.right, not self.equal)
-
-    def as_smt(self, name: Callable[[Term], str]) -> str | None:
-        sides = self.left, self.right
-        if any(type(side) is tuple and unknowns_in(side) for side in sides):
-            return None
-        return f"({'=' if self.equal else 'distinct'} {' '.join(map(name, sides))})"
 
 
 def read_relation(goal: Term, scope: Scope) -> Formula:

@@ -1,20 +1,58 @@
 """Answers as data. Text, JSON, HTML and the Python API are views of these.
 
-Their terms are detached from the machine: dereferenced, with a Named for each variable, and the plain
-term (`r1`, `c(2)`) for each named unknown.
+Their terms are detached from any solver: dereferenced, with a Named for each variable, and the plain term
+(`r1`, `c(2)`) for each named unknown.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Literal, NamedTuple
 
-from chal._base.terms import Term
-from chal._model.verdicts import Clash, Cost, RequiredEntry, SoftEntry
+from chal._base.source import Position
+from chal._base.terms import Rational, Term, rational
 
+Cost = Rational | tuple[Rational, int]
 Status = Literal["complete", "limit", "timeout", "error"]
 
-__all__ = ["Clash", "Cost", "RequiredEntry", "SoftEntry", "Solution", "Status"]
+
+def added_costs(costs: Iterable[Mapping[int, Cost]]) -> dict[int, Cost]:
+    """The costs of hierarchies that were solved one after another, level by level."""
+    total: dict[int, Cost] = {}
+    for cost in costs:
+        for level, figure in cost.items():
+            before = total.get(level)
+            if isinstance(before, tuple) and isinstance(figure, tuple):
+                figure = (figure[0], before[1] + figure[1]) if before[0] == figure[0] else max(before, figure)
+            elif before is not None and not isinstance(before, tuple) and not isinstance(figure, tuple):
+                figure = rational(before + figure)
+            total[level] = figure
+    return dict(sorted(total.items()))
+
+
+class SoftEntry(NamedTuple):
+    constraint: Term  # as the user wrote it; an objective is `minimize(E)` or `maximize(E)`, and is kept
+    level: int
+    weight: Rational
+    kept: bool
+    where: Position | None
+    error: Rational | None  # under a metric comparator, if it is the same throughout the answer
+    varies: bool = False  # whether a metric comparator misses it by more at some points than at others
+    name: Term = None
+
+
+class RequiredEntry(NamedTuple):
+    constraint: Term
+    where: Position | None
+    name: Term = None
+
+
+class Clash(NamedTuple):
+    """A minimal set of constraints that rules out a wish, or that cannot hold at all."""
+
+    soft: list[int]  # indexes into the list of soft entries
+    required: list[RequiredEntry]
+    missing: str = ""  # "timeout" or "undecided" if the search was given up; the lists are then empty
 
 
 class Solution(NamedTuple):
@@ -30,3 +68,5 @@ class Solution(NamedTuple):
     # By index into `soft`, for dropped wishes. It does its work when called, which may be at any later
     # time. Under a metric comparator a wish that fails in only part of the answer has no clash.
     explain: Callable[[], dict[int, Clash]]
+    bound: Mapping[int, Cost] = {}  # unless optimal: no answer does better, up to the first open level
+    is_weighed: bool = True  # whether the cost says more than the counts of kept wishes do

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, Protocol
 
+from chal._base.errors import type_error
 from chal._base.terms import Named, Rational, Term
+from chal._base.walks import is_cyclic
 
+_DEPTH_TO_SUSPECT_A_CYCLE = 50_000
 _DIGITS = re.compile(r"(\d{1,100})")
 
 
@@ -75,3 +79,32 @@ def natural_key(name: str) -> tuple[Any, ...]:
     parts: list[Any] = _DIGITS.split(name)
     parts[1::2] = map(int, parts[1::2])
     return tuple(parts)
+
+
+def rebuilt(term: Term, kinds: type | tuple[type, ...], replace: Callable[[Any], Term]) -> Term:
+    """The term with `replace(leaf)` for each leaf of these kinds. A compound that it gives is rebuilt too."""
+    parents = []
+    parts: list[Term] = []
+    remaining = iter((term,))
+    while True:
+        for part in remaining:
+            if isinstance(part, kinds):
+                part = replace(part)
+            if type(part) is tuple:
+                parents.append((parts, remaining))
+                if len(parents) == _DEPTH_TO_SUSPECT_A_CYCLE and is_cyclic(part):
+                    raise type_error("acyclic_term", "...", "a constraint cannot be a cyclic term")
+                parts, remaining = [], iter(part)
+                break
+            parts.append(part)
+        else:
+            if not parents:
+                return parts[0]
+            compound = tuple(parts)
+            parts, remaining = parents.pop()
+            parts.append(compound)
+
+
+def replace_unknowns(term: Term, replace: Callable[[Any], Term]) -> Term:
+    """A closed term with `replace(unknown)` for each unknown."""
+    return rebuilt(term, Unknown, replace)

@@ -12,12 +12,12 @@ from itertools import product
 from math import prod
 from typing import NamedTuple, TypeAlias
 
+from chal._base.errors import undecided
 from chal._model.integer.constraints import IntegerConstraint
 from chal._model.integer.expressions import Assignment
 from chal._model.unknowns import Unknown
 from chal._semirings.algebra import Value
 from chal._semirings.restrictions import SoftProblem
-from chal._theories.integer.optimisers.problem import DoesNotFit
 from chal._theories.integer.store import IntegerStore
 
 Front: TypeAlias = tuple[Value, ...]
@@ -32,7 +32,7 @@ class _Table(NamedTuple):
 
 
 class Elimination:
-    """Making one solves the problem. It raises DoesNotFit if its tables would exceed `most_cells`.
+    """Making one solves the problem. It raises Undecided if its tables would exceed `most_cells`.
 
     The `shown` unknowns are eliminated last, so that their best assignments come without backtracking.
     """
@@ -166,7 +166,7 @@ def _order(
         members = [unknown for unknown in scope if unknown in sizes]
         most_cells -= prod(map(sizes.__getitem__, members)) if len(members) < 32 else most_cells + 1
         if most_cells < 0:
-            raise DoesNotFit
+            raise undecided("the tables of bucket elimination would be too large")
         for unknown in members:
             neighbours[unknown].update(members)
     unknowns = list(sizes)
@@ -188,7 +188,7 @@ def _order(
         if unknown in neighbours and entry == rank(unknown):
             most_cells -= entry[1]
             if most_cells < 0:
-                raise DoesNotFit
+                raise undecided("the tables of bucket elimination would be too large")
             order.append(unknown)
             others = neighbours.pop(unknown) - {unknown}
             for other in others:

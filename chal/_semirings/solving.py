@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
 from math import prod
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
-from chal._base.errors import TimeUp
+from chal._backends.contract import Result
+from chal._base.errors import TimeUp, Undecided
 from chal._base.monitor import Monitor
 from chal._base.search_tree import SearchNode
 from chal._base.terms import Term
@@ -22,8 +23,6 @@ from chal._semirings.elimination import Elimination
 from chal._semirings.functions import NoValue
 from chal._semirings.restrictions import SoftProblem
 from chal._semirings.searching import SoftSearch
-from chal._theories.contract import Optimum
-from chal._theories.integer.optimisers.problem import DoesNotFit
 from chal._theories.integer.store import IntegerStore
 
 SMALL = 5000  # assignments; so few are searched at once, and come out in ascending order
@@ -67,9 +66,9 @@ class SoftSolver:
         if (optima := self._optima(())) is None:
             return self._sum(self._search(()))
         for optimum, _ in optima:
-            if not optimum.proven:
+            if optimum.status == "feasible":
                 raise TimeUp("time ran out")
-            return problem.value(optimum.witness)
+            return problem.value(cast(Assignment, optimum.values))
         return semiring.zero
 
     def projection(self, unknowns: Sequence[Unknown]) -> Iterator[tuple[Assignment, Value]]:
@@ -104,15 +103,15 @@ class SoftSolver:
     def _elimination(self, shown: Sequence[Unknown]) -> Elimination | None:
         is_weighted = isinstance(self._problem.semiring, Weighted)
         most_cells = CELLS_TO_ELIMINATE_IF_WEIGHTED if is_weighted else CELLS_TO_ELIMINATE
-        with suppress(DoesNotFit, NoValue):
+        with suppress(Undecided, NoValue):
             if not self._suits_search(shown):
                 return Elimination(
                     self._problem, self._required, self._store, dict.fromkeys(shown), most_cells
                 )
         return None
 
-    def _optima(self, shown: Sequence[Unknown]) -> Iterator[tuple[Optimum, list[IntegerConstraint]]] | None:
-        with suppress(DoesNotFit, NoValue):
+    def _optima(self, shown: Sequence[Unknown]) -> Iterator[tuple[Result, list[IntegerConstraint]]] | None:
+        with suppress(Undecided, NoValue):
             if isinstance(self._problem.semiring, Weighted) and not self._suits_search(shown):
                 return weighted.optima(self._problem, self._required, self._store)
         return None
@@ -164,12 +163,12 @@ class SoftSolver:
         yield from (Best(point, value, True) for point, value in reaching)
 
     def _best_of_optima(
-        self, unknowns: Sequence[Unknown], optima: Iterator[tuple[Optimum, list[IntegerConstraint]]]
+        self, unknowns: Sequence[Unknown], optima: Iterator[tuple[Result, list[IntegerConstraint]]]
     ) -> Iterator[Best]:
         store, seen = self._store, set()
         search = self._search(unknowns, self._problem._replace(functions=(), unknowns=()))
         for optimum, kept in optima:
-            value = self._problem.value(optimum.witness)
+            value = self._problem.value(cast(Assignment, optimum.values))
 
             def others(kept: list[IntegerConstraint] = kept) -> Iterator[Assignment]:
                 mark = store.trail.mark()
@@ -177,11 +176,11 @@ class SoftSolver:
                     yield from (point for point, _ in search.solutions(lambda value: True))
                 store.trail.undo(mark)
 
-            search.guide = optimum.witness
-            for point in chain([optimum.witness], others()):
+            search.guide = cast(Assignment, optimum.values)
+            for point in chain([cast(Assignment, optimum.values)], others()):
                 if (row := tuple(point[unknown] for unknown in unknowns)) not in seen:
                     seen.add(row)
-                    yield Best(point, value, optimum.proven)
+                    yield Best(point, value, optimum.status == "optimal")
 
     def _recorded(self, named: Sequence[tuple[Term, Unknown]], answers: Iterator[Best]) -> Iterator[Best]:
         """Draw answers that took no search of ours as a tree with no failures."""

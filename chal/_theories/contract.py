@@ -1,13 +1,13 @@
-"""The one contract that every constraint sort keeps.
+"""The one contract that every theory's store keeps.
 
 Terms that cross it are closed: fully dereferenced and acyclic, with an Unknown in place of each logic
-variable. A solver that gives up raises `errors.undecided`, and one that runs out of time raises TimeUp.
+variable. A solver that gives up raises Undecided, and one that runs out of time raises TimeUp.
 After an exception or a False result, the caller undoes the trail before it uses a store again.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from chal._base.terms import Rational, Term
@@ -15,11 +15,16 @@ from chal._model.formula import Atomic, Formula, Objective
 from chal._model.unknowns import Unknown
 
 
-class Bound(NamedTuple):
-    """A greatest lower bound; `value` is None if there is none."""
+class Minimum(NamedTuple):
+    """A greatest lower bound; `value` is None if there is none.
+
+    A `face`, if the store gives one, implies that the objective is at most the value, and holds at each of
+    the store's solutions that attains it.
+    """
 
     value: Rational | None
     attained: bool
+    face: Formula | None = None
 
 
 class Projection(NamedTuple):
@@ -41,7 +46,7 @@ class Store(Protocol):
     """
 
     def add(self, formula: Formula, reason: int = 0) -> bool:
-        """Add an Atomic, or any formula of this sort if it `takes_formulas`; False if inconsistent.
+        """Add an Atomic, or any integer or Boolean formula; False if inconsistent.
 
         `reason` is a bit set that the caller uses to tell its constraints apart.
         """
@@ -68,42 +73,14 @@ class Store(Protocol):
         `as_basis` asks for the reduced Gröbner basis where the usual form is another.
         """
 
-    def minimum(self, expression: Objective) -> Bound:
-        """The exact infimum over the solutions. The store stays as it is."""
+    def minimum(self, expression: Objective) -> Minimum:
+        """The exact infimum over the solutions, where it must be defined. The store stays as it is."""
 
+    def constant(self, objective: Objective) -> Rational | None:
+        """The objective's value, if it is the same in every solution."""
 
-Goal = Mapping[int, int] | Objective
-"""Something to minimise: an expression, or the sum of the weights of the wishes that do not hold."""
+    def point(self, unknowns: Sequence[Unknown]) -> dict[Unknown, Term]:
+        """The values in one solution: the same on every run, and rational if they can be.
 
-
-class Optimum(NamedTuple):
-    holding: frozenset[int]  # the wishes that one solution satisfies
-    costs: tuple[Rational, ...]  # one for each goal
-    proven: bool  # False if time ran out first
-    witness: Mapping[Unknown, int]  # that solution, if the sort's labelling can use it
-
-
-class Search(Protocol):
-    """The solutions of a part that minimise a list of goals, lexicographically."""
-
-    def next(self) -> Optimum | None:
-        """An optimum that meets every `want` so far, at the costs of the first; None if there is none.
-
-        If time runs out in the first call, it gives the best found, or raises TimeUp if there is none.
+        A symbol that nothing determines is left out. The store stays as it is.
         """
-
-    def want(self, wishes: Collection[int]) -> None:
-        """From now on at least one of these wishes has to hold."""
-
-
-class Optimiser(Protocol):
-    def search(self, goals: Sequence[Goal], forced: Collection[int]) -> Search:
-        """Search among the solutions in which every `forced` wish holds. There may be no goals."""
-
-
-class Unbounded(Exception):
-    """The goal at this place in a search's list has no minimum."""
-
-    def __init__(self, goal: int) -> None:
-        super().__init__(goal)
-        self.goal = goal

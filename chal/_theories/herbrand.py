@@ -8,8 +8,8 @@ from typing import Any
 from chal._base.terms import Term
 from chal._base.trail import Trail
 from chal._model.formula import Objective
-from chal._model.unknowns import Unknown, unknowns_in
-from chal._theories.contract import Bound, Projection
+from chal._model.unknowns import Unknown, replace_unknowns, unknowns_in
+from chal._theories.contract import Minimum, Projection
 
 _Difference = tuple[Term, Term, int]
 
@@ -62,8 +62,7 @@ class HerbrandStore:
         return bound
 
     def _value(self, term: Term) -> Term:
-        term = self._followed(term)
-        return (term[0], *map(self._value, term[1:])) if type(term) is tuple else term
+        return replace_unknowns(term, self._followed)
 
     def _lacking(self, left: Term, right: Term, reason: int = 0) -> list[tuple[Unknown, Term]] | None:
         """The bindings that would make the terms equal, or None if none would."""
@@ -123,10 +122,19 @@ class HerbrandStore:
             for left, right, _ in self._differences:
                 # An unknown that nothing visible reaches is free to make the two sides differ.
                 lacking = self._lacking(left, right)
-                if lacking and all(reached.issuperset(unknowns_in(("=", *pair))) for pair in lacking):
+                if lacking and all(
+                    reached.issuperset(unknowns_in(self._value(("=", *pair)))) for pair in lacking
+                ):
                     goals.append(("\\=", self._value(left), self._value(right)))
         plain = [goal for goal in goals if shown.issuperset(unknowns_in(goal))]
         return Projection(plain, [goal for goal in goals if not shown.issuperset(unknowns_in(goal))], [])
 
-    def minimum(self, expression: Objective) -> Bound:
+    def point(self, unknowns: Sequence[Unknown]) -> dict[Unknown, Term]:
+        values = {unknown: self._value(unknown) for unknown in unknowns}
+        return {unknown: value for unknown, value in values.items() if not unknowns_in(value)}
+
+    def constant(self, objective: Objective) -> None:
+        raise TypeError("symbols are no numbers")
+
+    def minimum(self, expression: Objective) -> Minimum:
         raise TypeError("symbols have no order")

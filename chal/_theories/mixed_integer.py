@@ -35,7 +35,7 @@ def mixed_minimum(
             trail.undo(mark)
             if branch is not None and not _added(store, branch):
                 continue
-            least, attained = store.minimum(objective)
+            least, attained, _ = store.minimum(objective)
             if least is None:
                 return None, []
             if best is not None and least >= best[0]:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from chal._base.monitor import Monitor
+from chal._base.terms import Term
 from chal._base.trail import Trail
-from chal._model.formula import Atomic, Formula, atomics
+from chal._model.formula import AnyOf, Atomic, Formula, Objective, atomics
 from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Sort, Unknown
-from chal._theories.contract import Projection, Store
+from chal._theories.contract import Minimum, Projection, Store
 
 _TAKE_FORMULAS = (INTEGER, BOOLEAN)  # their stores take disjunctions too
 
@@ -71,6 +72,22 @@ class Stores:
 
     def conflict(self) -> int | None:
         return None if self._failed is None else self._failed.conflict()
+
+    def minimum(self, objective: Objective) -> Minimum:
+        return self.of(objective.sort).minimum(objective)
+
+    def entails(self, formula: Formula) -> bool:
+        """Whether the stores show that it holds throughout. A disjunction needs one part that does."""
+        if isinstance(formula, Atomic):
+            return self.of(formula.sort).entails(formula)
+        return (any if isinstance(formula, AnyOf) else all)(map(self.entails, formula.parts))
+
+    def point(self, unknowns: Mapping[Unknown, Sort]) -> dict[Unknown, Term]:
+        """The values of some unknowns in one solution."""
+        values: dict[Unknown, Term] = {}
+        for sort in dict.fromkeys(unknowns.values()):
+            values.update(self.of(sort).point([unknown for unknown in unknowns if unknowns[unknown] is sort]))
+        return values
 
     def project(self, visible: Mapping[Unknown, Sort], as_basis: bool = False) -> Projection:
         """What all the stores say of some undetermined unknowns, ranked greatest first."""

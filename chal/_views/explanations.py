@@ -8,13 +8,10 @@ from typing import NamedTuple
 
 from chal._base.source import Position
 from chal._base.terms import Named, Term, make_list, operands, split_list
-from chal._hierarchy.comparators import comparator_named
 from chal._model.solutions import Clash, RequiredEntry, SoftEntry, Solution
-from chal._views.notation import Notation, is_objective, place
+from chal._views.notation import Notation, gap_text, is_objective, place
 from chal._views.outcome import Clashes
 
-# Under these the cost only repeats what the counts and the dropped wishes say.
-_COUNTING_COMPARATORS = ("locally_predicate_better", "satisfied_count")
 _GIVEN_UP = {
     "timeout": "time ran out",
     "undecided": "a solver gave up",
@@ -47,17 +44,18 @@ class Reason(NamedTuple):
 
 def score(solution: Solution, notation: Notation) -> str:
     """Such as `keeps 4 of 4 at level 0, 0 of 4 at level 1`; empty for an answer of plain Prolog."""
-    objectives = {entry.level: entry for entry in solution.soft if is_objective(entry)}
-    posted = Counter(entry.level for entry in solution.soft if entry.level not in objectives)
-    kept = Counter(entry.level for entry in solution.soft if entry.kept)
+    sizes = Counter(entry.level for entry in solution.soft)
+    objectives = {one.level: one for one in solution.soft if is_objective(one) and sizes[one.level] == 1}
+    posted = Counter(entry.level for entry in solution.soft if not is_objective(entry))
+    kept = Counter(entry.level for entry in solution.soft if entry.kept and not is_objective(entry))
     counts = [f"{kept[level]} of {posted[level]} at {notation.level(level)}" for level in sorted(posted)]
     parts = ["keeps " + ", ".join(counts)] if counts else []
     costs = [
         f"{notation.cost(cost)} at {notation.level(level)}"
         for level, cost in solution.cost.items()
-        if level not in objectives and cost
+        if level not in objectives and (cost or sizes[level] > posted[level])
     ]
-    if costs and solution.comparator not in _COUNTING_COMPARATORS:
+    if costs and solution.is_weighed:
         parts.append("cost " + ", ".join(costs))
     parts += [
         f"{notation.wish(entry)} reaches {notation.cost(solution.cost[level])}"
@@ -67,9 +65,15 @@ def score(solution: Solution, notation: Notation) -> str:
     return "; ".join(parts)
 
 
-def varies(entry: SoftEntry, solution: Solution) -> bool:
-    """Whether a metric comparator misses the wish by more at some points than at others, maybe by nothing."""
-    return not entry.kept and entry.error is None and comparator_named(solution.comparator).method == "metric"
+def doubt(solution: Solution, notation: Notation) -> str:
+    """What is known of an answer that is not proven optimal."""
+    note = "the best found, not proven optimal"
+    for level, bound in solution.bound.items():
+        cost = solution.cost.get(level)
+        if bound != cost:
+            note += f"; the bound at {notation.level(level)} is {notation.cost(bound)}"
+            return note + gap_text(cost, bound)
+    return note
 
 
 def reasons(solution: Solution, clashes: Clashes, notation: Notation) -> list[Reason]:
@@ -79,7 +83,7 @@ def reasons(solution: Solution, clashes: Clashes, notation: Notation) -> list[Re
     for index, entry in sorted(dropped, key=lambda pair: pair[1].level):
         clash = clashes.get(index)
         blamed = [] if clash is None else culprits(clash, solution.soft, notation)
-        is_measured = entry.error is not None or varies(entry, solution)
+        is_measured = entry.error is not None or entry.varies
         verdicts = []
         if is_measured:
             amount = VARYING if entry.error is None else f"by {notation.value(entry.error)}"
@@ -92,7 +96,7 @@ def reasons(solution: Solution, clashes: Clashes, notation: Notation) -> list[Re
             verdicts.append(f"is not explained: {_GIVEN_UP[clash.missing]} before a clash was found")
         else:
             verdicts.append("clashes with" if blamed else "can never hold")
-        verb = "does not always keep" if varies(entry, solution) else "drops"
+        verb = "does not always keep" if entry.varies else "drops"
         found.append(Reason(verb, _cited(entry, "", notation), " and ".join(verdicts), blamed))
     return found
 

@@ -41,6 +41,8 @@ class JsonStream:
             "cost": {str(level): notation.cost(cost) for level, cost in solution.cost.items()},
             "optimal": solution.optimal,
         }
+        if not solution.optimal:
+            record["bound"] = {str(level): notation.cost(bound) for level, bound in solution.bound.items()}
         if digits := certified_digits(solution):
             record["digits"] = digits
         if solution.remarks:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from fractions import Fraction
+from typing import Any
 
 from chal._base.source import Position
 from chal._base.terms import Term
@@ -14,6 +15,14 @@ from chal._syntax.operators import Operators
 from chal._syntax.writer import format_constraint, format_term
 
 _REMEMBERED_WISHES = 100_000
+
+
+def gap_text(cost: Any, bound: Any) -> str:
+    """Such as `, a gap of 2.5%`, if that has a meaning."""
+    if not (isinstance(cost, int | Fraction) and isinstance(bound, int | Fraction) and cost):
+        return ""
+    percentage: Any = min(100 * abs(1 - Fraction(bound) / cost), 10**9)
+    return f", a gap of {float(percentage):.3g}%"
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:

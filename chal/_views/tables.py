@@ -7,7 +7,7 @@ from itertools import groupby
 
 from chal._base.source import Position
 from chal._model.solutions import Solution
-from chal._views.explanations import VARYING, varies
+from chal._views.explanations import VARYING
 from chal._views.markup import Content, Markup, markup, tag
 from chal._views.notation import Notation, counted, is_objective
 from chal._views.text import caveats
@@ -119,7 +119,7 @@ class Grid:
         if entry.kept:
             return tag("td", "✓", class_="kept", title="kept")
         missed = f" by {shortened(self._notation.value(entry.error), 24)}" if entry.error else None
-        if varies(entry, group.first):
+        if entry.varies:
             return tag("td", "✗ varies", class_="dropped", title=f"missed {VARYING}")
         return tag("td", "✗", missed, class_="dropped", title="dropped")
 

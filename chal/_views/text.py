@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from chal._model.solutions import Solution
 from chal._syntax.quoting import SYMBOL_CHARACTERS
-from chal._views.explanations import VARYING, explanation, failure_explanation, score, varies
+from chal._views.explanations import VARYING, doubt, explanation, failure_explanation, score
 from chal._views.notation import Notation, certified_digits, counted
 from chal._views.outcome import Clashes, Endings, Outcome
 from chal._views.summary import SUMMARY_COLUMNS, summary
@@ -53,7 +53,7 @@ def caveats(solution: Solution, notation: Notation) -> list[str]:
         notes.append("hidden constraints remain: " + ", ".join(shown))
     notes += solution.remarks
     if not solution.optimal:
-        notes.append("the best found in the time allowed, not proven optimal")
+        notes.append(doubt(solution, notation))
     return notes
 
 
@@ -66,7 +66,7 @@ def trade_off_notes(solution: Solution, notation: Notation, label: str = "") -> 
         for entry in dropped:
             if entry.error:
                 notes.append(f"misses {notation.wish(entry)} by {notation.value(entry.error)}")
-            elif varies(entry, solution):
+            elif entry.varies:
                 notes.append(f"misses {notation.wish(entry)} {VARYING}")
             else:
                 notes.append(f"drops {notation.wish(entry)}")

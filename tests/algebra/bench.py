@@ -63,7 +63,7 @@ class Bench:
         return written(self.projection(names).constraints)
 
     def minimum(self, text):
-        return tuple(self.store.minimum(read_objective(REAL, parse(text), self)))
+        return tuple(self.store.minimum(read_objective(REAL, parse(text), self)))[:2]
 
 
 def written(goals):

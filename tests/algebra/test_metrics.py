@@ -7,7 +7,9 @@ import pytest
 import z3
 
 from chal._base.errors import PrologError
-from chal._theories.real import metrics
+from chal._model.deviations import deviation_of, total_error
+from chal._model.formula import conjuncts
+from chal._model.unknowns import REAL
 from tests.algebra.bench import SEEDS, Bench, parse
 from tests.algebra.oracle import RELATIONS, linear_goal, meaning, model_of, satisfiable, to_z3
 
@@ -34,13 +36,23 @@ def problem(seed, relations):
     return bench, meaning(*required), wishes
 
 
+def deviation(bench, wish):
+    return deviation_of((REAL, parse(wish)), bench)
+
+
+def least_error(bench, norm, wishes):
+    return bench.store.minimum(
+        total_error(norm, [(deviation(bench, wish), weight) for wish, weight in wishes], [], bench)
+    )
+
+
 def solve(bench, norm, wishes):
     before = bench.shown(NAMES)
-    least = metrics.least_error(bench.store, norm, [(bench.read(wish), weight) for wish, weight in wishes])
+    least = least_error(bench, norm, wishes)
     assert bench.shown(NAMES) == before
     if not least.attained:
         return least.value, None
-    assert all(map(bench.store.add, least.constraints))
+    assert all(map(bench.store.add, conjuncts(least.face)))
     values = [z3.Real(name) == value for name, value in bench.values().items()]
     return least.value, z3.And(meaning(*bench.projection(NAMES).constraints), *values)
 
@@ -73,7 +85,6 @@ def test_squares(seed):
         required, sum((error - own) * (weight * own) for error, weight, own in rows) < 0
     )
     assert not holds_somewhere(z3.And(required, *(error == own for error, _, own in rows)) != optimal)
-    assert [metrics.fixed_error(bench.store, bench.read(wish)) for wish, _ in wishes] == best
 
 
 @pytest.mark.parametrize("norm", ["sum", "max", "squares"])
@@ -90,25 +101,8 @@ def test_a_nonlinear_store_is_solved_or_refused(norm):
         solve(Bench("{a*a = 4}"), norm, [("{a = 3}", 1)])
 
 
-def test_what_can_be_measured():
-    goals = ["{x = 1}", "alg:x >= y", "{1 = 2}", "{x < 1}", "{x =\\= 1}", "{x*y = 1}", "{x = 1, y = 1}"]
-    assert [metrics.check_measurable(Bench().read(goal)) for goal in goals] == [True] * 3 + [False] * 4
-
-
-def test_errors_within_a_bound():
-    bench = Bench()
-    errors = [(bench.read("alg:x = 2"), 2), (bench.read("{y =< 1}"), 1)]
-    assert all(map(bench.store.add, metrics.errors_within(errors, 1)))
-    assert bench.shown() == ["{x >= 3/2}", "{x =< 5/2}", "{y =< 2}"]
-    assert [metrics.fixed_error(bench.store, bench.read(goal)) for goal in ("{x = 2}", "{x =< 3}")] == [
-        None,
-        0,
-    ]
-
-
 def test_a_weighted_median_takes_few_pivots():
     bench = Bench()
-    errors = [(bench.read(("{}", ("=", "x", place))), place) for place in range(1, 301)]
-    least = metrics.least_error(bench.store, "sum", errors)
+    least = least_error(bench, "sum", [(f"{{x = {place}}}", place) for place in range(1, 301)])
     assert least.value == min(sum(place * abs(x - place) for place in range(1, 301)) for x in range(1, 301))
     assert bench.monitor.counts["simplex pivots"] < 10

@@ -6,7 +6,7 @@ import pytest
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
 from chal._model.boolean.proposition import Proposition
-from chal._theories.boolean import deciders, optimiser
+from chal._theories.boolean import deciders
 from chal._theories.boolean.store import BooleanStore
 from tests.boolean.formulas import models, new_store, points, random_term, read, unknowns, value
 
@@ -47,26 +47,6 @@ def test_any_series_of_steps_agrees_with_truth_tables(most_tabulated, monkeypatc
                     blamed = store.conflict()
                     assert not models([term for term, reason in posted if reason & blamed == reason], leaves)
             trail.undo(history[-1][0])
-
-
-@pytest.mark.parametrize("conflicts_before_tables", [10_000, -1])
-def test_optimiser_finds_the_least_dropped_weight(conflicts_before_tables, monkeypatch):
-    monkeypatch.setattr(optimiser, "CONFLICTS_BEFORE_TABLES", conflicts_before_tables)
-    for seed in range(80):
-        random = Random(seed)
-        leaves = unknowns(5)
-        required, *wishes = [random_term(random, leaves, 2) for _ in range(8)]
-        weights = {wish: random.randint(1, 4) for wish in range(len(wishes))}
-        solver = optimiser.BooleanOptimiser([read(required)], [read(wish) for wish in wishes], Monitor())
-        optimum = solver.search([weights], ()).next()
-        costs = [
-            sum(weight for wish, weight in weights.items() if not value(wishes[wish], point))
-            for point in models([required], leaves)
-        ]
-        assert (optimum and optimum.costs[0]) == min(costs, default=None)
-        if optimum:
-            point = dict.fromkeys(leaves, 0) | optimum.witness
-            assert optimum.holding == {wish for wish in weights if value(wishes[wish], point)}
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,7 @@ import pytest
 
 import chal
 from chal._base.errors import TimeUp, undecided
-from chal._theories.integer.blaming import examiner
-from chal._theories.integer.deciding import TooHard
+from chal._theories.integer.store import IntegerStore
 
 UNKNOWNS = "ABCDE"
 VALUES = range(1, 4)
@@ -30,21 +29,7 @@ def clashes_of(answer):
     }
 
 
-def refuse(*_):
-    raise TooHard
-
-
-@pytest.mark.parametrize("without", [None, "_searched", "_switched"])
-def test_integer_clashes_are_minimal_and_use_the_strongest_levels(without, monkeypatch):
-    if without == "_searched":
-        searched = examiner.IntegerExaminer._searched
-        monkeypatch.setattr(
-            examiner.IntegerExaminer,
-            without,
-            lambda self, members, effort: refuse() if effort else searched(self, members, effort),
-        )
-    elif without:
-        monkeypatch.setattr(examiner.IntegerExaminer, without, refuse)
+def test_integer_clashes_are_minimal_and_use_the_strongest_levels():
     program, bounds = chal.loads(""), [f"{name} in 1..3" for name in UNKNOWNS]
     points = list(product(VALUES, repeat=len(UNKNOWNS)))
 
@@ -92,7 +77,7 @@ def test_a_wish_that_cannot_be_explained_says_so_and_costs_no_other_its_clash(er
         raise error
 
     answer = chal.loads("").query_once("X in 1..3, soft(X #> 5, 0), alg:a = 1, soft(alg:a = 2, 0)")
-    monkeypatch.setattr(examiner.IntegerExaminer, "core", fail)
+    monkeypatch.setattr(IntegerStore, "add", fail)
     assert [line.split("  (")[0].strip() for line in answer.explain().splitlines()] == [
         "drops X #> 5",
         f"which is not explained: {words} before a clash was found",

@@ -75,7 +75,7 @@ def test_an_unbounded_objective_can_be_bounded_later():
         (lambda h: h.prefer("alg:x = 2", level=-1), "level"),
         (lambda h: h.prefer("alg:x = 2", weight=0), "weight"),
         (lambda h: h.prefer("alg:x = 2", weight=float("nan")), "weight"),
-        (lambda h: h.prefer("alg:x*x = 2"), "cannot measure"),
+        (lambda h: h.prefer("alg:x > 2"), "cannot measure"),
         (lambda h: h.prefer("minimize(x)"), "level of its own"),
         (lambda h: h.remove(chal.Hierarchy().prefer("alg:x = 1")), "not in this hierarchy"),
     ],

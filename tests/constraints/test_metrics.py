@@ -2,11 +2,13 @@
 
 import random
 import re
+from fractions import Fraction
 from functools import reduce
 
 import pytest
 import z3
 
+import chal
 from tests.constraints.answers import ask, forms, refusal, table
 
 METRICS = ["weighted_sum_metric", "worst_case_metric", "least_squares"]
@@ -106,14 +108,27 @@ def test_beside_other_constraints(goal, expected):
 
 
 @table(r"""
-    soft(X*X = 2, 0)                 ==> X*X = 2
-    soft(X =\= 1, 0)                 ==> X =\= 1
-    soft((X = 1 ; X = 2), 0)         ==> X = 1 ; X = 2
-    soft(X = red, 0)                 ==> X = red
-    soft(bool:a, 0)                  ==> bool:a
-    X in 1..3, soft(X = 2, 0)        ==> X = 2
+    soft(X > 2, 0)                   ==> X > 2
+    soft(\+ {X >= 2}, 0)             ==> strict
     {X > 1}, soft(X = 1, 0)          ==> not attained
 """)
 @pytest.mark.parametrize("comparator", METRICS)
 def test_refusals(goal, expected, comparator):
     assert expected in refusal(goal, comparator=comparator)
+
+
+@pytest.mark.parametrize(
+    ("goal", "errors"),
+    [
+        ("X in 0..3, soft(X #> 5, 0), soft(X/2 >= 4, 0), soft(X // 0 #= 1, 0)", [3, Fraction(5, 2), 1]),
+        ("[X,Y] ins 0..1, soft(scalar_product([2,3], [X,Y], #>=, 9), 0), soft(#\\ X #< 3, 0)", [4, 2]),
+        (
+            "{X =< 1}, soft(all_or_nothing(X > 5), 0), soft(X = 4, 0), soft(C = red, 0), soft(bool:a, 0)",
+            [1, 3, 0, 0],
+        ),
+        ("{X >= 0, X =< 1}, soft(abs(X - 4) =< 1, 0), soft(X =\\= 1, 1)", [2, 1]),
+    ],
+)
+def test_the_error_of_each_kind_of_wish(goal, errors):
+    answer = chal.loads("").query_once(goal, comparator="weighted_sum_metric")
+    assert [entry.error for entry in answer._solution.soft] == errors

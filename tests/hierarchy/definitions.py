@@ -154,7 +154,7 @@ def best_points(comparator, points, wishes):
             for point in points:
                 groups.setdefault(_satisfied(wishes, point, level), []).append(point)
         else:
-            groups = {None: _maximal(wishes, points, level) if objective else points}
+            groups = {None: points}
         points = []
         for group in groups.values():
             if comparator == "locally_predicate_better" and not objective:

@@ -65,7 +65,7 @@ def test_across_keeps_the_best_hierarchies(name, comparator):
 @pytest.mark.parametrize("comparator", PREDICATE_COMPARATORS[1:])
 def test_cutting_derivations_off_loses_no_winner(comparator):
     for seed in SEEDS:
-        rng, kind = random.Random(f"cut {comparator} {seed}"), Kind("real", 4)
+        rng, kind = random.Random(f"guard {comparator} {seed}"), Kind("real", 4)
         wishes = kind.wishes(rng, 8)
         choose = [f"member({unknown}, [0, 1, 2])" for unknown in kind.unknowns]
         goal = ", ".join([*choose, *(wish.goal() for wish in wishes)])

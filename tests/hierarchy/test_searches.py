@@ -9,8 +9,8 @@ import chal
 from chal._backends.sat import maxsat
 from chal._backends.sat.solver import Sat
 from chal._base.monitor import Monitor
-from chal._hierarchy import checker
-from chal._hierarchy.nogoods import Nogoods
+from chal._hierarchy.stores import checker
+from chal._hierarchy.stores.nogoods import Nogoods
 from tests.hierarchy.definitions import Constraint, Kind, Wish, best_points, found_points
 
 

@@ -15,7 +15,7 @@ from chal._model.formula import any_of, unknowns_of
 from chal._model.integer.constraints import as_constraint
 from chal._model.integer.reading.goals import read_objective
 from chal._model.unknowns import Unknown
-from chal._theories.contract import Bound
+from chal._theories.contract import Minimum
 from tests.integer import random_goals as goals
 from tests.integer.random_goals import UNKNOWNS, enumerated, is_true, new_store, random_domains, read
 from tests.integer.test_propagation import SEEDS
@@ -81,7 +81,7 @@ def test_disjunctions_entailment_and_minimum():
             assert store.entails(read(question)) == all(is_true(question, at) for at in points)
             cost = ("/", goals.random_expression(rng, 2, ("*", "min", "max")), 2)
             values = [goals.value(cost, at) for at in points if is_true(("#=", cost, cost), at)]
-            assert not values or store.minimum(objective(cost)) == Bound(min(values), True)
+            assert not values or store.minimum(objective(cost)) == Minimum(min(values), True)
 
 
 def test_z3_agrees_with_enumeration():
@@ -111,10 +111,10 @@ def test_unbounded_questions():
     assert not store_of(("#=", X, ("*", 2, Y)), ("#=", X, ("+", ("*", 2, Z), 1))).solvable()
     ordered = store_of(("#<", X, Y), ("#<", Y, Z))
     assert ordered.entails(read(("#<", ("+", X, 1), Z)))
-    assert ordered.minimum(objective(("/", ("-", Z, X), 4))) == Bound(Fraction(1, 2), True)
-    assert ordered.minimum(objective(("-", X, Z))) == Bound(None, False)
+    assert ordered.minimum(objective(("/", ("-", Z, X), 4))) == Minimum(Fraction(1, 2), True)
+    assert ordered.minimum(objective(("-", X, Z))) == Minimum(None, False)
     far = store_of(("#>=", ("+", X, Y), -(10**40)), ("#>=", ("-", X, Y), -(10**40)))
-    assert far.minimum(objective(X)) == Bound(-(10**40), True)
+    assert far.minimum(objective(X)) == Minimum(-(10**40), True)
 
 
 def test_what_cannot_be_decided_is_an_error():

@@ -1,14 +1,18 @@
 """`.wcsp` and `.wcnf` files, from their text to their optimum."""
 
+import bz2
+import gzip
+import lzma
 import random
-from itertools import product
+from fractions import Fraction
+from itertools import combinations, product
 
 import pytest
 
-from chal._base.errors import LoadError
+from chal._base.errors import LoadError, TimeUp
 from chal._base.monitor import Monitor
-from chal._clp.run import Options, Run
-from chal._formats.problem_files import is_problem_file, problem_query
+from chal._formats import is_problem_file
+from chal._formats.problem_files import read_problem
 from chal._prolog.loading import new_runtime
 from chal._syntax.messages import describe_error
 
@@ -18,10 +22,8 @@ def solve(tmp_path):
     """Each best answer of a file, as its cost and its values."""
 
     def run(name, text):
-        (tmp_path / name).write_text(text)
-        runtime = new_runtime()
-        query = problem_query(runtime, str(tmp_path / name))
-        answers = Run(runtime, query, Options(comparator="weighted_sum_predicate"), Monitor())
+        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+        answers = read_problem(str(tmp_path / name), Monitor()).run(None, Monitor())
         return [(answer.cost[0], answer.bindings) for answer in answers]
 
     return run
@@ -38,7 +40,12 @@ def in_order(answers):
 
 
 def test_endings():
-    assert list(map(is_problem_file, ["a.wcsp", "A.WCNF", "a.chal", "wcsp"])) == [True, True, False, False]
+    assert list(map(is_problem_file, ["a.wcsp", "A.CNF.gz", "a.chal.gz", "wcsp"])) == [
+        True,
+        True,
+        False,
+        False,
+    ]
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -100,6 +107,34 @@ def test_a_file_with_only_hard_constraints_costs_nothing(solve):
     assert solve("p.wcsp", "p 1 2 1 1\n2\n1 0 1 1\n1 0\n") == [(0, {"x(0)": 1})]
 
 
+def test_decimal_weights_plain_clauses_and_an_empty_file(solve):
+    assert solve("p.wcnf", "p wcnf 2 3\n0.75 1 0\n2.5 -1 2 0\n1.25 -2 0\n") == [
+        (Fraction(3, 4), {"x(1)": 0, "x(2)": 0})
+    ]
+    assert solve("p.cnf", "p cnf 2 2\n1 0\n-1 2 0\n%\n0\n") == [(0, {"x(1)": 1, "x(2)": 1})]
+    assert solve("p.wcnf", "") == [(0, {})]
+    assert len(solve("p.cnf", "p cnf 3 1\n1 0\n")) == 4
+
+
+@pytest.mark.parametrize(("ending", "library"), [("gz", gzip), ("bz2", bz2), ("xz", lzma)])
+def test_compressed_files(solve, ending, library):
+    data = library.compress(b"3 1 0\n2 -1 0\n")
+    assert solve(f"p.wcnf.{ending}", data) == [(2, {"x(1)": 1})]
+    with pytest.raises(LoadError):
+        solve(f"p.wcnf.{ending}", data[:-9])
+
+
+def test_a_time_out_at_the_upper_bound_is_not_the_lack_of_a_solution(tmp_path):
+    """Any assignment of these 40 variables breaks hundreds of tables, and proving so takes long."""
+    chance, pairs = random.Random(1), list(combinations(range(40), 2))
+    rows = lambda: " ".join(f"{a} {b} {chance.randint(0, 9)}" for a in range(5) for b in range(5))  # noqa: E731
+    tables = "\n".join(f"2 {first} {second} 0 25 {rows()}" for first, second in pairs)
+    (tmp_path / "p.wcsp").write_text(f"p 40 5 {len(pairs)} 2400\n{'5 ' * 40}\n{tables}\n")
+    problem = read_problem(str(tmp_path / "p.wcsp"), Monitor())
+    with pytest.raises(TimeUp):
+        next(iter(problem.run(None, Monitor(1))))
+
+
 @pytest.mark.parametrize(
     ("name", "text", "line", "says"),
     [
@@ -108,10 +143,11 @@ def test_a_file_with_only_hard_constraints_costs_nothing(solve):
         ("p.wcsp", "p 2 2 1 9\n2 2\n2 0 1 0 2\n0 1 3\n1", 5, "cut off"),
         ("p.wcsp", "p 2 2 1 9\n2 2\n2 0 1 -1 salldiff var 1\n", 3, "lacks the keyword `salldiff`"),
         ("p.wcsp", "p 2 2 1 9\n2 2\n1 2 0 0\n", 3, "at most 1, not 2"),
-        ("p.wcsp", "p 2 2 1 9\n2 2\n1 0 0 1\n0 1.5\n", 4, "whole number"),
+        ("p.wcsp", "p 2 2 1 9\n2 2\n1 0 0 1\n0.5 1\n", 4, "whole number"),
         ("p.wcsp", "p 2 2 1 9\n2 2\n1 0 0 -1\n", 3, "no shared table 1"),
         ("p.wcsp", "p 2 2 0 9\n2 2\n1 0 0 0\n", 3, "goes on"),
-        ("p.wcnf", "", 1, "cut off"),
+        ("p.wcnf", "p wcnf 3 2 1\n1 0 1 0\n1 2 3 0\n", 3, "declares 2 clauses"),
+        ("p.wcnf", "-0.5 1 0\n", 1, "from 0 up"),
         ("p.wcnf", "p wcnf 2 2 9\n3 1 2 0\n", 2, "cut off"),
         ("p.wcnf", "h 1 2 0\n4 -1", 2, "cut off"),
         ("p.wcnf", "p wcnf 2 1 9\n3 1 7 0\n", 2, "at most 2, not 7"),

@@ -78,7 +78,7 @@ def test_caveats_are_shown():
         "    % y is about 3.332222592",
         "    % hidden constraints remain: alg:X*T = 1",
         "    % a graded basis",
-        "    % the best found in the time allowed, not proven optimal",
+        "    % the best found, not proven optimal",
         "% 1 answer; time ran out",
     ]
 

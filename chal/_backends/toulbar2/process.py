@@ -74,13 +74,10 @@ def _end(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
-_workers: weakref.WeakKeyDictionary[Monitor, _Worker] = weakref.WeakKeyDictionary()
-
-
 def start_worker(monitor: Monitor) -> None:
     """All the jobs of one query share a worker, which can start while the first is being written."""
     try:
-        _workers[monitor] = _workers.get(monitor) or _Worker()
+        monitor.children["toulbar2"] = monitor.children.get("toulbar2") or _Worker()
     except OSError:
         raise undecided("toulbar2 cannot be started") from None
 
@@ -97,7 +94,7 @@ def run_job(
     """
     monitor.counts["toulbar2 calls"] += 1
     start_worker(monitor)
-    worker = _workers.pop(monitor)
+    worker = monitor.children.pop("toulbar2")
     try:
         worker.send(marshal.dumps(job))
         is_complete = stopped = False
@@ -122,5 +119,5 @@ def run_job(
         if isinstance(failure, OSError):
             raise undecided("toulbar2 has crashed") from None
         raise
-    _workers[monitor] = worker
+    monitor.children["toulbar2"] = worker
     return is_complete

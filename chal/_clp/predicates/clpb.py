@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from chal._backends.contract import Goal, Problem
+from chal._backends.table import open_solver
 from chal._base import expect
 from chal._base.errors import domain_error, undecided
 from chal._base.terms import Term, Var, make_list
@@ -20,7 +22,6 @@ from chal._model.unknowns import BOOLEAN
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, choices
 from chal._theories.boolean.counting import count_models, random_model
-from chal._theories.boolean.optimiser import BooleanOptimiser
 from chal._theories.boolean.store import BooleanStore
 
 
@@ -128,16 +129,15 @@ def weighted_maximum(machine: Machine, weights: Term, variables: Term, maximum: 
     # Wish 2*i + v is that variable i has the value v.
     wishes = [Proposition(literal) for node in nodes for literal in (not_(node), node)]
     goal = {2 * place + (factor > 0): abs(factor) for place, factor in enumerate(factors) if factor}
-    optimiser = BooleanOptimiser(required, wishes, machine.monitor)
-    optima = optimiser.search([goal], ())
-    while (optimum := optima.next()) is not None:
-        values = [int(2 * place + 1 in optimum.holding) for place in range(len(items))]
+    optima = open_solver(Problem(required, wishes), machine.monitor).search([Goal(goal)])
+    while (optimum := optima.next()).status != "infeasible":
+        values = [int(2 * place + 1 in optimum.satisfied) for place in range(len(items))]
         total = sum(factor * value for factor, value in zip(factors, values, strict=True))
-        if not optimum.proven:
+        if optimum.status == "feasible":
             mark_unproven(machine)
         if not machine.unify(maximum, total):
             return
         yield machine.unify(variables, make_list(values))
-        if not optimum.proven:
+        if optimum.status == "feasible":
             return
-        optima.want([2 * place + 1 - value for place, value in enumerate(values)])
+        optima.block([2 * place + 1 - value for place, value in enumerate(values)])

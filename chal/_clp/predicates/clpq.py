@@ -9,14 +9,12 @@ from chal._base import expect
 from chal._base.errors import domain_error, error
 from chal._base.terms import Rational, Term, Var, make_list, operands
 from chal._clp.required.state import ConstraintState
-from chal._clp.required.unknowns import replace_unknowns
-from chal._hierarchy.oracle import Oracle
-from chal._hierarchy.splitting import Splitter
+from chal._model.expressions import fact
 from chal._model.formula import Formula, Objective, conjuncts, has_disjunction, negation, unknowns_of
-from chal._model.unknowns import REAL
+from chal._model.unknowns import REAL, replace_unknowns
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin
-from chal._theories.contract import Bound
+from chal._theories.contract import Minimum
 from chal._theories.mixed_integer import mixed_minimum
 from chal._theories.stores import Stores
 
@@ -30,20 +28,22 @@ def _cases(machine: Machine, unknowns: Sequence[Any], extra: Formula | None = No
             yield state.stores
         machine.trail.undo(mark)
         return
-    gathered = state.gathering().gather(starts=unknowns)
-    oracle = Oracle(
-        [*gathered.facts.values(), *(found.formula for found in gathered.required)], machine.monitor
-    )
+    from chal._hierarchy.splitting import Splitter
+    from chal._hierarchy.stores.oracle import Oracle
+
+    model = state.gathering().gather(starts=unknowns).model()
+    facts = [fact(sort, unknown, value) for unknown, (sort, value) in model.fixed.items()]
+    oracle = Oracle([*facts, *(found.formula for found in model.required)], machine.monitor)
     imposed: list[Any] = [
-        (found, found.formula) for found in gathered.required if has_disjunction(found.formula)
+        (found, found.formula) for found in model.required if has_disjunction(found.formula)
     ]
     for case in Splitter(oracle, imposed + ([] if extra is None else [(None, extra)])).cases():
         yield oracle.checker.stores_at(case)
 
 
-def _least(bounds: Sequence[Bound]) -> Bound:
+def _least(bounds: Sequence[Minimum]) -> Minimum:
     if not bounds or any(bound.value is None for bound in bounds):
-        return Bound(None, False)
+        return Minimum(None, False)
     return min(bounds, key=lambda bound: (bound.value, not bound.attained))
 
 

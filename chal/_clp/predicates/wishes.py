@@ -12,10 +12,10 @@ from chal._clp.required.gathering import Posted
 from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import keep_all
 from chal._clp.wishes.best import Best
-from chal._clp.wishes.frames import Wishes
+from chal._clp.wishes.frames import Frame, Wishes
 from chal._clp.wishes.settings import REQUIRED, Settings, level_number, positive_weight
-from chal._hierarchy.comparators import comparator_named
-from chal._model.verdicts import added_costs
+from chal._hierarchy.comparators import comparator_name, comparator_named
+from chal._model.solutions import added_costs
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import LAST, builtin, search
 from chal._syntax.writer import format_constraint
@@ -30,7 +30,8 @@ _LATE_WISH = (
 @builtin("soft(+Constraint, +Level, +Weight)")
 def soft(machine: Machine, constraint: Term, level: Term, weight: Term = 1) -> bool:
     """Prefers Constraint: any constraints joined by `,`, `;` and `\\+`, or an objective, `minimize(E)` or
-    `maximize(E)`. Level is a natural number, 0 the strongest, or a name from levels/1. Weight is positive.
+    `maximize(E)`. Under a metric comparator `all_or_nothing(C)` has an error of 0 or 1.
+    Level is a natural number, 0 the strongest, or a name from levels/1. Weight is positive.
     The constraint is read when the hierarchy is solved, so later bindings count."""
     if type(level) is str and level == REQUIRED:
         return require(machine, constraint)
@@ -39,7 +40,7 @@ def soft(machine: Machine, constraint: Term, level: Term, weight: Term = 1) -> b
         weight = positive_weight(weight, lambda: _text(machine, constraint))
     wishes = machine.extension(Wishes)
     frame = wishes.frame
-    if frame.labelled and (frame.verdicts or not frame.across) and machine.where not in wishes.warned_at:
+    if frame.labelled and (frame.solved or not frame.across) and machine.where not in wishes.warned_at:
         wishes.warned_at.add(machine.where)
         machine.monitor.warn(_LATE_WISH, machine.where)
     wishes.count += 1
@@ -72,7 +73,7 @@ def best(machine: Machine, goal: Term, options: Term = "[]") -> Iterator[object]
     for option in expect.proper_list(options):
         match expect.bound(option):
             case ("comparator", name):
-                comparator = comparator_named(expect.atom(name))
+                comparator = comparator_name(expect.atom(name))
             case ("across", flag) if expect.bound(flag) in ("true", "false"):
                 across = deref(flag) == "true"
             case ("cost" | "dropped", _):
@@ -83,19 +84,26 @@ def best(machine: Machine, goal: Term, options: Term = "[]") -> Iterator[object]
                 )
                 raise domain_error("best_option", option, message)
     if across is None:
-        across = machine.runtime.extension(Settings).across and comparator.method != "local"
+        across = machine.runtime.extension(Settings).across and comparator_named(comparator).is_global
     call = Best(machine, comparator, across, goal)
     for last in call.answers(goal):
-        verdicts = call.frame.verdicts
-        cost = added_costs(verdict.cost for verdict in verdicts)
-        pairs = (
-            ("-", level, make_list(figure) if isinstance(figure, tuple) else figure)
-            for level, figure in cost.items()
-        )
-        dropped = (term for verdict in verdicts for term in verdict.dropped)
-        values = {"cost": make_list(pairs), "dropped": make_list(dropped)}
-        if all(machine.unify(result, values[name]) for name, result in results):
+        if all(machine.unify(result, _outcome(machine, call.frame, name)) for name, result in results):
             yield LAST if last else True
+
+
+def _outcome(machine: Machine, frame: Frame, option: str) -> Term:
+    if option == "cost":
+        cost = added_costs(solved.kept_set.cost for solved in frame.solved)
+        return make_list(
+            ("-", level, make_list(one) if isinstance(one, tuple) else one) for level, one in cost.items()
+        )
+    state = machine.extension(ConstraintState)
+    pairs = (
+        pair
+        for solved in frame.solved
+        for pair in zip(solved.posted, solved.verdict(state).soft, strict=True)
+    )
+    return make_list(call.term for call, entry in pairs if not entry.kept)
 
 
 @search("undominated(?Template, :Goal, :Better)")

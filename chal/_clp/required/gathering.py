@@ -1,22 +1,21 @@
-"""Collects the wishes and required constraints that bear on one another, for the hierarchy solver."""
+"""Collects the wishes and required constraints that bear on one another, as a model."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from chal._base.errors import PrologError
+from chal._base.errors import blaming
 from chal._base.source import Position
 from chal._base.terms import Rational, Term, deref
 from chal._clp.required.log import Entry
-from chal._clp.required.scopes import TrialScope
-from chal._clp.required.statements import Statement
+from chal._clp.required.scopes import GeneralScope, TrialScope
 from chal._clp.required.translation import Translator, is_solvable_difference
 from chal._clp.required.unknowns import LiveUnknown, Unknowns, keep_all
-from chal._hierarchy.problem import Requirement, Wish
-from chal._model.expressions import fact, read_objective
-from chal._model.formula import Formula, conjuncts
-from chal._model.unknowns import Scope, Unknown, unknowns_in
+from chal._model.constraints import Constraint, Model, Wish, read_wish
+from chal._model.expressions import read
+from chal._model.formula import Formula, unknowns_of
+from chal._model.unknowns import Sort, Unknown, unknowns_in
 
 if TYPE_CHECKING:
     from chal._prolog.engine.machine import Machine
@@ -32,44 +31,8 @@ class Posted(NamedTuple):
     order: int
 
 
-class Origin(NamedTuple):
-    """Where a Wish comes from. An objective has no statement."""
-
-    posted: Posted
-    shown: Term
-    statement: Statement | None
-
-
-def read_wish(origin: Origin, translator: Translator, scope: Scope, current: Term) -> Wish:
-    posted = origin.posted
-    try:
-        if origin.statement is not None:
-            return Wish(origin.statement.read(scope), posted.level, posted.weight, origin)
-        match term := current[1]:
-            case (":", "alg", inner) | ("{}", inner):
-                term = inner
-        expression = read_objective(translator.objective_sort(term), term, scope)
-        return Wish.to_optimise(expression, 1 if current[0] == "minimize" else -1, posted.level, origin)
-    except PrologError as error:
-        error.where = error.where or posted.where
-        raise
-
-
-def translate_wish(posted: Posted, shown: Term, translator: Translator, objectives: bool = True) -> Origin:
-    if objectives and type(shown) is tuple and len(shown) == 2 and shown[0] in ("minimize", "maximize"):
-        return Origin(posted, shown, None)
-    try:
-        return Origin(posted, shown, translator.add(shown))
-    except PrologError as error:
-        error.where = error.where or posted.where
-        raise
-
-
 class Gathering:
-    """Follows constraints through the unknowns that they share. An unknown with a value leads nowhere.
-
-    Each Requirement's origin is its Entry, and each Wish's is an Origin.
-    """
+    """Follows constraints through the unknowns that they share. An unknown with a value leads nowhere."""
 
     def __init__(
         self,
@@ -83,18 +46,14 @@ class Gathering:
         self._measuring = measuring
         self.scope = TrialScope(unknowns, name_of)
         self.wishes: list[Wish] = []
-        self.facts: dict[Unknown, Formula] = {}
+        self.fixed: dict[Unknown, tuple[Sort, Term]] = {}
         self.differences: list[Entry] = []  # the dif/2 goals that were met, which are in no log
-        self._required: list[Requirement] = []
+        self.required: dict[Entry, Constraint] = {}  # what each entry that was met says now
         self._seen_entries: set[Entry] = set()
         self._seen_goals: dict[int, Term] = {}
         self._visited: set[LiveUnknown] = set()
         self._frontier: list[Any] = []
         self._loose: list[Entry] = []
-
-    @property
-    def required(self) -> list[Requirement]:
-        return sorted(self._required, key=lambda requirement: requirement.origin.number)
 
     def gather(
         self, posted: Sequence[Posted] = (), entries: Iterable[Entry] = (), starts: Iterable[LiveUnknown] = ()
@@ -109,28 +68,32 @@ class Gathering:
             self._translate(())
         return self
 
+    def model(self) -> Model:
+        required = [self.required[entry] for entry in sorted(self.required, key=lambda entry: entry.number)]
+        return Model(required, self.wishes, self.fixed, self.scope, GeneralScope(self._unknowns))
+
     def _meet(self, entry: Entry) -> None:
         if entry not in self._seen_entries:
             self._seen_entries.add(entry)
             if entry.loose:
                 self._loose.append(entry)
-            elif entry.unchecked:
-                self._take(Requirement(entry.formula, entry))
-            else:  # one goal such as `Xs ins 1..5` must not tie its variables into one part
-                for formula in conjuncts(entry.formula):
-                    self._take(Requirement(formula, entry))
+            else:
+                self._take(entry, entry.active)
 
-    def _take(self, constraint: Requirement) -> None:
-        (self.wishes if isinstance(constraint, Wish) else self._required).append(constraint)  # type: ignore[arg-type]
-        self._frontier += constraint.unknowns
+    def _take(self, entry: Entry, formula: Formula) -> None:
+        is_whole = formula is entry.formula
+        self.required[entry] = (
+            entry if is_whole else Constraint(formula, entry.written, entry.source, None, entry.name)
+        )
+        self._frontier += unknowns_of(formula)
 
     def _follow(self) -> None:
         while self._frontier:
             unknown = self._frontier.pop()
             if unknown.value is None:
                 self._leave_from(unknown)
-            elif unknown not in self.facts:
-                self.facts[unknown] = fact(unknown.sort, unknown, unknown.value)
+            else:
+                self.fixed[unknown] = unknown.sort, unknown.value
 
     def _leave_from(self, unknown: LiveUnknown) -> None:
         if unknown in self._visited:
@@ -150,37 +113,40 @@ class Gathering:
             self._seen_goals[id(goal)] = goal
             entry = Entry(self._unknowns.close(goal), None, None)
             entry.loose = True
-            if is_solvable_difference(entry.shown):
+            if is_solvable_difference(entry.written):
                 self.differences.append(entry)
                 self._meet(entry)
 
     def _translate(self, posted: Sequence[Posted]) -> None:
         """Read the wishes, with every loose entry that is joined to them or to those met so far."""
-        close = self._unknowns.close
-        translator = Translator(lambda term, keep: close(term, None, keep), self._measuring)
-        origins, atoms = [], []
-        for wish in posted:
-            translator.atoms = []
-            origins.append(translate_wish(wish, close(wish.term, wish.where, keep_all), translator))
-            atoms.append(translator.atoms)
+        close, translator = self._unknowns.close, Translator(self._unknowns, self._measuring)
+        wishes = []
+        for call in posted:
+            translator.atoms, written = [], close(call.term, call.where, keep_all)
+            with blaming(call.where):
+                wishes.append((call, written, translator.add_wish(written), translator.atoms))
         translator.atoms = []
-        currents = [close(origin.shown) for origin in origins]
-        for current in currents:
-            for unknown in unknowns_in(current):
+        for _, written, _, _ in wishes:
+            for unknown in unknowns_in(close(written)):
                 self._leave_from(unknown)
-        statements: list[tuple[Entry, Statement]] = []
+        statements = {}
         while self._loose:
             entry = self._loose.pop()
-            statements.append((entry, translator.add(entry.shown)))
-            for unknown in unknowns_in(close(entry.shown)):
+            statements[entry] = translator.add(entry.written)
+            for unknown in unknowns_in(close(entry.written)):
                 self._leave_from(unknown)
         translator.finish()
-        for entry, statement in statements:
-            entry.statement = entry.statement or statement
-            self._take(Requirement(statement.read(self.scope), entry, entry.unchecked))
-        for origin, current in zip(origins, currents, strict=True):
-            self._take(read_wish(origin, translator, self.scope, current))
-        for origin, symbols in zip(origins, atoms, strict=True):
+        for entry, statement in statements.items():
+            if entry.statement is None:
+                entry.statement = entry.expression = statement
+            self._take(entry, read(statement, self.scope))
+        for call, written, expression, _ in wishes:
+            with blaming(call.where):
+                wish = read_wish(expression, call.level, call.weight, self.scope, self._measuring)
+            wish.written, wish.source = written, call.where
+            self.wishes.append(wish)
+            self._frontier += wish.unknowns
+        for call, _, _, symbols in wishes:
             for symbol in dict.fromkeys(filter(self._unknowns.is_name_in_use, symbols)):
                 message = f"{symbol} is an unknown elsewhere, but a symbol here. Add the tag alg: or bool:"
-                self._machine.monitor.warn(message, origin.posted.where)
+                self._machine.monitor.warn(message, call.where)

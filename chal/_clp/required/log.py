@@ -6,35 +6,41 @@ from typing import Any
 
 from chal._base.source import Position
 from chal._base.terms import Term
-from chal._clp.required.statements import Statement
+from chal._model.constraints import Constraint
+from chal._model.expressions import Expr
 from chal._model.formula import TRUE, Formula
 
 
-class Entry:
-    """One required constraint.
+class Entry(Constraint):
+    """A required constraint of a running query.
 
-    `formula` is what it meant when it was posted, and `shown` is the closed term that the user wrote.
-    A `loose` entry has a disjunction over loose variables, so it is translated anew for each use. Without
-    a `statement` it cannot be read again, and explanations take the formula as it is.
+    `statement` is the expression that it was read from, if any. A `loose` entry has a disjunction over
+    variables with no sort yet, so it is translated anew for each use. `active` is what remains to be enforced
+    of it, once a choice among its disjuncts has been required.
     """
 
-    __slots__ = ("formula", "goal", "loose", "number", "shown", "statement", "unchecked", "where")
+    __slots__ = ("active", "goal", "loose", "number", "statement", "unchecked")
 
     def __init__(
-        self, shown: Term, where: Position | None, statement: Statement | None, formula: Formula = TRUE
+        self,
+        written: Term,
+        source: Position | None,
+        statement: Expr,
+        formula: Formula = TRUE,
+        is_general: bool = False,
     ) -> None:
-        self.shown = shown
-        self.where = where
+        """`is_general` says that the formula takes no value for granted."""
+        super().__init__(formula, written, source, None if is_general else statement)
         self.statement = statement
-        self.formula = formula
+        self.active = formula
         self.number = 0
         self.loose = False
         self.unchecked = False  # whether it has a disjunction that no live store holds
         self.goal: Term = None  # a goal that posts it again, once one has been asked for
 
 
-class Binding(Entry):
-    """A loose variable was bound. Only explanations need to know; `shown` is `Unknown = Value`."""
+class FailedTest(Entry):
+    """An integer constraint that was false as soon as it was called, since all its values were known."""
 
     __slots__ = ()
 

@@ -9,7 +9,9 @@ from typing import Any
 
 from chal._base.source import Position
 from chal._base.terms import CONS, Named, Term, Var
-from chal._clp.required.unknowns import LiveUnknown, replace_unknowns
+from chal._clp.required.unknowns import LiveUnknown
+from chal._model.constraints import Constraint
+from chal._model.unknowns import replace_unknowns
 
 _MOST_SEARCHED = 100_000  # subterms of one variable's value, which may be cyclic
 _DEEPEST_PLACE = 4  # lists within lists
@@ -86,6 +88,9 @@ class Namer:
 
     def shown(self, closed: Term) -> Term:
         return replace_unknowns(closed, self)
+
+    def show(self, constraint: Constraint) -> Term:
+        return self.shown(constraint.written)
 
     def _unused_name(self, unknown: Any) -> str:
         for choice in self._choices(unknown):

@@ -1,4 +1,4 @@
-"""What the leaves of a constraint stand for while a sort reads it."""
+"""What the leaves of a constraint stand for while it is read."""
 
 from __future__ import annotations
 
@@ -10,22 +10,27 @@ from chal._model.unknowns import Sort, Unknown
 
 
 class TrialScope:
-    """Reads constraints that may never be required, so the sorts that they give unknowns stay here."""
+    """Reads constraints that may never be required, so the sorts that they give unknowns stay here.
+
+    It keeps to what it first said of an unknown, whatever value that gets later.
+    """
 
     def __init__(self, unknowns: Unknowns, name_of: Callable[[LiveUnknown], str]) -> None:
         self._unknowns = unknowns
         self._name_of = name_of
-        self.sorts: dict[LiveUnknown, Sort] = {}
+        self._met: dict[LiveUnknown, tuple[Sort, Unknown | Rational]] = {}
 
     def resolve(self, leaf: Term, sort: Sort) -> Unknown | Rational:
         unknown = leaf if type(leaf) is LiveUnknown else self._unknowns.named(leaf)
-        home = unknown.sort or self.sorts.setdefault(unknown, sort)
-        if home is not sort:
-            raise two_sorts(self._name_of(unknown), home, sort)
-        return unknown if unknown.value is None else unknown.value
+        if unknown not in self._met:
+            self._met[unknown] = unknown.sort or sort, unknown if unknown.value is None else unknown.value
+        own, meaning = self._met[unknown]
+        if own is not sort:
+            raise two_sorts(self._name_of(unknown), own, sort)
+        return meaning
 
 
-class BlamingScope:
+class GeneralScope:
     """Reads constraints for an explanation, where no value may be taken for granted."""
 
     def __init__(self, unknowns: Unknowns) -> None:

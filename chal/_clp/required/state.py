@@ -7,14 +7,12 @@ from typing import Any
 
 from chal._base.terms import Named, Rational, Term, Var, deref
 from chal._base.trail import Trail
-from chal._clp.required.disjunctions import decided_entries
 from chal._clp.required.gathering import Gathering
-from chal._clp.required.log import Binding, Entry, Log
+from chal._clp.required.log import Entry, Log
 from chal._clp.required.naming import Namer
-from chal._clp.required.statements import Relation
 from chal._clp.required.translation import Translator
 from chal._clp.required.unknowns import LiveUnknown, Unknowns, keep_all, thaw, two_sorts
-from chal._model.expressions import equation, read_objective, read_relation
+from chal._model.expressions import equation, read, read_objective, read_relation
 from chal._model.formula import FALSE, AnyOf, Atomic, Formula, Objective, all_of, atomics, conjuncts
 from chal._model.herbrand import Match
 from chal._model.unknowns import HERBRAND, Sort, Unknown, unknowns_in
@@ -32,8 +30,8 @@ class _Constrained(Attribute):
         entries = [entry for entry in value.entries if entry.statement is not None]
         for entry in entries:
             if entry.goal is None:
-                written = entry.statement.goal if isinstance(entry.statement, Relation) else None
-                entry.goal = thaw(written or (":", "chal", ("require", entry.shown)))
+                written = entry.statement[1] if type(entry.statement[0]) is Sort else None
+                entry.goal = thaw(written or (":", "chal", ("require", entry.written)))
         return [entry.goal for entry in entries]
 
 
@@ -54,6 +52,7 @@ class ConstraintState:
         self.stored: list[tuple[Sort, Formula]] = []  # all that went into them
         self.unknowns = Unknowns(machine.trail, CONSTRAINED, machine.runtime.operators)
         self.query_variables: Mapping[str, Var] = {}
+        self._took_value = False  # whether `resolve` has given a value since this was last reset
         self.log: Log = None
         self.disjunctive: list[Entry] = []  # the entries that answers have to split
         self.unchecked = 0  # how many of those have a disjunction that no live store holds
@@ -92,7 +91,10 @@ class ConstraintState:
             if unknown.sort is not None:
                 raise two_sorts(self.name_of(unknown).name, unknown.sort, sort)
             self.unknowns.claim(unknown, sort)
-        return unknown if unknown.value is None else unknown.value
+        if unknown.value is None:
+            return unknown
+        self._took_value = True
+        return unknown.value
 
     def read(self, goal: Term, sort: Sort) -> Formula:
         return read_relation(sort, self.close(goal), self)
@@ -100,21 +102,21 @@ class ConstraintState:
     def read_expression(self, term: Term, sort: Sort) -> Objective:
         return read_objective(sort, self.close(term), self)
 
-    def post(self, goal: Term, sort: Sort, shown: Term = None) -> bool:
+    def post(self, goal: Term, sort: Sort, written: Term = None) -> bool:
         """Require a goal of one sort."""
         unknowns, where = self.unknowns, self._machine.where
-        blamed = unknowns.close(goal, where, lambda unknown: unknown.sort is sort)
-        relation = (
-            Relation(sort, unknowns.close(blamed), blamed) if unknowns.kept_any else Relation(sort, blamed)
-        )
-        return self.impose(Entry(shown or blamed, where, relation, read_relation(sort, relation.goal, self)))
+        general = unknowns.close(goal, where, lambda unknown: unknown.sort is sort)
+        self._took_value = unknowns.kept_any
+        statement = (sort, unknowns.close(general), general) if self._took_value else (sort, general)
+        formula = read_relation(sort, statement[1], self)
+        return self.impose(Entry(written or general, where, statement, formula, not self._took_value))
 
     def log_pair(self, goal: Term, atomic: Atomic, sort: Sort, first: Any, second: Any) -> None:
         """Record a closed goal on two open unknowns, which the caller has read and will add to the store.
 
         It is a quicker `record`, for the bulk of a large model.
         """
-        entry, append = Entry(goal, self._machine.where, Relation(sort, goal), atomic), self._trail.append
+        entry, append = Entry(goal, self._machine.where, (sort, goal), atomic, True), self._trail.append
         self._log(entry)
         append(first.entries, entry)
         append(second.entries, entry)
@@ -133,16 +135,16 @@ class ConstraintState:
         entry = Entry(
             self.unknowns.close(constraint, self._machine.where, keep_all), self._machine.where, None
         )
-        loose = [unknown for unknown in unknowns_in(self.close(entry.shown)) if unknown.sort is None]
+        loose = [unknown for unknown in unknowns_in(self.close(entry.written)) if unknown.sort is None]
         if any(unknown.entries for unknown in loose):  # earlier disjunctions may tell what these are
             entry.loose = True
             gathered = self.gathering().gather(entries=[entry])
-            entry.formula = next(found.formula for found in gathered.required if found.origin is entry)
+            entry.formula = entry.active = gathered.required[entry].formula
         else:
-            translator = Translator(lambda term, keep: self.unknowns.close(term, None, keep))
-            entry.statement = translator.add(entry.shown)
+            translator = Translator(self.unknowns)
+            entry.statement = entry.expression = translator.add(entry.written)
             translator.finish()
-            entry.formula = entry.statement.read(self.gathering().scope)
+            entry.formula = entry.active = read(entry.statement, self.gathering().scope)
         return self.impose(entry)
 
     def impose(self, entry: Entry) -> bool:
@@ -213,11 +215,9 @@ class ConstraintState:
         """Forget an entry's disjunctions, now that one option of each is required."""
         trail = self._trail
         definite = (
-            part
-            for part in conjuncts(entry.formula)
-            if isinstance(part, Atomic) and part.sort is not HERBRAND
+            part for part in conjuncts(entry.active) if isinstance(part, Atomic) and part.sort is not HERBRAND
         )
-        trail.set_attribute(entry, "formula", all_of(definite))
+        trail.set_attribute(entry, "active", all_of(definite))
         trail.set_attribute(entry, "loose", False)
         if entry.unchecked:
             trail.set_attribute(entry, "unchecked", False)
@@ -246,13 +246,15 @@ class ConstraintState:
         return not (check and self.unchecked) or self._disjunctions_hold([*touched, *fixed])
 
     def _disjunctions_hold(self, changed: list[LiveUnknown]) -> bool:
+        from chal._clp.required.disjunctions import decided_entries
+
         newest = [entry for entry in self.disjunctive[-1:] if self.log is not None and entry is self.log[0]]
         gathered = self.gathering().gather(entries=newest, starts=changed)
         decided = decided_entries(gathered, self._machine.monitor)
         for entry, formula in decided or ():
-            self._trail.set_attribute(entry, "formula", formula)
+            self._trail.set_attribute(entry, "active", formula)
             self.mark_split(entry)
-            if not all(self._add(part.sort, part) for part in atomics(entry.formula)):
+            if not all(self._add(part.sort, part) for part in atomics(entry.active)):
                 return False
         return decided is not None and (not decided or self.publish())
 
@@ -268,7 +270,9 @@ class ConstraintState:
             if isinstance(value, LiveUnknown) and value.sort not in (None, unknown.sort):
                 raise two_sorts(self.name_of(unknown).name, unknown.sort, value.sort or unknown.sort)
             return self.post(equation(unknown.sort, unknown, value), unknown.sort, ("=", unknown, value))
-        self._log(Binding(("=", unknown, value), self._machine.where, None))
+        binding = Entry(("=", unknown, value), self._machine.where, None)
+        binding.expression = binding.written  # only explanations need to know
+        self._log(binding)
         watching = [entry for entry in unknown.entries if entry.loose]
         for entry in watching:
             self._link(entry, unknowns_in(value))

@@ -1,4 +1,4 @@
-"""Gives each relation in a wish or a requirement to its sort.
+"""Makes model expressions of constraints in Prolog, by giving each relation its sort.
 
 A tag decides by itself. An untagged relation depends on how its variables are used elsewhere, so all the
 constraints that share loose variables are translated together.
@@ -6,14 +6,15 @@ constraints that share loose variables are translated together.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import Any
 
 from chal._base.errors import PrologError, instantiation_error, type_error
 from chal._base.evaluables import is_evaluable
 from chal._base.recursion import Recursion, unwind
 from chal._base.terms import CONS, Term, is_number, operands
-from chal._clp.required.statements import Junction, Relation, Statement
-from chal._clp.required.unknowns import Keep, LiveUnknown
+from chal._clp.required.unknowns import LiveUnknown, Unknowns
+from chal._model.expressions import Expr
 from chal._model.integer.vocabulary import GOALS as INTEGER_GOALS
 from chal._model.unknowns import BOOLEAN, HERBRAND, INTEGER, REAL, Sort, unknowns_in
 
@@ -29,8 +30,6 @@ _AS_INTEGER = {
 }
 _SYMBOLIC = ("=", "\\=")
 _INTEGER_FUNCTIONS = ("//", "div", "mod", "rem")
-
-Reclose = Callable[[Term, Keep | None], Term]
 
 
 def tagged_sort(goal: Term) -> Sort | None:
@@ -67,71 +66,93 @@ def _symbols(term: Term) -> list[Term]:
     ]
 
 
-class _Untagged(Relation):
-    """A relation that waits for its sort, and until then counts as symbolic."""
+class _Untagged:
+    """A relation that waits for its sort. `expression` is empty until then."""
 
-    __slots__ = ("symbols", "unknowns", "written")
+    __slots__ = ("expression", "goal", "symbols", "unknowns", "written")
 
     def __init__(self, goal: Term, written: Term) -> None:
-        super().__init__(HERBRAND, goal)
+        self.expression: list[Any] = []
+        self.goal = goal
         self.written = written
         self.unknowns = unknowns_in(goal)
         self.symbols = _symbols(goal[1]) + _symbols(goal[2])
 
 
 class Translator:
-    """Call `add` for each constraint, and then `finish`, before any statement is read.
+    """Call `add` for each constraint, and then `finish`, before any expression is read.
 
-    `reclose` brings a closed term up to date. Under a metric comparator, which is `measuring`, whatever
-    is left open is real.
+    `unknowns` brings closed terms up to date, if they can have changed. Under a metric comparator, which is
+    `measuring`, whatever is left open is real.
     """
 
-    def __init__(self, reclose: Reclose, measuring: bool = False) -> None:
-        self._reclose = reclose
+    def __init__(self, unknowns: Unknowns | None, measuring: bool = False) -> None:
+        self._unknowns = unknowns
+        self._objectives: list[list[Any]] = []
         self._measuring = measuring
         self._untagged: list[_Untagged] = []
         self.atoms: list[str] = []  # the atoms met as symbols
         self._tagged: dict[LiveUnknown, Sort] = {}
         self._sorts: dict[LiveUnknown, Sort] = {}
 
-    def add(self, constraint: Term) -> Statement:
-        return unwind(self._statement(constraint))
+    def add(self, constraint: Term) -> Expr:
+        return unwind(self._expression(constraint))
 
-    def _statement(self, constraint: Term) -> Recursion[Statement]:
+    def _expression(self, constraint: Term) -> Recursion[Expr]:
         match constraint:
             case ("," | ";" as connective, _, _):
                 parts = []
                 for part in operands(connective, constraint):
-                    parts.append((yield self._statement(part)))
-                return Junction(connective, parts)
+                    parts.append((yield self._expression(part)))
+                return (connective, *parts)
             case ("\\+", inner):
-                return Junction("\\+", [(yield self._statement(inner))])
+                return ("\\+", (yield self._expression(inner)))
             case "true":
-                return Junction(",", [])
+                return (",",)
             case "false" | "fail":
-                return Junction(";", [])
-            case (":", "chal" | "clpfd" | "clpq" | "clpr" | "clpb", inner):
-                return (yield self._statement(inner))
+                return (";",)
+            case (":", "chal" | "clpfd" | "clpq" | "clpr" | "clpb", inner) | ("all_or_nothing", inner):
+                return (yield self._expression(inner))
             case ("dif", left, right):
-                return (yield self._statement(("\\=", left, right)))
-        current = self._reclose(constraint, None)
+                return (yield self._expression(("\\=", left, right)))
+        current = self._current(constraint)
         if isinstance(constraint, LiveUnknown):
             if isinstance(current, LiveUnknown):
                 raise instantiation_error("a constraint is still a variable when it comes to be solved")
-            return (yield self._statement(current))
+            return (yield self._expression(current))
         if sort := tagged_sort(current):
             for unknown in unknowns_in(current):
                 self._tagged.setdefault(unknown, sort)
-            return Relation(sort, current, self._blamed(constraint, sort))
+            return (sort, current, *self._general(constraint, sort))
         if type(current) is tuple and len(current) == 3 and current[0] in _AS_INTEGER:
             return self._comparison(current, constraint)
         raise _no_constraint(current)
 
-    def _blamed(self, written: Term, sort: Sort) -> Term:
-        wanted = None if sort is HERBRAND else sort
-        return self._reclose(written, lambda unknown: unknown.sort is wanted)
+    def add_wish(self, wish: Term) -> Expr:
+        """What `read_wish` takes."""
+        match self._current(wish) if isinstance(wish, LiveUnknown) else wish:
+            case ("minimize" | "maximize" as direction, term):
+                match term := self._current(term):
+                    case (":", "alg", inner) | ("{}", inner):
+                        term = inner
+                self._objectives.append([direction, None, term])
+                return self._objectives[-1]
+            case ("all_or_nothing", inner):
+                return ("all_or_nothing", self.add(inner))
+        return self.add(wish)
 
-    def _comparison(self, goal: Term, written: Term) -> Statement:
+    def _current(self, closed: Term) -> Term:
+        return closed if self._unknowns is None else self._unknowns.close(closed)
+
+    def _general(self, written: Term, sort: Sort) -> list[Term]:
+        """The relation with the unknowns of its sort that have values by now, if it has any."""
+        if self._unknowns is None:
+            return []
+        wanted = None if sort is HERBRAND else sort
+        general = self._unknowns.close(written, None, lambda unknown: unknown.sort is wanted)
+        return [general] if self._unknowns.kept_any else []
+
+    def _comparison(self, goal: Term, written: Term) -> Expr:
         name, left, right = goal
         relation = _Untagged(goal, written)
         if relation.symbols and name not in _SYMBOLIC:
@@ -144,13 +165,11 @@ class Translator:
             and type(left) is type(right) is tuple
             and (left[0], len(left)) == (right[0], len(right))
         ):
-            pairs = Junction(
-                ",", [self._comparison(("=", a, b), ("=", a, b)) for a, b in _differences(left, right)]
-            )
-            return pairs if name == "=" else Junction("\\+", [pairs])
+            pairs = (",", *[self._comparison(("=", a, b), ("=", a, b)) for a, b in _differences(left, right)])
+            return pairs if name == "=" else ("\\+", pairs)
         self._untagged.append(relation)
         self.atoms += (symbol for symbol in relation.symbols if type(symbol) is str)
-        return relation
+        return relation.expression
 
     def finish(self) -> None:
         self._sorts = dict(self._tagged)
@@ -173,6 +192,8 @@ class Translator:
         self._spread(REAL, users)
         for relation in self._untagged:
             self._settle(relation)
+        for objective in self._objectives:
+            objective[1] = self._objective_sort(objective[2])
 
     def _spread(self, sort: Sort, users: dict[LiveUnknown, list[_Untagged]]) -> None:
         """Pass a sort on from unknowns that have it to the loose ones that they are compared with."""
@@ -196,15 +217,15 @@ class Translator:
     def _settle(self, relation: _Untagged) -> None:
         name, left, right = relation.goal
         if relation.symbols and relation.unknowns and self._is_number_against_symbol(relation):
-            relation.goal = (name, "symbol", 0)
+            relation.expression += HERBRAND, (name, "symbol", 0)
             return
-        sort = relation.sort = HERBRAND if relation.symbols else self._sort_for(relation)
-        relation.goal = _in_syntax_of(sort, relation.goal)
-        relation.blamed = _in_syntax_of(sort, self._blamed(relation.written, sort))
+        sort = HERBRAND if relation.symbols else self._sort_for(relation)
+        forms = relation.goal, *self._general(relation.written, sort)
+        relation.expression += sort, *(_in_operators_of(sort, form) for form in forms)
 
     def _sort_for(self, relation: _Untagged) -> Sort:
         sorts = [self._sorts.get(unknown, HERBRAND) for unknown in relation.unknowns]
-        if not sorts and not self._measuring:
+        if not sorts:
             # With every value known, the sort matters only for its functions, and for whom to blame.
             sorts = [unknown.sort for unknown in unknowns_in(relation.written) if unknown.sort]
             if any(
@@ -215,8 +236,8 @@ class Translator:
             return sorts[0]
         return REAL  # where reading will name any unknown that belongs elsewhere
 
-    def objective_sort(self, expression: Term) -> Sort:
-        """The sort of an objective, after `finish`: integer if its variables are, and real otherwise."""
+    def _objective_sort(self, expression: Term) -> Sort:
+        """Integer if its variables are, and real otherwise."""
         sorts = (unknown.sort or self._sorts.get(unknown) for unknown in unknowns_in(expression))
         if INTEGER in sorts:
             return INTEGER
@@ -230,7 +251,8 @@ def _differences(left: Term, right: Term) -> Iterator[tuple[Term, Term]]:
     pending = list(zip(left[:0:-1], right[:0:-1], strict=True))
     while pending:
         left, right = pending.pop()
-        if type(left) is type(right) is tuple and left[0] == right[0] == CONS and len(left) == len(right):
+        is_alike = type(left) is type(right) is tuple and (left[0], len(left)) == (right[0], len(right))
+        if is_alike and (left[0] == CONS or not is_evaluable(left[0], len(left) - 1)):
             pending += zip(left[:0:-1], right[:0:-1], strict=True)
         else:
             yield left, right
@@ -248,7 +270,7 @@ def _can_take(sort: Sort, goal: Term) -> bool:
     return sort is not HERBRAND or goal[0] in _SYMBOLIC
 
 
-def _in_syntax_of(sort: Sort, goal: Term) -> Term:
+def _in_operators_of(sort: Sort, goal: Term) -> Term:
     if sort is INTEGER:
         return _AS_INTEGER[goal[0]], goal[1], goal[2]
     if sort is BOOLEAN:

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from chal._base.errors import PrologError, error, instantiation_error, type_error
+from chal._base.errors import PrologError, error, instantiation_error
 from chal._base.source import Position
 from chal._base.terms import Named, Rational, Term, Var
 from chal._base.trail import Trail
-from chal._base.walks import is_cyclic, variant_key
-from chal._model.unknowns import Sort, Unknown, unknowns_in
+from chal._base.walks import variant_key
+from chal._model.unknowns import Sort, Unknown, rebuilt, replace_unknowns, unknowns_in
 from chal._prolog.engine.attributes import Attribute, put_attribute
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_term
 
 _DEEPEST_RECURSION = 40
-_DEPTH_TO_SUSPECT_A_CYCLE = 50_000
 
 
 class LiveUnknown(Unknown):
@@ -144,35 +143,6 @@ class Unknowns:
                     return unknown.value
             term = term.ref
         return term
-
-
-def rebuilt(term: Term, kinds: type | tuple[type, ...], replace: Callable[[Any], Term]) -> Term:
-    """The term with `replace(leaf)` for each leaf of these kinds. A compound that it gives is rebuilt too."""
-    parents = []
-    parts: list[Term] = []
-    remaining = iter((term,))
-    while True:
-        for part in remaining:
-            if isinstance(part, kinds):
-                part = replace(part)
-            if type(part) is tuple:
-                parents.append((parts, remaining))
-                if len(parents) == _DEPTH_TO_SUSPECT_A_CYCLE and is_cyclic(part):
-                    raise type_error("acyclic_term", "...", "a constraint cannot be a cyclic term")
-                parts, remaining = [], iter(part)
-                break
-            parts.append(part)
-        else:
-            if not parents:
-                return parts[0]
-            compound = tuple(parts)
-            parts, remaining = parents.pop()
-            parts.append(compound)
-
-
-def replace_unknowns(term: Term, replace: Callable[[Any], Term]) -> Term:
-    """A closed term with `replace(unknown)` for each unknown."""
-    return rebuilt(term, Unknown, replace)
 
 
 def thaw(term: Term) -> Term:

@@ -6,38 +6,38 @@ that is not already false, it would be at least as good as the best so far.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any
 
 from chal._base.errors import TimeUp, domain_error
 from chal._base.source import Position
 from chal._base.terms import Rational, Term
-from chal._base.trail import Trail
 from chal._base.walks import is_ground
 from chal._clp.required.gathering import Posted
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.frames import Frame, Wishes
 from chal._clp.wishes.purity import can_cut_off
+from chal._clp.wishes.settling import mark_unproven
 from chal._clp.wishes.snapshots import Checkpoint, Snapshot
-from chal._clp.wishes.solving import KeptSets, ReadHierarchy
-from chal._hierarchy.comparators import badness
-from chal._hierarchy.oracle import Oracle
-from chal._hierarchy.problem import Wish
-from chal._model.formula import Formula, conjuncts
-from chal._model.verdicts import Cost, added_costs
+from chal._clp.wishes.solving import PostedHierarchy
+from chal._hierarchy.comparators import comparator_named
+from chal._hierarchy.comparators.base import badness
+from chal._hierarchy.kept_set import KeptSet
+from chal._hierarchy.selection import outcome_at
+from chal._model.constraints import Wish
+from chal._model.solutions import Cost, added_costs
 from chal._prolog.engine.machine import Machine
-from chal._theories.stores import new_store
 
 
 def winners(
-    machine: Machine, goal: Term, frame: Frame, read: Callable[[], ReadHierarchy | None]
-) -> Iterator[tuple[ReadHierarchy | None, KeptSets, bool]]:
+    machine: Machine, goal: Term, frame: Frame, read: Callable[[], PostedHierarchy | None]
+) -> Iterator[tuple[PostedHierarchy | None, Iterable[KeptSet], bool]]:
     """Each success whose hierarchy is best overall, restored, with that hierarchy and its kept sets."""
     start, contest = Checkpoint(machine), _Contest(machine, frame)
-    if frame.comparator.method in ("additive", "worst_case") and can_cut_off(machine.runtime, goal):
+    if comparator_named(frame.comparator).prices_losses and can_cut_off(machine.runtime, goal):
         frame.hopeless = contest.hopeless
-    leaders: list[tuple[Snapshot, ReadHierarchy | None, Any]] = []
+    leaders: list[tuple[Snapshot, PostedHierarchy | None, Any]] = []
     wishes, finished = machine.extension(Wishes), False
     try:
         for _ in machine.solve(goal):
@@ -45,23 +45,25 @@ def winners(
             if not contest.admits(hierarchy):
                 machine.monitor.counts["hierarchies pruned"] += 1
                 continue
-            kept_sets = None if hierarchy is None else hierarchy.kept_sets()
+            kept_sets = None if hierarchy is None else hierarchy.kept_sets
             first = None if kept_sets is None else next(kept_sets, None)
             if kept_sets is not None and first is None:
                 continue
-            standing = contest.enter(first[1].cost if first else {})
+            standing = contest.enter(first.penalty if first else {})
             if standing < 0:
                 leaders.clear()
             if standing <= 0:
                 leaders.append((Snapshot(machine, start), hierarchy, chain([first], kept_sets or ())))
-            if wishes.unproven or (first and not first[1].proven):
-                raise TimeUp("time ran out")
+            if wishes.unproven or (first and not first.proven):
+                mark_unproven(machine)
+                if machine.monitor.is_out_of_time():
+                    raise TimeUp("time ran out")
         finished = True
     except TimeUp:
         if not leaders:
             raise
         machine.monitor.grant_overtime()
-        wishes.unproven = True
+        mark_unproven(machine)
     for snapshot, hierarchy, kept_sets in leaders:
         machine.trail.undo(start.mark)
         if snapshot.restore():
@@ -76,7 +78,7 @@ class _Contest:
     def __init__(self, machine: Machine, frame: Frame) -> None:
         self._machine = machine
         self._frame = frame
-        self._comparator = frame.comparator
+        self._comparator = comparator_named(frame.comparator)
         self._best: dict[int, Cost] | None = None
         self._objectives: dict[int, int] | None = None
         self._objective_places: dict[int, Position | None] = {}
@@ -86,17 +88,17 @@ class _Contest:
         """Negative if the cost is better than the best so far, on the levels under `below`."""
         if self._best is None:
             return -1
-        empty = self._comparator.figure((), ())
+        empty = self._comparator.cost(())
         for level in sorted({*cost, *self._best}):
             if below is not None and level >= below:
                 break
             ours, best = badness(cost.get(level, empty)), badness(self._best.get(level, empty))
             if ours != best:
-                return (1 if ours > best else -1) * (self._objectives or {}).get(level, 1)
+                return 1 if ours > best else -1
         return 0
 
     def _with_settled(self, cost: Mapping[int, Cost]) -> dict[int, Cost]:
-        return added_costs([*(verdict.cost for verdict in self._frame.verdicts), cost])
+        return added_costs([*(solved.kept_set.penalty for solved in self._frame.solved), cost])
 
     def enter(self, cost: Mapping[int, Cost]) -> int:
         total = self._with_settled(cost)
@@ -106,41 +108,29 @@ class _Contest:
             self._machine.monitor.best_cost = ", ".join(map(str, total.values()))
         return standing
 
-    def admits(self, hierarchy: ReadHierarchy | None) -> bool:
+    def admits(self, hierarchy: PostedHierarchy | None) -> bool:
         """Whether the hierarchy might tie with the best so far, or beat it."""
-        objectives = dict(hierarchy.objectives) if hierarchy else {}
-        for verdict in self._frame.verdicts:
-            objectives.update(verdict.objectives)
-        self._check_objectives(objectives, hierarchy.wishes if hierarchy else [])
+        wishes = hierarchy.wishes if hierarchy else ()
+        self._check_objectives(
+            [*(wish for solved in self._frame.solved for wish in solved.kept_set.model.wishes), *wishes]
+        )
         if self._best is None or hierarchy is None:
             return True
-        levels: dict[int, list[Wish]] = {}
-        for wish in hierarchy.wishes:
-            if wish.objective is None:
-                levels.setdefault(wish.level, []).append(wish)
-        hoped = {level: self._at_best(wishes) for level, wishes in levels.items()}
-        return self._against_best(self._with_settled(hoped), min(objectives, default=None)) <= 0
+        levels: dict[int, list[tuple[Rational, Rational]]] = {}
+        for wish in wishes:
+            if wish.quantity is None:
+                levels.setdefault(wish.level, []).append((wish.weight, _certain_error(wish)))
+        hoped = {level: self._comparator.cost(errors) for level, errors in levels.items()}
+        return self._against_best(self._with_settled(hoped), min(self._objectives or (), default=None)) <= 0
 
-    def _at_best(self, wishes: list[Wish]) -> Cost:
-        if self._comparator.method == "metric":
-            from chal._model.unknowns import REAL
-            from chal._theories.real.metrics import least_error
-
-            fixed = [(wish.formula, wish.weight) for wish in wishes if not wish.unknowns]
-            store = new_store(REAL, Trail(), self._machine.monitor)
-            return least_error(store, self._comparator.norm, fixed).value if fixed else 0
-        false = {wish for wish in wishes if not wish.unknowns and not self._holds(wish.formula)}
-        return self._comparator.figure(
-            (wish.weight for wish in wishes if wish not in false), (wish.weight for wish in false)
-        )
-
-    def _holds(self, formula: Formula) -> bool:
-        return not isinstance(Oracle(conjuncts(formula), self._machine.monitor).case(()), int)
-
-    def _check_objectives(self, objectives: dict[int, int], wishes: list[Wish]) -> None:
-        self._objective_places.update(
-            (wish.level, wish.origin.posted.where) for wish in wishes if wish.objective is not None
-        )
+    def _check_objectives(self, wishes: Iterable[Wish]) -> None:
+        objectives: dict[int, int] = {}  # the sign at each level, or 0 if it has both
+        for wish in wishes:
+            if wish.quantity:
+                objectives[wish.level] = (
+                    wish.sign if objectives.get(wish.level, wish.sign) == wish.sign else 0
+                )
+                self._objective_places[wish.level] = wish.source
         if self._objectives is None:
             self._objectives = objectives
         elif objectives != self._objectives:
@@ -157,15 +147,22 @@ class _Contest:
         """Whether, with this wish, the derivation has already lost more than the best hierarchy."""
         if self._best is None or self._objectives or not is_ground(posted.term):
             return False
-        machine = self._machine
+        machine, comparator = self._machine, self._comparator
         with machine.trail.tentatively():
-            wish = machine.extension(ConstraintState).gathering().gather([posted]).wishes[0]
-        if wish.unknowns or wish.objective is not None or self._holds(wish.formula):
+            wish = (
+                machine.extension(ConstraintState).gathering(comparator.is_metric).gather([posted]).wishes[0]
+            )
+        if wish.quantity or not (error := _certain_error(wish)):
             return False
-        weight: Rational = posted.weight if self._comparator.weighted else 1
-        figure = self._comparator.joined([self.lost.get(posted.level, 0), weight])
-        machine.trail.set_item(self.lost, posted.level, figure)
+        cost = comparator.joined([self.lost.get(wish.level, 0), comparator.cost([(wish.weight, error)])])
+        machine.trail.set_item(self.lost, wish.level, cost)
         if self._against_best(self.lost) <= 0:
             return False
         machine.monitor.counts["derivations cut off"] += 1
         return True
+
+
+def _certain_error(wish: Wish) -> Rational:
+    """Its error if it has no unknown, and else the least that it might be."""
+    outcome = outcome_at(wish, {})
+    return (outcome and outcome.error) or 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from chal._base.errors import TimeUp, undecided
@@ -10,12 +10,14 @@ from chal._base.terms import Term
 from chal._base.walks import term_variables
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.frames import Frame, Wishes
-from chal._hierarchy.comparators import Comparator, check_across
+from chal._hierarchy.comparators import check_across
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import LAST
 
 if TYPE_CHECKING:
-    from chal._clp.wishes.solving import KeptSets, ReadHierarchy
+    from chal._clp.wishes.solving import PostedHierarchy
+    from chal._hierarchy.kept_set import KeptSet
+    from chal._hierarchy.selection import Extent
 
 _REJECTED = (
     "a goal suspended by freeze/2 or when/2 rejected a best set of wishes. The solver cannot see inside such "
@@ -29,13 +31,16 @@ class Best:
     Answers that differ in no name, no variable of `shown` and no older variable count as one.
     """
 
-    def __init__(self, machine: Machine, comparator: Comparator, across: bool, shown: Term) -> None:
+    def __init__(
+        self, machine: Machine, comparator: str, across: bool, shown: Term, extent: Extent = "regions"
+    ) -> None:
         if across:
             check_across(comparator)
         self._machine = machine
         self._state = machine.extension(ConstraintState)
         self._wishes = machine.extension(Wishes)
         self._shown = shown
+        self._extent = extent
         self._older_unknowns = self._state.unknowns.count
         self._older_disjunctions = len(self._state.disjunctive)
         self._outer = self._wishes.frame
@@ -52,7 +57,7 @@ class Best:
                 yield last and last_success
                 trail.undo(mark)
 
-    def _successes(self, goal: Term) -> Iterator[tuple[ReadHierarchy | None, KeptSets, bool]]:
+    def _successes(self, goal: Term) -> Iterator[tuple[PostedHierarchy | None, Iterable[KeptSet], bool]]:
         if self.frame.across:
             from chal._clp.wishes.across import winners
 
@@ -60,17 +65,17 @@ class Best:
             return
         for outcome in self._machine.solve(goal):
             hierarchy = self._read()
-            yield hierarchy, hierarchy.kept_sets() if hierarchy else (), outcome is LAST
+            yield hierarchy, hierarchy.kept_sets if hierarchy else (), outcome is LAST
 
-    def _read(self) -> ReadHierarchy | None:
+    def _read(self) -> PostedHierarchy | None:
         posted, disjunctive = self.frame.posted, self._state.disjunctive[self._older_disjunctions :]
         if not posted and not disjunctive:
             return None
-        from chal._clp.wishes.solving import ReadHierarchy
+        from chal._clp.wishes.solving import PostedHierarchy
 
-        return ReadHierarchy(self._machine, posted, self.frame.comparator, disjunctive)
+        return PostedHierarchy(self._machine, posted, self.frame.comparator, disjunctive)
 
-    def _answers_of(self, hierarchy: ReadHierarchy | None, kept_sets: KeptSets) -> Iterator[bool]:
+    def _answers_of(self, hierarchy: PostedHierarchy | None, kept_sets: Iterable[KeptSet]) -> Iterator[bool]:
         if hierarchy is None:
             yield True
             return
@@ -80,18 +85,22 @@ class Best:
         def visible(unknown: Any) -> bool:
             return unknown in reachable or not unknown.is_variable or unknown.index <= self._older_unknowns
 
-        for selections, verdict in kept_sets:
+        for kept_set in kept_sets:
             woke = answered = False
-            for imposed in hierarchy.answers(selections, visible):
-                if hierarchy.impose(imposed, verdict, split=True):
+            for cases in kept_set.answers(visible, self._extent):
+                if hierarchy.impose(kept_set, cases, split=True):
                     woke |= bool(machine.woken)
                     for last in self._after_waking():
                         answered = True
-                        yield last and verdict.proven and hierarchy.is_only_answer(selections)
+                        yield last and self._extent == "regions" and kept_set.is_only_answer
                 machine.monitor.poll()
-            if woke and not answered and any(entry.kept for entry in verdict.soft):
+            if (
+                woke
+                and not answered
+                and any(selection.kept or selection.bounds for selection in kept_set.selections)
+            ):
                 raise undecided(_REJECTED)
-            if not verdict.proven:
+            if not kept_set.proven and machine.monitor.overtime:
                 raise TimeUp("time ran out")
         machine.trail.undo(mark)
 
@@ -99,5 +108,5 @@ class Best:
         """Run the goals that an answer's bindings woke. Any wishes that they post are a new hierarchy."""
         for outcome in self._machine.solve("true") if self._machine.woken else (LAST,):
             hierarchy = self._read() if self.frame.posted else None
-            for last in self._answers_of(hierarchy, hierarchy.kept_sets() if hierarchy else ()):
+            for last in self._answers_of(hierarchy, hierarchy.kept_sets if hierarchy else ()):
                 yield last and outcome is LAST

@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from chal._base.source import Position
 from chal._clp.required.gathering import Posted
 from chal._clp.wishes.settings import Settings
-from chal._hierarchy.comparators import Comparator
-from chal._model.verdicts import Verdict
+
+if TYPE_CHECKING:
+    from chal._clp.wishes.solving import SolvedHierarchy
+from collections.abc import Mapping
+
+from chal._model.solutions import Cost
 from chal._prolog.engine.machine import Machine
 
 
 class Frame:
     """What is posted and solved from the time when it is made is its own."""
 
-    def __init__(self, wishes: Wishes, comparator: Comparator, across: bool = False) -> None:
+    def __init__(self, wishes: Wishes, comparator: str, across: bool = False) -> None:
         self.comparator = comparator
         self.across = across
         self.labelled = False  # trailed
         self.hopeless: Callable[[Posted], bool] | None = None  # whether a wish dooms the derivation
         self._wishes = wishes
         self._earlier_wishes = wishes.count
-        self._earlier_verdicts = len(wishes.verdicts)
+        self._earlier_solved = len(wishes.solved)
 
     @property
     def posted(self) -> list[Posted]:
@@ -30,17 +35,18 @@ class Frame:
         return [posted for posted in self._wishes.posted if posted.order > self._earlier_wishes]
 
     @property
-    def verdicts(self) -> list[Verdict]:
-        return self._wishes.verdicts[self._earlier_verdicts :]
+    def solved(self) -> list[SolvedHierarchy]:
+        return self._wishes.solved[self._earlier_solved :]
 
 
 class Wishes:
-    """`posted`, `verdicts` and `frame` are trailed."""
+    """`posted`, `solved` and `frame` are trailed."""
 
     def __init__(self, machine: Machine) -> None:
         self.posted: list[Posted] = []  # and not yet solved
-        self.verdicts: list[Verdict] = []  # in the order in which their hierarchies were solved
+        self.solved: list[SolvedHierarchy] = []  # in order
         self.count = 0  # of the wishes ever posted
         self.frame = Frame(self, machine.runtime.extension(Settings).comparator)
-        self.unproven = False  # whether time ran out on some optimisation
+        self.unproven = False  # whether some optimisation was cut short, so that no answer is proven
+        self.bound: Mapping[int, Cost] | None = None  # then: what is proven, unless the hierarchies tell
         self.warned_at: set[Position | None] = set()

@@ -9,7 +9,7 @@ from chal._base.errors import domain_error, instantiation_error, type_error
 from chal._base.rationals import exact_value
 from chal._base.terms import Rational, Term, Var
 from chal._base.walks import is_ground, resolved
-from chal._hierarchy.comparators import DEFAULT, check_across, comparator_named
+from chal._hierarchy.comparators import DEFAULT, check_across, comparator_name
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import Builtin, builtin
 from chal._prolog.engine.runtime import Declarations, Runtime
@@ -79,7 +79,7 @@ def _label(level: str) -> Term:
 def comparator(machine: Machine, name: Term, across: Term = None) -> bool:
     """Sets the program's comparator, which the flag -c and the options of best/2 override. With `across`,
     the hierarchies of all the successes of a goal compete."""
-    chosen = comparator_named(expect.atom(name))
+    chosen = comparator_name(expect.atom(name))
     if across is not None and expect.atom(across) != "across":
         raise domain_error("across", across, "the second argument of comparator/2 can only be across")
     if across is not None:

@@ -6,13 +6,14 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from chal._clp.wishes.frames import Wishes
+from chal._model.solutions import Cost
 from chal._model.unknowns import Unknown
 from chal._prolog.engine.machine import Machine
 
 
 class Settlement(NamedTuple):
     wished: bool
-    proven: bool  # if not, time has run out, and labelling should go straight to the witness
+    proven: bool  # if not, the search was cut short, and the witness is already required
     witness: Mapping[Unknown, int]
 
 
@@ -25,19 +26,21 @@ def settle(machine: Machine) -> Iterator[Settlement]:
     if not wishes.posted:
         yield Settlement(False, True, {})
         return
-    from chal._clp.wishes.solving import ReadHierarchy
+    from chal._clp.wishes.solving import PostedHierarchy
 
-    hierarchy = ReadHierarchy(machine, wishes.posted, frame.comparator)
+    hierarchy = PostedHierarchy(machine, wishes.posted, frame.comparator)
     mark = trail.mark()
-    for selections, verdict in hierarchy.kept_sets():
-        if hierarchy.impose([selection.imposed for selection in selections], verdict, split=False):
+    for kept_set in hierarchy.kept_sets:
+        selections = kept_set.selections
+        if hierarchy.impose(kept_set, [selection.unsplit for selection in selections], split=False):
             witness = {
-                unknown: value for selection in selections for unknown, value in selection.witness.items()
+                unknown: value for selection in selections for unknown, value in selection.values.items()
             }
-            yield Settlement(True, verdict.proven, witness)
+            yield Settlement(True, kept_set.proven, witness)
     trail.undo(mark)
 
 
-def mark_unproven(machine: Machine) -> None:
-    """Say that time ran out on an optimisation, so that the next answer is marked, and is the last."""
-    machine.extension(Wishes).unproven = True
+def mark_unproven(machine: Machine, bound: Mapping[int, Cost] = {}) -> None:
+    """Say that an optimisation was cut short, so that the next answer is marked, and shows this bound."""
+    wishes = machine.extension(Wishes)
+    wishes.unproven, wishes.bound = True, bound

@@ -2,104 +2,69 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from chal._base.errors import PrologError, error
 from chal._base.terms import Named, Term, Var, deref
 from chal._clp.required.gathering import Posted
 from chal._clp.required.log import Entry, entries_since
 from chal._clp.required.state import ConstraintState
-from chal._clp.wishes.explaining import Explainer
 from chal._clp.wishes.frames import Wishes
-from chal._hierarchy.comparators import Comparator
-from chal._hierarchy.lazy import lazy_product
-from chal._hierarchy.partition import independent_groups
-from chal._hierarchy.problem import Imposed, Requirement, Selection, Unfit, Wish
-from chal._hierarchy.solver import PartSolver, best_selections, check_wishes, joined_cost
-from chal._model.formula import TRUE, Formula, has_disjunction
-from chal._model.unknowns import Unknown
-from chal._model.verdicts import Clash, SoftEntry, Verdict
+from chal._hierarchy.comparators import comparator_named
+from chal._hierarchy.kept_set import KeptSet, Verdict
+from chal._hierarchy.selection import Case
+from chal._hierarchy.solver import kept_sets
+from chal._model.constraints import Constraint, Imposed, Wish
+from chal._model.formula import TRUE, Formula, conjuncts, has_disjunction, sorts_of
+from chal._model.herbrand import Match
+from chal._model.unknowns import HERBRAND
 from chal._prolog.engine.machine import Machine
-from chal._syntax.operators import Operators
-from chal._syntax.writer import format_constraint
-
-KeptSets = Iterable[tuple[list[Selection], Verdict]]
 
 
-def unfit_error(fault: Unfit, shown: Term, operators: Operators) -> PrologError:
-    """The error that names the wish and its place."""
-    own = type(fault.kind) is tuple or fault.kind == "undecided"
-    message = fault.message.replace("{}", format_constraint(shown, operators), 1)
-    return error(
-        fault.kind if own else ("domain_error", fault.kind, shown), message, fault.wish.origin.posted.where
-    )
+class SolvedHierarchy(NamedTuple):
+    """A hierarchy of the current derivation, and the answer that was chosen for it."""
+
+    posted: Sequence[Posted]
+    kept_set: KeptSet
+    cases: Sequence[Case]
+
+    def verdict(self, state: ConstraintState) -> Verdict:
+        """What has become of its wishes by now."""
+        selections = self.kept_set.selections
+        formulas = (found.component.wishes[number].formula for found in selections for number in found.open)
+        with state.stores.trail.tentatively():
+            for unknown, sort in sorts_of(formulas).items():
+                if sort is HERBRAND:  # for these the program has unification in place of a store
+                    state.stores.add(sort, Match(unknown, state.close(unknown), True))
+            return self.kept_set.verdict(self.cases, state.stores)
 
 
-def verdict_on(
-    shown: Mapping[Wish, Term],
-    selections: Sequence[Selection],
-    comparator: Comparator,
-    explain: Callable[[], dict[int, Clash]],
-) -> Verdict:
-    """What one kept set makes of the wishes, which come in posting order, each with its written form."""
-    kept = {wish for selection in selections for wish in selection.kept}
-    errors = {wish: error for selection in selections for wish, error in selection.errors.items()}
-    return Verdict(
-        [
-            SoftEntry(term, wish.level, wish.weight, wish in kept, wish.origin.posted.where, errors.get(wish))
-            for wish, term in shown.items()
-        ],
-        [wish.origin.posted.order for wish in shown],
-        [wish.origin.posted.term for wish in shown if wish not in kept],
-        joined_cost(selections, comparator),
-        {wish.level: wish.sign for wish in shown if wish.objective is not None},
-        comparator.name,
-        all(selection.proven for selection in selections),
-        cache(explain),
-    )
+class PostedHierarchy:
+    """The latest wishes and the required constraints that bear on them, as a model of how they stand now.
 
-
-class ReadHierarchy:
-    """The latest wishes and the required constraints that bear on them, as they stand when it is made.
-
-    Disjunctions in `disjunctive` are taken in too, to be split.
+    The disjunctions in `disjunctive` are taken in too, to be split.
     """
 
     def __init__(
-        self,
-        machine: Machine,
-        posted: Sequence[Posted],
-        comparator: Comparator,
-        disjunctive: Sequence[Entry] = (),
+        self, machine: Machine, posted: Sequence[Posted], comparator: str, disjunctive: Sequence[Entry] = ()
     ) -> None:
         self._machine = machine
-        self._comparator = comparator
+        self._posted = list(posted)
         pending = machine.extension(Wishes).posted
         self._earlier = pending[: len(pending) - len(posted)]
-        self._imposed: Imposed = []  # what is in the live stores,
+        self._imposed: list[tuple[Constraint, Formula]] = []  # what is in the live stores,
         self._marks: list[int] = []  # and the trail mark before each and after the last
         self._state = state = machine.extension(ConstraintState)
-        unsplit = [entry for entry in disjunctive if has_disjunction(entry.formula)]
-        gathered = state.gathering(comparator.method == "metric").gather(posted, unsplit)
-        self.wishes = gathered.wishes
-        self.objectives = {wish.level: wish.sign for wish in self.wishes if wish.objective is not None}
-        self._namer = state.namer()
+        chosen = comparator_named(comparator)
+        unsplit = [entry for entry in disjunctive if has_disjunction(entry.active)]
+        self._gathered = gathered = state.gathering(chosen.is_metric).gather(posted, unsplit)
+        model, self._log, self._namer = gathered.model(), state.log, state.namer()
+        self.wishes = model.wishes
         if self.wishes:
-            self._namer.study((found.origin.where, found.origin.shown) for found in gathered.required)
-            self._namer.study((wish.origin.posted.where, wish.origin.shown) for wish in self.wishes)
-        self._explainer = Explainer(state.unknowns, self._namer.shown, machine.monitor)
-        self._shown = dict(zip(self.wishes, self._written_forms(), strict=True))
-        self._log, self._differences = state.log, gathered.differences
-        try:
-            check_wishes(self.wishes, comparator)
-        except Unfit as fault:
-            raise self._error(fault) from None
-        groups = independent_groups([*self.wishes, *gathered.required], gathered.facts)
-        self._solvers = [
-            PartSolver(required, wishes, comparator, machine.monitor) for required, wishes in groups
-        ]
-        self._entries = [found.origin for found in gathered.required if found.origin.number]
+            self._namer.study((found.source, found.written) for found in (*model.required, *self.wishes))
+        self._shown: dict[Constraint, Term] = dict(zip(self.wishes, self._written_forms(), strict=True))
+        model = model._replace(premises=self._premises, show=self._show)
+        self.kept_sets = kept_sets(model, chosen, machine.monitor)
 
     def _written_forms(self) -> Iterator[Term]:
         """Each wish as the user wrote it. A query variable keeps its name even if it has a value."""
@@ -108,54 +73,32 @@ class ReadHierarchy:
             for name, variable in self._state.query_variables.items()
             if type(deref(variable)) not in (Var, tuple)
         }
-        closed = [wish.origin.shown for wish in self.wishes]
+        closed = [wish.written for wish in self.wishes]
         if names:
-            terms = ("wishes", *(wish.origin.posted.term for wish in self.wishes))
-            closed = self._state.unknowns.close_naming(terms, names)[1:]
+            closed = self._state.unknowns.close_naming(
+                ("wishes", *(call.term for call in self._posted)), names
+            )[1:]
         return map(self._namer.shown, closed)
 
-    def _error(self, fault: Unfit) -> PrologError:
-        return unfit_error(fault, self._shown[fault.wish], self._machine.runtime.operators)
+    def _show(self, constraint: Constraint) -> Term:
+        return self._shown[constraint] if constraint in self._shown else self._namer.show(constraint)
 
-    def kept_sets(self) -> Iterator[tuple[list[Selection], Verdict]]:
-        if self.wishes:
-            self._machine.monitor.counts["hierarchies solved"] += 1
-        try:
-            for selections in best_selections(self._solvers, self._comparator, self._machine.monitor):
-                yield selections, self._verdict(selections)
-        except Unfit as fault:
-            raise self._error(fault) from None
+    def _premises(self) -> list[Entry]:
+        entries = [*entries_since(self._log), *self._gathered.differences]
+        self._namer.study((entry.source, entry.written) for entry in entries)
+        return entries
 
-    def _verdict(self, selections: list[Selection]) -> Verdict:
-        def explain() -> dict[int, Clash]:
-            entries = [*entries_since(self._log), *self._differences]
-            self._namer.study((entry.where, entry.shown) for entry in entries)
-            return self._explainer.dropped(entries, self.wishes, selections)
-
-        return verdict_on(self._shown, selections, self._comparator, explain)
-
-    def is_only_answer(self, selections: list[Selection]) -> bool:
-        return all(map(PartSolver.is_only_answer, self._solvers, selections))
-
-    def answers(
-        self, selections: list[Selection], visible: Callable[[Unknown], bool]
-    ) -> Iterator[list[Imposed]]:
-        pairs = zip(self._solvers, selections, strict=True)
-        return lazy_product([solver.answers(selection, visible) for solver, selection in pairs])
-
-    def impose(self, imposed: Sequence[Imposed], verdict: Verdict, split: bool) -> bool:
-        """Require what the parts chose in place of what the last call did, and record the verdict.
+    def impose(self, kept_set: KeptSet, cases: Sequence[Case], split: bool) -> bool:
+        """Require the cases in place of those of the last call, and record them.
 
         Successive answers mostly begin alike, so only what differs is undone. The caller must not undo
         the trail to before the first call until it has made the last.
         """
         state, trail = self._state, self._machine.trail
+        choices = [*(self._replace_disjunctions() if split else ())]
         if not self._marks:
-            for entry in self._entries if split else ():
-                if has_disjunction(entry.formula):
-                    state.mark_split(entry)
             self._marks.append(trail.mark())
-        choices = [choice for part in imposed for choice in part if choice[1] is not TRUE]
+        choices += (choice for case in cases for choice in case.imposed if choice[1] is not TRUE)
         differing = (
             place
             for place, pair in enumerate(zip(choices, self._imposed, strict=False))
@@ -165,20 +108,31 @@ class ReadHierarchy:
         del self._imposed[shared:], self._marks[shared + 1 :]
         trail.undo(self._marks[-1])
         for owner, formula in choices[shared:]:
-            if state.record(_entry_for(owner, formula)) is None:
+            statement = owner.expression if isinstance(owner, Wish) and formula is owner.formula else None
+            entry = Entry(owner.written, owner.source, statement, formula)
+            entry.name = owner.name
+            if state.record(entry) is None:
                 return False
             self._imposed.append((owner, formula))
             self._marks.append(trail.mark())
         wishes = self._machine.extension(Wishes)
         if self.wishes:
             trail.set_attribute(wishes, "posted", list(self._earlier))
-            trail.append(wishes.verdicts, verdict)
-        wishes.unproven |= not verdict.proven
+            trail.append(wishes.solved, SolvedHierarchy(self._posted, kept_set, cases))
+        wishes.unproven |= self._machine.monitor.overtime and not kept_set.proven
         return state.publish(check=False)
 
-
-def _entry_for(owner: Requirement, formula: Formula) -> Entry:
-    if not isinstance(owner, Wish):
-        return Entry(owner.origin.shown, owner.origin.where, None, formula)
-    statement = owner.origin.statement if formula is owner.formula else None
-    return Entry(owner.origin.shown, owner.origin.posted.where, statement, formula)
+    def _replace_disjunctions(self) -> Imposed:
+        """Let the cases stand for the entries' disjunctions. The result is the rest, if no store has it."""
+        if not self._marks:
+            self._pending = [
+                (constraint, part)
+                for entry, constraint in self._gathered.required.items()
+                if entry.loose and entry.unchecked
+                for part in conjuncts(constraint.formula)
+                if not has_disjunction(part)
+            ]
+            for entry in self._gathered.required:
+                if entry.number and has_disjunction(entry.active):
+                    self._state.mark_split(entry)
+        return self._pending

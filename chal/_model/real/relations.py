@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from chal._model.formula import Atomic
 from chal._model.real.polynomials import (
-    ONE,
     UNIT,
     ZERO,
     Number,
@@ -22,7 +21,6 @@ from chal._model.unknowns import REAL, Unknown
 EQUAL, UNEQUAL, AT_MOST, BELOW = "=", "=\\=", "=<", "<"
 ORDERS = (AT_MOST, BELOW)
 _NEGATIONS = {EQUAL: UNEQUAL, UNEQUAL: EQUAL, AT_MOST: BELOW, BELOW: AT_MOST}
-_IN_SMT = {EQUAL: "=", UNEQUAL: "distinct", AT_MOST: "<=", BELOW: "<"}
 
 Condition = tuple[Polynomial, str]
 """`polynomial operator 0`."""
@@ -61,16 +59,6 @@ class Relation(Atomic):
 
     def negated(self) -> Relation:
         return Relation(*opposite(self.polynomial, self.operator), self.named, self.real)
-
-    def as_smt(self, name: Callable[[Unknown], str]) -> str | None:
-        """Linear constraints with rational coefficients have real solutions if they have complex ones."""
-        if not self.linear:
-            return None
-        products = (
-            f"(* (/ {value.p}.0 {value.q}.0) {'1.0' if index == ONE else name(self.named[index])})"
-            for index, value in self.polynomial.items()
-        )
-        return f"({_IN_SMT[self.operator]} (+ 0.0 {' '.join(products)}) 0.0)"
 
     def restated(self, polynomial: Polynomial, operator: str) -> Relation:
         """Another relation over the same unknowns, which makes them real."""

@@ -15,7 +15,7 @@ from chal._model.formula import Atomic, Formula, Objective, atomics, conjuncts
 from chal._model.unknowns import Unknown
 from chal._theories.boolean.deciders import Assignment, Decider
 from chal._theories.boolean.samples import UNUSED_POINTS, Samples
-from chal._theories.contract import Bound, Projection
+from chal._theories.contract import Minimum, Projection
 
 WIDEST_PROPAGATED = 16
 NO_OBJECTIVE = "an objective is a number, and Boolean unknowns are none; give each a weighted wish instead"
@@ -118,7 +118,20 @@ class BooleanStore:
 
         return project(circuits, visible, as_basis, self._monitor)
 
-    def minimum(self, expression: Objective) -> Bound:
+    def point(self, unknowns: Sequence[Unknown]) -> dict[Unknown, Term]:
+        values, trail = {}, self._trail
+        with trail.tentatively():
+            for unknown in (unknown for unknown in unknowns if unknown not in self.universal):
+                mark = trail.mark()
+                values[unknown] = int(not self.add(Proposition(not_(unknown))))
+                if values[unknown]:
+                    trail.undo(mark)
+        return values
+
+    def constant(self, objective: Objective) -> None:
+        raise TypeError(NO_OBJECTIVE)
+
+    def minimum(self, expression: Objective) -> Minimum:
         raise type_error("evaluable", "bool", NO_OBJECTIVE)
 
     @property

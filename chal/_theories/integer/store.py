@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from chal._base.errors import undecided
 from chal._base.monitor import Monitor
-from chal._base.terms import Term, rational
+from chal._base.terms import Rational, Term, rational
 from chal._base.trail import Trail
 from chal._model.formula import AllOf, Atomic, Formula, Objective
 from chal._model.integer.constraints import (
@@ -22,9 +22,9 @@ from chal._model.integer.expressions import Operand, Sum
 from chal._model.integer.intervals import INF
 from chal._model.integer.normal_form import normal_form
 from chal._model.unknowns import Unknown
-from chal._theories.contract import Bound, Projection
+from chal._theories.contract import Minimum, Projection
 from chal._theories.integer.constraint_graph import ConstraintGraph
-from chal._theories.integer.deciding import UNBOUNDED_EFFORT, CompleteSearch
+from chal._theories.integer.deciding import UNBOUNDED_EFFORT, CompleteSearch, nearest_to_zero
 from chal._theories.integer.kernel import IntVar, Network
 from chal._theories.integer.posting import ZERO, ConstraintCompiler, CustomConstraint
 from chal._theories.integer.propagators.binary import NotEqual, difference
@@ -176,13 +176,28 @@ class IntegerStore:
 
         return project(self.decider, visible)
 
-    def minimum(self, expression: Objective) -> Bound:
+    def point(self, unknowns: Sequence[Unknown]) -> dict[Unknown, Term]:
+        if not self.solvable():
+            return {}
+        found = self.solution()
+        return {one: found[one] if one in found else nearest_to_zero(self.var(one)) for one in unknowns}
+
+    def constant(self, objective: Objective) -> Rational | None:
+        int_vars = {unknown: self.var(unknown) for unknown in objective.unknowns}
+        if all(var.low == var.high for var in int_vars.values()):
+            return objective.value({unknown: var.low for unknown, var in int_vars.items()})
+        if not (point := self.point(list(int_vars))):
+            return None
+        equation = objective.compared("=", value := objective.value(point))
+        return value if isinstance(equation, Atomic) and self.entails(equation) else None
+
+    def minimum(self, expression: Objective) -> Minimum:
         assert isinstance(expression, IntegerObjective)
         with self.trail.tentatively():
             least = self._least(expression.numerator)
         if least is None:
-            return Bound(None, False)
-        return Bound(rational(Fraction(least, expression.denominator)), True)
+            return Minimum(None, False)
+        return Minimum(rational(Fraction(least, expression.denominator)), True)
 
     def _least(self, expression: Sum) -> int | None:
         """Gallop down from a solution's value, then bisect. No solution is below `floor`."""

@@ -10,7 +10,7 @@ from chal._model.real.cases import ConvexBound, RealObjective
 from chal._model.real.polynomials import UNIT, ZERO, Number, as_rational, constant, difference
 from chal._model.real.relations import BELOW, EQUAL, Relation
 from chal._model.unknowns import Unknown
-from chal._theories.contract import Bound
+from chal._theories.contract import Minimum
 from chal._theories.real.system import System
 
 _VALUE = Unknown(1 << 60, "objective")
@@ -19,7 +19,7 @@ _MAX_PROBES = 150
 _STALLED = 12
 
 
-def minimum(system: System, objective: RealObjective) -> Bound:
+def minimum(system: System, objective: RealObjective) -> Minimum:
     """The least over the objective's cases."""
     bounds = []
     with system.trail.tentatively():
@@ -71,23 +71,23 @@ class _Search:
         with self.system.trail.tentatively():
             return self.system.add(Relation(polynomial, operator, {_VALUE.index: _VALUE}, True))
 
-    def run(self) -> Bound:
+    def run(self) -> Minimum:
         simplex = self.system.simplex
         floor = simplex.infimum({_VALUE.index: UNIT})
         linear = self.system.component_of(_VALUE.index) is None
         if floor is not None and ((linear and simplex.is_closed()) or self.possible(EQUAL, floor)):
-            return Bound(as_rational(floor), True)
+            return Minimum(as_rational(floor), True)
         if linear:
-            return Bound(None if floor is None else as_rational(floor), False)
+            return Minimum(None if floor is None else as_rational(floor), False)
         if floor is None:
             floor = ZERO
             while self.possible(BELOW, floor):
                 floor = -2 - floor * floor
                 if -_HUGE * _HUGE < floor < -_HUGE and not self._stays_above(None):
-                    return Bound(None, False)
+                    return Minimum(None, False)
         return self._narrow(floor)
 
-    def _narrow(self, low: Number) -> Bound:
+    def _narrow(self, low: Number) -> Minimum:
         """Close in on the infimum, which is at least `low`. Probes at simple fractions hit a rational one."""
         self.system.components[_VALUE.index].stop_guessing()
         step = UNIT
@@ -97,9 +97,9 @@ class _Search:
         for probes in range(_MAX_PROBES):
             if unchanged == _STALLED:
                 if self.possible(EQUAL, low):
-                    return Bound(as_rational(low), True)
+                    return Minimum(as_rational(low), True)
                 if not self._stays_above(low):
-                    return Bound(as_rational(low), False)
+                    return Minimum(as_rational(low), False)
             probe = (low + high) / 2 if probes % 4 else _simplest_between(low, high)
             if self.possible(BELOW, probe):
                 high, unchanged = probe, unchanged + 1

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from chal._base.monitor import Monitor
-from chal._base.terms import Term
+from chal._base.terms import Rational, Term
 from chal._base.trail import Trail
 from chal._model.formula import Atomic, Formula, Objective
 from chal._model.real.cases import ConvexBound, RealObjective
-from chal._model.real.polynomials import as_rational
+from chal._model.real.errors import ErrorNorm
+from chal._model.real.polynomials import as_rational, is_linear
 from chal._model.real.relations import Relation
 from chal._model.unknowns import Unknown
-from chal._theories.contract import Bound, Projection
+from chal._theories.contract import Minimum, Projection
 from chal._theories.real.optimisation import each_case, minimum
 from chal._theories.real.projection import project, real_unknowns
 from chal._theories.real.system import System
@@ -74,6 +75,33 @@ class RealStore:
             self.system.wake()
             return project(self.system, self._named, ranked)
 
-    def minimum(self, expression: Objective) -> Bound:
+    def minimum(self, expression: Objective) -> Minimum:
+        if isinstance(expression, ErrorNorm):
+            from chal._theories.real.metrics import least_error
+
+            return least_error(self.system, expression)
         assert isinstance(expression, RealObjective)
         return minimum(self.system, expression)
+
+    def constant(self, objective: Objective) -> Rational | None:
+        assert isinstance(objective, RealObjective)
+        system = self.system
+        with self._trail.tentatively():
+            system.wake()
+            if is_linear(objective.polynomial) and not objective.parts.maxima:
+                row = system.simplex.tableau.express(objective.polynomial)
+                if not row.terms:
+                    return as_rational(row.constant)
+                if not any(map(system.component_of, objective.parts.named)):
+                    return None
+            if len(values := system.values(objective.parts.named)) == len(objective.parts.named):
+                named = objective.parts.named
+                return objective.value({named[index]: as_rational(value) for index, value in values.items()})
+        least = self.minimum(objective).value
+        return least if least is not None and self.minimum(-objective).value == -least else None
+
+    def point(self, unknowns: Sequence[Unknown]) -> dict[Unknown, Term]:
+        from chal._theories.real.points import point
+
+        with self._trail.tentatively():
+            return point(self.system, unknowns)

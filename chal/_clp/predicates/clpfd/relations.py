@@ -11,8 +11,8 @@ from chal._base.terms import Term, Var, deref, joined
 from chal._base.walks import resolved
 from chal._clp.predicates.clpfd.differences import post_difference
 from chal._clp.predicates.clpfd.variables import post, var_of
+from chal._clp.required.log import FailedTest
 from chal._clp.required.state import ConstraintState
-from chal._clp.wishes.explaining import FailedTest
 from chal._model.integer.expressions import FUNCTIONS
 from chal._model.integer.reading.arithmetic import UNARY, not_an_expression
 from chal._prolog.engine.machine import Machine

@@ -14,7 +14,7 @@ from chal._theories.real.linear.tableau import Row
 _CROWDED = 4  # errors that share a variable
 
 
-class Deviation(NamedTuple):
+class Slopes(NamedTuple):
     """What each unit costs by which a linear form is over zero, and under it."""
 
     form: Polynomial
@@ -22,7 +22,7 @@ class Deviation(NamedTuple):
     under: Number
 
 
-def total_cost(simplex: Simplex, deviations: Sequence[Deviation]) -> int:
+def total_cost(simplex: Simplex, deviations: Sequence[Slopes]) -> int:
     """A new variable that can be as low as the sum of the costs, and no lower."""
     _approach(simplex, deviations)
     tableau, total = simplex.tableau, {}
@@ -37,9 +37,9 @@ def total_cost(simplex: Simplex, deviations: Sequence[Deviation]) -> int:
     return simplex.helper(tableau.express({variable: cost for variable, cost in total.items() if cost}))
 
 
-def _approach(simplex: Simplex, deviations: Sequence[Deviation]) -> None:
+def _approach(simplex: Simplex, deviations: Sequence[Slopes]) -> None:
     """Move each variable that many errors share to its weighted median. Pivots would pass them one by one."""
-    sharing: defaultdict[int, list[tuple[Row, Deviation]]] = defaultdict(list)
+    sharing: defaultdict[int, list[tuple[Row, Slopes]]] = defaultdict(list)
     for deviation in deviations:
         row = simplex.tableau.express(deviation.form)
         for variable in row.terms:

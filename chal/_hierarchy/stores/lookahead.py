@@ -1,0 +1,64 @@
+"""Lets Z3 steer a search through many disjunctions, when plain backjumping is getting nowhere."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import z3
+
+from chal._backends.z3.calls import check
+from chal._backends.z3.translation import Translator
+from chal._base.monitor import Monitor
+from chal._hierarchy.stores.guards import Guarded, Selectors, places
+from chal._model.unknowns import HERBRAND, REAL
+
+
+class Lookahead:
+    """Has a selector literal for each guarded constraint, which implies it.
+
+    It leaves out all but linear and symbolic constraints, so a conflict found here is a true one. A model
+    proves nothing, and is only a guide: the stores still check every case.
+    """
+
+    def __init__(self, selectors: Selectors, monitor: Monitor) -> None:
+        self._selectors = selectors
+        self._monitor = monitor
+        self._translator = Translator()
+        self._solver = z3.SolverFor("QF_LRA", ctx=self._translator.context)
+        self._literals: list[Any] = []
+        self._bits: dict[int, int] = {}  # by Z3's number for the literal
+        self.possible = 0  # the constraints that are on in the last model
+
+    def conflict(self, mask: int) -> int | None:
+        """Constraints within the mask that cannot hold together, whichever options are chosen."""
+        if mask & self.possible == mask:
+            return None
+        self._load()
+        verdict = check(self._solver, self._monitor, *(self._literals[place] for place in places(mask)))
+        if verdict is False:
+            return sum(self._bits[literal.get_id()] for literal in self._solver.unsat_core())
+        if verdict:
+            model = self._solver.model()
+            on = (place for place, literal in enumerate(self._literals) if z3.is_true(model[literal]))
+            self.possible = mask | sum(1 << place for place in on)
+        return None
+
+    def likely_first(self, options: Sequence[Guarded]) -> list[Guarded]:
+        return sorted(options, key=lambda option: not option.bit & self.possible)
+
+    def _load(self) -> None:
+        fresh = self._selectors.guards[len(self._literals) :]
+        for _ in fresh:
+            self._literals.append(literal := self._translator.new_boolean())
+            self._bits[literal.get_id()] = 1 << len(self._bits)
+        for guarded in fresh:
+            units = (self._translator.term(unit) for sort, unit in guarded.units if sort in (REAL, HERBRAND))
+            claims = [term for term in units if term is not None]
+            for branching in guarded.disjunctions:
+                claims.append(z3.Or(*map(self._literal, branching.options), self._translator.context))
+            for claim in claims:
+                self._solver.add(z3.Implies(self._literal(guarded), claim))
+
+    def _literal(self, guarded: Guarded) -> Any:
+        return self._literals[guarded.bit.bit_length() - 1]

@@ -1,1 +1,0 @@
-"""Says which integer constraints are to blame for a clash."""
