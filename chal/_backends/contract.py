@@ -101,7 +101,8 @@ class GrowingSolver(Protocol):
     ) -> Search:
         """As a Solver, but no other wish of `maximal` can join those of them that an optimum satisfies.
 
-        Beside an objective, each wish of `maximal` must have a weight, and then that follows.
+        Beside an objective, each wish of `maximal` must have a weight, and then that follows. Only
+        those wishes and the weighted ones may be blocked.
         """
 
 

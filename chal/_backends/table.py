@@ -212,11 +212,10 @@ class _TableSearch:
     def _grown(self, result: Result) -> Result:
         """Keeping more wishes costs no more, so the result stays optimal."""
         while others := [wish for wish in self._maximal if wish not in result.satisfied]:
-            search = self._table.search(
-                (), self._assume | result.satisfied.intersection(self._maximal), result.values
-            )
+            assume = self._assume | result.satisfied.intersection(self._maximal)
+            search = _TableSearch(self._table, (), assume, result.values, others)
             search.block(others)
-            if (larger := search.next()).status == "infeasible":
+            if (larger := search._result()).status == "infeasible":
                 break
             result = larger._replace(costs=result.costs)
         return result

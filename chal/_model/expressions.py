@@ -1,4 +1,4 @@
-"""Constraints as they are stated, and the one way from there to a normal form.
+r"""Constraints as they are stated, and the one way from there to a normal form.
 
 An expression is an Unknown, a number, a name such as `x` or `c(1)`, or a tuple `(operator, *arguments)`.
 Prolog, Python and answers all use this form, with the operators of the language reference. A constraint is

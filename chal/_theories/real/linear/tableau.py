@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from chal._base.trail import Trail
+from chal._model.components import reachable
 from chal._model.real.polynomials import ONE, UNIT, ZERO, Number, Polynomial
 from chal._theories.real.linear.origins import Origin
 
@@ -110,15 +111,8 @@ class Tableau:
 
     def component(self, seeds: Iterable[int]) -> list[int]:
         """The variables that rows connect with the seeds, seeds first."""
-        found = list(seeds)
-        seen = set(found)
-        for variable in found:
-            row = self.rows.get(variable)
-            for other in self.columns.get(variable, ()) if row is None else row.terms:
-                if other not in seen:
-                    seen.add(other)
-                    found.append(other)
-        return found
+        rows, columns = self.rows, self.columns
+        return reachable(seeds, lambda one: rows[one].terms if one in rows else columns.get(one, ()))
 
     def excerpt(self, variables: Iterable[int]) -> Tableau:
         """A scratch copy of these variables' rows, without reasons."""
