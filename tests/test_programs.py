@@ -158,3 +158,12 @@ def test_frequencies_are_read_as_people_write_them(tmp_path, capsys):
 def test_frequencies_say_what_is_wrong_with_a_row(tmp_path, links, row, cause):
     with pytest.raises(chal.ChalError, match=cause):
         frequencies(tmp_path, links, row)
+
+
+def test_the_roster_keeps_its_rules_and_lacks_two_heads():
+    [answer] = answers("roster", "once(roster(_Rows)), pairs_values(_Rows, Grid)")
+    grid = answer["Grid"]
+    assert answer.optimal and answer.cost[0] == 35 - sum(shift > 0 for row in grid for shift in row) == 2
+    assert all({1, 2, 3} <= set(day) for day in zip(*grid, strict=True))
+    assert all(0 in row[day : day + 5] for row in grid for day in range(3))
+    assert all(not 0 < row[day + 1] < row[day] for row in grid for day in range(6))

@@ -8,13 +8,14 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from benchmarks.model import PROGRAMS, Benchmark, Scale, Side, Target, under
+from benchmarks.model import MEGABYTE, PROGRAMS, Benchmark, Scale, Side, Target, under
 from benchmarks.stopwatch import Stopwatch
 
 # Ten times the work, and half as much again for caches and the garbage collector.
 _LINEAR = Target("time within 15 times, memory within 10", ratio=15, memory_ratio=10)
 _CONSTANT_MEMORY = Target("time within 15 times, memory within 1.2", ratio=15, memory_ratio=1.2)
 _CONSTANT_TIME = Target("time within 1.5 times", ratio=1.5)
+_ROSTER = Target("within 8 s and 400 MB", seconds=8, memory=400 * MEGABYTE)
 _LOOK_UPS = 100_000
 
 
@@ -40,6 +41,10 @@ def benchmarks(scale: Scale) -> Iterator[Benchmark]:
     )
     for name in "equations", "inequalities":
         yield grown(name, f"a chain of {{:,}} linear {name}", 10_000, partial(counted, name), _LINEAR)
+    work = "{:,} integers ordered pair by pair, and labelled"
+    yield grown("precedences", work, 20_000, partial(counted, "precedences"), _LINEAR)
+    work = "posting a roster of {:,} variables"
+    yield grown("roster", work, 70_000, partial(counted, "roster"), _LINEAR, _ROSTER)
     yield grown("wishes", "the first answer of {:,} wishes in independent pairs", 10_000, wishes, _LINEAR)
     for name, work, size, goal in (
         ("answers", "streaming {:,} answers of a plain goal", 100_000, "between(1, inf, X)"),

@@ -79,12 +79,12 @@ class Features:
         if self.is_over(BOOLEAN):
             return unknowns <= (MOST_BOOLEANS if widest <= 2 else MOST_BOOLEANS_BESIDE_WIDE_TABLES)
         from chal._model.integer.constraints import Member, Not
-        from chal._model.integer.global_constraints import Table
+        from chal._model.integer.global_constraints import TuplesIn
 
         relations = [
             part.part if isinstance(part, Not) else part for part in self._parts if len(part.unknowns) > 1
         ]
-        if relations and all(isinstance(part, Table) for part in relations):
+        if relations and all(isinstance(part, TuplesIn) for part in relations):
             return True
         # What is linear, CP-SAT bounds well.
         nonlinear = [

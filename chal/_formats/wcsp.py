@@ -14,7 +14,7 @@ from chal._model.constraints import Constraint
 from chal._model.formula import Formula
 from chal._model.integer.constraints import ALWAYS, NEVER, IntegerConstraint, Member
 from chal._model.integer.expressions import as_sum
-from chal._model.integer.global_constraints import Table
+from chal._model.integer.global_constraints import TuplesIn
 from chal._model.integer.intervals import complement, span
 from chal._model.unknowns import Unknown
 
@@ -111,4 +111,4 @@ def _one_of(unknowns: list[Unknown], rows: list[Row]) -> tuple[IntegerConstraint
     if not rows or not unknowns:
         return (ALWAYS, ("#=", 0, 0)) if rows else (NEVER, ("#=", 0, 1))
     written = ("tuples_in", make_list([make_list(unknowns)]), make_list(map(make_list, rows)))
-    return Table(written, unknowns, dict.fromkeys(rows)), written
+    return TuplesIn(written, unknowns, dict.fromkeys(rows)), written

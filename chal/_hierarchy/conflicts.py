@@ -196,7 +196,7 @@ class _CoreFinder:
                 for are_bounds in (False, True):
                     rest = [one for one in members if (one in self._bounds) != are_bounds]
                     candidates = [one for one in members if (one in self._bounds) == are_bounds]
-                    found = minimal_conflict(candidates, partial(_beside, core, [*fixed, *rest]))
+                    found = minimal_conflict(candidates, partial(_beside, core, [*fixed, *rest], are_bounds))
                     members = [*rest, *found] if wish is None else self.around(wish, [*rest, *found])
         return members
 
@@ -260,6 +260,15 @@ class _CoreFinder:
 
 
 def _beside(
-    core: Callable[[list[Formula]], Collection[Formula] | None], fixed: list[Formula], members: list[Formula]
+    core: Callable[[list[Formula]], Collection[Formula] | None],
+    fixed: list[Formula],
+    are_bounds: bool,
+    members: list[Formula],
 ) -> Collection[Formula] | None:
-    return core([*fixed, *members])
+    """A bound stays in a conflict if the question cannot be decided without it."""
+    try:
+        return core([*fixed, *members])
+    except Undecided:
+        if are_bounds:
+            return None
+        raise

@@ -14,7 +14,7 @@ from chal._base.errors import PrologError
 from chal._base.terms import Rational, Term
 from chal._model.integer.constraints import IntegerConstraint, comparison
 from chal._model.integer.expressions import Assignment, Operand, as_sum, value_of
-from chal._model.integer.global_constraints import Table
+from chal._model.integer.global_constraints import TuplesIn
 from chal._model.integer.intervals import SUP, members, of_values, size, union
 from chal._model.unknowns import Unknown
 from chal._semirings.algebra import Semiring, Value
@@ -230,7 +230,7 @@ class Preference(SoftFunction):
                     var.remove(value)
 
     def penalties(self, compiler: ConstraintCompiler) -> Penalties:
-        listed = Table(None, self.items, dict.fromkeys(self._rows))
+        listed = TuplesIn(None, self.items, dict.fromkeys(self._rows))
         return [*_by_value(self.items, self._rows.items()), (listed, self._default)]
 
     def _live(self, int_vars: Sequence[IntVar]) -> Mapping[Row, Value]:
@@ -243,7 +243,7 @@ def _by_value(items: Sequence[Operand], rows: Iterable[tuple[Row, Value]]) -> Pe
     groups: dict[Value, dict[Row, None]] = {}
     for row, value in rows:
         groups.setdefault(value, {})[row] = None
-    return [(Table(None, items, group).negated(), value) for value, group in groups.items()]
+    return [(TuplesIn(None, items, group).negated(), value) for value, group in groups.items()]
 
 
 class Computed(SoftFunction):

@@ -162,6 +162,34 @@ def test_labelling_order(options, order):
     assert values(f"A in 1..3, B in 1..2, labeling([{options}], [A,B]), X is 10*A + B") == order.split()
 
 
+@pytest.mark.parametrize(
+    ("goal", "value"),
+    [
+        ("X in 0..5, soft(sum([X, X, 1]) = 7, 0)", 3),
+        ("X in 0..5, soft(sum([X, X]) > 9, 0)", 5),
+        ("X in 0..5, soft(maximize(sum([X, sum([]), 2])), 0)", 5),
+        ("X in 1..5, soft(minimize(sum([X #> 1, X #< 1])), 0)", 1),
+        ("{X >= 2, Y >= 1}, soft(minimize(sum([X, Y])), 0)", 2),
+        ("X = 1, soft(minimize(sum([X, X #> 0])), 0)", 1),
+        ("X = 1, soft(minimize(sum([X, 2])), 0)", 1),
+        (
+            "X in 0..3, length(_L, 300), maplist(=(X), _L), foldl(nest, _L, 3, _E), soft(_E #= 3, 0), X #< 3",
+            0,
+        ),
+    ],
+)
+def test_sums_and_deep_terms_in_wishes(goal, value):
+    assert [answer["X"] for answer in answers(goal)] == [value]
+
+
+def test_a_hierarchy_decides_bit_operations():
+    hierarchy = chal.Hierarchy()
+    hierarchy.require("X in 0..3")
+    hierarchy.require("Y in 0..3")
+    with pytest.raises(chal.Conflict):
+        hierarchy.require("X /\\ Y #> X")
+
+
 def test_queens():
     assert len(values("queens(6, X), label(X)")) == 4
     assert values("queens(8, X), once(labeling([ff], X))") == ["[1,5,8,6,3,7,2,4]"]

@@ -8,6 +8,7 @@ import pytest
 from chal._base.terms import make_list
 from chal._model.formula import negation
 from chal._model.integer.constraints import as_constraint
+from chal._model.unknowns import Unknown
 from chal._theories.integer.search import DepthFirst, is_or_is_not
 from tests.integer import random_goals as goals
 from tests.integer.random_goals import UNKNOWNS, enumerated, new_store, random_domains, read
@@ -128,3 +129,24 @@ def test_domain_consistency():
             assert all(store.add(read(part)) for part in [*domains, goal]) == bool(solutions), (domains, goal)
             for unknown, column in zip(UNKNOWNS, zip(*solutions, strict=True), strict=False):
                 assert list(store.var(unknown).values()) == sorted(set(column)), (domains, goal)
+
+
+def test_precedences_that_wait_end_in_the_same_domains():
+    """The peer is the same store with a run of propagation between any two links."""
+    for seed in range(SEEDS * 10):
+        rng = Random(seed)
+        unknowns = [Unknown(index, "") for index in range(7)]
+        posted = [("in", one, ("..", rng.randint(0, 2), rng.randint(4, 9))) for one in unknowns]
+        relations = rng.choice([["#<", "#=<"], ["#>", "#>="], ["#<", "#>"]])
+        for place in range(1, 9):
+            older = unknowns[rng.randrange(max(0, min(place, 6) - 2), min(place, 6))]
+            posted.append((rng.choice(relations), older, unknowns[min(place, 6)]))
+        lazy, eager = new_store(), new_store()
+        for goal in posted:
+            holds = eager.add(read(goal)) and eager.network.absorb(int)
+            assert lazy.add(read(goal)) == holds, seed
+            if not holds:
+                break
+            assert set(lazy.take_determined()) == set(eager.take_determined()), seed
+        else:
+            assert all(lazy.var(one).intervals() == eager.var(one).intervals() for one in unknowns), seed

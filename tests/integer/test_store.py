@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from chal._backends.contract import NoOptimum
 from chal._backends.z3.integers import find_solution
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
@@ -115,6 +116,12 @@ def test_unbounded_questions():
     assert ordered.minimum(objective(("-", X, Z))) == Minimum(None, False)
     far = store_of(("#>=", ("+", X, Y), -(10**40)), ("#>=", ("-", X, Y), -(10**40)))
     assert far.minimum(objective(X)) == Minimum(-(10**40), True)
+
+
+def test_an_objective_with_no_value_says_so():
+    with pytest.raises(NoOptimum) as caught:
+        store_of(("in", X, ("..", 0, 3)), ("#=", Y, 0)).minimum(objective(("//", X, Y)))
+    assert caught.value.reason == "undefined"
 
 
 def test_what_cannot_be_decided_is_an_error():

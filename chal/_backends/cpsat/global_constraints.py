@@ -12,11 +12,11 @@ from chal._model.integer.expressions import Operand, Sum, as_sum
 from chal._model.integer.global_constraints import (
     AllDifferent,
     Automaton,
-    Circuit,
     Cumulative,
     Element,
+    HamiltonianCircuit,
     NValue,
-    Table,
+    TuplesIn,
 )
 from chal._model.integer.intervals import INF, SUP, members, size, span, union
 from chal._model.unknowns import Unknown
@@ -39,7 +39,7 @@ def post_native(
     """
     if not constraint.unknowns:
         return [] if constraint.holds({}) == holds else [NEVER]
-    if isinstance(constraint, Table):
+    if isinstance(constraint, TuplesIn):
         rows = [row for row in constraint.rows if max(map(abs, row)) <= LARGEST]
         if not rows:
             return [NEVER] if holds else []
@@ -64,7 +64,7 @@ def post_native(
         model.write(element.linear_target, as_sum(constraint.result))
         model.write_all(element.exprs, map(as_sum, constraint.items))
         return []
-    if isinstance(constraint, Circuit) and len(constraint.items) > 1:
+    if isinstance(constraint, HamiltonianCircuit) and len(constraint.items) > 1:
         arcs = list(permutations(range(len(constraint.items)), 2))
         literals = [equality(constraint.items[tail], head + 1) for tail, head in arcs]
         circuit = model.add(when).circuit

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from chal._base.errors import undecided
 from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
 from chal._model.integer.expressions import FUNCTIONS, Leaf, Let, Sum, Truth
-from chal._model.integer.global_constraints import Table
+from chal._model.integer.global_constraints import TuplesIn
 from chal._model.integer.intervals import Intervals, contains, members
 from chal._model.unknowns import Unknown
 
@@ -34,7 +34,7 @@ class Tabulator:
         unknowns = constraint.unknowns
         scope = tuple([self._variables[unknown] for unknown in unknowns if len(self.values[unknown]) > 1])
         table = constraint.part if isinstance(constraint, Not) else constraint
-        if isinstance(table, Table) and table.items == unknowns:
+        if isinstance(table, TuplesIn) and table.items == unknowns:
             listed = self._cells(table)
             if table is constraint:
                 every = range(prod([len(self.values[unknown]) for unknown in unknowns]))
@@ -48,7 +48,7 @@ class Tabulator:
             self._known[key] = list(compress(count(), map(operator.not_, _Grid(axes).truth(constraint))))
         return Violations(scope, self._known[key])
 
-    def _cells(self, table: Table) -> list[int]:
+    def _cells(self, table: TuplesIn) -> list[int]:
         axes = [self._places[unknown] for unknown in table.unknowns]
         cells = []
         for row in table.rows:

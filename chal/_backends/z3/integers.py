@@ -21,7 +21,6 @@ from chal._backends.z3.translation import Translator
 from chal._base.errors import undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational, rational
-from chal._model.formula import Formula
 from chal._model.integer.bounds import bounds_of, implied_domains
 from chal._model.integer.constraints import IntegerConstraint, comparison, has_value
 from chal._model.integer.expressions import Sum
@@ -139,9 +138,9 @@ def find_solution(
 ) -> dict[Unknown, int] | None:
     """A solution of constraints on some unknowns, an empty one if there is none, or None if unknown.
 
-    What cannot be translated is left out, so a solution is checked before it is believed.
+    What cannot be translated is relaxed or left out, so a solution is checked before it is believed.
     """
-    translator = Translator()
+    translator = Translator(relaxed=True)
     solver = z3.Solver(ctx=translator.context)
     for constraint in constraints:
         monitor.poll()
@@ -152,17 +151,6 @@ def find_solution(
         return None if answer is None else {}
     solution = translator.values(solver.model(), (one for part in constraints for one in part.unknowns))
     return solution if all(constraint.holds(solution) for constraint in constraints) else None
-
-
-def is_bounded_below(
-    constraints: Iterable[Formula], expression: Sum, effort: int, monitor: Monitor
-) -> bool | None:
-    """Whether some number is below the expression's value in every solution; None if unknown."""
-    translator = Translator()
-    premises = [translator.term(constraint) for constraint in (*constraints, has_value(expression))]
-    if any(premise is None for premise in premises):
-        return None
-    return _has_lower_bound(translator, premises, expression, effort, monitor)
 
 
 def _has_lower_bound(

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import reduce
+from math import factorial
 from typing import Any
 
 import z3
@@ -17,12 +18,21 @@ from chal._model.boolean.gates import Gate, Node, inputs_of, postorder, runs
 from chal._model.formula import AllOf, Atomic, Formula
 from chal._model.herbrand import Match
 from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
-from chal._model.integer.expressions import DIVISIONS, Leaf, Let, Operation, Sum, Truth, as_sum
+from chal._model.integer.expressions import (
+    DIVISIONS,
+    LEAST_ARGUMENT,
+    Leaf,
+    Let,
+    Sum,
+    Truth,
+    as_sum,
+)
 from chal._model.integer.global_constraints import AllDifferent
 from chal._model.integer.intervals import INF, SUP
 from chal._model.unknowns import BOOLEAN, REAL, Unknown, unknowns_in
 
 LARGEST_EXPONENT = 64
+BINOMIALS = 6  # so Z3 knows that a power outgrows each polynomial of a lower degree than this
 LONGEST_NUMBER = 200_000  # in bits
 
 _RELATIONS = {"=": "=", "=\\=": "distinct", "=<": "<=", "<": "<"}
@@ -45,7 +55,9 @@ class Translator:
     symbolic unknowns, and each symbol is a number of its own.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, relaxed: bool = False) -> None:
+        """A `relaxed` one lets an operation that Z3 lacks have other values besides its own."""
+        self._relaxed = relaxed
         self.context = z3.Context()
         self.constants: list[Any] = []  # all that were declared
         self.integers: dict[Unknown, Any] = {}
@@ -198,9 +210,20 @@ class Translator:
         if leaf.name in DIVISIONS:
             conditions.append(f"(distinct {arguments[1]} 0)")
             return _DIVISIONS[leaf.name].format(*arguments)
+        exponent = leaf.arguments[-1]
+        if leaf.name == "^" and not exponent.terms and abs(exponent.constant) <= LARGEST_EXPONENT:
+            return _power(arguments[0], exponent.constant, conditions)
+        if not self._relaxed:
+            raise _Untranslatable
         if leaf.name == "^":
-            return _power(leaf, arguments[0], conditions)
-        raise _Untranslatable
+            conditions.append(f"(or (>= {arguments[1]} 0) (= (abs {arguments[0]}) 1))")
+        elif leaf.name in LEAST_ARGUMENT:
+            conditions.append(f"(>= {arguments[0]} {LEAST_ARGUMENT[leaf.name]})")
+        if leaf not in self._names:
+            free = self._constant(Unknown(-1, ""), "Int")
+            text = _open_power(arguments[0], arguments[1], free) if leaf.name == "^" else free
+            self._names[leaf] = self._named(text, "Int")
+        return self._names[leaf]
 
 
 def _joined(operator: str, parts: Iterable[str]) -> str:
@@ -224,10 +247,14 @@ def _between(low: int, term: str, high: int) -> str:
     return _joined("and", above if high is SUP else [*above, f"(<= {term} {_number(high)})"])
 
 
-def _power(power: Operation, base: str, conditions: list[str]) -> str:
-    exponent = power.arguments[1]
-    if exponent.terms or abs(exponent.constant) > LARGEST_EXPONENT:
-        raise _Untranslatable
-    if exponent.constant < 0:
+def _power(base: str, exponent: int, conditions: list[str]) -> str:
+    if exponent < 0:
         conditions.append(f"(= (abs {base}) 1)")
-    return _joined("*", [base] * abs(exponent.constant))
+    return _joined("*", [base] * abs(exponent))
+
+
+def _open_power(base: str, exponent: str, free: str) -> str:
+    """Any number, but from a base of 2 up more than the binomial coefficient, which is a polynomial."""
+    falling = _joined("*", (f"(- {exponent} {step})" for step in range(BINOMIALS)))
+    above = f"(+ 1 (abs {free}) (div {falling} {factorial(BINOMIALS)}))"
+    return f"(ite (and (>= {base} 2) (>= {exponent} 0)) {above} {free})"

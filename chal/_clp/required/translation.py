@@ -12,9 +12,10 @@ from typing import Any
 from chal._base.errors import PrologError, instantiation_error, type_error
 from chal._base.evaluables import is_evaluable
 from chal._base.recursion import Recursion, unwind
-from chal._base.terms import CONS, Term, is_number, operands
+from chal._base.terms import CONS, NIL, Term, is_number, joined, operands, split_list
 from chal._clp.required.unknowns import LiveUnknown, Unknowns
 from chal._model.expressions import Expr
+from chal._model.integer.vocabulary import CONNECTIVES, RELATIONS
 from chal._model.integer.vocabulary import GOALS as INTEGER_GOALS
 from chal._model.unknowns import BOOLEAN, HERBRAND, INTEGER, REAL, Sort, unknowns_in
 
@@ -29,6 +30,7 @@ _AS_INTEGER = {
     ">=": "#>=",
 }
 _SYMBOLIC = ("=", "\\=")
+_TRUTHS = {*RELATIONS, *CONNECTIVES}
 _INTEGER_FUNCTIONS = ("//", "div", "mod", "rem")
 
 
@@ -64,6 +66,23 @@ def _symbols(term: Term) -> list[Term]:
         if not (is_number(part) or isinstance(part, LiveUnknown))
         and (type(part) is not tuple or part[0] == CONS or not is_evaluable(part[0], len(part) - 1))
     ]
+
+
+def _without_sums(term: Term) -> Term:
+    """A relation or an expression with each `sum(List)` in its arithmetic written out with `+`."""
+
+    def rewritten(part: Term) -> Recursion[Term]:
+        if type(part) is not tuple:
+            return part
+        items, tail = split_list(part[1]) if part[0] == "sum" and len(part) == 2 else ([], None)
+        if tail != NIL and part[0] not in _AS_INTEGER and not is_evaluable(part[0], len(part) - 1):
+            return part
+        arguments = []
+        for argument in items if tail == NIL else part[1:]:
+            arguments.append((yield rewritten(argument)))
+        return joined("+", arguments, 0) if tail == NIL else (part[0], *arguments)
+
+    return unwind(rewritten(term))
 
 
 class _Untagged:
@@ -153,8 +172,10 @@ class Translator:
         return [general] if self._unknowns.kept_any else []
 
     def _comparison(self, goal: Term, written: Term) -> Expr:
-        name, left, right = goal
         relation = _Untagged(goal, written)
+        if relation.symbols and not (added := _Untagged(_without_sums(goal), written)).symbols:
+            relation = added
+        name, left, right = relation.goal
         if relation.symbols and name not in _SYMBOLIC:
             message = (
                 "an untagged comparison takes variables and numbers. For named unknowns write alg: or {}"
@@ -193,6 +214,7 @@ class Translator:
         for relation in self._untagged:
             self._settle(relation)
         for objective in self._objectives:
+            objective[2] = _without_sums(objective[2])
             objective[1] = self._objective_sort(objective[2])
 
     def _spread(self, sort: Sort, users: dict[LiveUnknown, list[_Untagged]]) -> None:
@@ -220,7 +242,8 @@ class Translator:
             relation.expression += HERBRAND, (name, "symbol", 0)
             return
         sort = HERBRAND if relation.symbols else self._sort_for(relation)
-        forms = relation.goal, *self._general(relation.written, sort)
+        general = self._general(relation.written, sort)
+        forms = relation.goal, *(general if relation.symbols else map(_without_sums, general))
         relation.expression += sort, *(_in_operators_of(sort, form) for form in forms)
 
     def _sort_for(self, relation: _Untagged) -> Sort:
@@ -239,7 +262,9 @@ class Translator:
     def _objective_sort(self, expression: Term) -> Sort:
         """Integer if its variables are, and real otherwise."""
         sorts = (unknown.sort or self._sorts.get(unknown) for unknown in unknowns_in(expression))
-        if INTEGER in sorts:
+        if INTEGER in sorts or any(
+            type(part) is tuple and part[0] in _TRUTHS for part in _subterms(expression)
+        ):
             return INTEGER
         ground = not unknowns_in(expression) and not _symbols(expression)
         whole = any(type(part) is tuple and part[0] in _INTEGER_FUNCTIONS for part in _subterms(expression))

@@ -17,11 +17,11 @@ from chal._model.integer.expressions import Leaf, Let, Operand, Operation, Sum, 
 from chal._model.integer.global_constraints import (
     AllDifferent,
     Automaton,
-    Circuit,
     Cumulative,
+    HamiltonianCircuit,
     LexOrder,
     NValue,
-    Table,
+    TuplesIn,
 )
 from chal._model.integer.intervals import EVERYTHING, INF, SUP, Intervals
 from chal._model.integer.normal_form import normal_form
@@ -184,10 +184,10 @@ def _implied(constraint: IntegerConstraint, domains: Domains) -> dict[Unknown, I
             for unknown in found[0]
             if all(unknown in part for part in found)
         }
-    if isinstance(constraint, Table):
+    if isinstance(constraint, TuplesIn):
         columns = zip(*constraint.rows, strict=True)
         return _meet(zip(constraint.items, map(sets.of_values, columns), strict=False))
-    if isinstance(constraint, Circuit):
+    if isinstance(constraint, HamiltonianCircuit):
         return _meet((item, sets.span(1, len(constraint.items))) for item in constraint.items)
     if isinstance(constraint, NValue):
         return _meet([(constraint.count, sets.span(0, len(constraint.items)))])

@@ -130,7 +130,7 @@ class Element(Global):
         )
 
 
-class Table(Global):
+class TuplesIn(Global):
     """The items are one of the rows. `rows` is a dict for its order and its fast look-up."""
 
     __slots__ = ("rows",)
@@ -170,7 +170,7 @@ class Cardinality(Global):
         return _all(parts)
 
 
-class Cost(Global):
+class CardinalityCost(Global):
     """`total` adds up, for each item, the entry of its row in the column of the key that it equals."""
 
     __slots__ = ("rows", "total")
@@ -243,7 +243,7 @@ class Cumulative(Global):
         return _all(parts)
 
 
-class Circuit(Global):
+class HamiltonianCircuit(Global):
     """Item i is the node that follows node i, counting from 1, on one tour through all nodes."""
 
     __slots__ = ()

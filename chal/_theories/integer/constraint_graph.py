@@ -1,4 +1,4 @@
-"""The constraints that a store has taken, and the groups of unknowns that they connect."""
+"""The constraints that a store has taken, and the components of unknowns that they connect."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from chal._base.trail import Trail
+from chal._model.components import reachable
 from chal._model.integer.constraints import IntegerConstraint
 from chal._model.unknowns import Unknown
 
@@ -43,27 +44,25 @@ class ConstraintGraph:
         if self.verified > len(self.constraints):
             self.verified -= 1
 
-    def group(self, seeds: Iterable[Unknown], connects: Callable[[Unknown], bool] | None = None) -> Subgraph:
-        """What the seeds are connected to, through all unknowns or only through those that `connects`."""
-        seen = dict.fromkeys(seeds)
-        unknowns = list(seen)
+    def component(
+        self, seeds: Iterable[Unknown], connects: Callable[[Unknown], bool] = lambda unknown: True
+    ) -> Subgraph:
+        """What the seeds are connected to, through the unknowns that pass `connects`."""
         places: set[int] = set()
-        for unknown in unknowns:
-            for place in self.places.get(unknown, ()):
-                if place not in places:
-                    places.add(place)
-                    for other in self.constraints[place].unknowns:
-                        if other not in seen and (connects is None or connects(other)):
-                            seen[other] = None
-                            unknowns.append(other)
-        return Subgraph(unknowns, sorted(places))
 
-    def groups(self, unknowns: Iterable[Unknown], connects: Callable[[Unknown], bool]) -> list[Subgraph]:
-        """The separate groups of those unknowns that connect."""
-        groups: list[Subgraph] = []
+        def neighbours(unknown: Unknown) -> Iterable[Unknown]:
+            fresh = [place for place in self.places.get(unknown, ()) if place not in places]
+            places.update(fresh)
+            return filter(connects, [other for place in fresh for other in self.constraints[place].unknowns])
+
+        return Subgraph(reachable(seeds, neighbours), sorted(places))
+
+    def components(self, unknowns: Iterable[Unknown], connects: Callable[[Unknown], bool]) -> list[Subgraph]:
+        """The components of those unknowns that pass `connects`."""
+        found: list[Subgraph] = []
         seen: set[Unknown] = set()
         for unknown in unknowns:
             if unknown not in seen and connects(unknown):
-                groups.append(self.group([unknown], connects))
-                seen.update(groups[-1].unknowns)
-        return groups
+                found.append(self.component([unknown], connects))
+                seen.update(found[-1].unknowns)
+        return found

@@ -252,8 +252,8 @@ def _unwatch(lists: Iterable[list[Propagator]]) -> None:
 class Network:
     """Runs propagators until none is awake.
 
-    A run always ends. Narrow domains can shrink only so often, and a wide one that has used up its
-    patience wakes nobody until it is narrow; `stalled` says that the run was going in circles.
+    A run always ends. A narrow domain can shrink only so often. A wide one that has shrunk more often than
+    PATIENCE or CREEPS allows wakes no propagator until it is narrow, and sets `stalled`.
     """
 
     def __init__(self, trail: Trail, monitor: Monitor) -> None:
@@ -265,17 +265,22 @@ class Network:
         self.culprit: Propagator | None = None  # the one that failed last
         self.stalled = False
         self.long_runs = 0  # a measure of heavy propagation: one for each 256 steps of a run
+        self.runs = 0
         self.narrowed = False  # whether variables say more than the store's constraints do
+        self.postponed: list[Propagator] = []  # idle ones that can prune, but neither fix a variable nor fail
         self._cheap: deque[Propagator] = deque()
         self._costly: deque[Propagator] = deque()
         self._moves: dict[IntVar, int] = {}
         self._creeps = 0
 
-    def post(self, propagator: Propagator) -> None:
+    def post(self, propagator: Propagator, awake: bool = True) -> None:
         propagator.network = self
         propagator.blamed = self.posting_for or propagator.int_vars
         propagator.queue = self._costly if propagator.costly else self._cheap
-        propagator.queue.append(propagator)
+        if awake:
+            propagator.queue.append(propagator)
+        else:
+            propagator.idle = True
         event = propagator.event
         lists: list[list[Propagator]] = []
         for var in propagator.int_vars:
@@ -322,6 +327,9 @@ class Network:
 
     def absorb(self, post: Callable[..., object], *arguments: object) -> bool:
         """Like `attempt`, for changes that follow from the constraints which the store has on record."""
+        if self.postponed:
+            self.catch_up()
+        self.runs += 1
         self.stalled = False
         self.culprit = None
         try:
@@ -341,6 +349,20 @@ class Network:
                 self._moves.clear()
                 self._creeps = 0
         return True
+
+    def catch_up(self) -> None:
+        """Run the postponed propagators, newest first. Call it before reading a bound."""
+        if postponed := self.postponed:
+            self.trail.set_attribute(self, "postponed", [])
+            self.absorb(self.wake, reversed(postponed))
+
+    def domains_at(self, mark: int) -> dict[IntVar, Intervals]:
+        """What the domains were at a trail mark, for the variables that have changed since."""
+        earlier = {}
+        for entry in reversed(self.entries[mark:]):
+            if type(entry) is tuple and (entry[0] is _restore or entry[0] is _set_all):
+                earlier.update(dict.fromkeys([entry[1]] if entry[0] is _restore else entry[1], entry[2:]))
+        return {var: ranges or sets.of_bits(bits, low) for var, (low, _, bits, ranges) in earlier.items()}
 
     def _run(self) -> None:
         cheap, costly = self._cheap, self._costly

@@ -35,7 +35,7 @@ class CustomConstraint(IntegerConstraint):
     """The base for a constraint that brings its own propagators.
 
     Pass its unknowns to `IntegerConstraint.__init__`, define `holds` and the two methods below, and give it
-    to `IntegerStore.add`. Z3 can help with it only if it also has a `decomposition`.
+    to `IntegerStore.add`. The back ends see it only if it also has a `decomposition`.
     """
 
     __slots__ = ()
@@ -64,6 +64,8 @@ class ConstraintCompiler:
         self._literals: dict[Hashable, Literal] = {}
 
     def var(self, operand: Operand) -> IntVar:
+        if self.network.postponed:
+            self.network.catch_up()
         if isinstance(operand, int):
             return IntVar(self.network, ((operand, operand),))
         return self.int_vars.get(operand) or self._locals.get(operand) or self.declare(operand, EVERYTHING)

@@ -32,18 +32,18 @@ def post_global(constraint: kinds.Global, var: Callable[[Operand], IntVar], netw
     elif isinstance(constraint, kinds.Element):
         var(constraint.place).within(1, len(items))
         network.post(ElementPropagator([var(constraint.place), var(constraint.result), *items]))
-    elif isinstance(constraint, kinds.Table):
+    elif isinstance(constraint, kinds.TuplesIn):
         network.post(CompactTable(items, constraint.rows))
     elif isinstance(constraint, kinds.Cardinality):
         _post_cardinality(items, {key: var(count) for key, count in constraint.counts.items()}, network)
-    elif isinstance(constraint, kinds.Cost):
+    elif isinstance(constraint, kinds.CardinalityCost):
         costs = [IntVar(network) for _ in items]
         for item, cost, row in zip(items, costs, constraint.rows, strict=True):
             network.post(CompactTable((item, cost), row.items()))
         impose(network, [*((1, cost) for cost in costs), (-1, var(constraint.total))], ((0, 0),))
     elif isinstance(constraint, kinds.Cumulative):
         network.post(Timetable([[var(part) for part in task] for task in constraint.tasks], constraint.limit))
-    elif isinstance(constraint, kinds.Circuit):
+    elif isinstance(constraint, kinds.HamiltonianCircuit):
         for item in items:
             item.within(1, len(items))
         _post_different(items, True, network)

@@ -9,6 +9,8 @@ from chal._base.search_tree import SearchNode
 from chal._base.terms import Term
 from chal._theories.integer.kernel import IntVar, Network
 
+FAILURES_PER_LONG_RUN = 8  # that take about as long
+
 _NARROWINGS = {"=": IntVar.fix, "\\=": IntVar.remove, "=<": IntVar.at_most, ">=": IntVar.at_least}
 
 
@@ -33,6 +35,18 @@ def halves(var: IntVar) -> Sequence[Decision]:
     return Decision(var, "=<", middle), Decision(var, ">=", middle + 1)
 
 
+class Level:
+    """A node on the search's path."""
+
+    __slots__ = ("children", "decision", "fruitful", "mark")
+    children: Iterator[bool]  # each step moves to the next child
+    decision: Decision  # that leads to the child where the search stands
+
+    def __init__(self, mark: int) -> None:
+        self.mark = mark  # of the trail, at this node
+        self.fruitful: tuple[Decision, ...] = ()  # the earlier decisions that led to solutions
+
+
 class DepthFirst:
     """Iterating stops at each solution, with the variables narrowed to it.
 
@@ -42,7 +56,10 @@ class DepthFirst:
     - `tighten` runs with each decision, and may narrow variables or raise Wipeout: a branch-and-bound cut.
     - `follow` runs after each decision that propagates, and gives one item for each way to go on.
     - `on_failure` runs after each decision that does not.
-    - `budget` is the number of failures after which the search ends with `gave_up` set.
+    - `budget` is the `work` after which the search ends with `gave_up` set. Work counts the failures and
+      the long runs of propagation before them.
+    - `prune` runs at that point instead, and sets a new budget. It is given the path, and says how many of
+      its decisions are worth keeping: -1 ends the search.
     """
 
     def __init__(self, network: Network, branching: Branching) -> None:
@@ -51,11 +68,14 @@ class DepthFirst:
         self.tighten: Callable[[], None] | None = None
         self.follow: Callable[[], Iterable[object]] | None = None
         self.on_failure: Callable[[], None] | None = None
+        self.prune: Callable[[Sequence[Level]], int] | None = None
         self.budget: int | None = None
-        self.failures = 0
+        self.work = 0
         self.gave_up = False
         self.node: SearchNode | None = None  # where the search stands, if it is being recorded
         self._names: dict[IntVar, Term] = {}
+        self._solutions = 0
+        self._long_runs = network.long_runs
 
     def record(self, named: Iterable[tuple[Term, IntVar]], root: SearchNode | None = None) -> None:
         """Grow the monitor's search tree, if any, from this root or a new one. Solutions show these."""
@@ -67,37 +87,48 @@ class DepthFirst:
     def __iter__(self) -> Iterator[None]:
         network = self.network
         start = network.trail.mark()
-        path: list[Iterator[object]] = [iter((True,))]
-        while path:
-            if next(path[-1], None) is None:
-                path.pop()
-                continue
+        path: list[Level] = []
+        while True:
             network.monitor.poll()
-            decisions = self.branching()
-            if decisions is not None:
-                path.append(self._children(decisions))
-                continue
-            if self.node is not None:
-                self.node.outcome = "solution"
-                self.node.assignment = [(name, var.low) for var, name in self._names.items()]
-            yield
+            viable = len(path)
+            if self.prune is not None and self.budget is not None and self.work >= self.budget and path:
+                viable = self.prune(path)
+            if viable < len(path):
+                del path[viable + 1 :]
+            elif (decisions := self.branching()) is not None:
+                path.append(level := Level(network.trail.mark()))
+                level.children = self._children(level, decisions)
+            else:
+                if self.node is not None:
+                    self.node.outcome = "solution"
+                    self.node.assignment = [(name, var.low) for var, name in self._names.items()]
+                self._solutions += 1
+                yield
+                self._long_runs = network.long_runs
+            while path and next(path[-1].children, None) is None:
+                path.pop()
+            if not path:
+                break
         network.trail.undo(start)
 
     def reject(self) -> None:
         """Count the solution at which the search stands as a failure."""
-        self.failures += 1
-        if self.node is not None:
-            self.node.outcome = "failure"
+        self._count_failure(self.node)
 
-    def _children(self, decisions: Iterable[Decision]) -> Iterator[bool]:
+    def _count_failure(self, node: SearchNode | None) -> None:
+        self.work += 1 + FAILURES_PER_LONG_RUN * (self.network.long_runs - self._long_runs)
+        self._long_runs = self.network.long_runs
+        if node is not None:
+            node.outcome = "failure"
+
+    def _children(self, level: Level, decisions: Iterable[Decision]) -> Iterator[bool]:
         network, parent = self.network, self.node
         tree = network.monitor.search_tree
-        mark = network.trail.mark()
         for decision in decisions:
-            if self.budget is not None and self.failures >= self.budget:
+            if self.budget is not None and self.work >= self.budget and self.prune is None:
                 self.gave_up = True
                 return
-            node = None
+            level.decision, solutions, node = decision, self._solutions, None
             if parent is not None and tree is not None:
                 var, relation, value = decision
                 node = self.node = tree.grow(parent, (relation, self._names.get(var, "_"), value))
@@ -110,13 +141,13 @@ class DepthFirst:
                     failed, self.node = False, node
                     yield True
             if failed:
-                self.failures += 1
+                self._count_failure(node)
                 network.monitor.counts["integer search failures"] += 1
-                if node is not None:
-                    node.outcome = "failure"
                 if self.on_failure is not None:
                     self.on_failure()
-            network.trail.undo(mark)
+            elif self._solutions > solutions:
+                level.fruitful += (decision,)
+            network.trail.undo(level.mark)
 
     def _decide(self, decision: Decision) -> None:
         _NARROWINGS[decision.relation](decision.var, decision.value)

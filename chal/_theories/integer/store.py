@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
-from chal._base.errors import undecided
+from chal._backends.contract import NoOptimum
+from chal._base.errors import TimeUp, Undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational, Term, rational
 from chal._base.trail import Trail
@@ -19,15 +20,16 @@ from chal._model.integer.constraints import (
     has_value,
 )
 from chal._model.integer.expressions import Operand, Sum
-from chal._model.integer.intervals import INF
+from chal._model.integer.intervals import EVERYTHING, INF, SUP
 from chal._model.integer.normal_form import normal_form
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Minimum, Projection
+from chal._theories.integer.complete_search import CompleteSearch, NeedsBackEnd, nearest_to_zero, whole_values
 from chal._theories.integer.constraint_graph import ConstraintGraph
-from chal._theories.integer.deciding import UNBOUNDED_EFFORT, CompleteSearch, nearest_to_zero
 from chal._theories.integer.kernel import IntVar, Network
 from chal._theories.integer.posting import ZERO, ConstraintCompiler, CustomConstraint
-from chal._theories.integer.propagators.binary import NotEqual, difference
+from chal._theories.integer.precedences import PrecedenceTrees
+from chal._theories.integer.propagators.binary import NotEqual, Precedes, difference
 
 FAR = 1 << 64  # a fall beyond which an objective is suspected of having no minimum
 
@@ -46,9 +48,10 @@ class IntegerStore:
         self.network = Network(trail, monitor)
         self.compiler = ConstraintCompiler(self.network)
         self.graph = ConstraintGraph(trail)
-        self.decider = CompleteSearch(self.compiler, self.graph)
+        self.complete = CompleteSearch(self.compiler, self.graph)
         # What labelling writes on a solution's node in the search tree. Set it through the trail.
         self.solution_value: Callable[[], Term] | None = None
+        self._trees = PrecedenceTrees(self.network)
         self._reported = 0  # how many of the network's fixed variables `take_determined` has seen
         self._clash: Iterable[Unknown] = ()
         self._clash_reason = 0
@@ -86,9 +89,11 @@ class IntegerStore:
         self.graph.append(constraint, reason)
         if type(constraint) is Member and self._adds_first_domain(constraint):
             return True
+        if len(unknowns) == 2 and self._adds_link(normal_form(constraint)):
+            return True
         if not self.network.absorb(self._post, constraint, unknowns):
             return False
-        return not (self.network.stalled and self.decider.has_linear_clash(unknowns))
+        return not (self.network.stalled and self.complete.has_linear_clash(unknowns))
 
     def add_not_equal(self, member: Member, first: Unknown, second: Unknown, offsets: Sequence[int]) -> bool:
         """Add that `first - second` is none of the offsets, if that does nothing until one is fixed."""
@@ -110,6 +115,19 @@ class IntegerStore:
             return False
         self.compiler.declare(unknown, values)
         return True
+
+    def _adds_link(self, normal: IntegerConstraint) -> bool:
+        """If it is a precedence whose propagation can wait, post it."""
+        if type(normal) is not Member or len(normal.values) != 1 or len(normal.expression.terms) != 2:
+            return False
+        ((_, first), (factor, second)), (low, high) = normal.expression.terms, normal.values[0]
+        if factor != -1 or normal.expression.terms[0][0] != 1 or (low is INF) == (high is SUP):
+            return False
+        if not (isinstance(first, Unknown) and isinstance(second, Unknown)):
+            return False
+        int_vars, declare = self.compiler.int_vars, self.compiler.declare
+        left, right = (int_vars.get(unknown) or declare(unknown, EVERYTHING) for unknown in (first, second))
+        return self._trees.add(Precedes(high, left, right) if low is INF else Precedes(-low, right, left))
 
     def _post(self, constraint: IntegerConstraint, unknowns: Sequence[Unknown]) -> None:
         """Domains and differences of two unknowns are the bulk of most models, and take a short cut."""
@@ -146,18 +164,18 @@ class IntegerStore:
                 self.compiler.require(constraint)
 
     def solvable(self) -> bool:
-        clash = self.decider.unsolvable()
+        clash = self.complete.unsolvable()
         if clash is not None:
             self._clash, self._clash_reason = clash, 0
         return clash is None
 
     def solution(self) -> dict[Unknown, int]:
         """Right after `solvable` said True: a value for each unknown that has a constraint."""
-        return {unknown: self.decider.solution[unknown] for unknown in self.graph.places}
+        return {unknown: self.complete.solution[unknown] for unknown in self.graph.places}
 
     def conflict(self) -> int | None:
         reasons = self._clash_reason
-        for place in self.graph.group(self._clash).places:
+        for place in self.graph.component(self._clash).places:
             reasons |= self.graph.reasons[place]
         return reasons
 
@@ -174,7 +192,8 @@ class IntegerStore:
     def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
         from chal._theories.integer.residuals.projection import project
 
-        return project(self.decider, visible)
+        self.network.catch_up()
+        return project(self.complete, visible)
 
     def point(self, unknowns: Sequence[Unknown]) -> dict[Unknown, Term]:
         if not self.solvable():
@@ -192,40 +211,52 @@ class IntegerStore:
         return value if isinstance(equation, Atomic) and self.entails(equation) else None
 
     def minimum(self, expression: Objective) -> Minimum:
+        """It raises NoOptimum, for the reason `undefined`, if no solution gives the objective a value."""
         assert isinstance(expression, IntegerObjective)
-        with self.trail.tentatively():
-            least = self._least(expression.numerator)
-        if least is None:
+        try:
+            return Minimum(rational(Fraction(self.least(expression.numerator), expression.denominator)), True)
+        except NoOptimum as lack:
+            if lack.reason == "undefined" and self.solvable():
+                raise
             return Minimum(None, False)
-        return Minimum(rational(Fraction(least, expression.denominator)), True)
 
-    def _least(self, expression: Sum) -> int | None:
-        """Gallop down from a solution's value, then bisect. No solution is below `floor`."""
-        var = self.var_of(expression) if self.add(has_value(expression)) else None
-        if var is None or not self.solvable():
-            return None
-        floor, best = var.low, expression.value(self.decider.solution)
-        step, is_bounded = 1, floor is not INF
-        while floor < best:
-            if step > FAR and not is_bounded and not (is_bounded := self._is_bounded_below(expression)):
-                return None
-            limit = best - step if floor is INF else (floor + best) // 2
-            step <<= 16
-            with self.trail.tentatively():
-                if self.add(comparison(expression, "#=<", limit)) and self.solvable():
-                    best = expression.value(self.decider.solution)
-                else:
-                    floor = limit + 1
-            is_bounded = is_bounded or floor is not INF
-        return best
+    def least(self, expression: Sum) -> int:
+        """The least value over the solutions. It raises NoOptimum if there is no value, or no least one.
 
-    def _is_bounded_below(self, expression: Sum) -> bool:
-        from chal._backends.z3.integers import is_bounded_below
+        It gallops down from a solution's value and then bisects, until a step needs the back ends, which
+        then take over. Invariant: no solution is below `floor`, and one is at `best`.
+        """
+        with self.trail.tentatively():
+            var = self.var_of(expression) if self.add(has_value(expression)) else None
+            if var is None or not self.solvable():
+                raise NoOptimum(0, "undefined")
+            floor, best = var.low, expression.value(self.complete.solution)
+            step, short = 1, True
+            while floor < best:
+                limit = best - step if floor is INF else (floor + best) // 2
+                step <<= 16
+                try:
+                    if floor is INF and step > FAR:
+                        raise NeedsBackEnd
+                    with self.trail.tentatively():
+                        if (
+                            self.add(comparison(expression, "#=<", limit))
+                            and self.complete.unsolvable(short) is None
+                        ):
+                            best = expression.value(self.complete.solution)
+                        else:
+                            floor = limit + 1
+                except NeedsBackEnd:
+                    try:
+                        return self._least_by_back_ends(expression)
+                    except Undecided:
+                        if floor is INF and step > FAR:
+                            raise
+                        short = False
+            return best
 
-        constraints = self.decider.described(self.graph.group(expression.unknowns))
-        answer = is_bounded_below(constraints, expression, UNBOUNDED_EFFORT, self.monitor)
-        if answer is None:
-            raise undecided(
-                "cannot decide whether this objective is bounded; give its variables finite domains"
-            )
-        return answer
+    def _least_by_back_ends(self, expression: Sum) -> int:
+        result = self.complete.optimum(expression)
+        if result.status != "optimal":
+            raise TimeUp("time ran out")
+        return expression.value(whole_values(result))

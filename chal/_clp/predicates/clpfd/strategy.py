@@ -71,7 +71,11 @@ def read_strategy(options: Term) -> Strategy:
 
 
 class Brancher:
-    """A search's branching under a strategy. A variable with a `preferred` value tries that one first."""
+    """A search's branching under a strategy. A variable with a `preferred` value tries that one first.
+
+    `leap`, if set, is given a wide variable and 1 or -1. It gives a value before which, going up or down,
+    the variable has no solution; or None if it has none at all.
+    """
 
     def __init__(
         self, int_vars: Sequence[IntVar], strategy: Strategy, preferred: Mapping[IntVar, int], trail: Trail
@@ -82,6 +86,8 @@ class Brancher:
         self.trail = trail
         self._select = _SELECTIONS.get(strategy.selection)
         self._first = 0  # the variables before this one are fixed
+        self._enumerated: IntVar | None = None  # a wide variable whose values are being tried in turn
+        self.leap: Callable[[IntVar, int], int | None] | None = None
 
     def __call__(self) -> Iterable[Decision] | None:
         int_vars, first = self.int_vars, self._first
@@ -92,14 +98,22 @@ class Brancher:
         if first != self._first:
             self.trail.set_attribute(self, "_first", first)
         var = int_vars[first]
-        if self._select is not None:
+        if self._enumerated is not None and self._enumerated.bits != 1:
+            var = self._enumerated
+        elif self._select is not None:
             var = self._select([other for other in int_vars[first:] if other.bits != 1])
         if var in self.preferred and self.preferred[var] in var:
             return is_or_is_not(var, self.preferred[var])
         sign = 1 if self.strategy.order == "up" else -1
-        if self.strategy.splitting == "step":
-            return is_or_is_not(var, var.low if sign > 0 else var.high)
         if self.strategy.splitting == "bisect":
             return halves(var)[::sign]
+        start = var.low if sign > 0 else var.high
+        if not var.bits:
+            if self.strategy.splitting == "enum":  # by steps, between which the search can be pruned
+                self.trail.set_attribute(self, "_enumerated", var)
+            if self.leap is not None and (value := self.leap(var, sign)) != start:
+                return () if value is None else (Decision(var, ">=" if sign > 0 else "=<", value),)
+        if self.strategy.splitting == "step" or not var.bits:
+            return is_or_is_not(var, start)
         values = var.intervals() if sign > 0 else sets.mirrored(var.intervals())
         return (Decision(var, "=", sign * value) for value in sets.members(values))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from chal._base import expect
-from chal._base.terms import Term, Var
+from chal._base.terms import Term, Var, deref
 from chal._clp.required.state import ConstraintState
-from chal._model.unknowns import INTEGER
+from chal._model.unknowns import INTEGER, Unknown
 from chal._prolog.engine.machine import Machine
 from chal._theories.integer.kernel import IntVar
 from chal._theories.integer.store import IntegerStore
@@ -29,3 +29,9 @@ def var_of(machine: Machine, term: Term) -> IntVar | None:
     state = machine.extension(ConstraintState)
     unknown = state.unknown_of(term)
     return store.var(unknown) if unknown is not None and state.sort_of(term) is INTEGER else None
+
+
+def has_waiting_goals(unknown: Unknown) -> bool:
+    """Whether binding its variable would wake a goal, as from freeze/2 or dif/2."""
+    variable = deref(unknown.term)
+    return type(variable) is Var and variable.attrs is not None and len(variable.attrs) > 1

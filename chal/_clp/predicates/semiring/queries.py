@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from chal._base.errors import instantiation_error
-from chal._base.terms import Term, Var, deref, make_list
+from chal._base.terms import Term, make_list
 from chal._clp.predicates.clpfd.labelling import label
-from chal._clp.predicates.clpfd.variables import integer_store
+from chal._clp.predicates.clpfd.variables import has_waiting_goals, integer_store
 from chal._clp.predicates.semiring.model import Model
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.frames import Wishes
@@ -105,9 +105,9 @@ def _adopt(machine: Machine, unknowns: Sequence[Unknown], best: Best) -> bool:
 def _rest_is_solvable(machine: Machine, asked: Sequence[Unknown]) -> bool:
     """Whether the hard constraints that the soft problem does not reach have any assignment to sum over."""
     store = integer_store(machine)
-    reached = set(store.graph.group([*asked, *machine.extension(Model).problem.unknowns]).unknowns)
-    groups = store.graph.groups(list(store.graph.places), lambda unknown: unknown not in reached)
-    return all(store.decider.solve(group.unknowns) for group in groups)
+    reached = set(store.graph.component([*asked, *machine.extension(Model).problem.unknowns]).unknowns)
+    groups = store.graph.components(list(store.graph.places), lambda unknown: unknown not in reached)
+    return all(store.complete.solve(group.unknowns) for group in groups)
 
 
 def _solver(machine: Machine, asked: Sequence[Unknown]) -> SoftSolver:
@@ -117,17 +117,17 @@ def _solver(machine: Machine, asked: Sequence[Unknown]) -> SoftSolver:
         raise instantiation_error(
             "each variable of the soft constraints needs a finite domain, as from X in 1..9"
         )
-    problem, group = model.problem, store.graph.group(unknowns)
-    has_other_goals = any(map(_has_other_goals, group.unknowns))
+    problem, group = model.problem, store.graph.component(unknowns)
+    has_other_goals = any(map(has_waiting_goals, group.unknowns))
     if has_other_goals:
         # Such a goal speaks only once its variables have values, so the search has to label those too.
         watched = [
-            item for item in store.graph.places if _has_other_goals(item) and store.var(item).is_finite
+            item for item in store.graph.places if has_waiting_goals(item) and store.var(item).is_finite
         ]
         problem = problem._replace(unknowns=tuple(dict.fromkeys([*problem.unknowns, *watched])))
         unknowns = list(dict.fromkeys([*unknowns, *watched]))
-        group = store.graph.group(unknowns)
-    required = [part for part in store.decider.described(group) if not model.is_own(part)]
+        group = store.graph.component(unknowns)
+    required = [part for part in store.complete.described(group) if not model.is_own(part)]
 
     def allows(point: Assignment) -> bool:
         with machine.trail.tentatively():
@@ -136,9 +136,3 @@ def _solver(machine: Machine, asked: Sequence[Unknown]) -> SoftSolver:
     return SoftSolver(
         problem, required, machine.monitor, allows if has_other_goals or state.unchecked else None
     )
-
-
-def _has_other_goals(unknown: Unknown) -> bool:
-    """Whether something that is no integer constraint, such as dif/2 or freeze/2, waits on it."""
-    variable = deref(unknown.term)
-    return type(variable) is Var and len(variable.attrs or ()) > 1

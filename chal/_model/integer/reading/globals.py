@@ -57,7 +57,7 @@ def _tuples_in(goal: Term, resolve: Resolve) -> Constraints:
         by_length.setdefault(len(row), {})[tuple(row)] = None
     for term in read_list(goal[1]):
         items = read_operands(term, resolve)
-        yield kinds.Table((goal[0], make_list([term]), goal[2]), items, by_length.get(len(items), {}))
+        yield kinds.TuplesIn((goal[0], make_list([term]), goal[2]), items, by_length.get(len(items), {}))
 
 
 def _cardinality(goal: Term, resolve: Resolve) -> Constraints:
@@ -78,7 +78,9 @@ def _cardinality(goal: Term, resolve: Resolve) -> Constraints:
                     "gcc_cost_matrix", option[2], "give a row for each variable, a column for each key"
                 )
             written = (*goal[:3], make_list([option]))
-            yield kinds.Cost(written, items, list(counts), matrix, read_operand(option[1], resolve))
+            yield kinds.CardinalityCost(
+                written, items, list(counts), matrix, read_operand(option[1], resolve)
+            )
 
 
 def _nvalue(goal: Term, resolve: Resolve) -> Constraints:
@@ -128,7 +130,7 @@ def _cumulative(goal: Term, resolve: Resolve) -> Constraints:
 
 
 def _circuit(goal: Term, resolve: Resolve) -> Constraints:
-    yield kinds.Circuit(goal, read_operands(goal[1], resolve))
+    yield kinds.HamiltonianCircuit(goal, read_operands(goal[1], resolve))
 
 
 def _lex_chain(goal: Term, resolve: Resolve) -> Constraints:

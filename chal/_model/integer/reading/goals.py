@@ -18,7 +18,7 @@ from chal._model.integer.constraints import (
 )
 from chal._model.integer.expressions import Sum, as_sum
 from chal._model.integer.reading.arithmetic import ArithmeticReader, not_an_expression, plain_sum
-from chal._model.integer.reading.globals import READERS
+from chal._model.integer.reading.globals import LONG_CHAIN, READERS
 from chal._model.integer.reading.operands import (
     Resolve,
     read_domain,
@@ -79,6 +79,10 @@ def read_goal(goal: Term, resolve: Resolve) -> Formula:
         return Member(as_sum(read_operand(goal[1], resolve)), read_domain(goal[2]))
     if name == "ins":
         items, values = read_operands(goal[1], resolve), read_domain(goal[2])
+        if (
+            len(items) > LONG_CHAIN
+        ):  # if they form a chain, bounding its ends first bounds the rest in one pass
+            items.insert(1, items.pop())
         return all_of(
             Member(as_sum(item), values, () if isinstance(item, int) else (item,)) for item in items
         )

@@ -14,8 +14,8 @@ from chal._model.integer.expressions import Operand
 from chal._model.integer.intervals import EVERYTHING, Intervals
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Projection
+from chal._theories.integer.complete_search import CompleteSearch
 from chal._theories.integer.constraint_graph import ConstraintGraph
-from chal._theories.integer.deciding import CompleteSearch
 from chal._theories.integer.kernel import IntVar
 from chal._theories.integer.posting import CustomConstraint
 from chal._theories.integer.residuals.elimination import Residue
@@ -23,25 +23,25 @@ from chal._theories.integer.residuals.simplifying import Simplifier, with_unknow
 from chal._theories.integer.residuals.writing import GoalWriter, write_domain
 
 MOST_ASSIGNMENTS = 256  # of visible unknowns, that are tried one by one
-BUDGET = 500  # failures in all, of the searches that show a group of internal unknowns to be harmless
+BUDGET = 500  # failures in all, of the searches that show some internal unknowns to be harmless
 
 
-def project(decider: CompleteSearch, visible: Sequence[Unknown]) -> Projection:
-    if all(var.bits == 1 for var in decider.compiler.int_vars.values()):
+def project(complete: CompleteSearch, visible: Sequence[Unknown]) -> Projection:
+    if all(var.bits == 1 for var in complete.compiler.int_vars.values()):
         return Projection([], [], [])
-    return _IntegerProjector(decider, visible).projection()
+    return _IntegerProjector(complete, visible).projection()
 
 
 class _IntegerProjector:
     """Unknowns that share a variable are replaced by one representative, a visible one if possible."""
 
-    def __init__(self, decider: CompleteSearch, visible: Sequence[Unknown]) -> None:
-        self.decider = decider
-        self.int_vars = decider.compiler.int_vars
+    def __init__(self, complete: CompleteSearch, visible: Sequence[Unknown]) -> None:
+        self.complete = complete
+        self.int_vars = complete.compiler.int_vars
         self.visible = dict.fromkeys(sorted((item for item in visible if item in self.int_vars), key=hash))
         self.representatives = {self.int_vars[unknown]: unknown for unknown in reversed(self.visible)}
         self.domains: dict[Unknown, Intervals] = {}  # where narrower than the variable's
-        self.simplifier = Simplifier(self.int_vars.__getitem__, decider.network.monitor)
+        self.simplifier = Simplifier(self.int_vars.__getitem__, complete.network.monitor)
         self.writer = GoalWriter(self._stand_in, lambda unknown: self._domain(unknown) == ((0, 1),))
         self.budget = BUDGET
 
@@ -69,10 +69,10 @@ class _IntegerProjector:
                 internal.append(constraint)
                 links.append(IntegerConstraint(unknowns), 0)
         hidden: list[Term] = []
-        for group in links.groups(links.places, lambda unknown: unknown not in self.visible):
-            constraints = [internal[place] for place in group.places]
-            if not self._loses_nothing(constraints, group.unknowns, shown):
-                hidden += self._goals(group.unknowns, constraints)
+        for component in links.components(links.places, lambda unknown: unknown not in self.visible):
+            constraints = [internal[place] for place in component.places]
+            if not self._loses_nothing(constraints, component.unknowns, shown):
+                hidden += self._goals(component.unknowns, constraints)
         equations = [
             ("#=", representative, unknown)
             for unknown in self.visible
@@ -84,7 +84,7 @@ class _IntegerProjector:
     def _residue(self) -> list[IntegerConstraint]:
         residue = Residue(self.simplifier)
         in_globals: set[Unknown] = set()
-        for constraint in self.decider.graph.constraints:
+        for constraint in self.complete.graph.constraints:
             unknowns = self._open_unknowns(constraint)
             if unknowns and not (isinstance(constraint, CustomConstraint) and constraint.residual() is None):
                 residue.add(with_unknowns(constraint, self._stand_in))
@@ -128,8 +128,8 @@ class _IntegerProjector:
             item for constraint in constraints for item in self._open_unknowns(constraint)
         )
         border = [unknown for unknown in unknowns if unknown in self.visible]
-        graph = self.decider.graph
-        if not border and graph.verified == len(graph.constraints) and not self.decider.network.narrowed:
+        graph = self.complete.graph
+        if not border and graph.verified == len(graph.constraints) and not self.complete.network.narrowed:
             return True
         if prod(sets.size(self._domain(unknown)) for unknown in border) > MOST_ASSIGNMENTS:
             return False
@@ -156,16 +156,16 @@ class _IntegerProjector:
     def _extends(
         self, chosen: dict[IntVar, int], internals: list[Unknown], constraints: list[IntegerConstraint]
     ) -> bool | None:
-        network = self.decider.network
+        network = self.complete.network
         with network.trail.tentatively():
             if not all(network.attempt(var.fix, value) for var, value in chosen.items()):
                 return False
-            search = self.decider.search([self.int_vars[unknown] for unknown in internals], self.budget)
+            search = self.complete.search([self.int_vars[unknown] for unknown in internals], self.budget)
             found = False
             for _ in search:
                 found = all(self._holds(constraint, {}) for constraint in constraints)
                 if found:
                     break
                 search.reject()
-            self.budget -= search.failures
+            self.budget -= search.work
             return None if search.gave_up else found

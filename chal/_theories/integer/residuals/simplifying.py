@@ -13,8 +13,8 @@ from chal._model.integer.global_constraints import Global
 from chal._model.integer.intervals import INF, SUP
 from chal._model.integer.normal_form import normal_form
 from chal._model.unknowns import Unknown
+from chal._theories.integer.complete_search import CompleteSearch, nearest_to_zero
 from chal._theories.integer.constraint_graph import ConstraintGraph
-from chal._theories.integer.deciding import CompleteSearch, nearest_to_zero
 from chal._theories.integer.kernel import IntVar, Network
 from chal._theories.integer.posting import ConstraintCompiler, CustomConstraint
 from chal._theories.integer.residuals.writing import spelled_out
@@ -99,7 +99,7 @@ class Simplifier:
         self.var = var
         self.network = Network(Trail(), monitor)
         self.compiler = ConstraintCompiler(self.network)
-        self.decider = CompleteSearch(self.compiler, ConstraintGraph(self.network.trail))
+        self.complete = CompleteSearch(self.compiler, ConstraintGraph(self.network.trail))
 
     def simplified(self, constraint: IntegerConstraint) -> list[IntegerConstraint]:
         """Constraints in normal form that say as much, given the domains, and none of them nothing."""
@@ -151,5 +151,5 @@ class Simplifier:
                 self.network.trail.set_item(self.compiler.int_vars, unknown, copy)
             if not self.network.absorb(self.compiler.require, constraint):
                 return False
-            search = self.decider.search(list(copies.values()), BUDGET)
+            search = self.complete.search(list(copies.values()), BUDGET)
             return any(True for _ in search) or search.gave_up
