@@ -184,7 +184,8 @@ class Workspace:
             finally:  # an answer stands even if explaining it is cut short
                 text = stream.answer(solution, clashes)
                 with self.watchdog.writing():
-                    self._show_answer(text, None if wants_more else stream.endings)
+                    may_hold = wants_more is None and self.runtime.on_new_machine is None  # no trace follows
+                    self._show_answer(text, stream.endings if may_hold else None)
                     self.watchdog.count_answer()
                     trial.count(solution)
             if clashes and any(clash.missing == "timeout" for clash in clashes.values()):

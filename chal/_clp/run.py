@@ -9,16 +9,12 @@ from chal._base.errors import TimeUp, resource_error
 from chal._base.monitor import Monitor
 from chal._base.walks import term_variables
 from chal._clp.answering import Answerer
-from chal._clp.required.log import FailedTest, entries_since
-from chal._clp.required.naming import written_form
-from chal._clp.required.scopes import GeneralScope
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.best import Best
 from chal._clp.wishes.frames import Wishes
 from chal._clp.wishes.settings import STOCK_LEVELS, Settings
 from chal._hierarchy.comparators import comparator_name, comparator_named
-from chal._model.constraints import Model
-from chal._model.solutions import Clash, RequiredEntry, Solution
+from chal._model.solutions import Clash, Solution
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.runtime import Runtime
 from chal._syntax.reader import Sentence
@@ -90,21 +86,12 @@ class Run:
 
     def failure(self) -> Clash | None:
         """After no answer: a minimal clash from the derivation that got furthest."""
-        from chal._hierarchy.explanation import Explainer
-
         state = self._state
         logs = [log for log in (state.longest_failure, state.longest_log, state.longest_test) if log]
         # A log that never failed may still have no solution, which only search or labelling shows.
         for log in sorted(
             dict(zip(map(id, logs), logs, strict=True)).values(), key=lambda log: -log[0].number
         ):
-            entries, namer = entries_since(log), state.namer()
-            if isinstance(test := entries[-1], FailedTest):
-                written, values = written_form(test.source, test.written)
-                known = [RequiredEntry(("=", name, value), None) for name, value in values]
-                return Clash([], [*known, RequiredEntry(written, test.source)])
-            namer.study((entry.source, entry.written) for entry in entries)
-            model = Model(entries, (), general_scope=GeneralScope(state.unknowns), show=namer.show)
-            if clash := Explainer(model, self._machine.monitor).failure():
+            if clash := state.clash_in(log):
                 return clash
         return None

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+import chal
 from chal._base.errors import ChalError, PrologError
 from chal._prolog.builtins.tracing import _debugging
 from chal._syntax.messages import describe_error
@@ -51,6 +52,27 @@ def test_tracing_changes_no_answer(goal):
         "counted" in goal
     )
     assert solutions(f"trace, {goal}", program) == solutions(goal, program) != []
+
+
+@pytest.mark.parametrize(
+    ("goal", "clash"),
+    [
+        ("{X > 2}, {Y > 0}, {X < 1}", ["{X > 2}", "{X < 1}"]),
+        ("X in 1..3, Y in 1..3, X = 7", ["X in 1..3", "X = 7"]),
+        ("bool:a, bool:b, bool:(~a)", ["bool:a", "bool:~a"]),
+    ],
+)
+def test_a_failed_constraint_shows_its_clash(capsys, goal, clash):
+    assert chal.loads("").query_once(f"trace, {goal}") is None
+    before, after = capsys.readouterr().err.split("Clash:")
+    assert before.count("Posted:") == 3
+    assert [line.split("  (")[0].strip() for line in after.splitlines()[:-1]] == clash
+
+
+def test_wishes_are_shown_but_not_the_work_of_solving_them(capsys):
+    answer = chal.loads("").query_once("trace, soft(alg:x = 1, strong, 2), soft(alg:x = 2, weak)")
+    shown = capsys.readouterr().err
+    assert answer["x"] == 1 and "Wish: alg:x = 1  (level strong, weight 2" in shown and "Posted" not in shown
 
 
 def asked(goal, *commands):

@@ -46,6 +46,9 @@ def soft(machine: Machine, constraint: Term, level: Term, weight: Term = 1) -> b
     wishes.count += 1
     posted = Posted(constraint, number, weight, machine.where, wishes.count)
     machine.trail.append(wishes.posted, posted)
+    if machine.note is not None:
+        place = "" if machine.where is None else f", {machine.where}"
+        machine.note("Wish", lambda: f"{_text(machine, constraint)}  (level {level}, weight {weight}{place})")
     return frame.hopeless is None or not frame.hopeless(posted)
 
 

@@ -5,19 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from chal._base.source import Position
 from chal._base.terms import Named, Rational, Term, Var, deref
 from chal._base.trail import Trail
 from chal._clp.required.gathering import Gathering
-from chal._clp.required.log import Entry, Log
-from chal._clp.required.naming import Namer
+from chal._clp.required.log import Entry, FailedTest, Log, entries_since
+from chal._clp.required.naming import Namer, written_form
+from chal._clp.required.scopes import GeneralScope
 from chal._clp.required.translation import Translator
 from chal._clp.required.unknowns import LiveUnknown, Unknowns, keep_all, thaw, two_sorts
+from chal._model.constraints import Model
 from chal._model.expressions import equation, read, read_objective, read_relation
 from chal._model.formula import FALSE, AnyOf, Atomic, Formula, Objective, all_of, atomics, conjuncts
 from chal._model.herbrand import Match
+from chal._model.solutions import Clash, RequiredEntry
 from chal._model.unknowns import HERBRAND, Sort, Unknown, unknowns_in
 from chal._prolog.engine.attributes import Attribute
 from chal._prolog.engine.machine import Machine
+from chal._syntax.writer import format_constraint
 from chal._theories.contract import Store
 from chal._theories.stores import Stores, native_sort
 
@@ -192,11 +197,40 @@ class ConstraintState:
         self._trail.set_attribute(self, "log", (entry, log))
         if self.longest_log is None or entry.number > self.longest_log[0].number:
             self.longest_log = self.log
+        if self._machine.note is not None:
+            self._machine.note("Posted", lambda: self._cited(self.namer().show(entry), entry.source))
 
     def _failed(self) -> bool:
         if self.log and (self.longest_failure is None or self.log[0].number > self.longest_failure[0].number):
             self.longest_failure = self.log
+        if self._machine.note is not None:
+            self._machine.note("Clash", self._clash_text)
         return False
+
+    def clash_in(self, log: Log) -> Clash | None:
+        """A minimal set of the log's entries that cannot hold together, if there is one."""
+        from chal._hierarchy.explanation import Explainer
+
+        entries, namer = entries_since(log), self.namer()
+        if isinstance(test := entries[-1], FailedTest):
+            written, values = written_form(test.source, test.written)
+            known = [RequiredEntry(("=", name, value), None) for name, value in values]
+            return Clash([], [*known, RequiredEntry(written, test.source)])
+        namer.study((entry.source, entry.written) for entry in entries)
+        model = Model(entries, (), general_scope=GeneralScope(self.unknowns), show=namer.show)
+        return Explainer(model, self._machine.monitor).failure()
+
+    def _clash_text(self) -> str:
+        clash = self.clash_in(self.log)
+        if clash is None:
+            return "not among the posted constraints alone"
+        if not clash.required:
+            return "a solver gave up on finding it"
+        return "\n".join(self._cited(member.constraint, member.where) for member in clash.required)
+
+    def _cited(self, constraint: Term, where: Position | None) -> str:
+        text = format_constraint(constraint, self._machine.runtime.operators)
+        return text if where is None else f"{text}  ({where})"
 
     def _link(self, entry: Entry, unknowns: Iterable[Any]) -> None:
         for unknown in unknowns:

@@ -88,8 +88,10 @@ class Tracer:
         machine.note = None if debugging is None else self._note
 
     def _note(self, label: str, text: Callable[[], str]) -> None:
-        if self.debugging is not None and self.debugging.is_creeping and self.skipped is None:
-            self.debugging.show(f"{label:>9}: {text()}")
+        """What is posted outside any box is the solver's own work on an answer."""
+        debugging = self.debugging
+        if debugging is not None and debugging.is_creeping and self.box is not None and self.skipped is None:
+            debugging.show(f"{label:>9}: " + text().replace("\n", "\n" + " " * 11))
 
     def _intercept(self, frame: Frame) -> Frame:
         procedure = called_procedure(frame)
