@@ -20,6 +20,7 @@ from chal._cli.status import CommandError
 from chal._cli.trial import Trial
 from chal._cli.watchdog import Watchdog
 from chal._clp.run import Options, Run
+from chal._hierarchy.questions import Question
 from chal._model.solutions import Status
 from chal._prolog.builtins.halt_hooks import HaltHooks
 from chal._prolog.builtins.io.streams import Streams
@@ -77,10 +78,10 @@ class Workspace:
             self.least_status = result
 
     def new_run(self, query: Sentence | ProblemFile, monitor: Monitor) -> Run | FileRun:
-        arguments = self.arguments
+        arguments, question = self.arguments, Question(self.arguments.pick)
         if not isinstance(query, Sentence):
-            return query.run(arguments.comparator, monitor)
-        options = Options(arguments.comparator, arguments.across or None, arguments.basis, arguments.pick)
+            return query.run(arguments.comparator, monitor, question)
+        options = Options(arguments.comparator, arguments.across or None, arguments.basis, question)
         return Run(self.runtime, query, options, monitor)
 
     def notation_of(self, run: Run | FileRun) -> Notation:

@@ -19,6 +19,7 @@ from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import LiveUnknown
 from chal._clp.wishes.frames import Wishes
 from chal._clp.wishes.settings import Settings
+from chal._hierarchy.questions import Question
 from chal._model.expressions import fact
 from chal._model.formula import all_of
 from chal._model.solutions import Clash, Cost, SoftEntry, Solution, added_costs
@@ -63,13 +64,13 @@ def _spare_names(taken: Mapping[str, Var]) -> Iterator[str]:
 
 class Answerer:
     def __init__(
-        self, machine: Machine, variables: Mapping[str, Var], comparator: str, basis: bool, pick: bool
+        self, machine: Machine, variables: Mapping[str, Var], comparator: str, basis: bool, question: Question
     ) -> None:
         self._machine = machine
         self._variables = variables
         self._comparator = comparator
         self._basis = basis
-        self._pick = pick
+        self._question = question
         self._public = {name: variable for name, variable in variables.items() if not name.startswith("_")}
         self.shown: Term = ("query", *self._public.values())
         self._verdicts: list[Verdict] = []
@@ -78,38 +79,46 @@ class Answerer:
     def solution(self, last: bool) -> Solution | None:
         """None if a suspended dif/2 goal turns out to be impossible."""
         with self._machine.trail.tentatively():
-            suspended = remaining_goals(self._machine, self.shown)
-            if suspended is not None and self._pick:
-                self._choose_point(suspended)
-                suspended = remaining_goals(self._machine, self.shown)
-            return None if suspended is None else self._solution(suspended, last)
+            declared = self._machine.extension(ConstraintState).unknowns.declared
+            shown = (*self.shown, *(variable for _, variable in declared.values()))
+            suspended = remaining_goals(self._machine, shown)
+            if suspended is not None and self._question.wants_points:
+                self._choose_point(term_variables((*shown, *suspended)))
+                suspended = remaining_goals(self._machine, shown)
+            if suspended is None:
+                return None
+            return self._solution(term_variables((*shown, *suspended)), suspended, last)
 
-    def _choose_point(self, suspended: list[Term]) -> None:
+    def _choose_point(self, variables: list[Var]) -> None:
         """Give a value to each shown unknown that no wish has led to."""
         machine = self._machine
         state = machine.extension(ConstraintState)
         shown = (
             *state.unknowns.names_in_use,
-            *map(state.unknown_of, term_variables((*self.shown, *suspended))),
+            *map(state.unknown_of, variables),
         )
         sorts: dict[Any, Any] = {one: one.sort for one in shown if one and one.sort and one.value is None}
         point = all_of(fact(sorts[one], one, value) for one, value in state.stores.point(sorts).items())
         if not (state.post_formula(point, "true") and machine.once("true")):
             raise undecided("a goal suspended by freeze/2 or when/2 rejected the point that was picked")
 
-    def _solution(self, suspended: list[Term], last: bool) -> Solution:
+    def _solution(self, variables: list[Var], suspended: list[Term], last: bool) -> Solution:
         machine = self._machine
         state, wishes = machine.extension(ConstraintState), machine.extension(Wishes)
-        names = self._names(term_variables((*self.shown, *suspended)))
+        names = self._names(variables)
         bindings = {}
         for name, variable in self._public.items():
             value = substituted(variable, names.__getitem__)
             if not (isinstance(value, Named) and value.name == name):
                 bindings[name] = value
-        named = state.unknowns.names_in_use
-        for unknown in sorted(named, key=lambda unknown: natural_key(unknown.name)):
-            if unknown.value is not None:
-                bindings[unknown.name] = unknown.value
+        named = [unknown for unknown in state.unknowns.names_in_use if not unknown.is_variable]
+        terms = {unknown.name: unknown.term for unknown in named}
+        values = {unknown.name: unknown.value for unknown in named if unknown.value is not None}
+        for text, (term, variable) in state.unknowns.declared.items():
+            terms[text] = term
+            if (value := substituted(variable, names.__getitem__)) is not term or deref(variable) is term:
+                values[text] = value
+        bindings.update((text, values[text]) for text in sorted(values, key=natural_key))
         visible: dict[LiveUnknown, Term] = {
             unknown: unknown.term for unknown in named if unknown.value is None
         }
@@ -119,10 +128,11 @@ class Answerer:
         order = ranked(
             visible,
             machine.runtime.extension(Settings).precedence,
-            lambda unknown: visible[unknown].name if unknown.is_variable else unknown.name,
+            lambda unknown: visible[unknown].name if isinstance(visible[unknown], Named) else unknown.name,
         )
         residue = state.stores.project(order, self._basis)
-        internal = state.namer("_", [label.name for label in names.values()]) if residue.hidden else None
+        taken = [label.name for label in names.values() if isinstance(label, Named)]
+        internal = state.namer("_", taken) if residue.hidden else None
 
         def detached(goal: Term) -> Term:
             return replace_unknowns(
@@ -151,13 +161,20 @@ class Answerer:
             self._explain,
             {} if optimal else _bound(kept_sets) if wishes.bound is None else wishes.bound,
             not kept_sets or kept_sets[-1].comparator.is_weighed,
+            terms,
         )
 
-    def _names(self, variables: Sequence[Var]) -> dict[Var, Named]:
-        """A name for each variable. Of several query variables that are one, the last public one names it."""
-        given: dict[Term, str] = {}
+    def _names(self, variables: Sequence[Var]) -> dict[Var, Term]:
+        """A name for each variable. Of several query variables that are one, the last public one names it.
+
+        A name from unknown/2 comes before those.
+        """
+        given: dict[Term, Term] = {}
         for name, variable in (*self._variables.items(), *self._public.items()):
             if type(value := deref(variable)) is Var:
-                given[value] = name
+                given[value] = Named(name)
+        for term, variable in self._machine.extension(ConstraintState).unknowns.declared.values():
+            if type(value := deref(variable)) is Var:
+                given[value] = term
         spare = _spare_names(self._variables)
-        return {variable: Named(given.get(variable) or next(spare)) for variable in variables}
+        return {variable: given.get(variable) or Named(next(spare)) for variable in variables}

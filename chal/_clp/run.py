@@ -14,6 +14,7 @@ from chal._clp.wishes.best import Best
 from chal._clp.wishes.frames import Wishes
 from chal._clp.wishes.settings import STOCK_LEVELS, Settings
 from chal._hierarchy.comparators import comparator_name, comparator_named
+from chal._hierarchy.questions import BEST, Question
 from chal._model.solutions import Clash, Solution
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.runtime import Runtime
@@ -24,7 +25,7 @@ class Options(NamedTuple):
     comparator: str | None = None  # with `_` or `-` between words; None leaves it to the program
     across: bool | None = None
     basis: bool = False
-    pick: bool = False
+    question: Question = BEST
 
 
 class Run:
@@ -61,9 +62,13 @@ class Run:
         # If the caller chooses a comparator that cannot work across, the program's `across` lapses.
         declared = settings.across and (options.comparator is None or comparator_named(comparator).is_global)
         across = declared if options.across is None else options.across
-        answerer = Answerer(machine, self._query.names, comparator, options.basis, options.pick)
+        answerer = Answerer(machine, self._query.names, comparator, options.basis, options.question)
         answers = Best(
-            machine, comparator, across, answerer.shown, "points" if options.pick else "regions"
+            machine,
+            comparator,
+            across,
+            answerer.shown,
+            "points" if options.question.wants_points else "regions",
         ).answers(machine.located(self._query))
         machine.where = self._query.position
         variables = term_variables(self._query.term)

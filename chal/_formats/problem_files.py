@@ -13,6 +13,7 @@ from chal._formats.instance import Instance
 from chal._hierarchy.answers import solutions
 from chal._hierarchy.comparators import comparator_name, comparator_named
 from chal._hierarchy.explanation import Explainer
+from chal._hierarchy.questions import BEST, Question
 from chal._model.solutions import Clash, Solution
 from chal._syntax.decoding import decode, read_bytes
 
@@ -26,8 +27,9 @@ class ProblemFile:
         self.text = path
         self._instance = instance
 
-    def run(self, comparator: str | None, monitor: Monitor) -> FileRun:
-        return FileRun(self._instance, comparator_name(comparator or self._instance.comparator), monitor)
+    def run(self, comparator: str | None, monitor: Monitor, question: Question = BEST) -> FileRun:
+        name = comparator_name(comparator or self._instance.comparator)
+        return FileRun(self._instance, name, monitor, question)
 
 
 def read_problem(path: str, monitor: Monitor) -> ProblemFile:
@@ -53,19 +55,19 @@ class FileRun:
 
     level_names: dict[int, str] = {}
 
-    def __init__(self, instance: Instance, comparator: str, monitor: Monitor) -> None:
+    def __init__(self, instance: Instance, comparator: str, monitor: Monitor, question: Question) -> None:
         self.clashed = False
         self._instance = instance
         self._monitor = monitor
-        self._solutions = self._solve(comparator)
+        self._solutions = self._solve(comparator, question)
 
     def __iter__(self) -> Iterator[Solution]:
         return self._solutions
 
-    def _solve(self, comparator: str) -> Generator[Solution, None, None]:
+    def _solve(self, comparator: str, question: Question) -> Generator[Solution, None, None]:
         instance, self.clashed = self._instance, True
         for solution in solutions(
-            instance.model, comparator_named(comparator), self._monitor, instance.extent
+            instance.model, comparator_named(comparator), self._monitor, question, extent=instance.extent
         ):
             self.clashed = False
             lost = sum(entry.weight for entry in solution.soft if not entry.kept)

@@ -9,6 +9,7 @@ from chal._base.terms import Term
 from chal._hierarchy.comparators.base import Comparator
 from chal._hierarchy.decomposition import Cache
 from chal._hierarchy.kept_set import KeptSet
+from chal._hierarchy.questions import BEST, Question
 from chal._hierarchy.selection import Extent
 from chal._hierarchy.solver import kept_sets
 from chal._model.constraints import Model, detached
@@ -20,8 +21,9 @@ def solutions(
     model: Model,
     comparator: Comparator,
     monitor: Monitor,
-    extent: Extent = "regions",
+    question: Question = BEST,
     cache: Cache | None = None,
+    extent: Extent = "regions",
 ) -> Iterator[Solution]:
     """Every best answer, lazily. An unknown whose name starts with `_` is internal.
 
@@ -35,6 +37,7 @@ def solutions(
     [{'X': 1}, {'X': 2}]
     [{'X': 2}]
     """
+    extent = "points" if question.wants_points and extent == "regions" else extent
     return _solutions(kept_sets(model, comparator, monitor, cache), extent, {} if cache is None else cache)
 
 
@@ -43,6 +46,8 @@ def _solutions(best: Iterator[KeptSet], extent: Extent, cache: Cache) -> Iterato
         for kept_set in best:
             if not kept_set.proven:
                 cache.clear()
+            shown = (one for part in kept_set.selections for one in part.component.sorts if _is_visible(one))
+            terms = {one.name: one.term for one in shown if type(one.term) in (str, tuple)}
             for cases in kept_set.answers(_is_visible, extent):
                 forms = [case.form(_is_visible) for case in cases]
                 values = {unknown.name: value for known, _ in forms for unknown, value in known.items()}
@@ -60,6 +65,7 @@ def _solutions(best: Iterator[KeptSet], extent: Extent, cache: Cache) -> Iterato
                     verdict.explain,
                     kept_set.bound,
                     kept_set.comparator.is_weighed,
+                    terms,
                 )
     except GeneratorExit:
         raise

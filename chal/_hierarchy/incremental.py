@@ -11,7 +11,7 @@ from chal._hierarchy.answers import solutions
 from chal._hierarchy.comparators.base import Comparator
 from chal._hierarchy.decomposition import Cache
 from chal._hierarchy.explanation import Explainer
-from chal._hierarchy.selection import Extent
+from chal._hierarchy.questions import BEST, Question
 from chal._hierarchy.solver import check_wishes
 from chal._hierarchy.stores.guards import Guarded
 from chal._hierarchy.stores.oracle import Oracle
@@ -74,8 +74,8 @@ class IncrementalModel:
         fixed = {unknown: value for part in self._required for unknown, value in part.values().items()}
         return Model(_required(self.constraints.values()), wishes, fixed, self._scope, self._scope)
 
-    def solutions(self, extent: Extent = "regions") -> Iterator[Solution]:
-        return solutions(self.model(), self._comparator, self._monitor, extent, self._cache)
+    def solutions(self, question: Question = BEST) -> Iterator[Solution]:
+        return solutions(self.model(), self._comparator, self._monitor, question, self._cache)
 
 
 def _required(constraints: Iterable[Constraint]) -> list[Constraint]:

@@ -55,6 +55,14 @@ class Clash(NamedTuple):
     missing: str = ""  # "timeout" or "undecided" if the search was given up; the lists are then empty
 
 
+class Change(NamedTuple):
+    """How an answer differs from an earlier plan."""
+
+    moved: dict[str, tuple[Term, Term]]  # the old and the new value, by unknown or place, such as `Xs[2]`
+    lost: list[int]  # indexes into the list of soft entries
+    gained: list[int]
+
+
 class Solution(NamedTuple):
     bindings: dict[str, Term]  # bound query variables in query order, then determined unknowns by name
     constraints: list[Term]  # each reads back as a goal
@@ -70,3 +78,7 @@ class Solution(NamedTuple):
     explain: Callable[[], dict[int, Clash]]
     bound: Mapping[int, Cost] = {}  # unless optimal: no answer does better, up to the first open level
     is_weighed: bool = True  # whether the cost says more than the counts of kept wishes do
+    unknowns: Mapping[str, Term] = {}  # the term of each named unknown that it shows, by its text
+    # If asked for: the infimum and supremum of each open number, with None where there is no bound.
+    ranges: Mapping[str, tuple[Term, Term]] | None = None
+    change: Change | None = None  # if the question was to stay near a plan

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import json
 
-from chal._base.source import Position
 from chal._base.terms import is_number
-from chal._model.solutions import Clash, SoftEntry, Solution, Status
+from chal._model.solutions import Clash, RequiredEntry, SoftEntry, Solution, Status
 from chal._views.notation import Notation, certified_digits
 from chal._views.outcome import Clashes, Outcome
 
@@ -43,6 +42,16 @@ class JsonStream:
         }
         if not solution.optimal:
             record["bound"] = {str(level): notation.cost(bound) for level, bound in solution.bound.items()}
+        if solution.ranges is not None:
+            record["ranges"] = {
+                name: [
+                    "-inf" if low is None else notation.value(low),
+                    "inf" if high is None else notation.value(high),
+                ]
+                for name, (low, high) in solution.ranges.items()
+            }
+        if (change := solution.change) is not None:
+            record["change"] = {"moved": list(change.moved), "lost": change.lost, "gained": change.gained}
         if digits := certified_digits(solution):
             record["digits"] = digits
         if solution.remarks:
@@ -60,7 +69,7 @@ class JsonStream:
             "level": entry.level,
             "weight": self._notation.value(entry.weight),
             "kept": entry.kept,
-            "source": _source(entry.where),
+            **self._origin(entry),
         }
         if entry.error is not None:
             record["error"] = self._notation.value(entry.error)
@@ -72,11 +81,11 @@ class JsonStream:
 
     def _conflict(self, clash: Clash) -> Record:
         required = [
-            {"constraint": self._notation.constraint(entry.constraint), "source": _source(entry.where)}
+            {"constraint": self._notation.constraint(entry.constraint), **self._origin(entry)}
             for entry in clash.required
         ]
         return {"soft": clash.soft, "required": required}
 
-
-def _source(where: Position | None) -> str:
-    return "<unknown>:0" if where is None else str(where)
+    def _origin(self, entry: SoftEntry | RequiredEntry) -> Record:
+        source: Record = {"source": "<unknown>:0" if entry.where is None else str(entry.where)}
+        return source if entry.name is None else {**source, "name": self._notation.value(entry.name)}

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from chal._base import expect
 from chal._base.errors import domain_error
 from chal._base.terms import Term, deref, make_list
-from chal._base.walks import copy_term
+from chal._base.walks import copy_term, variant_key
 from chal._clp.required.gathering import Posted
 from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import keep_all
@@ -44,7 +44,8 @@ def soft(machine: Machine, constraint: Term, level: Term, weight: Term = 1) -> b
         wishes.warned_at.add(machine.where)
         machine.monitor.warn(_LATE_WISH, machine.where)
     wishes.count += 1
-    posted = Posted(constraint, number, weight, machine.where, wishes.count)
+    name = machine.extension(ConstraintState).rules.name
+    posted = Posted(constraint, number, weight, machine.where, wishes.count, name)
     machine.trail.append(wishes.posted, posted)
     if machine.note is not None:
         place = "" if machine.where is None else f", {machine.where}"
@@ -70,7 +71,8 @@ def require(machine: Machine, constraint: Term) -> bool:
 def best(machine: Machine, goal: Term, options: Term = "[]") -> Iterator[object]:
     """Runs Goal, solves the hierarchy that it posted, and gives each best answer with its kept constraints
     now required. Options are `comparator(Name)`, `across(Boolean)`, `cost(Pairs)`, which gives each
-    `Level-Figure`, and `dropped(List)`, which gives the wishes that were not kept."""
+    `Level-Figure`, `dropped(List)`, which gives the wishes that were not kept, and `dropped_names(List)`,
+    which gives the name of each rule that has such a wish."""
     comparator = machine.extension(Wishes).frame.comparator
     across, results = None, []
     for option in expect.proper_list(options):
@@ -79,11 +81,12 @@ def best(machine: Machine, goal: Term, options: Term = "[]") -> Iterator[object]
                 comparator = comparator_name(expect.atom(name))
             case ("across", flag) if expect.bound(flag) in ("true", "false"):
                 across = deref(flag) == "true"
-            case ("cost" | "dropped", _):
+            case ("cost" | "dropped" | "dropped_names", _):
                 results.append(option)
             case _:
                 message = (
-                    "the options of best/2 are comparator(Name), across(true), cost(Pairs) and dropped(List)"
+                    "the options of best/2 are comparator(Name), across(true), cost(Pairs), dropped(List) "
+                    "and dropped_names(List)"
                 )
                 raise domain_error("best_option", option, message)
     if across is None:
@@ -106,7 +109,12 @@ def _outcome(machine: Machine, frame: Frame, option: str) -> Term:
         for solved in frame.solved
         for pair in zip(solved.posted, solved.verdict(state).soft, strict=True)
     )
-    return make_list(call.term for call, entry in pairs if not entry.kept)
+    dropped = [call for call, entry in pairs if not entry.kept]
+    if option == "dropped":
+        return make_list(call.term for call in dropped)
+    return make_list(
+        {variant_key(call.name): call.name for call in dropped if call.name is not None}.values()
+    )
 
 
 @search("undominated(?Template, :Goal, :Better)")

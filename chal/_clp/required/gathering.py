@@ -9,6 +9,7 @@ from chal._base.errors import blaming
 from chal._base.source import Position
 from chal._base.terms import Rational, Term, deref
 from chal._clp.required.log import Entry
+from chal._clp.required.rules import read_name
 from chal._clp.required.scopes import GeneralScope, TrialScope
 from chal._clp.required.translation import Translator, is_solvable_difference
 from chal._clp.required.unknowns import LiveUnknown, Unknowns, keep_all
@@ -29,6 +30,7 @@ class Posted(NamedTuple):
     weight: Rational
     where: Position | None
     order: int
+    name: Term = None
 
 
 class Gathering:
@@ -143,7 +145,7 @@ class Gathering:
         for call, written, expression, _ in wishes:
             with blaming(call.where):
                 wish = read_wish(expression, call.level, call.weight, self.scope, self._measuring)
-            wish.written, wish.source = written, call.where
+            wish.written, wish.source, wish.name = written, call.where, read_name(call.name)
             self.wishes.append(wish)
             self._frontier += wish.unknowns
         for call, _, _, symbols in wishes:

@@ -77,14 +77,14 @@ class Namer:
                         self._places.add(member, place)
 
     def __call__(self, unknown: Any) -> Term:
-        if unknown.term is not None and not unknown.is_variable:
-            return unknown.term
+        if unknown.term is not None and unknown.label is not None:
+            return unknown.label
         if unknown not in self._names:
             self._names[unknown] = Named(self._query_names.get(unknown.term) or self._unused_name(unknown))
         return self._names[unknown]
 
     def text(self, unknown: LiveUnknown) -> str:
-        return self(unknown).name if unknown.is_variable else unknown.name
+        return self(unknown).name if unknown.label is None else unknown.name
 
     def shown(self, closed: Term) -> Term:
         return replace_unknowns(closed, self)

@@ -21,7 +21,9 @@ class TrialScope:
         self._met: dict[LiveUnknown, tuple[Sort, Unknown | Rational]] = {}
 
     def resolve(self, leaf: Term, sort: Sort) -> Unknown | Rational:
-        unknown = leaf if type(leaf) is LiveUnknown else self._unknowns.named(leaf)
+        unknown = leaf if type(leaf) is LiveUnknown else self._unknowns.meaning(leaf)
+        if type(unknown) is not LiveUnknown:
+            return unknown
         if unknown not in self._met:
             self._met[unknown] = unknown.sort or sort, unknown if unknown.value is None else unknown.value
         own, meaning = self._met[unknown]
@@ -37,4 +39,4 @@ class GeneralScope:
         self._unknowns = unknowns
 
     def resolve(self, leaf: Term, sort: Sort) -> Unknown | Rational:
-        return leaf if type(leaf) is LiveUnknown else self._unknowns.named(leaf)
+        return leaf if type(leaf) is LiveUnknown else self._unknowns.meaning(leaf)

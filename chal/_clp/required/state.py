@@ -11,6 +11,7 @@ from chal._base.trail import Trail
 from chal._clp.required.gathering import Gathering
 from chal._clp.required.log import Entry, FailedTest, Log, entries_since
 from chal._clp.required.naming import Namer, written_form
+from chal._clp.required.rules import Rules
 from chal._clp.required.scopes import GeneralScope
 from chal._clp.required.translation import Translator
 from chal._clp.required.unknowns import LiveUnknown, Unknowns, keep_all, thaw, two_sorts
@@ -56,6 +57,7 @@ class ConstraintState:
         self.stores = Stores(Trail(machine.trail.entries), machine.monitor)
         self.stored: list[tuple[Sort, Formula]] = []  # all that went into them
         self.unknowns = Unknowns(machine.trail, CONSTRAINED, machine.runtime.operators)
+        self.rules = Rules(machine.trail)
         self.query_variables: Mapping[str, Var] = {}
         self._took_value = False  # whether `resolve` has given a value since this was last reset
         self.log: Log = None
@@ -91,7 +93,9 @@ class ConstraintState:
         return Gathering(self._machine, self.unknowns, lambda unknown: self.name_of(unknown).name, measuring)
 
     def resolve(self, leaf: Term, sort: Sort) -> Unknown | Rational:
-        unknown = leaf if type(leaf) is LiveUnknown else self.unknowns.named(leaf)
+        unknown = leaf if type(leaf) is LiveUnknown else self.unknowns.meaning(leaf)
+        if type(unknown) is not LiveUnknown:
+            return unknown
         if unknown.sort is not sort:
             if unknown.sort is not None:
                 raise two_sorts(self.name_of(unknown).name, unknown.sort, sort)
@@ -122,6 +126,8 @@ class ConstraintState:
         It is a quicker `record`, for the bulk of a large model.
         """
         entry, append = Entry(goal, self._machine.where, (sort, goal), atomic, True), self._trail.append
+        if self.rules.current:
+            self.rules.stamp(entry)
         self._log(entry)
         append(first.entries, entry)
         append(second.entries, entry)
@@ -153,6 +159,7 @@ class ConstraintState:
         return self.impose(entry)
 
     def impose(self, entry: Entry) -> bool:
+        self.rules.stamp(entry)
         touched = self.record(entry)
         return self.absorbed(touched is not None, touched or ())
 
@@ -203,6 +210,7 @@ class ConstraintState:
     def _failed(self) -> bool:
         if self.log and (self.longest_failure is None or self.log[0].number > self.longest_failure[0].number):
             self.longest_failure = self.log
+            self.rules.read_open_names()
         if self._machine.note is not None:
             self._machine.note("Clash", self._clash_text)
         return False
@@ -215,7 +223,7 @@ class ConstraintState:
         if isinstance(test := entries[-1], FailedTest):
             written, values = written_form(test.source, test.written)
             known = [RequiredEntry(("=", name, value), None) for name, value in values]
-            return Clash([], [*known, RequiredEntry(written, test.source)])
+            return Clash([], [*known, RequiredEntry(written, test.source, test.name)])
         namer.study((entry.source, entry.written) for entry in entries)
         model = Model(entries, (), general_scope=GeneralScope(self.unknowns), show=namer.show)
         return Explainer(model, self._machine.monitor).failure()
@@ -306,6 +314,7 @@ class ConstraintState:
             return self.post(equation(unknown.sort, unknown, value), unknown.sort, ("=", unknown, value))
         binding = Entry(("=", unknown, value), self._machine.where, None)
         binding.expression = binding.written  # only explanations need to know
+        self.rules.stamp(binding)
         self._log(binding)
         watching = [entry for entry in unknown.entries if entry.loose]
         for entry in watching:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from chal._base.errors import PrologError, error, instantiation_error
+from chal._base.errors import PrologError, error, instantiation_error, type_error
+from chal._base.rationals import exact_value
 from chal._base.source import Position
-from chal._base.terms import Named, Rational, Term, Var
+from chal._base.terms import Named, Rational, Term, Var, deref
 from chal._base.trail import Trail
 from chal._base.walks import variant_key
 from chal._model.unknowns import Sort, Unknown, rebuilt, replace_unknowns, unknowns_in
@@ -22,13 +23,14 @@ class LiveUnknown(Unknown):
     """An unknown of a running program. Its `sort`, `value` and `entries` are trailed.
 
     It is loose while it has no sort: only wishes, disjunctions or symbolic constraints mention it, and
-    what they mean is open until they are solved.
+    what they mean is open until they are solved. `label` is the ground name that people know it by, if any.
     """
 
-    __slots__ = ("sort", "entries", "first_use", "value")
+    __slots__ = ("sort", "entries", "first_use", "label", "value")
 
     def __init__(self, index: int, name: str, term: Term) -> None:
         super().__init__(index, name, term)
+        self.label: Term = None if type(term) is Var else term
         self.sort: Sort | None = None
         self.value: Rational | None = None
         self.entries: list[Any] = []  # the required constraints that mention it
@@ -55,6 +57,7 @@ class Unknowns:
         self._named: dict[object, LiveUnknown] = {}
         self.attached: list[LiveUnknown] = []  # those of variables, oldest first
         self.names_in_use: list[LiveUnknown] = []  # the named ones that have a sort
+        self.declared: dict[str, tuple[Term, Var]] = {}  # by unknown/2: each name and variable, by its text
         self.kept_any = False  # whether the last `close` kept an unknown in place of its value
 
     @property
@@ -84,8 +87,35 @@ class Unknowns:
             unknown = self._named[key] = LiveUnknown(self._count, format_term(name, self._operators), name)
         return unknown
 
+    def meaning(self, name: Term) -> Any:
+        """The unknown that a name stands for, or the number that unification has given its variable."""
+        unknown = self.named(name)
+        if unknown.sort is not None or not unknown.is_variable:
+            return unknown
+        found = self._leaf(unknown, lambda other: other.sort is not None)
+        if type(found) is not LiveUnknown and (found := exact_value(found)) is None:
+            message = f"{unknown.name} has a value that is no number, so it cannot stand in this constraint"
+            raise type_error("number", deref(unknown.term), message)
+        return found
+
+    def variable_named(self, name: Term, given: Term) -> Var:
+        """On first use the name's unknown gets a variable, which is `given` if that is constrained."""
+        unknown = self.named(name)
+        if not unknown.is_variable:
+            variable = Var()
+            self._trail.set_attribute(unknown, "term", variable)
+            self._trail.set_item(self.declared, unknown.name, (name, variable))
+            self.attach(variable, unknown)
+            other = self.of(given) if type(given) is Var else None
+            if other is not None and (other.label is None or self.named(other.label) is not other):
+                other.label, other.name = name, unknown.name  # for good, since failures are explained later
+            if unknown.value is not None or (other is not None and unknown.sort is None):
+                variable.ref = given if unknown.value is None else unknown.value
+                self._trail.entries.append(variable)
+        return unknown.term
+
     def is_name_in_use(self, name: str) -> bool:
-        return name in self._named
+        return name in self._named and name not in self.declared
 
     def claim(self, unknown: LiveUnknown, sort: Sort) -> None:
         self._trail.set_attribute(unknown, "sort", sort)

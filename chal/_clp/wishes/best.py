@@ -80,7 +80,9 @@ class Best:
             yield True
             return
         machine, mark = self._machine, self._machine.trail.mark()
-        reachable = {self._state.unknowns.of(variable) for variable in term_variables(self._shown)}
+        unknowns = self._state.unknowns
+        shown = ("shown", self._shown, *(variable for _, variable in unknowns.declared.values()))
+        reachable = set(map(unknowns.of, term_variables(shown)))
 
         def visible(unknown: Any) -> bool:
             return unknown in reachable or not unknown.is_variable or unknown.index <= self._older_unknowns

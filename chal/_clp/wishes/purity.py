@@ -18,7 +18,8 @@ _HARMLESS = frozenset(
     atomic compound is_list functor arg copy_term compare dif between succ plus length member memberchk append
     select selectchk permutation nth0 nth1 last reverse msort sort keysort sum_list sumlist max_list min_list
     numlist subtract pairs_keys_values atom_length atom_concat require sat in ins #= #\\= #< #> #=< #>= #<==>
-    #==> #<== #\\/ #/\\ #\\ all_different all_distinct sum scalar_product element tuples_in""".split()  # noqa: SIM905
+    #==> #<== #\\/ #/\\ #\\ all_different all_distinct sum scalar_product element tuples_in unknown
+    unknowns""".split()  # noqa: SIM905
 )
 
 
@@ -61,6 +62,8 @@ class _Check:
                 return self.posts(then, self._never_posts(condition) or before)
             case ("\\+" | "once", inner) | ("findall", _, inner, _):
                 return self._never_posts(inner) or before
+            case ("named", _, inner) if self._database.resolve(("named", 2), self._module).entry is not None:
+                return self.posts(inner, before)
             case "!":
                 if before:
                     raise _Unsafe

@@ -55,6 +55,7 @@ class PostedHierarchy:
         self._imposed: list[tuple[Constraint, Formula]] = []  # what is in the live stores,
         self._marks: list[int] = []  # and the trail mark before each and after the last
         self._state = state = machine.extension(ConstraintState)
+        state.rules.read_open_names()
         chosen = comparator_named(comparator)
         unsplit = [entry for entry in disjunctive if has_disjunction(entry.active)]
         self._gathered = gathered = state.gathering(chosen.is_metric).gather(posted, unsplit)
@@ -71,7 +72,7 @@ class PostedHierarchy:
         names = {
             variable: Named(name)
             for name, variable in self._state.query_variables.items()
-            if type(deref(variable)) not in (Var, tuple)
+            if type(deref(variable)) not in (Var, tuple) and not self._has_label(variable)
         }
         closed = [wish.written for wish in self.wishes]
         if names:
@@ -79,6 +80,13 @@ class PostedHierarchy:
                 ("wishes", *(call.term for call in self._posted)), names
             )[1:]
         return map(self._namer.shown, closed)
+
+    def _has_label(self, term: Term) -> bool:
+        while type(term) is Var:
+            if (unknown := self._state.unknown_of(term)) is not None and unknown.label is not None:
+                return True
+            term = term.ref
+        return False
 
     def _show(self, constraint: Constraint) -> Term:
         return self._shown[constraint] if constraint in self._shown else self._namer.show(constraint)

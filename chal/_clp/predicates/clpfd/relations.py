@@ -71,6 +71,7 @@ def _failed_test(machine: Machine, *goal: Term) -> bool:
     if state.longest_test is None or number > state.longest_test[0].number:
         entry = FailedTest(resolved(goal), machine.where, None)
         entry.number = number
+        state.rules.stamp(entry)
         state.longest_test = entry, None
     return False
 
