@@ -25,13 +25,17 @@ from chal._backends.contract import (
 from chal._base.errors import TimeUp, Undecided, undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
-from chal._model.formula import atomics, satisfies, unknowns_of
+from chal._model.formula import atomics, has_disjunction, satisfies, unknowns_of
 from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Sort, Unknown
 
 # The stores go first on a problem this small, since they load no library.
 FEW_INTEGER_UNKNOWNS = 12
 FEW_INTEGER_WISHES = 24
 FEW_WISHES = 8
+
+# The real store's tableau stays sparse with short rows, as in a layout. Long ones fill it.
+SHORT_ROW = 3
+FEW_ENTRIES = 150
 
 # toulbar2 is for costs on small sets of unknowns, with more such wishes than a search by cores can bear.
 WIDEST_TABLE = 8
@@ -69,6 +73,19 @@ class Features:
         return len(self.problem.wishes) <= (FEW_WISHES if self.problem.objectives else FEW_INTEGER_WISHES)
 
     @cached_property
+    def is_linear_programme(self) -> bool:
+        """Whether it mixes integers and reals, or has long real rows and no disjunction."""
+        if not self.is_over(REAL):
+            return self.sorts == {REAL, INTEGER}
+        lengths = [
+            len(part.unknowns) for part in self._parts[: len(self._parts) - len(self.problem.objectives)]
+        ]
+        formulas = (*self.problem.required, *self.problem.wishes)
+        return sum(length for length in lengths if length > SHORT_ROW) > FEW_ENTRIES and not any(
+            map(has_disjunction, formulas)
+        )
+
+    @cached_property
     def has_cost_tables(self) -> bool:
         if self.problem.objectives or not self.is_over(INTEGER, BOOLEAN):
             return False
@@ -102,7 +119,7 @@ class Row(NamedTuple):
 
 
 TABLE = (
-    Row("linear", lambda features: features.sorts == {REAL, INTEGER}, "linear.search:LinearSolver"),
+    Row("linear", lambda features: features.is_linear_programme, "linear.search:LinearSolver"),
     Row(STORES, lambda features: features.is_small),
     Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:impatient_solver"),
     Row("toulbar2", lambda features: features.has_cost_tables, "toulbar2.search:Toulbar2Solver"),

@@ -77,9 +77,12 @@ class Answerer:
         self._soft, self._explain = _merged((), ())
 
     def solution(self, last: bool) -> Solution | None:
-        """None if a suspended dif/2 goal turns out to be impossible."""
+        """None if a suspended dif/2 goal, or a mixture of integers and reals, turns out to be impossible."""
         with self._machine.trail.tentatively():
-            declared = self._machine.extension(ConstraintState).unknowns.declared
+            state = self._machine.extension(ConstraintState)
+            stores, declared = state.stores, state.unknowns.declared
+            if stores.mixed and not (stores.deduce() and state.publish() and self._machine.once("true")):
+                return None
             shown = (*self.shown, *(variable for _, variable in declared.values()))
             suspended = remaining_goals(self._machine, shown)
             if suspended is not None and self._question.wants_points:

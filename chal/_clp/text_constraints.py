@@ -18,7 +18,7 @@ from chal._model.components import reachable
 from chal._model.constraints import Constraint, read_wish
 from chal._model.expressions import read
 from chal._model.formula import atomics
-from chal._model.unknowns import REAL, Sort, unknowns_in
+from chal._model.unknowns import INTEGER, REAL, Sort, common_sort, unknowns_in
 from chal._syntax.operators import Operators
 from chal._syntax.reader import Sentence
 
@@ -59,6 +59,7 @@ class TextConstraints:
         self._variables: dict[str, Var] = {}
         self._users: dict[LiveUnknown, dict[Statement, None]] = {}
         self._count = 0
+        self._has_integers = False
 
     def statement(self, sentence: Sentence, level: int | None, weight: Rational) -> Statement:
         for name, variable in sentence.names.items():
@@ -82,7 +83,8 @@ class TextConstraints:
             found = self._read(self._neighbourhood(edited, is_new), self._measuring)
         for statement, meaning in found.items():
             for unknown, sort in meaning.sorts.items():
-                if not unknown.is_variable and (before := self._sort(unknown, statement)) not in (None, sort):
+                before = None if unknown.is_variable else self._sort(unknown, statement)
+                if common_sort(before, sort) is None:
                     raise two_sorts(unknown.name, before or sort, sort)
         changes = {
             statement: meaning
@@ -95,12 +97,15 @@ class TextConstraints:
                 self._users[unknown].pop(statement, None)
         for statement, meaning in changes.items():
             self._meanings[statement] = meaning
+            self._has_integers |= INTEGER in meaning.sorts.values()
             for unknown in (*meaning.sorts, *statement.variables):
                 self._users.setdefault(unknown, {})[statement] = None
 
     def _sort(self, unknown: LiveUnknown, apart_from: Statement | None) -> Sort | None:
         users = (user for user in self._users.get(unknown, ()) if user is not apart_from)
-        return next((self._meanings[user].sorts.get(unknown) for user in users), None)
+        sorts = (self._meanings[user].sorts.get(unknown) for user in users)
+        first = next(sorts, None)
+        return INTEGER if first is REAL and self._has_integers and INTEGER in sorts else first
 
     def _if_all_real(self, edited: Statement, adding: bool) -> dict[Statement, Meaning] | None:
         """The new meanings, without a look at the neighbours, if nothing about the edit is other than real.

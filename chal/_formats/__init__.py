@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-READERS = {".wcsp": "wcsp", ".wcnf": "wcnf", ".cnf": "wcnf"}
+READERS = {".wcsp": "wcsp", ".wcnf": "wcnf", ".cnf": "wcnf", ".mps": "mps", ".lp": "lp"}
 """The module that has each format's `read`."""
 COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 

@@ -19,6 +19,7 @@ class Instance(NamedTuple):
     comparator: str = "weighted_sum_predicate"  # unless the user chooses another
     extent: Extent = "assignments"
     upper_bound: Rational | None = None  # a dropped weight that is too high
+    measured: Model | None = None  # the model for a metric comparator, if that is another
 
 
 def numbered_unknown(number: int) -> Unknown:

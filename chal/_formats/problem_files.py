@@ -57,6 +57,8 @@ class FileRun:
 
     def __init__(self, instance: Instance, comparator: str, monitor: Monitor, question: Question) -> None:
         self.clashed = False
+        if instance.measured is not None and comparator_named(comparator).is_metric:
+            instance = instance._replace(model=instance.measured)
         self._instance = instance
         self._monitor = monitor
         self._solutions = self._solve(comparator, question)

@@ -19,7 +19,7 @@ from chal._model.constraints import Imposed, Model, Wish
 from chal._model.deviations import total_error
 from chal._model.formula import Formula, Norm, Objective, sorts_of
 from chal._model.solutions import Cost
-from chal._model.unknowns import Sort, Unknown
+from chal._model.unknowns import INTEGER, Sort, Unknown
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_constraint
 
@@ -169,7 +169,7 @@ class Component:
         return bounds
 
     def _pin(self, objective: Objective, value: Rational, held: Collection[int], bounds: Imposed) -> Formula:
-        if objective.needs_face or not isinstance(value, numbers.Rational):
+        if self._needs_face(objective) or not isinstance(value, numbers.Rational):
             formulas = [
                 *(self.wishes[number].formula for number in sorted(held)),
                 *(one for _, one in bounds),
@@ -180,6 +180,12 @@ class Component:
         if (objective, value) not in self._pins:
             self._pins[objective, value] = objective.compared("=", value)
         return self._pins[objective, value]
+
+    def _needs_face(self, objective: Objective) -> bool:
+        """Among integers a face takes a second search, which is worth it only to avoid squares."""
+        return objective.needs_face and (
+            INTEGER not in self.sorts.values() or getattr(objective, "norm", "") == "squares"
+        )
 
     def level_of(self, objective: Objective) -> int:
         return next(level for level, goal in self._goals.items() if goal.objective is objective)

@@ -154,6 +154,7 @@ class _CoreFinder:
         self._formulas = formulas
         self._monitor = monitor
         self._consistent: deque[int] = deque(maxlen=_SETS_REMEMBERED)  # masks of sets that can hold
+        self._irreducible: list[set[Formula]] = []  # the cores of which a back end said that
 
     @cached_property
     def _oracle(self) -> Oracle:
@@ -216,6 +217,8 @@ class _CoreFinder:
 
     def core(self, members: Sequence[Formula]) -> Collection[Formula] | None:
         """Some of the members that cannot hold together, or None if all can."""
+        if any(core > set(members) for core in self._irreducible):
+            return None
         if (core := self._propagated(members)) is not None:
             return core
         if sum(member not in self._bounds for member in members) > _MOST_FOR_THE_STORES:
@@ -235,8 +238,8 @@ class _CoreFinder:
 
     @cached_property
     def _back_end(self) -> tuple[GrowingSolver, list[Formula], dict[Formula, int]] | None:
-        """A solver that always has the required bounds; those; and its number for each other formula."""
-        bounds = [formula for formula in self.required if formula in self._bounds]
+        """A solver that always has the integers' bounds; those; and its number for each other formula."""
+        bounds = [formula for formula in self.required if formula in self._bounds and self._propagates]
         always = set(bounds)
         others = [formula for formula in self._formulas if formula not in always]
         with suppress(Undecided):
@@ -252,6 +255,8 @@ class _CoreFinder:
             if result.status != "infeasible":
                 return None
             core = [member for member in members if numbers.get(member) in result.core]
+            if result.is_irreducible:
+                self._irreducible.append(set(core))
             used = {unknown for member in core for unknown in self._unknowns[member]}
             core += (bound for bound in bounds if not used.isdisjoint(self._unknowns[bound]))
             if set(members).issuperset(core):

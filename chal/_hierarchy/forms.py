@@ -13,7 +13,7 @@ from chal._hierarchy.stores.checker import Prefix
 from chal._hierarchy.stores.oracle import Oracle
 from chal._model.expressions import Literally, fact, read_relation
 from chal._model.formula import Formula
-from chal._model.unknowns import Sort, Unknown, unknowns_in
+from chal._model.unknowns import REAL, Sort, Unknown, unknowns_in
 from chal._theories.contract import Projection
 
 # Cases are compared a batch at a time, so that a part with very many still gives its first soon.
@@ -65,6 +65,7 @@ def reduced_form(
     """The values of the visible unknowns, which are ranked greatest first, and what holds of the rest."""
     stores = oracle.checker.stores_at(case)
     with stores.trail.tentatively():
+        stores.deduce()
         values = {
             unknown: value
             for sort in dict.fromkeys(visible.values())
@@ -83,7 +84,7 @@ def _form(oracle: Oracle, case: Prefix, visible: Mapping[Unknown, Sort]) -> _For
     if projection.hidden:
         return _Form(case, keys, key, None)
     constraints = [fact(visible[unknown], unknown, value) for unknown, value in values.items()]
-    constraints += (
-        read_relation(visible[unknowns_in(goal)[0]], goal, Literally()) for goal in projection.constraints
-    )
+    for goal in projection.constraints:
+        sort = REAL if goal[0] == "{}" else visible[unknowns_in(goal)[0]]  # an integer may stand in braces
+        constraints.append(read_relation(sort, goal, Literally()))
     return _Form(case, keys, key, constraints)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -17,7 +18,7 @@ from chal._model.constraints import Constraint, Imposed, Wish
 from chal._model.expressions import fact
 from chal._model.formula import TRUE, Formula, all_of, has_disjunction, negation, satisfies, sorts_of
 from chal._model.solutions import Cost
-from chal._model.unknowns import Unknown, natural_key
+from chal._model.unknowns import REAL, Unknown, natural_key
 from chal._theories.contract import Projection
 from chal._theories.stores import Stores
 
@@ -162,6 +163,10 @@ class Case:
 
     def facts(self) -> list[Formula]:
         sorts = self.selection.component.sorts
+        # An unknown that only a dropped wish made an integer may have any real value.
+        sorts = sorts | {
+            one: REAL for one, value in self.values.items() if type(value) is Fraction and one in sorts
+        }
         return [fact(sort, one, self.values[one]) for one, sort in sorts.items() if one in self.values]
 
     @cached_property
@@ -231,7 +236,7 @@ def _outcome_in(wish: Wish, stores: Stores) -> WishOutcome:
     deviation = wish.deviation
     if deviation is not None:
         objective = deviation.quantity.objective
-        if (value := stores.of(objective.sort).constant(objective)) is not None:
+        if (value := stores.constant(objective)) is not None:
             return WishOutcome(deviation.distance(value) == 0, deviation.distance(value))
         if deviation.low == deviation.high:
             return WishOutcome(False, None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from chal._base.errors import PrologError
 from chal._base.terms import Rational, joined, rational, split_list
@@ -101,6 +101,11 @@ def total_error(
     quantities = [deviation.quantity for deviation, _ in deviations] + [quantity for quantity, _ in offsets]
     sorts = {quantity.objective.sort for quantity in quantities if quantity.objective.unknowns}
     sort: Sort = REAL if REAL in sorts else INTEGER if sorts else quantities[0].objective.sort
+    if sort is REAL and any(quantity.objective.sort is INTEGER for quantity in quantities):
+        deviations = [
+            (one._replace(quantity=_as_real(one.quantity, scope)), weight) for one, weight in deviations
+        ]
+        offsets = [(_as_real(quantity, scope), factor) for quantity, factor in offsets]
 
     def spell_out() -> Objective:
         errors = [(deviation.spelled_out(), weight) for deviation, weight in deviations]
@@ -108,10 +113,21 @@ def total_error(
         terms += [("*", factor, quantity.expression) for quantity, factor in offsets]
         return read_objective(sort, joined("max" if norm == "max" else "+", terms), scope)
 
-    if deviations and all(quantity.objective.sort is REAL for quantity in quantities):
+    if deviations and sort is REAL:
         from chal._model.real.errors import linear_norm
 
         ranges = [(one.quantity.objective, one.low, one.high, weight) for one, weight in deviations]
         multiples = [(quantity.objective, factor) for quantity, factor in offsets]
         return linear_norm(norm, ranges, multiples, spell_out) or spell_out()
     return spell_out()
+
+
+def _as_real(quantity: Quantity, scope: Scope) -> Quantity:
+    """A linear integer expression is written anew, since the reals lack forms such as `sum(List)`."""
+    expression, objective = quantity.expression, cast(Any, quantity.objective)
+    if objective.sort is REAL:
+        return quantity
+    if objective.numerator.is_linear:
+        terms, constant = objective.numerator
+        expression = ("/", joined("+", [constant, *(("*", *term) for term in terms)]), objective.denominator)
+    return Quantity(expression, read_objective(REAL, expression, scope))

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, Literal, Protocol, TypeAlias
 
 from chal._base.terms import Rational
-from chal._model.unknowns import Sort, Unknown
+from chal._model.unknowns import INTEGER, Sort, Unknown
 
 
 class Atomic:
@@ -93,12 +93,13 @@ def unknowns_of(formula: Formula) -> list[Unknown]:
 
 def sorts_of(formulas: Iterable[Formula]) -> dict[Any, Sort]:
     """The sort of each unknown."""
-    return {
-        unknown: atomic.sort
-        for formula in formulas
-        for atomic in atomics(formula)
-        for unknown in atomic.unknowns
-    }
+    sorts: dict[Any, Sort] = {}
+    for formula in formulas:
+        for atomic in atomics(formula):
+            for unknown in atomic.unknowns:
+                if sorts.get(unknown) is not INTEGER:
+                    sorts[unknown] = atomic.sort
+    return sorts
 
 
 def satisfies(values: Mapping[Unknown, Any], formula: Formula) -> bool:

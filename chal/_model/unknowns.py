@@ -31,6 +31,18 @@ REAL = Sort("algebraic")  # complex, until a constraint says that it is real
 INTEGER = Sort("integer")
 BOOLEAN = Sort("bool:")
 HERBRAND = Sort("symbolic")
+NUMERIC = (INTEGER, REAL)
+
+
+def common_sort(first: Sort | None, second: Sort) -> Sort | None:
+    """Of an unknown that has the first sort, if any, and is used in the second; None if that cannot be."""
+    if first is None or first is second:
+        return second
+    return INTEGER if first in NUMERIC and second in NUMERIC else None
+
+
+def can_stand_as(own: Sort | None, sort: Sort | None) -> bool:
+    return own is sort or (own is INTEGER and sort is REAL)
 
 
 class Unknown(Named):

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, cast
 
 from chal._base.monitor import Monitor
-from chal._base.terms import Term
+from chal._base.terms import Rational, Term
 from chal._base.trail import Trail
 from chal._model.formula import AnyOf, Atomic, Formula, Objective, atomics
-from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Sort, Unknown
+from chal._model.unknowns import BOOLEAN, INTEGER, NUMERIC, REAL, Sort, Unknown
 from chal._theories.contract import Minimum, Projection, Store
+
+if TYPE_CHECKING:
+    from chal._theories.mixed.store import MixedStore
 
 _TAKE_FORMULAS = (INTEGER, BOOLEAN)  # their stores take disjunctions too
 
@@ -48,54 +52,89 @@ def native_sort(formula: Formula) -> Sort | None:
 
 
 class Stores:
-    """Domains share no unknown, so constraints are consistent when those of each store are."""
+    """Only integers and reals share unknowns. Where they do, `mixed` answers for both of their stores."""
 
     def __init__(self, trail: Trail, monitor: Monitor) -> None:
         self.trail = trail
         self._monitor = monitor
         self.by_sort: dict[Sort, Store] = {}
+        self.mixed: MixedStore | None = None  # once both stores are in use
         self._failed: Store | None = None
 
     def of(self, sort: Sort) -> Store:
         store = self.by_sort.get(sort)
         if store is None:
             store = self.by_sort[sort] = new_store(sort, self.trail, self._monitor)
+            if sort in NUMERIC and all(one in self.by_sort for one in NUMERIC):
+                from chal._theories.mixed.store import MixedStore
+
+                self.mixed = MixedStore(cast(Any, self.of(INTEGER)), cast(Any, self.of(REAL)), self.trail)
         return store
 
+    def _mixed_for(self, sort: Sort, unknowns: Iterable[Unknown] = ()) -> MixedStore | None:
+        self.of(sort)
+        return self.mixed if self.mixed and sort in NUMERIC and self.mixed.bears_on(unknowns, sort) else None
+
     def add(self, sort: Sort, formula: Formula, reason: int = 0) -> bool:
-        self._failed = self.of(sort)
-        return self._failed.add(formula, reason)
+        store = self._failed = self.of(sort)
+        if self.mixed is None or sort not in NUMERIC:
+            return store.add(formula, reason)
+        return self.mixed.add(sort, formula, reason)
 
     def solvable(self) -> bool:
         self._failed = next((store for store in self.by_sort.values() if not store.solvable()), None)
-        return self._failed is None
+        return self._failed is None and (not (self.mixed and self.mixed.shared) or self.mixed.solvable())
 
     def conflict(self) -> int | None:
-        return None if self._failed is None else self._failed.conflict()
+        """What one store has passed to another carries no reason."""
+        return (
+            None if self._failed is None or (self.mixed and self.mixed.has_mixed) else self._failed.conflict()
+        )
+
+    def deduce(self, hint: Mapping[Unknown, Any] = {}) -> bool:
+        """Find the values and bounds that only the stores together imply. False if they have no solution."""
+        return self.mixed is None or self.mixed.deduce(hint)
 
     def minimum(self, objective: Objective) -> Minimum:
-        return self.of(objective.sort).minimum(objective)
+        return (self._mixed_for(objective.sort, objective.unknowns) or self.of(objective.sort)).minimum(
+            objective
+        )
+
+    def constant(self, objective: Objective) -> Rational | None:
+        value, mixed = (
+            self.of(objective.sort).constant(objective),
+            self._mixed_for(objective.sort, objective.unknowns),
+        )
+        return mixed.constant(objective) if value is None and mixed else value
 
     def entails(self, formula: Formula) -> bool:
         """Whether the stores show that it holds throughout. A disjunction needs one part that does."""
         if isinstance(formula, Atomic):
-            return self.of(formula.sort).entails(formula)
+            return (self._mixed_for(formula.sort, formula.unknowns) or self.of(formula.sort)).entails(formula)
         return (any if isinstance(formula, AnyOf) else all)(map(self.entails, formula.parts))
+
+    def _by_store(self, unknowns: Mapping[Unknown, Sort]) -> dict[Store | MixedStore, list[Unknown]]:
+        found: dict[Store | MixedStore, list[Unknown]] = {}
+        stores = {
+            sort: self._mixed_for(sort, (one for one in unknowns if unknowns[one] is sort)) or self.of(sort)
+            for sort in dict.fromkeys(unknowns.values())
+        }
+        for unknown, sort in unknowns.items():
+            found.setdefault(stores[sort], []).append(unknown)
+        return found
 
     def point(self, unknowns: Mapping[Unknown, Sort]) -> dict[Unknown, Term]:
         """The values of some unknowns in one solution."""
         values: dict[Unknown, Term] = {}
-        for sort in dict.fromkeys(unknowns.values()):
-            values.update(self.of(sort).point([unknown for unknown in unknowns if unknowns[unknown] is sort]))
+        for store, own in self._by_store(unknowns).items():
+            values.update(store.point(own))
         return values
 
     def project(self, visible: Mapping[Unknown, Sort], as_basis: bool = False) -> Projection:
         """What all the stores say of some undetermined unknowns, ranked greatest first."""
         whole = Projection([], [], [])
-        for sort in dict.fromkeys(visible.values()):
-            found = self.of(sort).project(
-                [unknown for unknown in visible if visible[unknown] is sort], as_basis
-            )
+        for store, own in self._by_store(visible).items():
+            found = store.project(own, as_basis)
             whole.constraints.extend(found.constraints)
             whole.hidden.extend(found.hidden)
             whole.remarks.extend(remark for remark in found.remarks if remark not in whole.remarks)

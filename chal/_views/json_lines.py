@@ -71,6 +71,8 @@ class JsonStream:
             "kept": entry.kept,
             **self._origin(entry),
         }
+        if entry.name is not None:
+            record["name"] = self._notation.value(entry.name)
         if entry.error is not None:
             record["error"] = self._notation.value(entry.error)
         if clash is not None and clash.missing:

@@ -91,6 +91,8 @@ class Case:
                 return missing.reason
             if result.status == "infeasible":
                 assert result.core <= assume and not self.is_possible(result.core)
+                if result.is_irreducible:
+                    assert all(self.is_possible(result.core - {wish}) for wish in result.core)
                 break
             assert result.status == "optimal" and result.satisfied >= assume
             assert all(satisfies(result.values, solver.problem.wishes[wish]) for wish in result.satisfied)
@@ -219,3 +221,12 @@ def test_a_gap_leaves_a_true_bound(reals):
 )
 def test_highs_and_or_tools_load_in_either_order(modules):
     subprocess.run([sys.executable, "-c", f"import {modules}; highspy.Highs()"], check=True)
+
+
+def test_a_core_of_plain_rows_is_irreducible():
+    for seed in range(10):
+        rng, case = random.Random(seed), Case(0, 5)
+        case.wishes = [(rng.choice(["=<", "=", "<"]), form(rng, case.unknowns, 3), -1) for _ in range(20)]
+        solver, everything = case.solver(), frozenset(range(20))
+        assert solver.search((), everything).next().is_irreducible
+        case.check(case.solver(), [], everything)

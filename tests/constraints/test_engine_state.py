@@ -40,7 +40,7 @@ def test_connectives_nest_to_any_depth():
         ("alg:X^2 = 4, dif(X, 2)", ["X = -2"]),
         ("{X = Y}, dif(X, Y)", []),
         ("X in 1..2, {Y > 0}, dif(X, Y), soft(X #= 1, 0)", ["X = 1, {Y > 0}, {Y =\\= 1}"]),
-        ("X in 1..2, {Y > 0}, dif(X, Y)", ["X in 1..2, {Y > 0}, dif(X, Y)"]),
+        ("X in 1..2, {Y > 0}, dif(X, Y)", [r"X in 1..2, {Y > 0}, {Y =\= X}"]),
     ],
 )
 def test_the_stores_decide_differences_between_numbers(goal, expected):

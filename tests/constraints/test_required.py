@@ -109,14 +109,14 @@ def test_basis():
     assert list(map(str, answer["After"])) == ["alg:x=y", "alg:y^2=1/2"]
 
 
-@table("""
+@table(r"""
     alg:sin(x) = 1                   ==> sin/1
     alg:x = abs(y)                   ==> braces
     alg:x = "text"                   ==> "text"
     alg:x^0.5 = 2                    ==> exponent
     alg:x^10001 = 1                  ==> 10,000
     alg:x = 1, bool:x                ==> both algebraic and bool:
-    {X > 0}, Y in 1..3, X = Y        ==> both algebraic and integer
+    {X > 0}, bool:(Y \/ a), X = Y    ==> both algebraic and bool:
     X = X + 1, alg:X = 1             ==> cyclic
     require(minimize(X))             ==> whole wish
 """)

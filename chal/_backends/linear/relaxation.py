@@ -10,7 +10,10 @@ from chal._backends.linear.programme import Box, Programme, Vector
 from chal._backends.linear.revised_simplex import RevisedSimplex, Vertex
 from chal._base.monitor import Monitor
 
-_SMALL = 12_000  # rows times entries; up to this, exact pivots take less time than loading HiGHS
+# Sizes are rows times entries.
+_TINY = 2_000  # up to this, exact pivots are as quick as a call of HiGHS and its check
+_SMALL = 12_000  # up to this, a few hundred of them take less time than loading HiGHS
+_FEW_PIVOTS = 300
 
 
 class Relaxation:
@@ -25,7 +28,8 @@ class Relaxation:
         return Highs(self.programme, self.monitor)
 
     def solve(self, cost: Vector, box: Box) -> Vertex:
-        is_small = len(self.programme.rows) * self.programme.entries <= _SMALL
+        size = len(self.programme.rows) * self.programme.entries
+        is_small = size <= (_SMALL if self.simplex.pivots <= _FEW_PIVOTS else _TINY)
         if (is_small and not self._in_highs) or box.crossed is not None:
             return self.simplex.solve(cost, box)
         return self.confirm(cost, box, self.highs.relax(cost, box))

@@ -41,6 +41,7 @@ class RevisedSimplex:
         self._size = len(programme)
         self._factors = Factors(programme, (), monitor)
         self._at_upper: set[int] = set()
+        self.pivots = 0
 
     @property
     def basic(self) -> Collection[int]:
@@ -137,6 +138,7 @@ class RevisedSimplex:
         (self._at_upper.add if is_upper else self._at_upper.discard)(leaving)
         if leaving != entering:
             self._monitor.counts["simplex pivots"] += 1
+            self.pivots += 1
             self._factors.exchange(entering, leaving, solved)
             if len(self._factors.updates) > _UPDATES:
                 self._factorise(self._factors.basic)

@@ -79,6 +79,7 @@ class _LinearSearch(SatSearch):
                 {one: UNIT * self._point.get(one, ZERO).floor() for one in self._programme.integers}
             )
         self._bound: tuple[Rational, ...] | None = None  # once a goal has been left unproven
+        self._latest_core: set[int] | None = None
         self._is_patient = True
 
     def _watch(self, wishes: Collection[int]) -> None:
@@ -96,9 +97,27 @@ class _LinearSearch(SatSearch):
     def next(self) -> Result:
         self._sat.prefer(self._literals[wish] for wish in self._weighted)
         result = super().next()
-        if self._bound is None or result.status == "infeasible":
-            return result
-        return result._replace(status="feasible", bound=self._bound)
+        if result.status == "infeasible":
+            return result._replace(is_irreducible=not self._selector and self._is_circuit(result.core))
+        return result if self._bound is None else result._replace(status="feasible", bound=self._bound)
+
+    def _is_circuit(self, core: frozenset[int]) -> bool:
+        """Whether the core is one row of a tableau, with a wish for each variable and nothing beside them.
+
+        Without any one of those the other variables are independent, so their bounds can all be met.
+        """
+        solver = self._solver
+        if (
+            solver.required
+            or self._programme.integers
+            or {self._literals[wish] for wish in core} != self._latest_core
+        ):
+            return False
+        restrictions = [solver.wish(wish) for wish in core]
+        return all(
+            listed and all(isinstance(one, Range) and one.variable == listed[0][0] for one in listed)
+            for listed in restrictions
+        )
 
     def _chosen(self, model: list[int]) -> list[int]:
         return [literal for literal in self._switched if model[abs(literal) - 1] == literal]
@@ -134,6 +153,7 @@ class _LinearSearch(SatSearch):
                     and (outcome := self._run(sorted(core - {literal}))).status == "infeasible"
                 ):
                     core = outcome.core
+        self._latest_core = core
         self._sat.add_clause(-literal for literal in sorted(core))
 
     def _take(self, point: Vector, chosen: Collection[int], cost: Cost = _NOTHING) -> bool:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from chal._backends.contract import Problem
 from chal._backends.linear.deltas import DELTA
 from chal._backends.linear.programme import IMPOSSIBLE, Disjunction, Programme, Range, Restriction, Vector
 from chal._base.errors import Undecided, undecided
-from chal._model.formula import AllOf, AnyOf, Formula, Objective, atomics
+from chal._model.formula import AllOf, AnyOf, Formula, Objective, all_of, atomics, conjuncts
 from chal._model.integer.constraints import Connective, IntegerConstraint, IntegerObjective, Member, Not
 from chal._model.integer.expressions import Leaf, Operation, Sum, Truth
 from chal._model.integer.intervals import INF, SUP
@@ -17,7 +17,7 @@ from chal._model.real.cases import ConvexBound, RealObjective
 from chal._model.real.errors import ErrorNorm
 from chal._model.real.polynomials import ONE, UNIT, ZERO, Number, Polynomial, accumulate, is_linear, scaled
 from chal._model.real.relations import AT_MOST, BELOW, EQUAL, UNEQUAL, Relation
-from chal._model.unknowns import INTEGER, Unknown
+from chal._model.unknowns import INTEGER, REAL, Unknown
 
 
 class Cost(NamedTuple):
@@ -29,7 +29,10 @@ class Cost(NamedTuple):
 
 
 class Translation:
-    """An unknown is an integer if any integer constraint or objective of the problem mentions it."""
+    """An unknown is an integer if an integer constraint or objective mentions it.
+
+    One that also stands in a real constraint must be an integer whichever wishes and disjuncts hold.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.programme = Programme()
@@ -37,6 +40,14 @@ class Translation:
         mentions = [(part.sort, part.unknowns) for part in parts]
         mentions += [(objective.sort, objective.unknowns) for objective in problem.objectives]
         integers = {unknown for sort, unknowns in mentions if sort is INTEGER for unknown in unknowns}
+        doubtful = integers.intersection(
+            one for sort, unknowns in mentions if sort is REAL for one in unknowns
+        )
+        for certain in (*conjuncts(all_of(problem.required)), *problem.objectives):
+            if getattr(certain, "sort", None) is INTEGER:
+                doubtful.difference_update(cast(Any, certain).unknowns)
+        if doubtful:
+            raise undecided("only a wish or a disjunct says that an unknown is an integer")
         unknowns = dict.fromkeys(unknown for _, unknowns in mentions for unknown in unknowns)
         self.columns = {unknown: self.programme.column(unknown in integers) for unknown in unknowns}
         self._by_index = {unknown.index: column for unknown, column in self.columns.items()}

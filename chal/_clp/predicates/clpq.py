@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 from chal._base import expect
@@ -10,12 +11,11 @@ from chal._base.errors import domain_error, error
 from chal._base.terms import Rational, Term, Var, make_list, operands
 from chal._clp.required.state import ConstraintState
 from chal._model.expressions import fact
-from chal._model.formula import Formula, Objective, conjuncts, has_disjunction, negation, unknowns_of
-from chal._model.unknowns import REAL, replace_unknowns
+from chal._model.formula import Formula, conjuncts, has_disjunction, negation, unknowns_of
+from chal._model.unknowns import INTEGER, REAL, Unknown, replace_unknowns
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin
 from chal._theories.contract import Minimum
-from chal._theories.mixed_integer import mixed_minimum
 from chal._theories.stores import Stores
 
 
@@ -23,9 +23,10 @@ def _cases(machine: Machine, unknowns: Sequence[Any], extra: Formula | None = No
     """The stores under each consistent choice among the required disjunctions, and `extra`'s."""
     state = machine.extension(ConstraintState)
     if not state.unchecked and (extra is None or not has_disjunction(extra)):
-        store, mark = state.store(REAL), machine.trail.mark()
-        if extra is None or all(store.add(part) for part in conjuncts(extra)):
-            yield state.stores
+        stores, mark = state.stores, machine.trail.mark()
+        is_consistent = extra is None or all(stores.add(REAL, part) for part in conjuncts(extra))
+        if is_consistent and not (stores.mixed and stores.mixed.has_mixed and not stores.mixed.solvable()):
+            yield stores
         machine.trail.undo(mark)
         return
     from chal._hierarchy.splitting import Splitter
@@ -53,7 +54,7 @@ def _extreme(machine: Machine, term: Term, sign: int) -> Rational | None:
         expression = machine.extension(ConstraintState).read_expression(term, REAL)
         lowered = expression if sign > 0 else -expression
         value = _least(
-            [stores.of(REAL).minimum(lowered) for stores in _cases(machine, list(expression.unknowns))]
+            [stores.minimum(lowered) for stores in _cases(machine, list(expression.unknowns))]
         ).value
     return None if value is None else sign * value
 
@@ -147,17 +148,43 @@ def mixed_infimum(
     there. It is exact, so Epsilon is not needed."""
     state = machine.extension(ConstraintState)
     with machine.trail.tentatively():
-        objective = state.read_expression(expression, REAL)
-        wholes: list[Objective] = [state.read_expression(term, REAL) for term in expect.proper_list(integers)]
-        unknowns = [unknown for found in (objective, *wholes) for unknown in found.unknowns]
-        found = [
-            mixed_minimum(stores, objective, wholes, machine.monitor) for stores in _cases(machine, unknowns)
-        ]
-    results = [result for result in found if result is not None]
-    if not results or any(least is None for least, _ in results):
-        return False
-    least, point = min(results)
+        wholes = [(Var(), term) for term in expect.proper_list(integers)]
+        for whole, term in wholes:
+            if not (
+                state.post(("in", whole, ("..", "inf", "sup")), INTEGER)
+                and state.post(("{}", ("=", whole, term)), REAL)
+            ):
+                return False
+        if (least := _extreme(machine, expression, 1)) is None:
+            return False
+        point = (
+            [] if vertex is None else _wholes_at(machine, [whole for whole, _ in wholes], expression, least)
+        )
     return machine.unify(value, least) and (vertex is None or machine.unify(vertex, make_list(point)))
+
+
+def _wholes_at(machine: Machine, wholes: list[Var], expression: Term, least: Rational) -> list[Term]:
+    """Values that leave the expression its infimum. If that is not attained, they are sought ever nearer."""
+    state, margin = machine.extension(ConstraintState), Fraction(0)
+    while True:
+        with machine.trail.tentatively():
+            closed = [state.close(whole) for whole in wholes]
+            unknowns = {one: INTEGER for one in closed if isinstance(one, Unknown)}
+            near = state.read(("{}", ("=<", expression, least + margin)), REAL)
+            with machine.trail.tentatively():
+                found = next(
+                    (
+                        stores.point(unknowns)
+                        for stores in _cases(machine, [*unknowns, *unknowns_of(near)], near)
+                    ),
+                    None,
+                )
+            if found is not None:
+                for unknown, whole in found.items():
+                    state.post(("#=", unknown, whole), INTEGER)
+                if not margin or _extreme(machine, expression, 1) == least:
+                    return [found.get(one, one) for one in closed]
+        margin = margin / 1000 if margin else Fraction(1)
 
 
 @builtin("dump(+Variables, +Names, -Constraints)")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from chal._base.terms import Rational, Term
 from chal._clp.required.unknowns import LiveUnknown, Unknowns, two_sorts
-from chal._model.unknowns import Sort, Unknown
+from chal._model.unknowns import Sort, Unknown, common_sort
 
 
 class TrialScope:
@@ -27,7 +27,7 @@ class TrialScope:
         if unknown not in self._met:
             self._met[unknown] = unknown.sort or sort, unknown if unknown.value is None else unknown.value
         own, meaning = self._met[unknown]
-        if own is not sort:
+        if common_sort(own, sort) is None:
             raise two_sorts(self._name_of(unknown), own, sort)
         return meaning
 

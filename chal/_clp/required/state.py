@@ -20,7 +20,7 @@ from chal._model.expressions import equation, read, read_objective, read_relatio
 from chal._model.formula import FALSE, AnyOf, Atomic, Formula, Objective, all_of, atomics, conjuncts
 from chal._model.herbrand import Match
 from chal._model.solutions import Clash, RequiredEntry
-from chal._model.unknowns import HERBRAND, Sort, Unknown, unknowns_in
+from chal._model.unknowns import HERBRAND, Sort, Unknown, can_stand_as, common_sort, unknowns_in
 from chal._prolog.engine.attributes import Attribute
 from chal._prolog.engine.machine import Machine
 from chal._syntax.writer import format_constraint
@@ -97,13 +97,17 @@ class ConstraintState:
         if type(unknown) is not LiveUnknown:
             return unknown
         if unknown.sort is not sort:
-            if unknown.sort is not None:
-                raise two_sorts(self.name_of(unknown).name, unknown.sort, sort)
-            self.unknowns.claim(unknown, sort)
+            self._claim(unknown, sort)
         if unknown.value is None:
             return unknown
         self._took_value = True
         return unknown.value
+
+    def _claim(self, unknown: LiveUnknown, sort: Sort) -> None:
+        if (common := common_sort(unknown.sort, sort)) is None:
+            raise two_sorts(self.name_of(unknown).name, unknown.sort or sort, sort)
+        if common is not unknown.sort:
+            self.unknowns.claim(unknown, common)
 
     def read(self, goal: Term, sort: Sort) -> Formula:
         return read_relation(sort, self.close(goal), self)
@@ -114,7 +118,7 @@ class ConstraintState:
     def post(self, goal: Term, sort: Sort, written: Term = None) -> bool:
         """Require a goal of one sort."""
         unknowns, where = self.unknowns, self._machine.where
-        general = unknowns.close(goal, where, lambda unknown: unknown.sort is sort)
+        general = unknowns.close(goal, where, lambda unknown: can_stand_as(unknown.sort, sort))
         self._took_value = unknowns.kept_any
         statement = (sort, unknowns.close(general), general) if self._took_value else (sort, general)
         formula = read_relation(sort, statement[1], self)
@@ -269,6 +273,8 @@ class ConstraintState:
         """Bind the variables that the stores have fixed, and check the disjunctions that may be affected."""
         trail = self._trail
         fixed: list[Any] = []
+        if self.stores.mixed is not None and not self.stores.mixed.pass_values():
+            return False
         for store in self.stores.by_sort.values():
             for unknown, value in store.take_determined():
                 fixed.append(unknown)
@@ -309,9 +315,11 @@ class ConstraintState:
             return True
         value = self.close(other)
         if unknown.sort is not None:
-            if isinstance(value, LiveUnknown) and value.sort not in (None, unknown.sort):
-                raise two_sorts(self.name_of(unknown).name, unknown.sort, value.sort or unknown.sort)
-            return self.post(equation(unknown.sort, unknown, value), unknown.sort, ("=", unknown, value))
+            sort = unknown.sort
+            if isinstance(value, LiveUnknown) and value.sort is not None:
+                self._claim(unknown, value.sort)
+                sort = unknown.sort
+            return self.post(equation(sort, unknown, value), sort, ("=", unknown, value))
         binding = Entry(("=", unknown, value), self._machine.where, None)
         binding.expression = binding.written  # only explanations need to know
         self.rules.stamp(binding)

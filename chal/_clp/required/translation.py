@@ -17,7 +17,16 @@ from chal._clp.required.unknowns import LiveUnknown, Unknowns
 from chal._model.expressions import Expr
 from chal._model.integer.vocabulary import CONNECTIVES, RELATIONS
 from chal._model.integer.vocabulary import GOALS as INTEGER_GOALS
-from chal._model.unknowns import BOOLEAN, HERBRAND, INTEGER, REAL, Sort, unknowns_in
+from chal._model.unknowns import (
+    BOOLEAN,
+    HERBRAND,
+    INTEGER,
+    REAL,
+    Sort,
+    can_stand_as,
+    common_sort,
+    unknowns_in,
+)
 
 _AS_INTEGER = {
     "=": "#=",
@@ -46,7 +55,9 @@ def tagged_sort(goal: Term) -> Sort | None:
 def is_solvable_difference(closed: Term) -> bool:
     """Whether a dif/2 goal lies within one sort. One that does not can only wait for bindings."""
     sorts = {unknown.sort for unknown in unknowns_in(closed)} - {None}
-    return len(sorts) < 2 and all(_can_take(sort, ("\\=", *closed[1:])) for sort in sorts)
+    return (len(sorts) < 2 or sorts == {INTEGER, REAL}) and all(
+        _can_take(sort, ("\\=", *closed[1:])) for sort in sorts
+    )
 
 
 def _subterms(term: Term) -> Iterator[Term]:
@@ -141,7 +152,7 @@ class Translator:
             return (yield self._expression(current))
         if sort := tagged_sort(current):
             for unknown in unknowns_in(current):
-                self._tagged.setdefault(unknown, sort)
+                self._tagged[unknown] = common_sort(self._tagged.get(unknown), sort) or self._tagged[unknown]
             return (sort, current, *self._general(constraint, sort))
         if type(current) is tuple and len(current) == 3 and current[0] in _AS_INTEGER:
             return self._comparison(current, constraint)
@@ -168,7 +179,7 @@ class Translator:
         if self._unknowns is None:
             return []
         wanted = None if sort is HERBRAND else sort
-        general = self._unknowns.close(written, None, lambda unknown: unknown.sort is wanted)
+        general = self._unknowns.close(written, None, lambda unknown: can_stand_as(unknown.sort, wanted))
         return [general] if self._unknowns.kept_any else []
 
     def _comparison(self, goal: Term, written: Term) -> Expr:
@@ -204,7 +215,7 @@ class Translator:
             if relation.symbols and not self._is_number_against_symbol(relation):
                 for unknown in relation.unknowns:
                     self._sorts.setdefault(unknown, HERBRAND)
-        for sort in (HERBRAND, REAL, INTEGER, BOOLEAN):
+        for sort in (HERBRAND, INTEGER, REAL, BOOLEAN):
             self._spread(sort, users)
         for relation in self._untagged:
             if not relation.symbols and (self._measuring or not _could_be_symbolic(relation.goal)):
@@ -261,8 +272,9 @@ class Translator:
 
     def _objective_sort(self, expression: Term) -> Sort:
         """Integer if its variables are, and real otherwise."""
-        sorts = (unknown.sort or self._sorts.get(unknown) for unknown in unknowns_in(expression))
-        if INTEGER in sorts or any(
+        sorts = {unknown.sort or self._sorts.get(unknown) for unknown in unknowns_in(expression)}
+        has_reals = REAL in sorts or not all(map(unknowns_in, _symbols(expression)))  # such as x or c(1)
+        if (INTEGER in sorts and not has_reals) or any(
             type(part) is tuple and part[0] in _TRUTHS for part in _subterms(expression)
         ):
             return INTEGER

@@ -118,9 +118,9 @@ class Unknowns:
         return name in self._named and name not in self.declared
 
     def claim(self, unknown: LiveUnknown, sort: Sort) -> None:
-        self._trail.set_attribute(unknown, "sort", sort)
-        if not unknown.is_variable:
+        if unknown.sort is None and not unknown.is_variable:
             self._trail.append(self.names_in_use, unknown)
+        self._trail.set_attribute(unknown, "sort", sort)
 
     def close(self, term: Term, where: Position | None = None, keep: Keep | None = None) -> Term:
         """The term dereferenced throughout, with an unknown for each variable. It may be closed already.

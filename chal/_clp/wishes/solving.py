@@ -128,7 +128,12 @@ class PostedHierarchy:
             trail.set_attribute(wishes, "posted", list(self._earlier))
             trail.append(wishes.solved, SolvedHierarchy(self._posted, kept_set, cases))
         wishes.unproven |= self._machine.monitor.overtime and not kept_set.proven
-        return state.publish(check=False)
+        hint = (
+            {one: value for found in kept_set.selections for one, value in found.values.items()}
+            if state.stores.mixed
+            else {}
+        )
+        return state.stores.deduce(hint) and state.publish(check=False)
 
     def _replace_disjunctions(self) -> Imposed:
         """Let the cases stand for the entries' disjunctions. The result is the rest, if no store has it."""

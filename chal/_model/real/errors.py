@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from chal._base.terms import Rational
-from chal._model.formula import TRUE, Formula, Norm, Objective
+from chal._model.formula import TRUE, Formula, Norm, Objective, all_of
 from chal._model.real.polynomials import (
     UNIT,
     ZERO,
@@ -22,7 +22,7 @@ from chal._model.real.polynomials import (
     scaled,
     value_at,
 )
-from chal._model.real.relations import AT_MOST, EQUAL, Relation
+from chal._model.real.relations import AT_MOST, BELOW, EQUAL, Relation
 from chal._model.unknowns import REAL
 
 Errors = Sequence[tuple[Relation, Number]]
@@ -70,7 +70,10 @@ class ErrorNorm:
         return TRUE
 
     def compared(self, relation: str, value: Rational) -> Formula:
-        return self.spelled_out.compared(relation, value)
+        """It is convex, so at its minimum a bound says as much as an equation, and needs no cases."""
+        if not value and not self.offset.polynomial and relation != BELOW:
+            return all_of(part for part, _ in self.errors)
+        return self.spelled_out.compared(AT_MOST if relation == EQUAL else relation, value)
 
 
 def linear_norm(

@@ -25,15 +25,17 @@ class RealStore:
     def __init__(self, trail: Trail, monitor: Monitor) -> None:
         self.system = System(trail, monitor)
         self._trail = trail
-        self._named: dict[int, Unknown] = {}
+        self.named: dict[int, Unknown] = {}
+        self.formulas: list[Formula] = []  # all that were added
         self._taken = 0  # so many of the tableau's fixed variables have been reported
 
     def add(self, formula: Formula, reason: int = 0) -> bool:
         assert isinstance(formula, _ATOMICS)
-        named = self._named
+        named = self.named
         for index in formula.named:
             if index not in named:
                 self._trail.set_item(named, index, formula.named[index])
+        self._trail.append(self.formulas, formula)
         return self.system.add(formula, reason)
 
     def solvable(self) -> bool:
@@ -65,15 +67,15 @@ class RealStore:
         if taken == len(tableau.fixed):
             return []
         self._trail.set_attribute(self, "_taken", len(tableau.fixed))
-        fixed = (index for index in tableau.fixed[taken:] if index in self._named)
-        return [(self._named[index], as_rational(tableau.rows[index].constant)) for index in fixed]
+        fixed = (index for index in tableau.fixed[taken:] if index in self.named)
+        return [(self.named[index], as_rational(tableau.rows[index].constant)) for index in fixed]
 
     def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
         """The equations are a reduced Gröbner basis whether or not that is asked for."""
-        ranked = [unknown.index for unknown in visible if unknown.index in self._named]
+        ranked = [unknown.index for unknown in visible if unknown.index in self.named]
         with self._trail.tentatively():
             self.system.wake()
-            return project(self.system, self._named, ranked)
+            return project(self.system, self.named, ranked)
 
     def minimum(self, expression: Objective) -> Minimum:
         if isinstance(expression, ErrorNorm):

@@ -87,7 +87,9 @@ class Assignments:
         return search
 
     def accepts(self) -> bool:
-        """At a solution of the search: whether the kept wishes can hold on the variables that stay open."""
+        """At a solution of the search: whether the kept wishes and the reals can hold on what stays open."""
+        if (mixed := self.state.stores.mixed) and mixed.open_unknowns() and not mixed.solvable():
+            return False
         return not self.settlement.wished or self.store.solvable()
 
     def in_order(self, root: SearchNode | None) -> Iterator[SearchNode | None]:
@@ -168,6 +170,8 @@ class Assignments:
     def _wake_goals(self) -> Iterable[object]:
         """If a newly fixed variable has goals waiting, as from freeze/2 or dif/2, bind it and run them."""
         fixed, trail = self.store.network.fixed, self.machine.trail
+        if (mixed := self.state.stores.mixed) and not mixed.pass_values():
+            return ()
         for place in range(self._examined, len(fixed)):
             for unknown in fixed[place].names:
                 if has_waiting_goals(unknown):

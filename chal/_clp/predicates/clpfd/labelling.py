@@ -8,6 +8,7 @@ from chal._base import expect
 from chal._base.terms import NIL, Term, Var, deref, make_list
 from chal._clp.predicates.clpfd.assignments import Assignments
 from chal._clp.predicates.clpfd.strategy import read_strategy
+from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.settling import settle
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import LAST, search
@@ -37,7 +38,10 @@ def labeling(machine: Machine, options: Term, variables: Term) -> Iterator[objec
     for item in items:
         if type(item) is not Var:
             expect.integer(item)
+    state = machine.extension(ConstraintState)
     for settlement in settle(machine):
+        if state.stores.mixed and not (state.stores.mixed.tighten() and state.publish()):
+            continue
         open_variables = [item for item in map(deref, items) if type(item) is Var]
         if not (open_variables or settlement.wished or strategy.objectives):
             yield LAST

@@ -118,6 +118,11 @@ class Optimisation:
 
     def _least(self, criterion: _Criterion) -> int | None:
         """A value below which there is no assignment; None if there is none at all."""
+        if (mixed := self._assignments.state.stores.mixed) and mixed.open_unknowns():
+            if not mixed.solvable():
+                return None
+            least = mixed.minimum(IntegerObjective(criterion.expression)).value
+            return self._by_branch_and_bound(criterion, None) if least is None else int(least)
         try:
             return self._by_branch_and_bound(criterion, back_end_budget(self._assignments.int_vars))
         except NeedsBackEnd as unfinished:

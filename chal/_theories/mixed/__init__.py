@@ -1,0 +1,1 @@
+"""Integers that stand in real constraints."""
