@@ -273,6 +273,29 @@ def test_the_short_cut_for_differences_agrees_with_the_reader(form, relation):
         assert list(map(str, short)) == list(map(str, read))
 
 
+@pytest.mark.parametrize("relation", ["#=", "#\\=", "#<", "#>="])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "X + Y {} 4",
+        "2*X + 2*Y - 4*Z {} 1",
+        "X + (3 - Y) {} Z + X",
+        "sum([X, Y + 1, Z, X], {}, 8)",
+        "scalar_product([2, -1, 3], [X, Y, Z], {}, Y)",
+    ],
+)
+def test_the_short_cut_for_sums_agrees_with_the_reader(form, relation):
+    constraint = form.format(relation)
+    for before in ("true", "Z = 1", "X = Z", "X = 1, Y = 3, Z = 0"):
+        start = f"X in 0..4, Y in 1..3, Z in 0..2, {before}"
+        for rest in ("true", "label([Y, X, Z])"):
+            short, read = (
+                answers(f"{start}, {constraint}, {rest}"),
+                answers(f"{start}, ({constraint}) #/\\ 1, {rest}"),
+            )
+            assert list(map(str, short)) == list(map(str, read))
+
+
 @pytest.mark.parametrize("top", [60, 5000])
 def test_a_long_all_different_prunes_wakes_and_undoes(top):
     goal = f"""length(L, 60), L ins 1..{top}, all_different(L), L = [A, B, C|_], last(L, Z), W #=< Z,

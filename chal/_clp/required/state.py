@@ -124,17 +124,17 @@ class ConstraintState:
         formula = read_relation(sort, statement[1], self)
         return self.impose(Entry(written or general, where, statement, formula, not self._took_value))
 
-    def log_pair(self, goal: Term, atomic: Atomic, sort: Sort, first: Any, second: Any) -> None:
-        """Record a closed goal on two open unknowns, which the caller has read and will add to the store.
+    def log_read(self, goal: Term, atomic: Any, sort: Sort, is_general: bool = True) -> None:
+        """Record a closed goal on unknowns of the sort, which the caller has read and will add to the store.
 
         It is a quicker `record`, for the bulk of a large model.
         """
-        entry, append = Entry(goal, self._machine.where, (sort, goal), atomic, True), self._trail.append
+        entry, append = Entry(goal, self._machine.where, (sort, goal), atomic, is_general), self._trail.append
         if self.rules.current:
             self.rules.stamp(entry)
         self._log(entry)
-        append(first.entries, entry)
-        append(second.entries, entry)
+        for unknown in atomic.unknowns:
+            append(unknown.entries, entry)
         append(self.stored, (sort, atomic))
 
     def absorbed(self, consistent: bool, touched: Iterable[LiveUnknown]) -> bool:

@@ -37,12 +37,13 @@ class IntVar:
     `ranges`. The narrowing methods raise Wipeout and leave the variable as it was if no value would remain.
     """
 
-    __slots__ = ("bits", "creeps", "high", "low", "names", "network", "ranges", "watchers", "weight")
+    __slots__ = ("alone", "bits", "creeps", "high", "low", "names", "network", "ranges", "watchers", "weight")
 
     def __init__(self, network: Network, values: Intervals = EVERYTHING) -> None:
         self.network = network
         self.names: list[Unknown] = []  # the unknowns that it stands for, all equal
         self.watchers: tuple[list[Propagator], ...] = ([], [], [])  # whom each event wakes
+        self.alone = (1, self)  # as a term of a sum, which its sums share to save memory
         self.weight = 1  # grows with the failures that it has a part in
         self.creeps = 0
         self._hold(values)
@@ -244,9 +245,13 @@ def _revive(propagator: Propagator) -> None:
     propagator.idle = True
 
 
-def _unwatch(lists: Iterable[list[Propagator]]) -> None:
-    for watchers in lists:
-        watchers.pop()
+def _unwatch(propagator: Propagator) -> None:
+    """The variables are as they were when it was posted."""
+    events = propagator.event + 1
+    for var in propagator.int_vars:
+        if var.bits != 1:
+            for watchers in var.watchers[:events]:
+                watchers.pop()
 
 
 class Network:
@@ -265,7 +270,7 @@ class Network:
         self.culprit: Propagator | None = None  # the one that failed last
         self.stalled = False
         self.long_runs = 0  # a measure of heavy propagation: one for each 256 steps of a run
-        self.runs = 0
+        self.runs = 0  # grows with each run, and with each other change that could give a variable a watcher
         self.narrowed = False  # whether variables say more than the store's constraints do
         self.postponed: list[Propagator] = []  # idle ones that can prune, but neither fix a variable nor fail
         self._cheap: deque[Propagator] = deque()
@@ -281,14 +286,12 @@ class Network:
             propagator.queue.append(propagator)
         else:
             propagator.idle = True
-        event = propagator.event
-        lists: list[list[Propagator]] = []
+        events = propagator.event + 1
         for var in propagator.int_vars:
             if var.bits != 1:
-                lists += var.watchers[: event + 1]
-        for watchers in lists:
-            watchers.append(propagator)
-        self.entries.append((_unwatch, lists))
+                for watchers in var.watchers[:events]:
+                    watchers.append(propagator)
+        self.entries.append((_unwatch, propagator))
 
     def post_sleeping(self, propagator: Propagator) -> None:
         """Post a cheap one on two open variables, which has nothing to do until one is fixed."""
@@ -296,10 +299,9 @@ class Network:
         propagator.blamed = left, right = propagator.int_vars
         propagator.queue = self._cheap
         propagator.idle = True
-        ones, others = lists = left.watchers[FIXED], right.watchers[FIXED]
-        ones.append(propagator)
-        others.append(propagator)
-        self.entries.append((_unwatch, lists))
+        left.watchers[FIXED].append(propagator)
+        right.watchers[FIXED].append(propagator)
+        self.entries.append((_unwatch, propagator))
 
     def wake(self, propagators: Iterable[Propagator]) -> None:
         for propagator in propagators:

@@ -30,6 +30,7 @@ from chal._theories.integer.kernel import IntVar, Network
 from chal._theories.integer.posting import ZERO, ConstraintCompiler, CustomConstraint
 from chal._theories.integer.precedences import PrecedenceTrees
 from chal._theories.integer.propagators.binary import NotEqual, Precedes, difference
+from chal._theories.integer.propagators.linear import LONGEST, Linear
 
 FAR = 1 << 64  # a fall beyond which an objective is suspected of having no minimum
 
@@ -89,6 +90,8 @@ class IntegerStore:
         self.graph.append(constraint, reason)
         if type(constraint) is Member and self._adds_first_domain(constraint):
             return True
+        if type(constraint) is Member and self._adds_idle_sum(constraint):
+            return True
         if len(unknowns) == 2 and self._adds_link(normal_form(constraint)):
             return True
         if not self.network.absorb(self._post, constraint, unknowns):
@@ -114,6 +117,38 @@ class IntegerStore:
         if factor != 1 or not isinstance(unknown, Unknown) or unknown in self.compiler.int_vars:
             return False
         self.compiler.declare(unknown, values)
+        return True
+
+    def _adds_idle_sum(self, member: Member) -> bool:
+        """If it is a short linear constraint on narrow domains that prunes nothing yet, post it asleep."""
+        (terms, least), int_vars = member.expression, self.compiler.int_vars
+        if (
+            len(member.values) != 1
+            or len(terms) > LONGEST
+            or (len(terms) == 2 and terms[0][0] == -terms[1][0])
+        ):
+            return False
+        self.network.catch_up()
+        most, widest, weighted = least, 0, []
+        for factor, leaf in terms:
+            var = int_vars.get(leaf) if isinstance(leaf, Unknown) else None
+            if var is None or var.bits <= 1 or len(var.names) > 1:
+                return False
+            width = abs(factor) * (var.high - var.low)
+            bottom = factor * (var.low if factor > 0 else var.high)
+            least, most = least + bottom, most + bottom + width
+            if width > widest:
+                widest = width
+            weighted.append(var.alone if factor == 1 else (factor, var))
+        ((low, high),), constant = member.values, member.expression.constant
+        if low <= least and most <= high:
+            return True
+        if high < least + widest or low > most - widest or not terms:
+            return False
+        if low is not INF and high is not SUP and (len(terms) == 2 or abs(terms[0][0]) != 1):
+            return False  # more than bounds may follow
+        self.network.runs += 1
+        self.network.post(Linear(weighted, low - constant, high - constant), awake=False)
         return True
 
     def _adds_link(self, normal: IntegerConstraint) -> bool:

@@ -41,7 +41,7 @@ def post_difference(machine: Machine, name: str, left: Term, right: Term) -> boo
         return None
     member = _member(name, first, second, constant, is_absolute)
     state = machine.extension(ConstraintState)
-    state.log_pair(goal, member, INTEGER, first, second)
+    state.log_read(goal, member, INTEGER)
     store: Any = state.stores.of(INTEGER)
     offsets = _forbidden(name, constant, is_absolute)
     if offsets and store.add_not_equal(member, first, second, offsets):

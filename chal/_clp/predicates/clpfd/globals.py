@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from chal._base.terms import Term
 from chal._clp.predicates.clpfd.relations import post_integral
+from chal._clp.predicates.clpfd.sums import post_sum
 from chal._clp.predicates.clpfd.variables import post
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin
@@ -24,13 +25,15 @@ def all_distinct(machine: Machine, items: Term) -> bool:
 @builtin("sum(+Xs, +Relation, ?Total)")
 def sum_of(machine: Machine, *arguments: Term) -> bool:
     """The sum of the expressions Xs stands in Relation (#=, #<, ...) to the expression Total."""
-    return post_integral(machine, "sum", *arguments)
+    holds = post_sum(machine, None, *arguments)
+    return post_integral(machine, "sum", *arguments) if holds is None else holds
 
 
 @builtin("scalar_product(+Factors, +Xs, +Relation, ?Total)")
 def scalar_product(machine: Machine, *arguments: Term) -> bool:
     """Like sum/3, with each of Xs multiplied by the integer at its place in Factors."""
-    return post_integral(machine, "scalar_product", *arguments)
+    holds = post_sum(machine, *arguments)
+    return post_integral(machine, "scalar_product", *arguments) if holds is None else holds
 
 
 @builtin("element(?Place, +Xs, ?X)")

@@ -10,6 +10,7 @@ from chal._base.errors import type_error
 from chal._base.terms import Term, Var, deref, joined
 from chal._base.walks import resolved
 from chal._clp.predicates.clpfd.differences import post_difference
+from chal._clp.predicates.clpfd.sums import post_linear
 from chal._clp.predicates.clpfd.variables import post, var_of
 from chal._clp.required.log import FailedTest
 from chal._clp.required.state import ConstraintState
@@ -87,6 +88,8 @@ def _compare(machine: Machine, name: str, test: Callable[[int, int], bool], left
         and (second := _value(right)) is not None
     ):
         return test(first, second) or _failed_test(machine, name, left, right)
+    if (holds := post_linear(machine, name, left, right)) is not None:
+        return holds
     return post_integral(machine, name, left, right)
 
 
@@ -103,7 +106,8 @@ def equal(machine: Machine, left: Term, right: Term) -> bool:
     if type(left) is Var and type(right) is Var:
         is_integer = var_of(machine, left) is not None or var_of(machine, right) is not None
         return (is_integer or post(machine, "#=", left, right)) and machine.unify(left, right)
-    return post_integral(machine, "#=", left, right)
+    holds = post_linear(machine, "#=", left, right)
+    return post_integral(machine, "#=", left, right) if holds is None else holds
 
 
 @builtin("'#\\='(?X, ?Y)")

@@ -29,7 +29,11 @@ def collected(terms: Iterable[tuple[int, IntVar]], values: Intervals) -> tuple[T
     if constant:
         values = sets.shifted(values, -constant)
     factor = gcd(*coefficients.values()) or 1
-    terms = [(coefficient // factor, var) for var, coefficient in coefficients.items() if coefficient]
+    terms = [
+        var.alone if coefficient == factor else (coefficient // factor, var)
+        for var, coefficient in coefficients.items()
+        if coefficient
+    ]
     return terms, sets.divided(values, factor)
 
 
