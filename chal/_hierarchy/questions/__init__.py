@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from chal._base.terms import Rational, Term
@@ -10,6 +11,14 @@ from chal._base.terms import Rational, Term
 Pattern: TypeAlias = Any
 """Picks out rules: a term that their names unify with, an atom or `Name/Arity` for a family, `File:Line`, or
 one Constraint itself. See `names.py`."""
+
+
+class Rounded:
+    """A number that a table has to so many decimals. Any value that rounds to it has not moved."""
+
+    def __init__(self, value: Rational, decimals: int) -> None:
+        self.value = value
+        self.margin = Fraction(1, 2 * 10**decimals)
 
 
 class Plan(NamedTuple):
