@@ -10,6 +10,7 @@ from typing import Any
 from chal._backends.contract import Goal, NoOptimum, Problem, Result
 from chal._backends.cpsat.calls import Status, cores, run
 from chal._backends.cpsat.encoding import OVER, Encoding
+from chal._backends.cpsat.ladders import without_ladders
 from chal._backends.cpsat.model import LARGEST, CpModel
 from chal._backends.cpsat.operations import conditions_of
 from chal._backends.integer_problem import IntegerProblem
@@ -53,7 +54,7 @@ class _CpSatSearch:
         encoding, model = solver.encoding, solver.encoding.model
         self._assumed = {wish: encoding.literal(self._problem.wishes[wish]) for wish in sorted(assume)}
         self._costs = list(map(self._problem.cost, goals))
-        self._flats = [encoding.flat(cost.numerator, OVER) for cost in self._costs]
+        self._flats = [encoding.flat(without_ladders(cost.numerator, model.domains), OVER) for cost in self._costs]
         self._conditions = [
             list(map(encoding.literal, conditions_of(cost.numerator))) for cost in self._costs
         ]
