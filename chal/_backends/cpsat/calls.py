@@ -18,12 +18,12 @@ _POLL_SECONDS = 0.05
 
 
 class _Listener(cp_model_helper.SolutionCallback):
-    def __init__(self, on_cost: Callable[[float], None]) -> None:
+    def __init__(self, on_solution: Callable[[list[int]], None]) -> None:
         super().__init__()
-        self._on_cost = on_cost
+        self._on_solution = on_solution
 
     def OnSolutionCallback(self) -> None:
-        self._on_cost(self.ObjectiveValue())
+        self._on_solution(list(self.Response().solution))
 
 
 def cores(monitor: Monitor) -> int:
@@ -35,11 +35,13 @@ def run(
     proto: Any,
     settings: str,
     monitor: Monitor,
-    on_cost: Callable[[float], None] | None = None,
+    should_stop: Callable[[], bool] = lambda: False,
+    counter: str = "CP-SAT calls",
+    on_solution: Callable[[list[int]], None] | None = None,
     on_bound: Callable[[float], None] | None = None,
 ) -> Any:
     """CP-SAT's response. `settings` are its parameters, as text."""
-    monitor.counts["CP-SAT calls"] += 1
+    monitor.counts[counter] += 1
     parameters = cp_model_helper.SatParameters()
     # With its default gap of 0.0001, compared in floats, it calls a wrong cost optimal when costs are large.
     if not parameters.parse_text_format(f"catch_sigint_signal: false absolute_gap_limit: 0 {settings}"):
@@ -48,7 +50,7 @@ def run(
         parameters.max_time_in_seconds = min(remaining, parameters.max_time_in_seconds)
     solver = cp_model_helper.SolveWrapper()
     solver.set_parameters(parameters)
-    if listener := on_cost and _Listener(on_cost):
+    if listener := on_solution and _Listener(on_solution):
         solver.add_solution_callback(listener)
     if on_bound:
         solver.add_best_bound_callback(on_bound)
@@ -65,7 +67,7 @@ def run(
     try:
         thread.start()
         while not done.wait(_POLL_SECONDS):
-            if monitor.remaining() == 0:
+            if monitor.remaining() == 0 or should_stop():
                 solver.stop_search()
     finally:
         while thread.is_alive() and not done.is_set():  # a stop that comes before the search starts is lost

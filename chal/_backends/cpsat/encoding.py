@@ -9,13 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from chal._backends.cpsat.global_constraints import post_disjunctions, post_native
+from chal._backends.cpsat.global_constraints import post_disjunctions, post_native, with_tables
 from chal._backends.cpsat.model import CpModel
 from chal._backends.cpsat.operations import conditions_of, rewritten
 from chal._base.errors import undecided
 from chal._base.monitor import Monitor
+from chal._model.components import reachable
 from chal._model.integer import intervals as sets
-from chal._model.integer.bounds import conjuncts_of, lone_unknown, operation_bounds
+from chal._model.integer.bounds import lone_unknown, operation_bounds
 from chal._model.integer.constraints import Connective, IntegerConstraint, Member, Not
 from chal._model.integer.expressions import Leaf, Let, Operation, Sum, Truth, as_sum, combination
 from chal._model.integer.intervals import INF, SUP, Intervals
@@ -39,8 +40,9 @@ class Encoding:
         for unknown, domain in domains.items():
             self.model.declare(unknown, domain)
 
-    def require(self, constraints: Iterable[IntegerConstraint]) -> None:
-        for constraint in post_disjunctions(self.model, conjuncts_of(constraints)):
+    def require(self, constraints: Sequence[IntegerConstraint]) -> None:
+        """They are in normal form."""
+        for constraint in post_disjunctions(self.model, with_tables(constraints, self.model.domains)):
             self._post(constraint, True, ())
 
     def literal(self, constraint: IntegerConstraint, holds: bool = True) -> int:
@@ -65,7 +67,7 @@ class Encoding:
         if key in self._truths or (isinstance(constraint, Member) and lone_unknown(constraint.expression)):
             return self._truth(constraint) if holds else ~self._truth(constraint)
         if (key, holds) not in self._literals:
-            literal = self.model.new_literal()
+            literal = self.model.new_literal(constraint.unknowns)
             self._post(constraint, holds, (literal,))
             self._literals[key, holds] = literal
         return self._literals[key, holds]
@@ -87,9 +89,9 @@ class Encoding:
             if constraint.values[0][0] is INF:  # so that a constraint and its negation share a literal
                 return ~self._truth(constraint.negated())
         if isinstance(constraint, Connective) and constraint.kind != "iff":
-            for part in constraint.parts:  # so that the two directions share the parts' literals
+            for part in _operands(constraint):  # so that the two directions share the parts' literals
                 self._truth(part)
-        literal = model.new_literal()
+        literal = model.new_literal(constraint.unknowns)
         self._post(constraint, True, (literal,))
         self._post(constraint, False, (~literal,))
         self._truths[key] = literal
@@ -122,9 +124,9 @@ class Encoding:
             self.model.add_clause((~one, other), when)
             self.model.add_clause((one, ~other), when)
         elif (connective.kind == "or") == holds:
-            self.model.add_clause([self._literal(part, holds) for part in connective.parts], when)
+            self.model.add_clause([self._literal(part, holds) for part in _operands(connective)], when)
         else:
-            for part in connective.parts:
+            for part in _operands(connective):
                 if isinstance(part, Connective | Not) or _key(part) in self._truths:  # it may be shared
                     self.model.add_clause([self._literal(part, holds)], when)
                 else:
@@ -160,6 +162,7 @@ class Encoding:
                 if local not in self.model.variables:
                     flat = self.flat(expression)
                     self.model.declare(local, (self.model.bounds(flat),))
+                    self.model.inputs[local] = flat.unknowns
                     self.model.add_linear(flat.minus(local), ((0, 0),))
             return as_sum(local)
         found = self._leaves.get((leaf, EXACT)) or self._leaves.get((leaf, side))
@@ -184,7 +187,7 @@ class Encoding:
             return self.flat(simpler)
         is_square = name == "*" and flats[0] == flats[1]
         low, high = operation_bounds(name, bounds)
-        result = as_sum(model.new_unknown(max(low, 0) if is_square else low, high))
+        result = as_sum(model.new_unknown(max(low, 0) if is_square else low, high, _unknowns_of(flats)))
         if name != "max":
             flats = [model.affine(flats[0])] * 2 if is_square else list(map(model.affine, flats))
         native = getattr(
@@ -201,7 +204,7 @@ class Encoding:
         for flat, (own_low, _) in zip(flats, bounds, strict=True):
             if all(other is flat or top <= own_low for other, (_, top) in zip(flats, bounds, strict=True)):
                 return flat
-        result = as_sum(self.model.new_unknown(max(low, least), high))
+        result = as_sum(self.model.new_unknown(max(low, least), high, _unknowns_of(flats)))
         for flat in flats:
             self.model.add_linear(result.minus(flat), NATURAL)
         return result
@@ -212,6 +215,19 @@ class Encoding:
         if not 0 < high - low <= MOST_SECANTS:
             return self._leaf(Operation("*", (base, base)), EXACT)
         return self._above([base.times(2 * k + 1).minus(k * (k + 1)) for k in range(low, high)], 0)
+
+
+def _unknowns_of(flats: Iterable[Sum]) -> list[Unknown]:
+    return [unknown for flat in flats for unknown in flat.unknowns]
+
+
+def _operands(connective: Connective) -> list[IntegerConstraint]:
+    """Its parts, with those of its own kind opened: `A #\\/ B #\\/ C` is one clause."""
+
+    def inner(part: IntegerConstraint) -> Sequence[IntegerConstraint]:
+        return part.parts if isinstance(part, Connective) and part.kind == connective.kind else ()
+
+    return [part for part in reachable(connective.parts, inner) if not inner(part)]
 
 
 def _key(constraint: IntegerConstraint) -> object:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import permutations
+from itertools import permutations, product
+from math import prod
 
 from chal._backends.cpsat.model import LARGEST, CpModel
+from chal._backends.cpsat.neighbourhoods import defined_by
 from chal._model.components import cliques
+from chal._model.integer.bounds import Domains
 from chal._model.integer.constraints import NEVER, IntegerConstraint, Member
 from chal._model.integer.expressions import Operand, Sum, as_sum
 from chal._model.integer.global_constraints import (
@@ -22,6 +25,8 @@ from chal._model.integer.intervals import INF, SUP, members, size, span, union
 from chal._model.unknowns import Unknown
 
 MOST_VALUES_PER_ITEM = 10  # beyond which nvalue/2 is smaller pair by pair than value by value
+
+MOST_ROWS = 1000
 
 Job = tuple[Unknown, int]  # a start and a duration
 
@@ -67,6 +72,7 @@ def post_native(
     if isinstance(constraint, HamiltonianCircuit) and len(constraint.items) > 1:
         arcs = list(permutations(range(len(constraint.items)), 2))
         literals = [equality(constraint.items[tail], head + 1) for tail, head in arcs]
+        model.is_sequencing = True
         circuit = model.add(when).circuit
         circuit.tails.extend([tail for tail, _ in arcs])
         circuit.heads.extend([head for _, head in arcs])
@@ -77,10 +83,11 @@ def post_native(
     return _post_automaton(model, constraint) if isinstance(constraint, Automaton) and not when else None
 
 
-def _interval(model: CpModel, start: Sum, size: Sum, end: Sum, when: Sequence[int] = ()) -> int:
+def _interval(model: CpModel, start: Sum, length: Sum, end: Sum, when: Sequence[int] = ()) -> int:
+    model.is_sequencing = True
     interval = model.add(when).interval
     model.write(interval.start, start)
-    model.write(interval.size, size)
+    model.write(interval.size, length)
     model.write(interval.end, end)
     return len(model.proto.constraints) - 1
 
@@ -93,7 +100,7 @@ def _post_cumulative(
         low, high = model.bounds(as_sum(operand))
         if low >= 0:
             return as_sum(operand)
-        copy = as_sum(model.new_unknown(0, max(high, 0)))
+        copy = as_sum(model.new_unknown(0, max(high, 0), constraint.unknowns))
         model.add_linear(copy.minus(operand), span(0, 0), when)
         return copy
 
@@ -122,6 +129,35 @@ def _post_automaton(model: CpModel, constraint: Automaton) -> list[IntegerConstr
     automaton.transition_label.extend([arc.label for arc in arcs])
     automaton.transition_head.extend([arc.target for arc in arcs])
     return []
+
+
+def with_tables(constraints: Sequence[IntegerConstraint], domains: Domains) -> list[IntegerConstraint]:
+    """Equations such as `Slot #= 6*Period + Room` become tables, if they bear on an `all_different`.
+
+    CP-SAT reasons about its items value by value, and an equation would pass on only their bounds.
+    """
+    distinct = {item for part in constraints if isinstance(part, AllDifferent) for item in part.unknowns}
+
+    def as_table(constraint: IntegerConstraint) -> Table | None:
+        unknowns = constraint.unknowns
+        if not isinstance(constraint, Member) or len(unknowns) > 3 or distinct.isdisjoint(unknowns):
+            return None
+        result, (terms, _) = defined_by(constraint), constraint.expression
+        if result is None or (len(unknowns) < 3 and constraint.expression.is_linear):
+            return None
+        sign = next(coefficient for coefficient, leaf in terms if leaf is result)
+        definition = as_sum(constraint.values[0][0]).minus(constraint.expression.plus(result, -sign)).times(sign)
+        inputs = definition.unknowns
+        cells = prod(size(domains[one]) for one in inputs)
+        if result in inputs or cells > MOST_ROWS or not definition.is_total:
+            return None
+        points = product(*(members(domains[one]) for one in inputs))
+        rows = [(*point, definition.value(dict(zip(inputs, point, strict=True)))) for point in points]
+        if len(inputs) > 1 and len({row[-1] for row in rows}) < cells:  # no one unknown names the row
+            return None
+        return Table(None, (*inputs, result), dict.fromkeys(rows))
+
+    return [as_table(constraint) or constraint for constraint in constraints] if distinct else list(constraints)
 
 
 def post_disjunctions(model: CpModel, constraints: Iterable[IntegerConstraint]) -> list[IntegerConstraint]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ortools.sat.python import cp_model_helper
@@ -27,7 +27,9 @@ class CpModel:
         self.domains: dict[Unknown, Intervals] = {}
         self.variables: dict[Unknown, int] = {}
         self.unknowns: list[Unknown] = []
-        self.true = self.variables[self.new_unknown(1, 1)]
+        self.is_sequencing = False  # whether it has jobs on a time line, or a tour
+        self.inputs: dict[Unknown, Sequence[Unknown]] = {}  # what each new unknown is defined from
+        self.true = self.variables[self.new_unknown(1, 1, ())]
 
     def copy(self) -> CpModel:
         """A model that takes constraints of its own on the variables so far, but no new variables."""
@@ -43,13 +45,26 @@ class CpModel:
         self.unknowns.append(unknown)
         self.proto.variables.add().domain.extend([bound for pair in domain for bound in pair])
 
-    def new_unknown(self, low: int, high: int) -> Unknown:
+    def new_unknown(self, low: int, high: int, inputs: Sequence[Unknown]) -> Unknown:
         unknown = Unknown(-2 - len(self.unknowns), "")
         self.declare(unknown, ((low, high),))
+        self.inputs[unknown] = inputs
         return unknown
 
-    def new_literal(self) -> int:
-        return self.variables[self.new_unknown(0, 1)]
+    def new_literal(self, inputs: Sequence[Unknown]) -> int:
+        return self.variables[self.new_unknown(0, 1, inputs)]
+
+    def set_domain(self, variable: int, domain: Intervals) -> None:
+        """For the solver only: `domains` stays as it is."""
+        listed = self.proto.variables[variable].domain
+        listed.clear()
+        listed.extend(domain[0] if len(domain) == 1 else [bound for pair in domain for bound in pair])
+
+    def set_hint(self, values: Mapping[int, int]) -> None:
+        self.proto.clear_solution_hint()
+        if values:
+            self.proto.solution_hint.vars.extend(list(values))
+            self.proto.solution_hint.values.extend(list(values.values()))
 
     def value_of(self, literal: int) -> Sum:
         return as_sum(self.unknowns[literal]) if literal >= 0 else Sum(((-1, self.unknowns[~literal]),), 1)
@@ -99,7 +114,7 @@ class CpModel:
         """An equal sum with at most one variable, which is all that many constraints take."""
         if len(flat.terms) <= 1:
             return flat
-        total = as_sum(self.new_unknown(*self.bounds(flat)))
+        total = as_sum(self.new_unknown(*self.bounds(flat), flat.unknowns))
         self.add_linear(flat.minus(total), ((0, 0),))
         return total
 

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
-from math import ceil
 from typing import Any
 
 from chal._backends.contract import Goal, NoOptimum, Problem, Result
-from chal._backends.cpsat.calls import Status, cores, run
+from chal._backends.cpsat.calls import Status, run
 from chal._backends.cpsat.encoding import OVER, Encoding
-from chal._backends.cpsat.ladders import without_ladders
+from chal._backends.cpsat.improving import Incumbent
+from chal._backends.cpsat.portfolio import Portfolio
+from chal._model.integer.bounds import conjuncts_of
+from chal._backends.cpsat.convex_costs import without_cliques, without_ladders
 from chal._backends.cpsat.model import LARGEST, CpModel
 from chal._backends.cpsat.operations import conditions_of
 from chal._backends.integer_problem import IntegerProblem
-from chal._base.errors import TimeUp, undecided
+from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational, rational
 from chal._model.integer.constraints import IntegerObjective
@@ -22,8 +24,6 @@ from chal._model.integer.expressions import Sum
 from chal._model.integer.intervals import INF, span
 from chal._model.unknowns import Unknown
 
-# Limits are in CP-SAT's deterministic time, whose unit is roughly a second.
-QUICK = "num_workers: 1 max_deterministic_time: 0.3"
 CORE = "num_workers: 1 max_deterministic_time: 1"
 
 
@@ -32,7 +32,8 @@ class CpSatSolver:
         self.problem = IntegerProblem(problem)
         self.monitor = monitor
         self.encoding = Encoding(self.problem.finite_domains, monitor)
-        self.encoding.require(self.problem.required)
+        self.required = conjuncts_of(self.problem.required)
+        self.encoding.require(self.required)
 
     def search(
         self, goals: Sequence[Goal] = (), assume: Collection[int] = (), hint: Mapping[Unknown, Rational] = {}
@@ -51,10 +52,12 @@ class _CpSatSearch:
         hint: Mapping[Unknown, Rational],
     ) -> None:
         self._problem, self._monitor, self._encoding = solver.problem, solver.monitor, solver.encoding
+        self._required = solver.required
         encoding, model = solver.encoding, solver.encoding.model
         self._assumed = {wish: encoding.literal(self._problem.wishes[wish]) for wish in sorted(assume)}
         self._costs = list(map(self._problem.cost, goals))
-        self._flats = [encoding.flat(without_ladders(cost.numerator, model.domains), OVER) for cost in self._costs]
+        convex = (without_cliques(cost.numerator, solver.required, model.domains) for cost in self._costs)
+        self._flats = [encoding.flat(without_ladders(cost, model.domains), OVER) for cost in convex]
         self._conditions = [
             list(map(encoding.literal, conditions_of(cost.numerator))) for cost in self._costs
         ]
@@ -119,73 +122,29 @@ class _CpSatSearch:
         return model
 
     def _satisfy(self) -> bool:
-        return self._solve(self._model(self._assumed.values())) is not None
+        return self._minimise(None) is not None
 
-    def _minimise(self, place: int) -> int | None:
+    def _minimise(self, place: int | None) -> int | None:
         """Keep the best solution, and give a lower bound on the goal's numerator. None if there is none."""
-        flat, model = self._flats[place], self._model(self._assumed.values())
-        low = model.bounds(flat)[0]
-        has_value = self._solution and not self._conditions[place]
-        if has_value and self._costs[place].numerator.value(self._values()) == low:
-            return low
-        if not flat.terms:
-            return None if self._solve(model) is None else low
-        model.write_terms(model.proto.objective, flat)
-        if abs(flat.constant) <= LARGEST:
-            model.proto.objective.offset = flat.constant  # so that a gap is a share of the whole cost
-        return self._solve(model, place)
-
-    def _solve(self, model: CpModel, place: int | None = None) -> int | None:
-        """Keep a solution, and give a lower bound on the goal at this place. None if there is no solution."""
-        monitor, proto = self._monitor, model.proto
-        gap = f" relative_gap_limit: {float(monitor.gap)}" if monitor.gap else ""
         flat = Sum(()) if place is None else self._flats[place]
-        least, best = model.bounds(flat)[0], None
-        for settings in (QUICK, self._portfolio()):
-            hint = dict(enumerate(self._solution)) or self._hint
-            proto.clear_solution_hint()
-            if hint:
-                proto.solution_hint.vars.extend(list(hint))
-                proto.solution_hint.values.extend(list(hint.values()))
-            response = run(proto, settings + gap, monitor, *self._listeners(place))
-            if response.status == Status.INFEASIBLE:
-                return None
-            if response.status in (Status.OPTIMAL, Status.FEASIBLE):
-                solution = list(response.solution)
-                value = flat.value(dict(zip(model.unknowns, solution, strict=False)))
-                if best is None or value < best:
-                    best, self._solution = value, solution
-                if response.status == Status.OPTIMAL and not gap:
-                    return value
-                if place is not None:
-                    least = max(least, min(response.inner_objective_lower_bound + flat.constant, best))
-            if response.status == Status.OPTIMAL or monitor.remaining() == 0:
-                break
-        if best is not None:
-            return least
-        if monitor.deadline is not None:
-            raise TimeUp("time ran out")
-        raise undecided("CP-SAT gave up")
+        model = self._model(self._assumed.values())
+        best = Incumbent(model, flat, lambda best: self._show(place, best))
+        if self._solution and place is not None and not self._conditions[place]:
+            best.offer(self._solution)  # it meets all that is asked so far
+        model.set_hint(dict(enumerate(self._solution)) or self._hint)
+        if not Portfolio(model, self._required, flat, best, self._monitor).run():
+            return None
+        self._solution = best.solution
+        return best.bound
 
-    def _portfolio(self) -> str:
-        monitor = self._monitor
-        if monitor.deadline is None and not monitor.gap:
-            return "num_workers: 1 linearization_level: 2"
-        return f"num_workers: {cores(monitor)} subsolvers: 'max_lp'"
-
-    def _listeners(self, place: int | None) -> tuple[Any, ...]:
-        """They show a goal's progress, after the costs of the goals before it."""
-        if place is None or abs(self._flats[place].constant) > LARGEST:
-            return ()
-        done = [_unscaled(limit, cost) for (_, limit), cost in zip(self._limits, self._costs, strict=False)]
-
-        def text(value: int) -> str:
-            return ", ".join(map(str, [*done, _unscaled(value, self._costs[place])]))
-
-        return (
-            lambda cost: setattr(self._monitor, "best_cost", text(round(cost))),
-            lambda bound: setattr(self._monitor, "best_bound", text(ceil(bound))),
-        )
+    def _show(self, place: int | None, best: Incumbent) -> None:
+        """A goal's progress, after the costs of the goals before it."""
+        if place is not None and best.solution:
+            done = [limit for _, limit in self._limits]
+            self._monitor.best_cost, self._monitor.best_bound = (
+                ", ".join(str(_unscaled(value, cost)) for value, cost in zip([*done, last], self._costs, strict=False))
+                for last in (best.cost, best.bound)
+            )
 
     def _infeasible(self) -> Result:
         """CP-SAT names a core only in a run of its own, where the assumptions hold back its presolve."""
