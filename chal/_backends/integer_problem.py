@@ -11,7 +11,7 @@ from chal._backends.contract import Goal, Problem
 from chal._base.errors import undecided
 from chal._model.boolean.gates import Gate, Node, postorder
 from chal._model.formula import Formula, atomics
-from chal._model.integer.bounds import implied_domains
+from chal._model.integer.bounds import conjuncts_of, implied_domains
 from chal._model.integer.constraints import (
     NEVER,
     Connective,
@@ -40,11 +40,16 @@ class IntegerProblem:
             self.required += [Member(as_sum(unknown), ((0, 1),)) for unknown in self.unknowns]
 
     @cached_property
+    def conjuncts(self) -> list[IntegerConstraint]:
+        """The required constraints, in normal form."""
+        return conjuncts_of(self.required)
+
+    @cached_property
     def finite_domains(self) -> dict[Unknown, Intervals]:
         """Raises Undecided if an unknown has no bound that is plain to see."""
-        domains = implied_domains(self.required, self.unknowns)
+        domains = implied_domains(self.conjuncts, self.unknowns)
         if domains is None:
-            self.required = [NEVER]
+            self.required = self.conjuncts = [NEVER]
             return dict.fromkeys(self.unknowns, ((0, 0),))
         for unknown, domain in domains.items():
             if domain[0][0] is INF or domain[-1][1] is SUP:

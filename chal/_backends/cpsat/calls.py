@@ -14,6 +14,9 @@ from chal._base.monitor import Monitor
 
 Status: Any = cp_model_helper.CpSolverStatus
 
+LIGHT_PRESOLVE = (
+    "cp_model_probing_level: 0 symmetry_level: 0 max_presolve_iterations: 1 find_big_linear_overlap: false"
+)
 _POLL_SECONDS = 0.05
 
 
@@ -26,7 +29,10 @@ class _Listener(cp_model_helper.SolutionCallback):
         self._on_solution(list(self.Response().solution))
 
 
-def cores(monitor: Monitor) -> int:
+def thread_count(monitor: Monitor) -> int:
+    """One, unless a deadline or a gap allows results to differ from run to run."""
+    if monitor.deadline is None and not monitor.gap:
+        return 1
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return monitor.workers or available or 1
 
@@ -36,9 +42,9 @@ def run(
     settings: str,
     monitor: Monitor,
     should_stop: Callable[[], bool] = lambda: False,
-    counter: str = "CP-SAT calls",
     on_solution: Callable[[list[int]], None] | None = None,
     on_bound: Callable[[float], None] | None = None,
+    counter: str = "CP-SAT calls",
 ) -> Any:
     """CP-SAT's response. `settings` are its parameters, as text."""
     monitor.counts[counter] += 1

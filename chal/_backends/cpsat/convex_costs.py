@@ -45,13 +45,19 @@ def without_cliques(cost: Sum, required: Iterable[IntegerConstraint], domains: D
     for clique in cliques([*edges, *filter(None, map(_differing, required))], FEWEST_IN_CLIQUE):
         own = [wishes[pair] for pair in map(frozenset, combinations(clique, 2)) if pair in wishes]
         values = union(pair for unknown in clique for pair in domains[unknown])
-        if len(own) < len(clique) or size(values) > 3 * len(clique) or size(values) * len(clique) ** 2 > MOST_TERMS:
+        if (
+            len(own) < len(clique)
+            or size(values) > 3 * len(clique)
+            or size(values) * len(clique) ** 2 > MOST_TERMS
+        ):
             continue
         weight = min(abs(coefficient) for coefficient, _ in own)
         for coefficient, leaf in own:
             changes += [(weight, leaf), (-weight, 1)] if coefficient < 0 else [(-weight, leaf)]
         for value in members(values):
-            takers = [Member(as_sum(one), ((value, value),)) for one in clique if contains(domains[one], value)]
+            takers = [
+                Member(as_sum(one), ((value, value),)) for one in clique if contains(domains[one], value)
+            ]
             count = combination((1, Truth(taker)) for taker in takers)
             secants = [count.times(k).minus(k * (k + 1) // 2) for k in range(len(takers))]
             changes += [(weight, applied("max", *secants))] if len(takers) > 1 else []

@@ -72,7 +72,7 @@ def post_native(
     if isinstance(constraint, HamiltonianCircuit) and len(constraint.items) > 1:
         arcs = list(permutations(range(len(constraint.items)), 2))
         literals = [equality(constraint.items[tail], head + 1) for tail, head in arcs]
-        model.is_sequencing = True
+        model.sequences = model.sequences or "tour"
         circuit = model.add(when).circuit
         circuit.tails.extend([tail for tail, _ in arcs])
         circuit.heads.extend([head for _, head in arcs])
@@ -84,7 +84,7 @@ def post_native(
 
 
 def _interval(model: CpModel, start: Sum, length: Sum, end: Sum, when: Sequence[int] = ()) -> int:
-    model.is_sequencing = True
+    model.sequences = "jobs"
     interval = model.add(when).interval
     model.write(interval.start, start)
     model.write(interval.size, length)
@@ -138,7 +138,7 @@ def with_tables(constraints: Sequence[IntegerConstraint], domains: Domains) -> l
     """
     distinct = {item for part in constraints if isinstance(part, AllDifferent) for item in part.unknowns}
 
-    def as_table(constraint: IntegerConstraint) -> Table | None:
+    def as_table(constraint: IntegerConstraint) -> TuplesIn | None:
         unknowns = constraint.unknowns
         if not isinstance(constraint, Member) or len(unknowns) > 3 or distinct.isdisjoint(unknowns):
             return None
@@ -146,7 +146,9 @@ def with_tables(constraints: Sequence[IntegerConstraint], domains: Domains) -> l
         if result is None or (len(unknowns) < 3 and constraint.expression.is_linear):
             return None
         sign = next(coefficient for coefficient, leaf in terms if leaf is result)
-        definition = as_sum(constraint.values[0][0]).minus(constraint.expression.plus(result, -sign)).times(sign)
+        definition = (
+            as_sum(constraint.values[0][0]).minus(constraint.expression.plus(result, -sign)).times(sign)
+        )
         inputs = definition.unknowns
         cells = prod(size(domains[one]) for one in inputs)
         if result in inputs or cells > MOST_ROWS or not definition.is_total:
@@ -155,9 +157,11 @@ def with_tables(constraints: Sequence[IntegerConstraint], domains: Domains) -> l
         rows = [(*point, definition.value(dict(zip(inputs, point, strict=True)))) for point in points]
         if len(inputs) > 1 and len({row[-1] for row in rows}) < cells:  # no one unknown names the row
             return None
-        return Table(None, (*inputs, result), dict.fromkeys(rows))
+        return TuplesIn(None, (*inputs, result), dict.fromkeys(rows))
 
-    return [as_table(constraint) or constraint for constraint in constraints] if distinct else list(constraints)
+    return (
+        [as_table(constraint) or constraint for constraint in constraints] if distinct else list(constraints)
+    )
 
 
 def post_disjunctions(model: CpModel, constraints: Iterable[IntegerConstraint]) -> list[IntegerConstraint]:

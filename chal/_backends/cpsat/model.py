@@ -8,12 +8,14 @@ from typing import Any
 from ortools.sat.python import cp_model_helper
 
 from chal._base.errors import undecided
-from chal._model.integer.bounds import Bounds, bounds_of
+from chal._model.integer.bounds import Bounds
 from chal._model.integer.expressions import Sum, as_sum
-from chal._model.integer.intervals import Intervals, intersection
+from chal._model.integer.intervals import Intervals, intersection, shifted
 from chal._model.unknowns import Unknown
 
 LARGEST = 2**56  # CP-SAT computes in 64 bits, and needs room above what a sum can reach
+
+Terms = list[tuple[int, int]]  # coefficients and variables
 
 
 class CpModel:
@@ -27,7 +29,8 @@ class CpModel:
         self.domains: dict[Unknown, Intervals] = {}
         self.variables: dict[Unknown, int] = {}
         self.unknowns: list[Unknown] = []
-        self.is_sequencing = False  # whether it has jobs on a time line, or a tour
+        self._bounds: list[Bounds] = []
+        self.sequences = ""  # "jobs" if it has some on a time line, or else "tour" if it has one
         self.inputs: dict[Unknown, Sequence[Unknown]] = {}  # what each new unknown is defined from
         self.true = self.variables[self.new_unknown(1, 1, ())]
 
@@ -43,6 +46,7 @@ class CpModel:
         self.domains[unknown] = domain
         self.variables[unknown] = len(self.unknowns)
         self.unknowns.append(unknown)
+        self._bounds.append((domain[0][0], domain[-1][1]))
         self.proto.variables.add().domain.extend([bound for pair in domain for bound in pair])
 
     def new_unknown(self, low: int, high: int, inputs: Sequence[Unknown]) -> Unknown:
@@ -66,11 +70,29 @@ class CpModel:
             self.proto.solution_hint.vars.extend(list(values))
             self.proto.solution_hint.values.extend(list(values.values()))
 
+    def set_objective(self, flat: Sum) -> None:
+        """Without its constant."""
+        self.proto.clear_objective()
+        self._write_terms(self.proto.objective, self.numbered(flat))
+
+    def numbered(self, flat: Sum) -> Terms:
+        variables: dict[Any, int] = self.variables
+        return [(coefficient, variables[unknown]) for coefficient, unknown in flat.terms]
+
     def value_of(self, literal: int) -> Sum:
         return as_sum(self.unknowns[literal]) if literal >= 0 else Sum(((-1, self.unknowns[~literal]),), 1)
 
     def bounds(self, flat: Sum) -> Bounds:
-        return bounds_of(flat, self.domains)
+        low, high = self._reach(self.numbered(flat))
+        return low + flat.constant, high + flat.constant
+
+    def _reach(self, terms: Terms) -> Bounds:
+        low = high = 0
+        for coefficient, variable in terms:
+            least, most = self._bounds[variable]
+            low += coefficient * (least if coefficient > 0 else most)
+            high += coefficient * (most if coefficient > 0 else least)
+        return low, high
 
     def add(self, when: Sequence[int] = ()) -> Any:
         """An empty constraint, which has to hold when all these literals do."""
@@ -83,27 +105,25 @@ class CpModel:
         self.add(when).bool_or.literals.extend(list(literals))
 
     def add_linear(self, flat: Sum, values: Intervals, when: Sequence[int] = ()) -> None:
-        reach = (self.bounds(flat),)
-        values = intersection(values, reach)
+        terms = self.numbered(flat)
+        reach = (self._reach(terms),)
+        values = intersection(shifted(values, -flat.constant) if flat.constant else values, reach)
         if not values:
             self.add_clause((), when)
         elif values != reach:
             linear = self.add(when).linear
-            self.write_terms(linear, flat)
-            linear.domain.extend([bound - flat.constant for pair in values for bound in pair])
+            self._write_terms(linear, terms)
+            linear.domain.extend([bound for pair in values for bound in pair])
 
-    def write_terms(self, target: Any, flat: Sum) -> None:
-        size, domains = 0, self.domains
-        terms: Any = flat.terms
-        for coefficient, unknown in terms:
-            size += abs(coefficient) * max(-domains[unknown][0][0], domains[unknown][-1][1], 1)
-        _check_size(size)
-        target.vars.extend([self.variables[unknown] for _, unknown in terms])
+    def _write_terms(self, target: Any, terms: Terms) -> None:
+        bounds = self._bounds
+        _check_size(sum([abs(factor) * max(-bounds[one][0], bounds[one][1], 1) for factor, one in terms]))
+        target.vars.extend([variable for _, variable in terms])
         target.coeffs.extend([coefficient for coefficient, _ in terms])
 
     def write(self, target: Any, flat: Sum) -> None:
         _check_size(abs(flat.constant))
-        self.write_terms(target, flat)
+        self._write_terms(target, self.numbered(flat))
         target.offset = flat.constant
 
     def write_all(self, targets: Any, flats: Iterable[Sum]) -> None:

@@ -42,17 +42,19 @@ class Neighbourhoods:
             for variable in defined:
                 self._inputs.setdefault(variable, []).extend(other for other in own if other != variable)
             if not any(uses[one] == 1 and size(model.domains[model.unknowns[one]]) > 2 for one in defined):
-                binding.append(own)
+                binding.append(constraint)
         self._outputs: dict[int, list[int]] = {}
         for variable, inputs in self._inputs.items():
             for one in inputs:
                 self._outputs.setdefault(one, []).append(variable)
-        self.variables = list(numbers.values())
-        self.decisions = {variable for variable in self.variables if variable not in self._inputs}
-        blocks = (self.decisions.intersection(v for own in block for v in own) for block in components(binding, list))
-        self._blocks = list(filter(None, blocks))
-        terms = [(coefficient, leaf) for coefficient, leaf in cost.terms if leaf in numbers]
-        self._costs = [(coefficient, numbers[one], model.domains[one]) for coefficient, one in terms]  # type: ignore[index]
+        self.defined = list(self._inputs)
+        self.decisions = set(numbers.values()).difference(self.defined)
+        self.blocks = [block for block in components(binding, scopes.__getitem__) if scopes[block[0]]]
+        members = ({one for part in block for one in scopes[part]} for block in self.blocks)
+        self._blocks = list(filter(None, map(self.decisions.intersection, members)))
+        self._costs = [
+            (factor, one, model.domains[model.unknowns[one]]) for factor, one in model.numbered(cost)
+        ]
         self._scopes = [*scopes.values()]
         self._scopes += (own for _, one, _ in self._costs if len(own := self._inputs.get(one, [])) > 1)
         self._users: dict[int, list[int]] = {}
@@ -102,7 +104,8 @@ class Neighbourhoods:
     def _paid_cost(self, rng: Random, solution: Sequence[int]) -> int:
         """The variable of a term that is above its least value; the further above, the likelier."""
         excess = [
-            (coefficient * (solution[one] - (domain[0][0] if coefficient > 0 else domain[-1][1]))) ** 0.5 + 1e-9
+            (coefficient * (solution[one] - (domain[0][0] if coefficient > 0 else domain[-1][1]))) ** 0.5
+            + 1e-9
             for coefficient, one, domain in self._costs
         ]
         return rng.choices(self._costs, excess)[0][1]

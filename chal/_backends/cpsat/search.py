@@ -8,22 +8,23 @@ from typing import Any
 
 from chal._backends.contract import Goal, NoOptimum, Problem, Result
 from chal._backends.cpsat.calls import Status, run
+from chal._backends.cpsat.convex_costs import without_cliques, without_ladders
 from chal._backends.cpsat.encoding import OVER, Encoding
 from chal._backends.cpsat.improving import Incumbent
-from chal._backends.cpsat.portfolio import Portfolio
-from chal._model.integer.bounds import conjuncts_of
-from chal._backends.cpsat.convex_costs import without_cliques, without_ladders
 from chal._backends.cpsat.model import LARGEST, CpModel
 from chal._backends.cpsat.operations import conditions_of
+from chal._backends.cpsat.portfolio import Portfolio
 from chal._backends.integer_problem import IntegerProblem
 from chal._base.errors import TimeUp
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational, rational
-from chal._model.integer.constraints import IntegerObjective
+from chal._model.integer.bounds import lone_unknown
+from chal._model.integer.constraints import IntegerObjective, Member
 from chal._model.integer.expressions import Sum
 from chal._model.integer.intervals import INF, span
 from chal._model.unknowns import Unknown
 
+SHARE_BEFORE_LATER_GOALS = 0.85  # of the time left, so that a time-out leaves no goal unattended
 CORE = "num_workers: 1 max_deterministic_time: 1"
 
 
@@ -32,7 +33,11 @@ class CpSatSolver:
         self.problem = IntegerProblem(problem)
         self.monitor = monitor
         self.encoding = Encoding(self.problem.finite_domains, monitor)
-        self.required = conjuncts_of(self.problem.required)
+        self.required = [  # the domains say the rest
+            part
+            for part in self.problem.conjuncts
+            if not (isinstance(part, Member) and lone_unknown(part.expression))
+        ]
         self.encoding.require(self.required)
 
     def search(
@@ -132,7 +137,8 @@ class _CpSatSearch:
         if self._solution and place is not None and not self._conditions[place]:
             best.offer(self._solution)  # it meets all that is asked so far
         model.set_hint(dict(enumerate(self._solution)) or self._hint)
-        if not Portfolio(model, self._required, flat, best, self._monitor).run():
+        share = 1 if place in (None, len(self._costs) - 1) else SHARE_BEFORE_LATER_GOALS
+        if not Portfolio(model, self._required, best, self._monitor).minimise(share):
             return None
         self._solution = best.solution
         return best.bound
@@ -142,7 +148,10 @@ class _CpSatSearch:
         if place is not None and best.solution:
             done = [limit for _, limit in self._limits]
             self._monitor.best_cost, self._monitor.best_bound = (
-                ", ".join(str(_unscaled(value, cost)) for value, cost in zip([*done, last], self._costs, strict=False))
+                ", ".join(
+                    str(_unscaled(value, cost))
+                    for value, cost in zip([*done, last], self._costs, strict=False)
+                )
                 for last in (best.cost, best.bound)
             )
 

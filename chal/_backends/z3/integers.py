@@ -17,7 +17,7 @@ from chal._backends.integer_problem import IntegerProblem
 from chal._backends.sat.search import SatSearch
 from chal._backends.sat.solver import Sat
 from chal._backends.z3.calls import check
-from chal._backends.z3.translation import Translator
+from chal._backends.z3.translation import Z3Translator
 from chal._base.errors import undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational, rational
@@ -36,7 +36,7 @@ class Z3Solver(Sat):
         self.problem = IntegerProblem(problem)
         self.monitor = monitor
         self.variables = 0
-        self.translator = Translator()
+        self.translator = Z3Translator()
         self.domains = implied_domains(self.problem.required, self.problem.unknowns) or {}
         is_finite = all(size(domain) < SUP for domain in self.domains.values())
         self._effort = 0 if is_finite else UNBOUNDED_EFFORT
@@ -140,7 +140,7 @@ def find_solution(
 
     What cannot be translated is relaxed or left out, so a solution is checked before it is believed.
     """
-    translator = Translator(relaxed=True)
+    translator = Z3Translator(relaxed=True)
     solver = z3.Solver(ctx=translator.context)
     for constraint in constraints:
         monitor.poll()
@@ -154,7 +154,7 @@ def find_solution(
 
 
 def _has_lower_bound(
-    translator: Translator, premises: list[Any], expression: Sum, effort: int, monitor: Monitor
+    translator: Z3Translator, premises: list[Any], expression: Sum, effort: int, monitor: Monitor
 ) -> bool | None:
     is_above = z3.Int("bound", translator.context) <= translator.number(expression)
     solver = z3.Solver(ctx=translator.context)

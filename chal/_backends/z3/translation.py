@@ -48,7 +48,7 @@ class _Untranslatable(Exception):
     """Z3 has no such thing: a variable exponent, a bit operation, a program's own predicate."""
 
 
-class Translator:
+class Z3Translator:
     """Makes terms in a context of its own: the global one is not safe for threads, and has a memory.
 
     A linear constraint has real solutions if it has complex ones, so its unknowns are Z3's reals. So are

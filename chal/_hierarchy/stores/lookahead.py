@@ -8,7 +8,7 @@ from typing import Any
 import z3
 
 from chal._backends.z3.calls import check
-from chal._backends.z3.translation import Translator
+from chal._backends.z3.translation import Z3Translator
 from chal._base.monitor import Monitor
 from chal._hierarchy.stores.guards import Guarded, Selectors, places
 from chal._model.unknowns import HERBRAND, REAL
@@ -24,7 +24,7 @@ class Lookahead:
     def __init__(self, selectors: Selectors, monitor: Monitor) -> None:
         self._selectors = selectors
         self._monitor = monitor
-        self._translator = Translator()
+        self._translator = Z3Translator()
         self._solver = z3.SolverFor("QF_LRA", ctx=self._translator.context)
         self._literals: list[Any] = []
         self._bits: dict[int, int] = {}  # by Z3's number for the literal

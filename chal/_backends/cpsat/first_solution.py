@@ -1,0 +1,68 @@
+"""Finds any solution, or proves that there is none. No one way of searching is quick on every problem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from chal._backends.cpsat.calls import LIGHT_PRESOLVE, Status, run, thread_count
+from chal._backends.cpsat.encoding import Encoding
+from chal._backends.cpsat.model import CpModel
+from chal._base.monitor import Monitor
+from chal._model.integer.constraints import IntegerConstraint
+
+_CLAUSES = "linearization_level: 0 use_sat_inprocessing: false"
+_WAYS = (
+    _CLAUSES,
+    f"{_CLAUSES} search_branching: PORTFOLIO_WITH_QUICK_RESTART_SEARCH",
+    "use_ls_only: true",  # feasibility jump, for tight sums
+    "linearization_level: 2 add_lp_constraints_lazily: false",  # for pigeonholes
+)
+_AS_HINTED = "fix_variables_to_their_hinted_value: true num_workers: 1 max_deterministic_time: 1"
+FIRST_EFFORT = 0.1  # in CP-SAT's deterministic time
+
+
+class SolutionFinder:
+    """Tries each way with ever more effort. The one that ends a search goes first in the next."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+        self._ways = list(_WAYS)
+
+    def find(self, model: CpModel, blocks: Callable[[], Sequence[Sequence[IntegerConstraint]]]) -> list[int]:
+        """The value of every variable, or nothing if there is no solution.
+
+        `blocks` gives sets of required constraints that share no unknown, such as each person's own rules.
+        Solved one by one they take a fraction of the time.
+        """
+        if len(parts := blocks()) > 2 and not model.proto.has_solution_hint():
+            hint = {}
+            for block in parts:
+                encoding = Encoding(
+                    {one: model.domains[one] for part in block for one in part.unknowns}, self._monitor
+                )
+                encoding.require(block)
+                if not (solution := self._solve(encoding.model)):
+                    return []
+                own = zip(encoding.model.unknowns, solution, strict=True)
+                hint.update(
+                    {model.variables[one]: value for one, value in own if one not in encoding.model.inputs}
+                )
+            model.set_hint(hint)
+            response = run(model.proto, f"{_CLAUSES} {LIGHT_PRESOLVE} {_AS_HINTED}", self._monitor)
+            if response.status == Status.OPTIMAL:
+                return list(response.solution)
+        return self._solve(model)
+
+    def _solve(self, model: CpModel) -> list[int]:
+        effort, workers, presolve = FIRST_EFFORT + len(model.unknowns) / 50_000, 1, LIGHT_PRESOLVE
+        while True:
+            for way in self._ways:
+                self._monitor.poll()
+                settings = f"{way} {presolve} num_workers: {workers} max_deterministic_time: {effort}"
+                response = run(model.proto, settings, self._monitor)
+                if response.status != Status.UNKNOWN:
+                    self._ways.sort(key=way.__ne__)
+                    return list(response.solution)
+            if not presolve:  # by now it is likelier to be a hard proof than a lucky find
+                self._ways = [way for way in self._ways if way in (_WAYS[0], _WAYS[-1])]
+            effort, workers, presolve = 4 * effort, thread_count(self._monitor), ""
