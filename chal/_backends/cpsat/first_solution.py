@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from chal._backends.cpsat.calls import LIGHT_PRESOLVE, Status, run, thread_count
 from chal._backends.cpsat.encoding import Encoding
@@ -28,25 +28,23 @@ class SolutionFinder:
         self._monitor = monitor
         self._ways = list(_WAYS)
 
-    def find(self, model: CpModel, blocks: Callable[[], Sequence[Sequence[IntegerConstraint]]]) -> list[int]:
+    def find(self, model: CpModel, blocks: Sequence[Sequence[IntegerConstraint]] = ()) -> list[int]:
         """The value of every variable, or nothing if there is no solution.
 
-        `blocks` gives sets of required constraints that share no unknown, such as each person's own rules.
+        `blocks` are sets of required constraints that share no unknown, such as each person's own rules.
         Solved one by one they take a fraction of the time.
         """
-        if len(parts := blocks()) > 2 and not model.proto.has_solution_hint():
-            hint = {}
-            for block in parts:
-                encoding = Encoding(
-                    {one: model.domains[one] for part in block for one in part.unknowns}, self._monitor
-                )
+        if len(blocks) > 2:
+            hint = dict(zip(model.proto.solution_hint.vars, model.proto.solution_hint.values, strict=True))
+            for block in blocks:
+                domains = {one: model.domains[one] for part in block for one in part.unknowns}
+                encoding = Encoding(domains, self._monitor)
                 encoding.require(block)
+                places = {encoding.model.variables[one]: model.variables[one] for one in domains}
+                encoding.model.set_hint({own: hint[whole] for own, whole in places.items() if whole in hint})
                 if not (solution := self._solve(encoding.model)):
                     return []
-                own = zip(encoding.model.unknowns, solution, strict=True)
-                hint.update(
-                    {model.variables[one]: value for one, value in own if one not in encoding.model.inputs}
-                )
+                hint.update({whole: solution[own] for own, whole in places.items()})
             model.set_hint(hint)
             response = run(model.proto, f"{_CLAUSES} {LIGHT_PRESOLVE} {_AS_HINTED}", self._monitor)
             if response.status == Status.OPTIMAL:

@@ -103,7 +103,7 @@ class NeighbourhoodSearch:
     ) -> tuple[list[int], list[int], float | None]:
         """Offer the best solution that differs from `start` only by the moves and in the free variables.
 
-        It gives that solution if any, the best one before it, and the effort spent if the search was complete.
+        It gives that solution if any, the best one before it, and the effort spent if it finished.
         """
         model, best = self._model, self._best
         start = start.copy()

@@ -32,7 +32,7 @@ class CpModel:
         self._bounds: list[Bounds] = []
         self.sequences = ""  # "jobs" if it has some on a time line, or else "tour" if it has one
         self.inputs: dict[Unknown, Sequence[Unknown]] = {}  # what each new unknown is defined from
-        self.true = self.variables[self.new_unknown(1, 1, ())]
+        self.true = self.variables[self.new_unknown(1, 1)]
 
     def copy(self) -> CpModel:
         """A model that takes constraints of its own on the variables so far, but no new variables."""
@@ -49,7 +49,7 @@ class CpModel:
         self._bounds.append((domain[0][0], domain[-1][1]))
         self.proto.variables.add().domain.extend([bound for pair in domain for bound in pair])
 
-    def new_unknown(self, low: int, high: int, inputs: Sequence[Unknown]) -> Unknown:
+    def new_unknown(self, low: int, high: int, inputs: Sequence[Unknown] = ()) -> Unknown:
         unknown = Unknown(-2 - len(self.unknowns), "")
         self.declare(unknown, ((low, high),))
         self.inputs[unknown] = inputs

@@ -89,7 +89,7 @@ class Neighbourhoods:
         return self._near(rng, [self._paid_cost(rng, solution), *others], count)
 
     def _equal_values(self, rng: Random, solution: Sequence[int], count: float) -> set[int]:
-        """The decisions that have a few values, such as all lectures in three periods, and what is near them."""
+        """Those that have a few values, such as all lectures in three periods, and what is near them."""
         first = rng.choice(sorted(self._near(rng, [self._paid_cost(rng, solution)], 2)) or list(self._kinds))
         takers: dict[int, list[int]] = {}
         for variable, greatest in self._kinds.items():
@@ -111,7 +111,7 @@ class Neighbourhoods:
         return rng.choices(self._costs, excess)[0][1]
 
     def _near(self, rng: Random, seeds: list[int], count: float) -> set[int]:
-        """Dijkstra's search from what the seeds are defined by. A constraint is about as long as its arity."""
+        """Dijkstra's search from what defines the seeds. A constraint is about as long as its arity."""
         free: set[int] = set()
         seen: set[int] = set()
         queued: set[int] = set()

@@ -42,15 +42,19 @@ class Portfolio:
         self._seconds_to_leave = 0.0
         self._is_over = False
 
-    def minimise(self, share: float) -> bool:
-        """Whether there is a solution. With one in hand it takes only this share of the time that is left."""
+    def minimise(self, share: float, only_required: bool) -> bool:
+        """Whether there is a solution. With one in hand it takes only this share of the time that is left.
+
+        `only_required` says that the model asks nothing beyond the required constraints.
+        """
         model, best = self._model, self._best
         self._seconds_to_leave = (1 - share) * (self._monitor.remaining() or 0)
         if len(model.unknowns) <= LARGE and best.objective.terms:
             self._better_prover(0.05)
         if not best.solution:
             model.proto.clear_objective()
-            if self._is_over or not (solution := SolutionFinder(self._monitor).find(model, self._blocks)):
+            blocks = self._neighbourhoods.blocks if only_required and len(model.unknowns) > LARGE else []
+            if self._is_over or not (solution := SolutionFinder(self._monitor).find(model, blocks)):
                 return False
             best.offer(solution)
         if self._is_done():
@@ -72,9 +76,6 @@ class Portfolio:
     @cached_property
     def _neighbourhoods(self) -> Neighbourhoods:
         return Neighbourhoods(self._model, self._required, self._best.objective)
-
-    def _blocks(self) -> list[list[IntegerConstraint]]:
-        return self._neighbourhoods.blocks if len(self._model.unknowns) > LARGE else []
 
     def _improve_and_prove(self) -> None:
         """Half of the threads search only neighbourhoods. The others try for a proof whenever those stall."""
@@ -112,7 +113,7 @@ class Portfolio:
         return max(CORES, RELAXATION, key=lambda prover: self._search(f"{prover} {presolve}", 1, effort))
 
     def _search(self, settings: str, workers: int, effort: float) -> float:
-        """Search the whole problem, starting from the best solution. The result is the bound that it proves."""
+        """Search the whole problem from the best solution, and give the bound that this proves."""
         model, best, constant = self._model, self._best, self._best.objective.constant
         if self._is_done():
             return -inf

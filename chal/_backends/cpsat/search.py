@@ -137,8 +137,9 @@ class _CpSatSearch:
         if self._solution and place is not None and not self._conditions[place]:
             best.offer(self._solution)  # it meets all that is asked so far
         model.set_hint(dict(enumerate(self._solution)) or self._hint)
+        only_required = not (self._assumed or self._clauses or self._limits)
         share = 1 if place in (None, len(self._costs) - 1) else SHARE_BEFORE_LATER_GOALS
-        if not Portfolio(model, self._required, best, self._monitor).minimise(share):
+        if not Portfolio(model, self._required, best, self._monitor).minimise(share, only_required):
             return None
         self._solution = best.solution
         return best.bound

@@ -51,7 +51,7 @@ def search_all_integer(
             add(form, box.lower.get(row), box.upper.get(row))
         objective, step = add(cost, None, limit)
         if cost:
-            model.write_terms(model.proto.objective, objective)
+            model.set_objective(objective)
         response = run(model.proto, f"{_SETTINGS}{seconds}", monitor)
     except Undecided:
         return None
