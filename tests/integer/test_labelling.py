@@ -109,3 +109,9 @@ def test_the_best_so_far_is_given_when_time_runs_out():
     distances = [b - a for a in answer["Marks"] for b in answer["Marks"] if a < b]
     assert len(set(distances)) == 14 * 13 // 2 and not answer.optimal
     assert answer.bound[0] <= 127 <= answer["L"]
+
+
+def test_a_large_optimum_is_labelled_at_once_and_is_the_only_one():
+    pigeons = "X in 0..1, pigeons(X, _Ps), X #= 1 #==> chain(_Ps, #<), length(_Bs, 300), _Bs ins 0..1"
+    rest = "sum([X|_Bs], #=, _N), soft(minimize(_N), 0), append(_Ps, [X|_Bs], _Xs), label(_Xs)"
+    assert [answer["X"] for answer in answers(f"{pigeons}, {rest}")] == [1]

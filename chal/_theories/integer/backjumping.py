@@ -44,14 +44,17 @@ def viable_part(
     ]
     constraints = complete.described(complete.graph.component(unknown_of.values()), path[0].mark)
     solver = open_solver(Problem([*without_custom(constraints), *nogoods], decisions), monitor)
-    alive, dead, depth, values = -1, len(path) + 1, len(path), dict[Unknown, int]()
+    alive, dead, values = -1, len(path) + 1, dict[Unknown, int]()
+    # After a solution there are often few others or none, and two questions at the top settle that.
+    first_probes = 2 if nogoods else 0
     with suppress(TimeUp, Undecided):
         while alive + 1 < dead:
+            depth = alive + 1 if first_probes > 0 else len(path) if dead > len(path) else (alive + dead) // 2
+            first_probes -= 1
             result = solver.search(assume=range(depth), hint=values or complete.solution).next()
             if result.status == "infeasible":
                 dead = max(result.core, default=-1) + 1
             else:
                 values = whole_values(result)
                 alive = [*(decision.holds(values) for decision in decisions), False].index(False)
-            depth = (alive + dead) // 2
     return Viable(dead - 1, values, alive + 1 == dead)

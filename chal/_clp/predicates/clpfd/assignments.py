@@ -25,9 +25,11 @@ from chal._theories.integer.search import DepthFirst, Level
 # In units of `DepthFirst.work`.
 PLAIN_BUDGET = 30  # before a known solution of the kept wishes is followed instead of the strategy
 BACK_END_BUDGET = 3000  # without a solution, before the back ends are asked; about what asking costs
+GUIDED_BUDGET = 300  # the same among optima that the search is unlikely to find alone
 WIDE_BUDGET = 500  # the same where a domain is wide, about which search learns little
 
 LEAST_SECONDS = 0.5  # for the back ends, which have to be loaded
+FEW_VARIABLES = 50  # with more, the first of the optima can take far longer to find than any one
 MANY_VARIABLES = 200  # with more, a known solution is followed from the start
 
 
@@ -61,6 +63,7 @@ class Assignments:
         self.store.complete.suggest(settlement.witness)
         if settlement.witness and (len(variables) > MANY_VARIABLES or not settlement.proven):
             self._follow(settlement.witness)
+            self._budget = GUIDED_BUDGET
 
     def _finite_var(self, variable: Var) -> IntVar:
         var = var_of(self.machine, variable)
@@ -92,11 +95,18 @@ class Assignments:
             return False
         return not self.settlement.wished or self.store.solvable()
 
-    def in_order(self, root: SearchNode | None) -> Iterator[SearchNode | None]:
-        """Keeps to the strategy's order, unless it flounders among kept wishes before any solution."""
+    def in_order(
+        self, root: SearchNode | None, optimum: Mapping[Unknown, int] | None = None
+    ) -> Iterator[SearchNode | None]:
+        """Keeps to the strategy's order, unless it flounders among optima before it has found one.
+
+        They are those of the kept wishes, or those of a labelling option, of which `optimum` is one.
+        """
         search = self.search(self.strategy)
         if self.settlement.wished and not self._is_guided:
             search.budget = PLAIN_BUDGET
+        elif optimum and not self._is_guided and len(self.int_vars) > FEW_VARIABLES:
+            search.budget = BACK_END_BUDGET
         else:
             self._allow_budget(search)
         if root is not None:
@@ -108,8 +118,9 @@ class Assignments:
                 yield search.node
             else:
                 search.reject()
-        if search.gave_up and (self.settlement.witness or self.store.solvable()):
-            self._follow(self.settlement.witness or self.store.solution())
+        known = optimum or self.settlement.witness
+        if search.gave_up and (known or self.store.solvable()):
+            self._follow(known or self.store.solution())
             if root is not None:
                 del root.children[drawn:]
             yield from self.in_order(root)
@@ -130,6 +141,8 @@ class Assignments:
             self._learn(search, viable.solution)
         if not viable.is_exact or top + viable.depth == len(path):
             self._budget *= 2
+        elif self._is_guided:
+            self._budget = GUIDED_BUDGET
         self._allow_budget(search)
         return top + viable.depth
 

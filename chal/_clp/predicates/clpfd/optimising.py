@@ -91,7 +91,7 @@ class Optimisation:
 
     def _sorted(self, criteria: Sequence[_Criterion], root: SearchNode | None) -> Iterator[SearchNode | None]:
         if not criteria:
-            yield from self._assignments.in_order(root)
+            yield from self._assignments.in_order(root, self._best)
             return
         criterion, trail = criteria[0], self._machine.trail
         mark = trail.mark()
