@@ -2,7 +2,7 @@
 
 This follows Cook, Koch, Steffy and Wolter, "A Hybrid Branch-and-Bound Approach for Exact Rational
 Mixed-Integer Programming". Floating point may choose where to branch, since any choice is sound. A node is
-closed only by a bound that is worked out exactly: from HiGHS's duals as they are, or by the exact simplex.
+closed only by a safely rounded bound from HiGHS's duals, or else by the exact simplex.
 
 Invariant: every solution that beats the incumbent lies in an open node, or costs at least `_set_aside`.
 """
@@ -13,7 +13,7 @@ from collections.abc import Iterable, Mapping
 from heapq import heappop, heappush
 from itertools import count
 from math import floor, inf
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from chal._backends.linear.all_integer import search_all_integer
 from chal._backends.linear.deltas import parts
@@ -26,11 +26,15 @@ from chal._backends.linear.strengthening import add_cuts, imply_bounds
 from chal._base.errors import TimeUp, undecided
 from chal._model.real.polynomials import UNIT, ZERO, Number, number
 
+if TYPE_CHECKING:
+    from chal._backends.linear.safe_bounds import SafeBounds
+
 # Effort is counted in nodes times their size, so that it is the same on every run.
 _UNAIDED_EFFORT = 15_000  # before any library is loaded
+_PLAIN_EFFORT = 300_000  # before HiGHS is asked for a solution, and cuts are made
 _PROOF_EFFORT = 20_000_000  # after which a solution that HiGHS calls optimal is given as unproven
 _GAP_EFFORT = 1_500_000  # the same, if the user is content with a gap
-_NODE_EFFORT = 300  # of a node in HiGHS, beside its entries
+_NODE_EFFORT = 300  # of a node in HiGHS, beside its variables
 _EFFORT_PER_SECOND = 1_000_000
 _TOLERANCE = 1e-6
 
@@ -97,8 +101,11 @@ class BranchAndBound:
         self._cutoff: Number = None  # a node with this bound is not worth opening
         self._set_aside: Number = None  # the least bound of the nodes that were closed by the cutoff
         self._face: list[Range] | None = None
-        self._is_strengthened = False  # from then on nodes are solved in HiGHS, and cores are not traced
+        self._is_in_highs = False  # from then on nodes are solved in HiGHS, and cores are not traced
         self._pseudocosts = Pseudocosts()
+        self._safe: SafeBounds | None = None
+        self._latest: tuple[tuple[Range, ...], Box | None] = (), None  # the last node's ranges, and its box
+        self._allowance = 0.0  # how many more nodes and probes the search may take
 
     def run(self, hint: Vector | None = None, is_patient: bool = True) -> Outcome:
         """The hint's whole numbers are tried first. Unless it is patient, a long search is Undecided."""
@@ -110,7 +117,7 @@ class BranchAndBound:
         except TimeUp:
             if self._best is None:
                 raise
-        core = self._reasons if self._is_strengthened or self._open else self._core
+        core = self._reasons if self._is_in_highs or self._open else self._core
         if self._best is None:
             return Outcome("infeasible", core)
         bounds = [self._value, *(node.bound for *_, node in self._open)]
@@ -124,44 +131,63 @@ class BranchAndBound:
             return
         if hint is not None and programme.integers:
             self._try({column: hint.get(column, ZERO) for column in programme.integers})
-        if self._search(_UNAIDED_EFFORT // (20 + programme.entries)):
+        if not self._monitor.counts["HiGHS calls"] and self._search(
+            _UNAIDED_EFFORT // (20 + programme.entries)
+        ):
             return
-        estimate = self._call_in_highs() if programme.integers else -inf
+        estimate = -inf
+        if programme.integers:
+            self._move_to_highs()
+            if self._spend(_PLAIN_EFFORT):
+                return
+            estimate = self._call_in_highs()
         is_vouched_for = self._best is not None and estimate >= _slightly_below(self._cutoff)
         effort = _GAP_EFFORT if self._monitor.gap and is_vouched_for else _PROOF_EFFORT
         if programme.integers and not self._search(0):
             self._strengthen(effort)
-        if self._search(effort // (_NODE_EFFORT + self._relaxation.programme.entries)) or is_vouched_for:
+        if self._spend(effort) or is_vouched_for:
             return
         if is_patient and all(column in box.lower and column in box.upper for column in programme.integers):
             self._search(inf)
         elif self._best is None:
             raise undecided("branch and bound does not end here. Give the whole numbers bounds")
 
+    def _spend(self, effort: int) -> bool:
+        return self._search(effort // (_NODE_EFFORT + len(self._relaxation.programme)))
+
+    def _move_to_highs(self) -> None:
+        programme = self._rows_in_use(self._relaxation.programme)
+        most = None if self._best is None else parts(self._value)[0]
+        imply_bounds(programme, self._box, self._cost, most, self._monitor)
+        self._use(programme)
+
+    def _use(self, programme: Programme) -> None:
+        self._relaxation, self._is_in_highs = Relaxation(programme, self._monitor, True), True
+        self._safe, self._latest = None, ((), None)
+
     def _rows_in_use(self, programme: Programme) -> Programme:
         return programme.copy(programme.rows if self._root.pending else {*self._box.lower, *self._box.upper})
 
     def _call_in_highs(self) -> float:
         """Take its solution if that holds exactly, and give its estimate of the least cost."""
-        programme = self._rows_in_use(self._relaxation.programme)
-        proposal = Highs(programme, self._monitor).search(self._cost, self._constant, self._box)
+        programme = self._relaxation.programme
+        proposal = Highs(programme, self._monitor, True).search(self._cost, self._constant, self._box)
         if proposal.values:
             self._try({column: UNIT * round(proposal.values[column]) for column in programme.integers})
         return proposal.bound
 
     def _strengthen(self, effort: int) -> None:
         """Start again from a root with tighter bounds and cuts, unless CP-SAT settles the matter."""
-        box, cost, monitor = self._box, self._cost, self._monitor
-        programme = self._rows_in_use(self._relaxation.programme)
+        self._move_to_highs()
+        box, programme = self._box, self._relaxation.programme
         root = self._root._replace(bound=weakest([node.bound for *_, node in self._open]))
-        imply_bounds(programme, box, cost, None if self._best is None else parts(self._value)[0], monitor)
-        self._is_strengthened, self._open = True, []
+        self._open = []
         self._push(root)
         if box.crossed is None and not root.pending:
             self._call_in_cp_sat(programme, root, effort / _EFFORT_PER_SECOND)
         if not self._search(0):
-            add_cuts(Relaxation(programme, monitor, True), cost, box)
-            self._relaxation = Relaxation(self._rows_in_use(programme), monitor, True)
+            add_cuts(self._relaxation, self._cost, box)
+            self._use(self._rows_in_use(programme))
 
     def _call_in_cp_sat(self, programme: Programme, root: _Node, seconds: float) -> None:
         """Ask for a solution below the cutoff. One that is not among those costs at least the cutoff."""
@@ -190,12 +216,14 @@ class BranchAndBound:
 
     def _search(self, limit: float) -> bool:
         """Dive from the open node with the least bound, again and again. True once none is left."""
+        self._allowance = limit
         while self._open:
             node: _Node | None = heappop(self._open)[2]
             try:
                 while node is not None and not self._is_beaten(node.bound):
-                    if (limit := limit - 1) < 0:
+                    if self._allowance < 1:
                         return False
+                    self._allowance -= 1
                     children = self._children(node)
                     for other in children[:0:-1]:
                         self._push(other)
@@ -225,22 +253,29 @@ class BranchAndBound:
 
     def _children(self, node: _Node) -> list[_Node]:
         """Nodes that have all of this one's solutions that still matter, the most promising first."""
-        box, relaxation = Box(self._box), self._relaxation
-        for bounds in node.ranges:
+        (known, box), relaxation = self._latest, self._relaxation
+        if box is None or node.ranges[: len(known)] != known:
+            known, box = (), self._box
+        box = Box(box)
+        for bounds in node.ranges[len(known) :]:
             box.narrow(bounds)
+        self._latest = node.ranges, box
         if node.ranges:
             self._monitor.counts["branch and bound nodes"] += 1
-        if not self._is_strengthened or box.crossed is not None:
+        if not self._is_in_highs or box.crossed is not None:
             return self._exact_children(node, box, relaxation.solve(self._cost, box))
         estimate = relaxation.highs.relax(self._cost, box)
+        if self._safe is None:
+            from chal._backends.linear.safe_bounds import SafeBounds
+
+            self._safe = SafeBounds(relaxation.programme, self._cost, relaxation.highs)
         if estimate == inf:
-            least = box.least(relaxation.programme.reduced({}, relaxation.highs.duals(True)))
-            if least is not None and least > ZERO:
+            least = self._safe.least(relaxation.highs.duals(True), False)
+            if least is not None and least.value > ZERO:
                 return []
         elif estimate is not None:
-            proof = relaxation.programme.reduced(self._cost, relaxation.highs.duals(False))
-            least = box.least(proof)
-            node = self._raised(node, least)
+            least = self._safe.least(relaxation.highs.duals(False), True) if self._cost else None
+            node = self._raised(node, least and least.value)
             self._pseudocosts.learn(node.origin, estimate)
             if self._is_beaten(node.bound):
                 return []
@@ -252,7 +287,7 @@ class BranchAndBound:
             }
             if fractional and (self._best is None or estimate < approximate(self._cutoff)):
                 if self._best is not None and least is not None:
-                    node = node.child(self._within_reach(proof, self._value - least, box))
+                    node = node.child(self._safe.within_reach(least, self._value, box))
                 column = self._pseudocosts.choose(fractional, estimate, lambda one: self._probe(box, one))
                 below = UNIT * floor(values[column])
                 if box.lower.get(column, below) <= below < box.upper.get(column, below + 1):
@@ -262,23 +297,10 @@ class BranchAndBound:
         )
 
     def _probe(self, box: Box, bounds: Range) -> float | None:
+        self._allowance -= 1
         narrower = Box(box)
         narrower.narrow(bounds)
         return self._relaxation.highs.relax(self._cost, narrower)
-
-    def _within_reach(self, proof: Vector, room: Number, box: Box) -> list[Range]:
-        """An integer cannot move further from its bound than its reduced cost allows."""
-        found, room = [], parts(room)[0]
-        for column in self._relaxation.programme.integers:
-            low, high = box.lower.get(column), box.upper.get(column)
-            if column in proof and low is not high:
-                reach = (room / abs(proof[column])).floor()
-                if low is None or high is None or reach < high - low:
-                    rises = proof[column] > ZERO
-                    found.append(
-                        Range(column, None, low + reach) if rises else Range(column, high - reach, None)
-                    )
-        return found
 
     def _exact_children(self, node: _Node, box: Box, vertex: Vertex) -> list[_Node]:
         self._core |= box.blame(vertex.proof)
@@ -309,7 +331,7 @@ class BranchAndBound:
             raise _Unbounded
         self._best, self._value = point, value
         self._cutoff = value - number(self._monitor.gap or 0) * abs(parts(value + self._constant)[0])
-        if not node.ranges and not self._is_strengthened:
+        if not node.ranges and not self._is_in_highs:
             self._face = [Range(one, point.get(one, ZERO), point.get(one, ZERO)) for one in vertex.proof]
         return []
 

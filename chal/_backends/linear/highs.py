@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from math import inf, isfinite
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from chal._backends.linear.programme import Box, Programme, Vector
 from chal._base.monitor import Monitor
 from chal._model.real.polynomials import Number
 
-_LARGEST = 1e14  # HiGHS refuses entries that are much larger
+LARGEST = 1e14  # HiGHS refuses entries that are much larger
 _SLICE = 2000  # simplex iterations between two looks at the clock
 _MOST_SLICES = 500
 
@@ -20,9 +21,9 @@ _MOST_SLICES = 500
 def approximate(value: Number) -> float:
     standard = parts(value)[0]
     try:
-        return max(-_LARGEST, min(_LARGEST, float(standard)))
+        return max(-LARGEST, min(LARGEST, float(standard)))
     except OverflowError:
-        return _LARGEST if standard > 0 else -_LARGEST
+        return LARGEST if standard > 0 else -LARGEST
 
 
 class Proposal(NamedTuple):
@@ -33,20 +34,24 @@ class Proposal(NamedTuple):
 class Highs:
     """A copy of a programme in HiGHS, which follows it as it grows."""
 
-    def __init__(self, programme: Programme, monitor: Monitor) -> None:
+    def __init__(self, programme: Programme, monitor: Monitor, is_for_search: bool = False) -> None:
         import highspy
 
         self._library: Any = highspy
         self._highs: Any = highspy._core._Highs()  # without the wrapper's callbacks, which form a cycle
         self._programme = programme
         self._monitor = monitor
-        self._columns: list[int] = []
-        self._rows: list[int] = []
-        self._places: dict[int, int] = {}  # of each variable, among the columns or among the rows
+        self.columns: list[int] = []
+        self.rows: list[int] = []
+        self.places: dict[int, int] = {}  # of each variable, among the columns or among the rows
+        self.column_ends, self.row_ends = ((array("d"), array("d")) for _ in range(2))  # lower, upper
         self._size = 0
         self._box = Box()
         self._cost: Vector = {}
         self._set(output_flag=False, parallel="off", small_matrix_value=1e-12)
+        if not is_for_search:  # a basis is wanted, and one that is as nearly right as can be
+            self._set(presolve="off", simplex_iteration_limit=_SLICE)
+            self._set(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
 
     def _set(self, **options: object) -> None:
         for name, value in options.items():
@@ -54,13 +59,16 @@ class Highs:
 
     def _load(self, cost: Vector, box: Box) -> None:
         """Pass on what has changed since the last call."""
-        highs, places, rows = self._highs, self._places, self._programme.rows
+        highs, places, rows = self._highs, self.places, self._programme.rows
         if added := [one for one in range(self._size, len(self._programme)) if rows.get(one) != {}]:
             self._size = len(self._programme)
             for variable in added:
-                listed = self._rows if variable in rows else self._columns
+                listed = self.rows if variable in rows else self.columns
                 places[variable] = len(listed)
                 listed.append(variable)
+                lowers, uppers = self.row_ends if variable in rows else self.column_ends
+                lowers.append(-inf)
+                uppers.append(inf)
             forms = [rows[variable] for variable in added if variable in rows]
             count, starts, indexes, factors = len(added) - len(forms), [], list[int](), list[float]()
             for form in forms:
@@ -72,7 +80,7 @@ class Highs:
                 len(forms), [-inf] * len(forms), [inf] * len(forms), len(indexes), starts, indexes, factors
             )
         if cost is not self._cost:
-            costs = [approximate(cost[column]) if column in cost else 0.0 for column in self._columns]
+            costs = [approximate(cost[column]) if column in cost else 0.0 for column in self.columns]
             highs.changeColsCost(len(costs), list(range(len(costs))), costs)
         changed: set[int] = set()
         for new, old in ((box.lower, self._box.lower), (box.upper, self._box.upper)):
@@ -80,20 +88,15 @@ class Highs:
         for variable in sorted(changed):
             low = approximate(box.lower[variable]) if variable in box.lower else -inf
             high = approximate(box.upper[variable]) if variable in box.upper else inf
-            (highs.changeRowBounds if variable in rows else highs.changeColBounds)(
-                places[variable], low, high
-            )
+            place, ends = places[variable], self.row_ends if variable in rows else self.column_ends
+            if (low, high) != (ends[0][place], ends[1][place]):
+                ends[0][place], ends[1][place] = low, high
+                (highs.changeRowBounds if variable in rows else highs.changeColBounds)(place, low, high)
         self._cost, self._box = cost, Box(box)
 
     def relax(self, cost: Vector, box: Box) -> float | None:
         """The least cost if integers may be fractions: infinite if infeasible, and None if there is none."""
         self._load(cost, box)
-        self._set(
-            presolve="off",
-            simplex_iteration_limit=_SLICE,
-            primal_feasibility_tolerance=1e-9,
-            dual_feasibility_tolerance=1e-9,
-        )
         self._monitor.counts["HiGHS calls"] += 1
         statuses = self._library.HighsModelStatus
         for _ in range(_MOST_SLICES):
@@ -106,23 +109,21 @@ class Highs:
         return inf if status == statuses.kInfeasible else None
 
     def values(self) -> dict[int, float]:
-        return dict(zip(self._columns, self._highs.getSolution().col_value, strict=True))
+        return dict(zip(self.columns, self._highs.getSolution().col_value, strict=True))
 
-    def duals(self, is_infeasible: bool) -> Vector:
+    def duals(self, is_infeasible: bool) -> list[float]:
         """Multiples of the rows that should prove the last result of `relax`."""
-        duals = self._highs.getDualRay()[2].tolist() if is_infeasible else self._highs.getSolution().row_dual
-        box = self._box
-        return {
-            row: fmpq(*dual.as_integer_ratio())
-            for row, dual in zip(self._rows, duals, strict=False)
-            if dual and isfinite(dual) and row in (box.lower if dual > 0 else box.upper)
-        }
+        return self._highs.getDualRay()[2].tolist() if is_infeasible else self._highs.getSolution().row_dual
+
+    def ray(self) -> Vector:
+        pairs = zip(self.rows, self.duals(True), strict=False)
+        return {row: fmpq(*dual.as_integer_ratio()) for row, dual in pairs if dual and isfinite(dual)}
 
     def basis(self) -> tuple[set[int], set[int]]:
         """The basic variables, and those at their upper bounds."""
         basis, kinds = self._highs.getBasis(), self._library.HighsBasisStatus
         statuses = list(
-            zip(self._columns + self._rows, map(int, basis.col_status + basis.row_status), strict=False)
+            zip(self.columns + self.rows, map(int, basis.col_status + basis.row_status), strict=False)
         )
         basic, upper = int(kinds.kBasic), int(kinds.kUpper)
         return {one for one, kind in statuses if kind == basic}, {
@@ -130,10 +131,10 @@ class Highs:
         }
 
     def search(self, cost: Vector, constant: Number, box: Box) -> Proposal:
-        """Search among whole numbers. After this the copy is no use for `relax`."""
+        """Search among whole numbers."""
         highs = self._highs
         self._load(cost, box)
-        places = [self._places[column] for column in self._programme.integers]
+        places = [self.places[column] for column in self._programme.integers]
         highs.changeColsIntegrality(
             len(places), places, [int(self._library.HighsVarType.kInteger)] * len(places)
         )

@@ -154,19 +154,8 @@ class Box:
         if reason is not None or (variable, is_upper) in self.reasons:
             self.reasons[variable, is_upper] = reason
 
-    def least(self, form: Vector) -> Number | None:
-        """The least value of a form in the box; None if there is none."""
-        total, lower, upper = ZERO, self.lower, self.upper
-        for variable, factor in form.items():
-            bound = (lower if factor > ZERO else upper).get(variable)
-            if bound is None:
-                return None
-            if bound:
-                total += bound * factor
-        return total
-
     def blame(self, form: Vector) -> set[int]:
-        """The reasons for `least`, or for the box being empty."""
+        """The reasons for a form's least value in the box, or for the box being empty."""
         if self.crossed is None:
             sides = [(variable, factor < ZERO) for variable, factor in form.items()]
         else:

@@ -37,7 +37,7 @@ class Relaxation:
     def confirm(self, cost: Vector, box: Box, estimate: float | None) -> Vertex:
         """Solve exactly what HiGHS has just solved."""
         # HiGHS's ray is a row of its tableau, so one basic variable stands out in it.
-        ray = self.programme.reduced({}, self.highs.duals(True)) if estimate == inf else {}
+        ray = self.programme.reduced({}, self.highs.ray()) if estimate == inf else {}
         basic, at_upper = self.highs.basis()
         self.simplex.start_from(basic, at_upper)
         suspect = max(sorted(basic & ray.keys()), key=lambda variable: abs(ray[variable]), default=None)
