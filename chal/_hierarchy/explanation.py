@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from chal._base.errors import PrologError, Undecided
@@ -11,9 +11,9 @@ from chal._hierarchy.conflicts import ConflictFinder
 from chal._hierarchy.selection import Selection
 from chal._model.constraints import Constraint, Imposed, Model, Wish
 from chal._model.expressions import equation, read, read_relation
-from chal._model.formula import Formula, all_of, atomics
-from chal._model.solutions import Clash, RequiredEntry
-from chal._model.unknowns import Sort, Unknown
+from chal._model.formula import Atomic, Formula, all_of, atomics
+from chal._model.solutions import Clash, Move, RequiredEntry
+from chal._model.unknowns import REAL, Sort, Unknown
 
 
 class Explainer:
@@ -40,12 +40,20 @@ class Explainer:
             return Clash([], [], "undecided")
         return None if members is None else Clash([], self._cited(members))
 
-    def dropped(self, kept: Collection[Wish], selections: Sequence[Selection]) -> dict[int, Clash]:
-        """A clash for each dropped wish that has one, which uses the strongest levels that suffice."""
+    def dropped(
+        self, kept: Collection[Wish], selections: Sequence[Selection], only: Collection[int] | None = None
+    ) -> dict[int, Clash]:
+        """By place, a clash for each dropped wish that has one, which uses the strongest levels that suffice.
+
+        Asking about `only` some wishes also gives the least moves of their clashes' constants.
+        """
         wishes = self._model.wishes
-        weakest = max((wish.level for wish in wishes if wish not in kept), default=None)
-        if weakest is None:
+        asked = [
+            place for place in (range(len(wishes)) if only is None else only) if wishes[place] not in kept
+        ]
+        if not asked:
             return {}
+        weakest = max(wishes[place].level for place in asked)
         pins = {
             owner: formula
             for selection in selections
@@ -53,24 +61,33 @@ class Explainer:
             for owner, formula in selection.bounds
         }
         formulas = [pins.get(wish, wish.formula) if wish.quantity else self._formula(wish) for wish in wishes]
-        if self._finder is None or not self._finder.knows(formulas):
-            self._finder = ConflictFinder(self._required(formulas), self._monitor, formulas)
+        stated = list(zip(wishes, formulas, strict=True))
+        if self._finder is None or not self._finder.knows(stated):
+            self._finder = ConflictFinder(self._required(formulas), self._monitor, stated)
         finder = self._finder
         places = {formulas[place]: place for place, wish in enumerate(wishes) if wish in kept}
-        dropped = {place: formulas[place] for place, wish in enumerate(wishes) if wish not in kept}
-        findings = finder.against(
-            dropped.values(), {one: wishes[place].level for one, place in places.items()}
-        )
+        levels = {formula: wishes[place].level for formula, place in places.items()}
+        findings = finder.against((formulas[place] for place in asked), levels)
 
-        def clash(members: list[Formula]) -> Clash:
+        def clash(place: int, members: list[Formula]) -> Clash:
             soft = sorted(places[member] for member in members if member not in finder.owners)
-            return Clash(soft, self._cited(finder.constraints_of(members)))
+            moves = {} if only is None else self._moves([formulas[place], *members])
+            by_owner = {finder.owners[member]: moves[member] for member in moves if member in finder.owners}
+            by_place = {at: moves[formulas[at]] for at in (place, *soft) if formulas[at] in moves}
+            return Clash(soft, self._cited(finder.constraints_of(members), by_owner), "", by_place)
 
         return {
-            place: Clash([], [], finding) if isinstance(finding, str) else clash(finding)
-            for place, formula in dropped.items()
-            if (finding := findings[formula]) is not None
+            place: Clash([], [], finding) if isinstance(finding, str) else clash(place, finding)
+            for place in asked
+            if (finding := findings[formulas[place]]) is not None
         }
+
+    def _moves(self, conflict: Sequence[Formula]) -> dict[Formula, Move]:
+        if not any(isinstance(member, Atomic) and member.sort is REAL for member in conflict):
+            return {}
+        from chal._hierarchy.moves import least_moves
+
+        return least_moves(conflict, self._monitor)
 
     def _formula(self, constraint: Constraint) -> Formula:
         if constraint.expression is None or constraint.expression[0] == "=":
@@ -98,5 +115,9 @@ class Explainer:
             formulas[binding] = all_of(equations)
         return list(formulas.items())
 
-    def _cited(self, constraints: Iterable[Constraint]) -> list[RequiredEntry]:
-        return [RequiredEntry(self._model.show(one), one.source, one.name) for one in constraints]
+    def _cited(
+        self, constraints: Iterable[Constraint], moves: Mapping[Constraint, Move] = {}
+    ) -> list[RequiredEntry]:
+        return [
+            RequiredEntry(self._model.show(one), one.source, one.name, moves.get(one)) for one in constraints
+        ]

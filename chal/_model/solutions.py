@@ -41,10 +41,18 @@ class SoftEntry(NamedTuple):
     name: Term = None
 
 
+class Move(NamedTuple):
+    """How far a relation's constant must move to dissolve a clash. If that is not `enough`, any more is."""
+
+    distance: Rational
+    enough: bool
+
+
 class RequiredEntry(NamedTuple):
     constraint: Term
     where: Position | None
     name: Term = None
+    move: Move | None = None
 
 
 class Clash(NamedTuple):
@@ -53,6 +61,7 @@ class Clash(NamedTuple):
     soft: list[int]  # indexes into the list of soft entries
     required: list[RequiredEntry]
     missing: str = ""  # "timeout" or "undecided" if the search was given up; the lists are then empty
+    moves: Mapping[int, Move] = {}  # of the soft entries, the dropped one too, if they were asked for
 
 
 class Change(NamedTuple):

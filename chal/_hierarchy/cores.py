@@ -1,0 +1,160 @@
+"""Says which constraints of one component cannot hold together, and shrinks such a core."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
+
+from chal._backends.contract import GrowingSolver, Problem
+from chal._backends.table import open_solver
+from chal._base.errors import Undecided, undecided
+from chal._base.monitor import Monitor
+from chal._hierarchy.stores.checker import Prefix
+from chal._hierarchy.stores.oracle import Oracle
+from chal._model.components import reachable
+from chal._model.conflicts import minimal_conflict
+from chal._model.formula import Atomic, Formula, atomics, conjuncts, unknowns_of
+from chal._model.unknowns import Unknown
+from chal._theories.stores import needs_search
+
+_SETS_REMEMBERED = 500
+_MOST_FOR_THE_STORES = 40  # constraints that relate unknowns; of more, a back end finds cores sooner
+
+
+def is_bound(formula: Formula) -> bool:
+    """Whether it only confines unknowns one by one, as `Xs ins 1..9` does, and so relates none."""
+    return all(isinstance(part, Atomic) and len(part.unknowns) <= 1 for part in conjuncts(formula))
+
+
+class CoreFinder:
+    def __init__(self, required: list[Formula], formulas: list[Formula], monitor: Monitor) -> None:
+        self.required = required
+        self.conflicts: dict[Formula, list[list[Formula]]] = {}  # those found so far, by member
+        self._formulas = formulas
+        self._monitor = monitor
+        self._consistent: deque[int] = deque(maxlen=_SETS_REMEMBERED)  # masks of sets that can hold
+        self._irreducible: list[set[Formula]] = []  # the cores of which a back end said that
+
+    @cached_property
+    def _oracle(self) -> Oracle:
+        return Oracle((), self._monitor)
+
+    @cached_property
+    def _bounds(self) -> set[Formula]:
+        return set(filter(is_bound, self._formulas))
+
+    @cached_property
+    def _unknowns(self) -> dict[Formula, list[Unknown]]:
+        return {formula: unknowns_of(formula) for formula in self._formulas}
+
+    @cached_property
+    def _propagates(self) -> bool:
+        return any(needs_search(atomic.sort) for formula in self._formulas for atomic in atomics(formula))
+
+    def around(self, wish: Formula, members: Iterable[Formula]) -> list[Formula]:
+        """The members that are connected to the wish, nearest first."""
+        users: dict[Unknown, list[Formula]] = {}
+        for member in members:
+            for unknown in self._unknowns[member]:
+                users.setdefault(unknown, []).append(member)
+
+        def neighbours(member: Formula) -> list[Formula]:
+            links = self._unknowns[member] if member is wish or member not in self._bounds else ()
+            return [user for unknown in links for user in users.pop(unknown, ())]
+
+        return reachable([wish], neighbours)[1:]
+
+    def minimal(self, members: list[Formula], wish: Formula | None = None) -> list[Formula]:
+        """Members that conflict with the wish, the earlier preferred.
+
+        Bounds are left out last, since it is they that keep the other questions finite and quick. A conflict
+        that shows without a search is first shrunk without one.
+        """
+        fixed = [] if wish is None else [wish]
+        for core in (self._propagated, self.core):
+            if core == self.core or core([*fixed, *members]) is not None:
+                for are_bounds in (False, True):
+                    rest = [one for one in members if (one in self._bounds) != are_bounds]
+                    candidates = [one for one in members if (one in self._bounds) == are_bounds]
+                    found = minimal_conflict(candidates, partial(_beside, core, [*fixed, *rest], are_bounds))
+                    members = [*rest, *found] if wish is None else self.around(wish, [*rest, *found])
+        return members
+
+    def _propagated(self, members: Sequence[Formula]) -> Collection[Formula] | None:
+        """A core, if one shows without a search. Propagation counts: it sees that 17 talks miss 16 places."""
+        if not self._propagates:
+            return None
+        oracle, prefix = self._oracle, self._oracle.base()
+        for member in sorted(members, key=lambda member: member not in self._bounds):
+            if isinstance(prefix, Prefix):
+                prefix = oracle.checker.extend(prefix, oracle.guarded(member))
+        return (
+            None
+            if isinstance(prefix, Prefix)
+            else [one for one in members if oracle.guarded(one).bit & prefix]
+        )
+
+    def core(self, members: Sequence[Formula]) -> Collection[Formula] | None:
+        """Some of the members that cannot hold together, or None if all can."""
+        if any(core > set(members) for core in self._irreducible):
+            return None
+        if (core := self._propagated(members)) is not None:
+            return core
+        if sum(member not in self._bounds for member in members) > _MOST_FOR_THE_STORES:
+            with suppress(Undecided):
+                return self._from_back_end(members)
+        if self._propagates:
+            members = sorted(members, key=lambda member: member not in self._bounds)
+        guards = list(map(self._oracle.guarded, members))
+        mask = sum({guarded.bit for guarded in guards})
+        if any(not mask & ~known for known in self._consistent):
+            return None
+        found = self._oracle.case(guards)
+        if isinstance(found, Prefix):
+            self._consistent.appendleft(found.mask)
+            return None
+        return [member for member, guarded in zip(members, guards, strict=True) if guarded.bit & found]
+
+    @cached_property
+    def _back_end(self) -> tuple[GrowingSolver, list[Formula], dict[Formula, int]] | None:
+        """A solver that always has the integers' bounds; those; and its number for each other formula."""
+        bounds = [formula for formula in self.required if formula in self._bounds and self._propagates]
+        always = set(bounds)
+        others = [formula for formula in self._formulas if formula not in always]
+        with suppress(Undecided):
+            solver = open_solver(Problem(bounds, others), self._monitor)
+            if solver.search().next().status != "infeasible":
+                return solver, bounds, {formula: number for number, formula in enumerate(others)}
+        return None
+
+    def _from_back_end(self, members: Sequence[Formula]) -> Collection[Formula] | None:
+        if self._back_end is not None:
+            solver, bounds, numbers = self._back_end
+            result = solver.search((), [numbers[member] for member in members if member in numbers]).next()
+            if result.status != "infeasible":
+                return None
+            core = [member for member in members if numbers.get(member) in result.core]
+            if result.is_irreducible:
+                self._irreducible.append(set(core))
+            used = {unknown for member in core for unknown in self._unknowns[member]}
+            core += (bound for bound in bounds if not used.isdisjoint(self._unknowns[bound]))
+            if set(members).issuperset(core):
+                return core
+        raise undecided("no back end gives a core of these constraints")
+
+
+def _beside(
+    core: Callable[[list[Formula]], Collection[Formula] | None],
+    fixed: list[Formula],
+    are_bounds: bool,
+    members: list[Formula],
+) -> Collection[Formula] | None:
+    """A bound stays in a conflict if the question cannot be decided without it."""
+    try:
+        return core([*fixed, *members])
+    except Undecided:
+        if are_bounds:
+            return None
+        raise
