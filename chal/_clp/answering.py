@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 def _merged(
     posted: Sequence[Sequence[Posted]], verdicts: Sequence[Verdict]
-) -> tuple[list[SoftEntry], Callable[[], dict[int, Clash]]]:
+) -> tuple[list[SoftEntry], Explain]:
     """The verdicts of all the hierarchies that were solved on the way to an answer, in posting order."""
     orders = [[call.order for call in calls] for calls in posted]
     pairs = list(zip(orders, verdicts, strict=True))
@@ -40,12 +40,15 @@ def _merged(
     places = {order: place for place, order in enumerate(sorted(entries))}
 
     @cache
-    def explain() -> dict[int, Clash]:
-        return {
-            places[own[index]]: clash._replace(soft=[places[own[at]] for at in clash.soft])
-            for own, verdict in pairs
-            for index, clash in verdict.explain().items()
-        }
+    def explain(only: tuple[int, ...] | None = None) -> dict[int, Clash]:
+        clashes = {}
+        for own, verdict in pairs:
+            overall = [places[order] for order in own]
+            asked = None if only is None else tuple(at for at, place in enumerate(overall) if place in only)
+            for index, clash in verdict.explain(asked).items():
+                moves = {overall[at]: move for at, move in clash.moves.items()}
+                clashes[overall[index]] = clash._replace(soft=[overall[at] for at in clash.soft], moves=moves)
+        return clashes
 
     return [entries[order] for order in places], explain
 

@@ -19,7 +19,7 @@ from chal._theories.stores import Stores
 
 class Verdict(NamedTuple):
     soft: list[SoftEntry]
-    explain: Callable[[], dict[int, Clash]]
+    explain: Explain
 
 
 class KeptSet:

@@ -17,7 +17,8 @@ from chal._model.solutions import Move
 
 def least_moves(conflict: Sequence[Formula], monitor: Monitor) -> dict[Formula, Move]:
     """For each linear real equation and inequality of a minimal conflict."""
-    oracle, moves = Oracle((), monitor), {}
+    oracle = Oracle((), monitor)
+    moves: dict[Formula, Move] = {}
     for member in conflict:
         if isinstance(member, Relation) and member.linear and member.operator != UNEQUAL:
             parts = Parts()

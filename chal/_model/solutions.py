@@ -72,6 +72,11 @@ class Change(NamedTuple):
     gained: list[int]
 
 
+class Explain(Protocol):
+    def __call__(self, only: tuple[int, ...] | None = None, /) -> dict[int, Clash]:
+        """The clashes of the dropped wishes, or of `only` some of them and then with the least moves."""
+
+
 class Solution(NamedTuple):
     bindings: dict[str, Term]  # bound query variables in query order, then determined unknowns by name
     constraints: list[Term]  # each reads back as a goal
@@ -84,10 +89,11 @@ class Solution(NamedTuple):
     last: bool  # whether it is known that no answer follows
     # By index into `soft`, for dropped wishes. It does its work when called, which may be at any later
     # time. Under a metric comparator a wish that fails in only part of the answer has no clash.
-    explain: Callable[[], dict[int, Clash]]
+    explain: Explain
     bound: Mapping[int, Cost] = {}  # unless optimal: no answer does better, up to the first open level
     is_weighed: bool = True  # whether the cost says more than the counts of kept wishes do
     unknowns: Mapping[str, Term] = {}  # the term of each named unknown that it shows, by its text
     # If asked for: the infimum and supremum of each open number, with None where there is no bound.
     ranges: Mapping[str, tuple[Term, Term]] | None = None
     change: Change | None = None  # if the question was to stay near a plan
+    asked: tuple[int, ...] | None = None  # the soft entries that someone has asked why about, if not all

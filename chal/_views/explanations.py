@@ -17,6 +17,8 @@ _GIVEN_UP = {
     "undecided": "a solver gave up",
     "interrupted": "the search was stopped",
 }
+_FEW_ALIKE = 3
+_NAMES_ON_A_LINE = 8
 _LONG_LIST = 6
 _LONG_DOMAIN = 12
 VARYING = "by an amount that varies within the answer"
@@ -76,12 +78,19 @@ def doubt(solution: Solution, notation: Notation) -> str:
     return note
 
 
+
+
+
+
+
+
+
+
 def reasons(solution: Solution, clashes: Clashes, notation: Notation) -> list[Reason]:
-    """One for each dropped wish, strongest first."""
-    dropped = [(index, entry) for index, entry in enumerate(solution.soft) if not entry.kept]
+    """One for each dropped wish that was asked about, strongest first."""
     found = []
-    for index, entry in sorted(dropped, key=lambda pair: pair[1].level):
-        clash = clashes.get(index)
+    for index in sorted(_dropped(solution), key=lambda index: solution.soft[index].level):
+        entry, clash = solution.soft[index], clashes.get(index)
         blamed = [] if clash is None else culprits(clash, solution.soft, notation)
         is_measured = entry.error is not None or entry.varies
         verdicts = []
@@ -97,21 +106,57 @@ def reasons(solution: Solution, clashes: Clashes, notation: Notation) -> list[Re
         else:
             verdicts.append("clashes with" if blamed else "can never hold")
         verb = "does not always keep" if entry.varies else "drops"
-        found.append(Reason(verb, _cited(entry, "", notation), " and ".join(verdicts), blamed))
+        cited = _cited(entry, _rank(entry, notation), clash and clash.moves.get(index), notation)
+        found.append(Reason(verb, cited, " and ".join(verdicts), blamed))
     return found
+
+
+def _dropped(solution: Solution) -> list[int]:
+    asked = range(len(solution.soft)) if solution.asked is None else solution.asked
+    return [index for index in asked if not solution.soft[index].kept]
 
 
 def unexplained(solution: Solution) -> Clashes:
     """What stands for the clashes when the search for them was interrupted."""
-    return {at: Clash([], [], "interrupted") for at, entry in enumerate(solution.soft) if not entry.kept}
+    return {index: Clash([], [], "interrupted") for index in _dropped(solution)}
 
 
 def culprits(clash: Clash, soft: Sequence[SoftEntry], notation: Notation) -> list[Cited]:
-    required = [
-        Cited(notation.constraint(_abridged(entry.constraint)), _role(entry), entry.where)
-        for entry in clash.required
-    ]
-    return required + [_cited(soft[index], "kept at ", notation) for index in clash.soft]
+    """Each rule once. Many of one family, or many unnamed constraints that one goal posted, share a line."""
+    members: list[tuple[RequiredEntry | SoftEntry, str, Move | None]]
+    members = [(entry, _role(entry), entry.move) for entry in clash.required]
+    members += ((soft[at], "kept at " + _rank(soft[at], notation), clash.moves.get(at)) for at in clash.soft)
+    lines: dict[object, list[tuple[Any, Cited]]] = {}
+    for entry, role, move in members:
+        place = entry.where and (str(entry.where), entry.where.column)
+        family = entry.name[0] if type(entry.name) is tuple else entry.name
+        key = id(entry) if move or not (family or place) else (role.partition(",")[0], family or place)
+        lines.setdefault(key, []).append((entry, _cited(entry, role, move, notation)))
+    found = []
+    for alike in lines.values():
+        distinct = list({cited.text: cited for _, cited in reversed(alike)}.values())[::-1]
+        if len(distinct) <= _FEW_ALIKE:
+            found += distinct
+            continue
+        listed = distinct[: 1 if alike[0][0].name is None else _NAMES_ON_A_LINE]
+        rest = f" and {len(distinct) - len(listed):,} more like it" * (len(distinct) > len(listed))
+        text = ", ".join(cited.text for cited in listed) + rest
+        found.append(Cited(text, listed[0].role.partition(",")[0], listed[0].where))
+    return found
+
+
+def _cited(entry: RequiredEntry | SoftEntry, role: str, move: Move | None, notation: Notation) -> Cited:
+    """A rule goes by its name, with its constraint only if there is something to say of that."""
+    text = notation.wish(entry) if isinstance(entry, SoftEntry) else notation.constraint(_abridged(entry.constraint))
+    if entry.name is not None:
+        text = notation.constraint(entry.name) + f": {text}" * bool(move)
+    if move:
+        role += f", clears if its constant moves by {'more than ' * (not move.enough)}{notation.value(move.distance)}"
+    return Cited(text, role, entry.where)
+
+
+def _rank(entry: SoftEntry, notation: Notation) -> str:
+    return notation.level(entry.level) + f", weight {notation.value(entry.weight)}" * (entry.weight != 1)
 
 
 def explanation(solution: Solution, clashes: Clashes, notation: Notation) -> list[str]:
@@ -119,6 +164,8 @@ def explanation(solution: Solution, clashes: Clashes, notation: Notation) -> lis
     for reason in reasons(solution, clashes, notation):
         lines += [f"{reason.verb} {reason.wish}", f"  which {reason.verdict}"]
         lines += [f"    {culprit}" for culprit in reason.culprits]
+    if solution.asked is not None and not lines:
+        lines.append("keeps every wish that was asked about, so there is nothing to explain")
     return lines
 
 
@@ -152,6 +199,3 @@ def _role(entry: RequiredEntry) -> str:
     return "its value by then" if entry.where is None and entry.constraint[0] == "=" else "required"
 
 
-def _cited(entry: SoftEntry, prefix: str, notation: Notation) -> Cited:
-    weight = "" if entry.weight == 1 else f", weight {notation.value(entry.weight)}"
-    return Cited(notation.wish(entry), prefix + notation.level(entry.level) + weight, entry.where)
