@@ -37,6 +37,7 @@ How to solve it:
 
 What to show:
   --explain               say why each wish was dropped, or why a query failed
+  --why NAME              the same for these wishes alone; may be repeated
   --pick                  give each answer as one point of it
   --json                  write JSON Lines
   --basis                 print Boolean answers as reduced Groebner bases
@@ -67,6 +68,7 @@ class Arguments(NamedTuple):
     workers: int | None = None
     pick: bool = False
     explain: bool = False
+    why: Sequence[str] = ()
     json: bool = False
     basis: bool = False
     roots: bool = False
@@ -96,6 +98,7 @@ def parse(words: Sequence[str]) -> Arguments:
         parser.add_argument("--gap", type=_percentage),
         parser.add_argument("--workers", type=_count),
         parser.add_argument("--example", nargs="?", const=""),
+        parser.add_argument("--why", action="append", default=[]),
         parser.add_argument("--report"),
         parser.add_argument("--search-tree"),
     ]
@@ -109,6 +112,7 @@ def parse(words: Sequence[str]) -> Arguments:
         if word.startswith("-"):
             names = [name for option in options for name in option.option_strings]
             raise CommandError(f"there is no option {word}. {did_you_mean(word, names)}See chal --help.")
+    found.explain |= bool(found.why)
     return Arguments(files=[*files, *words[end + 1 :]], program_words=program_words, **vars(found))
 
 

@@ -36,7 +36,7 @@ _COMMANDS = {
     "list": ("", "show what stands, with numbers"),
     "save": ("FILE", "write what stands as a program"),
     "solve": ("", "show the best answers of what stands"),
-    "why": ("", "explain the last answer, as why. does"),
+    "why": ("[NAME]", "explain the last answer as why. does, or just these wishes"),
     "help": ("", "show this"),
 }
 _BANNER = "CHAL. End a query with a full stop. Try help. or :help, and leave with halt. or Ctrl-D."
@@ -137,7 +137,7 @@ class _Repl:
             case "solve":
                 return self._ask(self._all_what_ifs())
             case "why":
-                return self._why()
+                return self._why(" ".join(words).removesuffix("."))
             case "remove":
                 self._remove(words)
             case "clear":
@@ -246,7 +246,7 @@ class _Repl:
         output.write("".join([*clauses, "\n", query]))
         self._say([f"saved {name}"])
 
-    def _why(self) -> int:
+    def _why(self, name: str = "") -> int:
         workspace, trial = self._workspace, self._workspace.latest
         if trial is None:
             self._say(["there is no answer or failure to explain yet"])
@@ -254,7 +254,8 @@ class _Repl:
         trial.monitor.deadline = workspace.new_monitor().deadline
         with workspace.working(trial.monitor, "explaining"):
             if trial.solution is not None:
-                lines = explanation(trial.solution, trial.solution.explain(), trial.notation)
+                solution = workspace.asking_why(trial.solution, [name] if name else [])
+                lines = explanation(solution, solution.explain(), trial.notation)
                 lines = lines or ["the last answer dropped no wish"]
             elif trial.status != status.NO_ANSWER:
                 lines = ["the last query was stopped before it had an answer"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from fractions import Fraction
 from time import monotonic, process_time
@@ -21,7 +21,7 @@ from chal._cli.trial import Trial
 from chal._cli.watchdog import Watchdog
 from chal._clp.run import Options, Run
 from chal._hierarchy.questions import Question
-from chal._model.solutions import Status
+from chal._model.solutions import Solution, Status
 from chal._prolog.builtins.halt_hooks import HaltHooks
 from chal._prolog.builtins.io.streams import Streams
 from chal._prolog.loading import new_runtime
@@ -179,6 +179,7 @@ class Workspace:
 
     def _show_answers(self, trial: Trial, stream: Stream, wants_more: Callable[[], bool] | None) -> Status:
         for solution in trial.solutions(self.arguments.roots):
+            solution = self.asking_why(solution, self.arguments.why)
             clashes = unexplained(solution) if self.arguments.explain else None
             try:
                 clashes = solution.explain() if self.arguments.explain else None
@@ -200,6 +201,14 @@ class Workspace:
                     if not wants_more():
                         return "limit"
         return "complete"
+
+    def asking_why(self, solution: Solution, names: Sequence[str]) -> Solution:
+        if not names:
+            return solution
+        from chal._hierarchy.questions.names import read_pattern
+        from chal._hierarchy.questions.why import asking_why
+
+        return asking_why(solution, [read_pattern(name, self.runtime.operators) for name in names])
 
     def _show_answer(self, text: str, endings: Endings | None) -> None:
         """With `endings`, its mark and notes wait until it is known whether another answer follows."""

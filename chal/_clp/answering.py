@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import count, product
 from math import inf
@@ -22,7 +22,7 @@ from chal._clp.wishes.settings import Settings
 from chal._hierarchy.questions import Question
 from chal._model.expressions import fact
 from chal._model.formula import all_of
-from chal._model.solutions import Clash, Cost, SoftEntry, Solution, added_costs
+from chal._model.solutions import Clash, Cost, Explain, SoftEntry, Solution, added_costs
 from chal._model.unknowns import natural_key, replace_unknowns
 from chal._prolog.engine.machine import Machine
 

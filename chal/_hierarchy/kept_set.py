@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from chal._hierarchy.explanation import Explainer
 from chal._hierarchy.lazy import lazy_product
 from chal._hierarchy.selection import Case, Extent, Selection, Visible
 from chal._model.constraints import Model, Wish
-from chal._model.solutions import Clash, Cost, SoftEntry
+from chal._model.solutions import Cost, Explain, SoftEntry
 from chal._theories.stores import Stores
 
 

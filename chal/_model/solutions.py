@@ -6,8 +6,8 @@ Their terms are detached from any solver: dereferenced, with a Named for each va
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Literal, NamedTuple, Protocol
 
 from chal._base.source import Position
 from chal._base.terms import Rational, Term, rational

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from chal._base.source import Position
 from chal._base.terms import Named, Term, make_list, operands, split_list
-from chal._model.solutions import Clash, RequiredEntry, SoftEntry, Solution
+from chal._model.solutions import Clash, Move, RequiredEntry, SoftEntry, Solution
 from chal._views.notation import Notation, gap_text, is_objective, place
 from chal._views.outcome import Clashes
 
@@ -78,14 +78,6 @@ def doubt(solution: Solution, notation: Notation) -> str:
     return note
 
 
-
-
-
-
-
-
-
-
 def reasons(solution: Solution, clashes: Clashes, notation: Notation) -> list[Reason]:
     """One for each dropped wish that was asked about, strongest first."""
     found = []
@@ -147,11 +139,16 @@ def culprits(clash: Clash, soft: Sequence[SoftEntry], notation: Notation) -> lis
 
 def _cited(entry: RequiredEntry | SoftEntry, role: str, move: Move | None, notation: Notation) -> Cited:
     """A rule goes by its name, with its constraint only if there is something to say of that."""
-    text = notation.wish(entry) if isinstance(entry, SoftEntry) else notation.constraint(_abridged(entry.constraint))
+    text = (
+        notation.wish(entry)
+        if isinstance(entry, SoftEntry)
+        else notation.constraint(_abridged(entry.constraint))
+    )
     if entry.name is not None:
         text = notation.constraint(entry.name) + f": {text}" * bool(move)
     if move:
-        role += f", clears if its constant moves by {'more than ' * (not move.enough)}{notation.value(move.distance)}"
+        distance = "more than " * (not move.enough) + notation.value(move.distance)
+        role += f", clears if its constant moves by {distance}"
     return Cited(text, role, entry.where)
 
 
@@ -197,5 +194,3 @@ def _abridged(term: Term, depth: int = 3) -> Term:
 
 def _role(entry: RequiredEntry) -> str:
     return "its value by then" if entry.where is None and entry.constraint[0] == "=" else "required"
-
-

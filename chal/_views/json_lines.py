@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 
 from chal._base.terms import is_number
-from chal._model.solutions import Clash, RequiredEntry, SoftEntry, Solution, Status
+from chal._model.solutions import Clash, Move, RequiredEntry, SoftEntry, Solution, Status
 from chal._views.notation import Notation, certified_digits
 from chal._views.outcome import Clashes, Outcome
 
@@ -83,10 +83,18 @@ class JsonStream:
 
     def _conflict(self, clash: Clash) -> Record:
         required = [
-            {"constraint": self._notation.constraint(entry.constraint), **self._origin(entry)}
+            {
+                "constraint": self._notation.constraint(entry.constraint),
+                **self._origin(entry),
+                **self._move(entry.move),
+            }
             for entry in clash.required
         ]
-        return {"soft": clash.soft, "required": required}
+        moves = [{"soft": index, **self._move(move)} for index, move in clash.moves.items()]
+        return {"soft": clash.soft, "required": required, **({"moves": moves} if moves else {})}
+
+    def _move(self, move: Move | None) -> Record:
+        return {} if move is None else {"move": self._notation.value(move.distance), "attained": move.enough}
 
     def _origin(self, entry: SoftEntry | RequiredEntry) -> Record:
         source: Record = {"source": "<unknown>:0" if entry.where is None else str(entry.where)}
