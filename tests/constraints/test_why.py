@@ -16,7 +16,7 @@ TESTS = {"#<": int.__lt__, "#\\=": int.__ne__, "#=": int.__eq__}
 
 def why(goal, *names, flags=()):
     done = subprocess.run(
-        [sys.executable, "-m", "chal", "-g", goal, *flags, *(word for name in names for word in ("--why", name))],
+        [sys.executable, "-m", "chal", "-g", goal, *flags, *(f"--why={name}" for name in names)],
         capture_output=True, text=True, check=False,
     )  # fmt: skip
     return done.stdout + done.stderr
@@ -51,6 +51,23 @@ def test_no_rule_can_be_left_out_of_a_clash(seed):
         if any(entry.name is None for entry in clash.required):  # it has the domains, as `can_hold` does
             for left_out in names:
                 assert can_hold([*others, *(one for name in names - {left_out} for one in rules[name])])
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 14), reason="small integers have no identity")
+@pytest.mark.parametrize(
+    "goal",
+    [
+        "[X,Y] ins 0..2, named(a, X #= 1), nth1(1, [X], Z), named(b, Z #> Y), soft(Y #> 0, 0)",
+        "named(a, X #= 1), Y in 0..2, findall(X, true, [Z]), named(b, Y #< Z), soft(Y #> 1, 0)",
+        "named(a, {X = 1/2}), Z = X, named(b, {Y < Z}), soft(Y > 1, 0)",
+        "named(a, sat(X)), Z = X, named(b, sat(Y =:= ~Z)), soft(bool:Y, 0)",
+        "[X,Y] ins 0..1, named(a, X = 0), append([[X],[Y]], Zs), named(b, sum(Zs, #>, 0)), soft(Y #= 0, 0)",
+        "[X,Y] ins 0..1, named(a, X #= 0), named(b, Y #= 0), X #> Y",
+    ],
+)  # fmt: skip
+def test_a_clash_names_the_rule_that_gave_a_value(goal):
+    lines = why(goal, flags=["--explain"]).splitlines()
+    assert {"a", "b"} <= {line.split()[1].rstrip(":") for line in lines if "(required" in line}
 
 
 BUDGET = "named(cap, {X + 2*Y =< 10}), named(low, {Y > 1}), named(big, soft(X >= 12, 0)), soft(Y = 0, 1)"

@@ -278,6 +278,8 @@ class ConstraintState:
         for store in self.stores.by_sort.values():
             for unknown, value in store.take_determined():
                 fixed.append(unknown)
+                if self.rules.current:
+                    value = self.unknowns.traceable(fixed[-1], value)
                 trail.set_attribute(unknown, "value", value)
                 variable = deref(unknown.term)
                 if type(variable) is not Var:

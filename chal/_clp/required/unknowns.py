@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import marshal
+import struct
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any
 
 from chal._base.errors import PrologError, error, instantiation_error, type_error
@@ -58,6 +61,7 @@ class Unknowns:
         self.attached: list[LiveUnknown] = []  # those of variables, oldest first
         self.names_in_use: list[LiveUnknown] = []  # the named ones that have a sort
         self.declared: dict[str, tuple[Term, Var]] = {}  # by unknown/2: each name and variable, by its text
+        self.origins: dict[int, LiveUnknown] = {}  # by the id of its value: each that a named rule has fixed
         self.kept_any = False  # whether the last `close` kept an unknown in place of its value
 
     @property
@@ -122,6 +126,26 @@ class Unknowns:
             self._trail.append(self.names_in_use, unknown)
         self._trail.set_attribute(unknown, "sort", sort)
 
+    def traceable(self, unknown: LiveUnknown, value: Rational) -> Rational:
+        """The value as an object of its own, which tells its unknown wherever Prolog carries it.
+
+        Otherwise a later constraint would see a bare number, and a clash would leave out the rule behind it.
+        """
+        if not isinstance(value, int):
+            value = Fraction(value)
+        elif (copy := _unshared(value)) is not _unshared(value):
+            value = copy
+        else:
+            return value
+        self._trail.set_item(self.origins, id(value), unknown)
+        if type(unknown.term) is Var and type(unknown.term.ref) is type(value) and unknown.term.ref == value:
+            unknown.term.ref = value
+        return value
+
+    def has_traceable(self, term: Term) -> bool:
+        """Whether a number in the term may come from a named rule."""
+        return bool(self.origins) and self.close(term, None, keep_all) is not None and self.kept_any
+
     def close(self, term: Term, where: Position | None = None, keep: Keep | None = None) -> Term:
         """The term dereferenced throughout, with an unknown for each variable. It may be closed already.
 
@@ -137,12 +161,12 @@ class Unknowns:
 
     def _closed(self, term: Term, keep: Keep | None, room: int) -> Term:
         """Recursion is three times as fast as a loop, and most constraints are shallow."""
-        if type(term) is Var or type(term) is LiveUnknown:
+        if type(term) is Var or type(term) is LiveUnknown or id(term) in self.origins:
             term = self._leaf(term, keep)
         if type(term) is not tuple:
             return term
         if not room:
-            return rebuilt(term, (Var, LiveUnknown), lambda leaf: self._leaf(leaf, keep))
+            return rebuilt(term, (Var, LiveUnknown, int, Fraction), lambda leaf: self._leaf(leaf, keep))
         if len(term) == 3:
             return term[0], self._closed(term[1], keep, room - 1), self._closed(term[2], keep, room - 1)
         return term[0], *[self._closed(part, keep, room - 1) for part in term[1:]]
@@ -172,7 +196,19 @@ class Unknowns:
                 if unknown.value is not None:
                     return unknown.value
             term = term.ref
+        if keep is not None and (unknown := self.origins.get(id(term))) is not None and keep(unknown):
+            self.kept_any = True
+            return unknown
         return term
+
+
+def _unshared(number: int) -> int:
+    """CPython keeps one object for each small integer. Up to 3.13, marshal can make another."""
+    if abs(number) >= 1 << 15:
+        return number + 1 - 1
+    digits = struct.pack("<iH", 1 if number > 0 else -1, abs(number)) if number else bytes(4)
+    copy: int = marshal.loads(b"l" + digits)
+    return copy
 
 
 def thaw(term: Term) -> Term:

@@ -24,6 +24,9 @@ _new = tuple.__new__  # twice as quick as a NamedTuple's own constructor
 def post_difference(machine: Machine, name: str, left: Term, right: Term) -> bool | None:
     """Whether it holds, or None if it has another form. Both sides are dereferenced."""
     is_absolute = False
+    state = machine.extension(ConstraintState)
+    if state.unknowns.has_traceable((name, left, right)):
+        return None
     if type(right) is int:
         if is_absolute := type(left) is tuple and len(left) == 2 and left[0] == "abs":
             left = left[1]
@@ -40,7 +43,6 @@ def post_difference(machine: Machine, name: str, left: Term, right: Term) -> boo
     if first is None or second is None or first is second:
         return None
     member = _member(name, first, second, constant, is_absolute)
-    state = machine.extension(ConstraintState)
     state.log_read(goal, member, INTEGER)
     store: Any = state.stores.of(INTEGER)
     offsets = _forbidden(name, constant, is_absolute)

@@ -16,6 +16,7 @@ from chal._clp.required.log import FailedTest
 from chal._clp.required.state import ConstraintState
 from chal._model.integer.expressions import FUNCTIONS
 from chal._model.integer.reading.arithmetic import UNARY, not_an_expression
+from chal._model.unknowns import INTEGER
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, rewrite
 
@@ -68,6 +69,8 @@ def post_integral(machine: Machine, *goal: Term) -> bool:
 def _failed_test(machine: Machine, *goal: Term) -> bool:
     """Fail, but first keep the goal for explanations if no test has failed after so many constraints."""
     state = machine.extension(ConstraintState)
+    if state.unknowns.has_traceable(goal):
+        return state.post(goal, INTEGER)
     number = 1 if state.log is None else state.log[0].number + 1
     if state.longest_test is None or number > state.longest_test[0].number:
         entry = FailedTest(resolved(goal), machine.where, None)
@@ -100,10 +103,11 @@ def equal(machine: Machine, left: Term, right: Term) -> bool:
     if first is not None and second is not None:
         return first == second or _failed_test(machine, "#=", left, right)
     variable, value = (left, second) if first is None else (right, first)
-    if value is not None and type(variable) is Var and not variable.attrs:
+    is_rule = machine.extension(ConstraintState).rules.current  # then a clash must be able to blame it
+    if value is not None and type(variable) is Var and not variable.attrs and not is_rule:
         machine.bind(variable, value)
         return True
-    if type(left) is Var and type(right) is Var:
+    if type(left) is Var and type(right) is Var and not is_rule:
         is_integer = var_of(machine, left) is not None or var_of(machine, right) is not None
         return (is_integer or post(machine, "#=", left, right)) and machine.unify(left, right)
     holds = post_linear(machine, "#=", left, right)

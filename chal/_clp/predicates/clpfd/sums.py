@@ -25,9 +25,10 @@ class _OtherForm(Exception):
 
 
 class _LinearGoal:
-    __slots__ = ("coefficients", "constant", "is_general")
+    __slots__ = ("coefficients", "constant", "is_general", "state")
 
-    def __init__(self) -> None:
+    def __init__(self, machine: Machine) -> None:
+        self.state = machine.extension(ConstraintState)
         self.coefficients: dict[Any, int] = {}
         self.constant = 0
         self.is_general = True  # whether no unknown has given way to its value
@@ -48,7 +49,10 @@ class _LinearGoal:
             term = term.ref
         if type(term) is int:
             self.constant += factor * term
-            return term
+            if (origin := self.state.unknowns.origins.get(id(term))) is None or origin.sort is not INTEGER:
+                return term
+            self.is_general = False
+            return origin
         if type(term) is tuple and len(term) == 3 and room:
             name, left, right = term
             if name == "+" or name == "-":
@@ -58,31 +62,31 @@ class _LinearGoal:
                 return name, left, self.add(right, factor * left, room - 1)
         raise _OtherForm
 
-    def post(self, machine: Machine, goal: Term, relation: str) -> bool | None:
+    def post(self, goal: Term, relation: str) -> bool | None:
         coefficients = self.coefficients
         if 0 in coefficients.values():
             return None
         terms = tuple(zip(coefficients.values(), coefficients, strict=True))
         unknowns = tuple(coefficients)
         member = Member(_new(Sum, (terms, self.constant)), DIFFERENCES[relation], unknowns)
-        state = machine.extension(ConstraintState)
+        state = self.state
         state.log_read(goal, member, INTEGER, self.is_general)
         return state.absorbed(state.stores.of(INTEGER).add(member), unknowns)
 
 
 def post_linear(machine: Machine, relation: str, left: Term, right: Term) -> bool | None:
     """Whether the comparison holds, or None if it has another form."""
-    linear = _LinearGoal()
+    linear = _LinearGoal(machine)
     try:
         goal = relation, linear.add(left, 1), linear.add(right, -1)
     except _OtherForm:
         return None
-    return linear.post(machine, goal, relation)
+    return linear.post(goal, relation)
 
 
 def post_sum(machine: Machine, factors: Term, terms: Term, relation: Term, total: Term) -> bool | None:
     """The same for scalar_product/4, or for sum/3 if the factors are None."""
-    linear, items = _LinearGoal(), _items(terms)
+    linear, items = _LinearGoal(machine), _items(terms)
     weights = None if items is None else [1] * len(items) if factors is None else _items(factors)
     if items is None or weights is None or type(relation) is not str or relation not in DIFFERENCES:
         return None
@@ -95,7 +99,7 @@ def post_sum(machine: Machine, factors: Term, terms: Term, relation: Term, total
     except _OtherForm:
         return None
     goal = ("sum", *rest) if factors is None else ("scalar_product", make_list(weights), *rest)
-    return linear.post(machine, goal, relation)
+    return linear.post(goal, relation)
 
 
 def _items(cells: Term) -> list[Term] | None:
