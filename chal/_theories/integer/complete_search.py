@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import count
 
 from chal._backends.contract import Goal, Problem, Result
@@ -126,7 +127,7 @@ class CompleteSearch:
         except PrologError:  # an integer too large to work out; the last search raises it again if need be
             pass
         try:
-            return self._from_back_ends(component)
+            return self._from_back_ends(component, int_vars)
         except Undecided:
             if not all(var.is_finite for var in int_vars.values()):
                 return self._from_relaxation(component)
@@ -144,13 +145,20 @@ class CompleteSearch:
                     return None
         raise NeedsBackEnd
 
-    def _from_back_ends(self, component: Subgraph) -> Mapping[Unknown, int] | None:
-        """One unbounded variable would keep CP-SAT from a proof that does not need it, so try without."""
-        constraints, int_vars = self.described(component), self.compiler.int_vars
-        narrow = [part for part in constraints if all(int_vars[unknown].bits for unknown in part.unknowns)]
-        is_mixed = len(narrow) < len(constraints) and any(len(part.unknowns) > 1 for part in narrow)
-        if is_mixed and self._answer(narrow).status == "infeasible":
-            return None
+    def _from_back_ends(
+        self, component: Subgraph, int_vars: Mapping[Unknown, IntVar]
+    ) -> Mapping[Unknown, int] | None:
+        """One wide variable can keep CP-SAT from a problem, so the narrow constraints go first, alone."""
+        constraints, var_of = self.described(component), self.compiler.var
+        narrow = [part for part in constraints if all(var_of(unknown).bits for unknown in part.unknowns)]
+        if len(narrow) < len(constraints) and any(len(part.unknowns) > 1 for part in narrow):
+            if (result := self._answer(narrow)).status == "infeasible":
+                return None
+            with self.network.trail.tentatively(), suppress(NeedsBackEnd):
+                values = whole_values(result).items()
+                fits = all(self.network.attempt(var_of(unknown).fix, value) for unknown, value in values)
+                if fits and (found := self._searched(int_vars, WIDE_BUDGETS)):
+                    return found
         result = self._answer(constraints)
         return None if result.status == "infeasible" else whole_values(result)
 
