@@ -124,6 +124,8 @@ TABLE = (
     Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:impatient_solver"),
     Row("toulbar2", lambda features: features.has_cost_tables, "toulbar2.search:Toulbar2Solver"),
     Row("cp-sat", lambda features: features.is_over(INTEGER, BOOLEAN), "cpsat.search:CpSatSolver"),
+    # The integer store still has CP-SAT prove what it can without the unknowns that are too wide for it.
+    Row(STORES, lambda features: features.is_over(INTEGER) and len(features.problem.wishes) <= FEW_WISHES),
     Row("z3", lambda features: features.is_over(INTEGER), "z3.integers:Z3Solver"),
     Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:MaxSatSolver"),
     Row(STORES, lambda features: True),

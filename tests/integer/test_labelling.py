@@ -86,8 +86,9 @@ def test_wide_domains_without_a_solution(goal):
     assert not answers(f"[X, Y, Z] ins 0..1000000000, {goal}, label([X, Y, Z])")
 
 
-def test_an_unbounded_variable_does_not_spoil_a_proof():
-    [answer] = answers("pigeons(X, [_P|_]), _Far #> _P, soft(X #= 0, 0)")
+@pytest.mark.parametrize("top", ["sup", 10**9, 10**20])
+def test_a_wide_variable_does_not_spoil_a_proof(top):
+    [answer] = answers(f"X in 0..1, pigeons(X, [_P|_]), _Far in 0..{top}, _Far #> _P, soft(X #= 0, 0)")
     assert not answer.kept
 
 
