@@ -123,7 +123,7 @@ HAS_VALUE = "has_value"
 """The name of a step that is 1 where the next step's expression has a value, and 0 elsewhere."""
 
 
-class Steps:
+class LetBuilder:
     """Collects the steps of a Let while a term is read from its leaves up."""
 
     __slots__ = ("_steps",)
@@ -171,11 +171,11 @@ def as_constraint(formula: Formula) -> IntegerConstraint:
     if isinstance(formula, Atomic):
         assert isinstance(formula, IntegerConstraint)
         return formula
-    steps = Steps()
+    steps = LetBuilder()
     return steps.closed_constraint(unwind(_joined(formula, steps, 0)))
 
 
-def _joined(formula: AllOf | AnyOf, steps: Steps, depth: int) -> Recursion[IntegerConstraint]:
+def _joined(formula: AllOf | AnyOf, steps: LetBuilder, depth: int) -> Recursion[IntegerConstraint]:
     parts = []
     for part in formula.parts:
         parts.append(

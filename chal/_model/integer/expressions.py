@@ -116,7 +116,7 @@ class Let:
     """A deeply nested expression as shallow steps, so that code can recurse on any expression.
 
     A step defines a local unknown from the `unknowns` and the earlier steps. The last step gives the value.
-    Where a step's expression has no value, its unknown has an arbitrary one. `Steps` builds these.
+    Where a step's expression has no value, its unknown has an arbitrary one. `LetBuilder` builds these.
     """
 
     __slots__ = ("steps", "unknowns")

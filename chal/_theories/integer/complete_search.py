@@ -223,7 +223,7 @@ class CompleteSearch:
             return is_or_is_not(best, nearest_to_zero(best))
 
         def add_weight() -> None:
-            for var in self.network.culprit.blamed if self.network.culprit else ():
+            for var in self.network.culprit.weighted if self.network.culprit else ():
                 var.weight += 1
 
         search = DepthFirst(self.network, branching)

@@ -42,10 +42,10 @@ class IntVar:
     def __init__(self, network: Network, values: Intervals = EVERYTHING) -> None:
         self.network = network
         self.names: list[Unknown] = []  # the unknowns that it stands for, all equal
-        self.watchers: tuple[list[Propagator], ...] = ([], [], [])  # whom each event wakes
+        self.watchers: tuple[list[Propagator], ...] = ([], [], [])  # the propagators that each event wakes
         self.alone = (1, self)  # as a term of a sum, which its sums share to save memory
-        self.weight = 1  # grows with the failures that it has a part in
-        self.creeps = 0
+        self.weight = 1  # for choosing variables; grows with the failures of its constraints
+        self.creeps = 0  # how often it has shrunk while infinite
         self._hold(values)
 
     def _hold(self, values: Intervals) -> None:
@@ -184,7 +184,7 @@ def _restore(var: IntVar, low: int, high: int, bits: int, ranges: Intervals) -> 
 
 
 def remove_from_all(int_vars: Iterable[IntVar], value: int) -> None:
-    """Neighbours with the same domain share the work, the result and one entry on the trail."""
+    """Remove a value from many variables. Neighbours with the same domain share one entry on the trail."""
     for (low, bits, ranges), run in groupby(int_vars, attrgetter("low", "bits", "ranges")):
         first, *others = run
         high, network = first.high, first.network
@@ -212,17 +212,17 @@ def _set_all(int_vars: list[IntVar], low: int, high: int, bits: int, ranges: Int
 
 
 class Propagator:
-    """Removes values that are in no solution of one constraint, once given to `Network.post`.
+    """Removes values that are in no solution of one constraint. `Network.post` puts it to work.
 
     `propagate` must raise Wipeout if all its variables are fixed and the constraint does not hold. It runs
     again after its own changes. Whatever state it keeps goes on `network.trail`.
     """
 
-    __slots__ = ("blamed", "int_vars", "event", "idle", "network", "queue", "retired")
+    __slots__ = ("weighted", "int_vars", "event", "idle", "network", "queue", "retired")
     costly = False  # whether to wait until the cheap ones are done
     network: Network
     queue: deque[Propagator]
-    blamed: Sequence[IntVar]  # whose weight its failures raise
+    weighted: Sequence[IntVar]  # whose weight its failures raise
 
     def __init__(self, int_vars: Iterable[IntVar], event: int = DOMAIN) -> None:
         self.int_vars = tuple(int_vars)
@@ -271,7 +271,7 @@ class Network:
         self.stalled = False
         self.long_runs = 0  # a measure of heavy propagation: one for each 256 steps of a run
         self.runs = 0  # grows with each run, and with each other change that could give a variable a watcher
-        self.narrowed = False  # whether variables say more than the store's constraints do
+        self.narrowed = False  # whether a search has narrowed domains beyond what the constraints imply
         self.postponed: list[Propagator] = []  # idle ones that can prune, but neither fix a variable nor fail
         self._cheap: deque[Propagator] = deque()
         self._costly: deque[Propagator] = deque()
@@ -280,7 +280,7 @@ class Network:
 
     def post(self, propagator: Propagator, awake: bool = True) -> None:
         propagator.network = self
-        propagator.blamed = self.posting_for or propagator.int_vars
+        propagator.weighted = self.posting_for or propagator.int_vars
         propagator.queue = self._costly if propagator.costly else self._cheap
         if awake:
             propagator.queue.append(propagator)
@@ -294,9 +294,9 @@ class Network:
         self.entries.append((_unwatch, propagator))
 
     def post_sleeping(self, propagator: Propagator) -> None:
-        """Post a cheap one on two open variables, which has nothing to do until one is fixed."""
+        """A quicker `post` for a propagator on two open variables that waits until one is fixed."""
         propagator.network = self
-        propagator.blamed = left, right = propagator.int_vars
+        propagator.weighted = left, right = propagator.int_vars
         propagator.queue = self._cheap
         propagator.idle = True
         left.watchers[FIXED].append(propagator)
@@ -328,7 +328,7 @@ class Network:
         return self.absorb(narrow, *arguments)
 
     def absorb(self, post: Callable[..., object], *arguments: object) -> bool:
-        """Like `attempt`, for changes that follow from the constraints which the store has on record."""
+        """Like `attempt`, but `narrowed` stays: the changes follow from the constraints in the store."""
         if self.postponed:
             self.catch_up()
         self.runs += 1

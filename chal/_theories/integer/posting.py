@@ -52,7 +52,7 @@ class CustomConstraint(IntegerConstraint):
 class ConstraintCompiler:
     """Holds the variable of each unknown. Its methods may raise Wipeout, and leave propagators to be run.
 
-    Every helper variable is a total function of the unknowns' variables, so fixing those decides everything.
+    Invariant: every helper variable is a total function of the unknowns, so fixing those fixes it too.
     """
 
     def __init__(self, network: Network) -> None:
@@ -273,7 +273,7 @@ class ConstraintCompiler:
             self.trail.set_item(self._helpers, operation, result)
 
     def _guarded(self, var: IntVar, allowed: Intervals, conditions: list[Literal] | None) -> IntVar:
-        """A variable within `allowed`, which has 1 in it, that equals the given one wherever that is too."""
+        """A safe argument for a partial function: `var` where that is in `allowed`, and 1 elsewhere."""
         if conditions is None:
             var.restrict(allowed)
         if conditions is None or not sets.intersection(var.intervals(), sets.complement(allowed)):

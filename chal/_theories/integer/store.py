@@ -20,23 +20,22 @@ from chal._model.integer.constraints import (
     has_value,
 )
 from chal._model.integer.expressions import Operand, Sum
-from chal._model.integer.intervals import EVERYTHING, INF, SUP
+from chal._model.integer.intervals import INF
 from chal._model.integer.normal_form import normal_form
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Minimum, Projection
 from chal._theories.integer.complete_search import CompleteSearch, NeedsBackEnd, nearest_to_zero, whole_values
 from chal._theories.integer.constraint_graph import ConstraintGraph
+from chal._theories.integer.idle_posting import IdlePosting
 from chal._theories.integer.kernel import IntVar, Network
 from chal._theories.integer.posting import ZERO, ConstraintCompiler, CustomConstraint
-from chal._theories.integer.precedences import PrecedenceTrees
-from chal._theories.integer.propagators.binary import NotEqual, Precedes, difference
-from chal._theories.integer.propagators.linear import LONGEST, Linear
+from chal._theories.integer.propagators.binary import NotEqual, difference
 
 FAR = 1 << 64  # a fall beyond which an objective is suspected of having no minimum
 
 
 class IntegerStore:
-    """The contract's Store, and a base for searches of one's own.
+    """The theories' Store for integers. Labelling and the semirings also search in it.
 
     To add a new kind of constraint, subclass `posting.CustomConstraint` and `kernel.Propagator`. To search,
     give `network` to `search.DepthFirst`. `solvable` knows the constraints that came through `add` and the
@@ -52,7 +51,7 @@ class IntegerStore:
         self.complete = CompleteSearch(self.compiler, self.graph)
         # What labelling writes on a solution's node in the search tree. Set it through the trail.
         self.solution_value: Callable[[], Term] | None = None
-        self._trees = PrecedenceTrees(self.network)
+        self._idle = IdlePosting(self.compiler)
         self._reported = 0  # how many of the network's fixed variables `take_determined` has seen
         self._clash: Iterable[Unknown] = ()
         self._clash_reason = 0
@@ -67,11 +66,6 @@ class IntegerStore:
         if not expression.is_total and not self.add(has_value(expression)):
             return None
         return made[0] if self.network.absorb(lambda: made.append(self.compiler.var_of(expression))) else None
-
-    def truth(self, constraint: IntegerConstraint) -> IntVar | None:
-        """A variable that is 1 if the constraint holds and 0 if not; None if the store turns out to fail."""
-        made: list[IntVar] = []
-        return made[0] if self.network.absorb(lambda: made.append(self.compiler.truth(constraint))) else None
 
     def attempt(self, narrow: Callable[..., object], *arguments: object) -> bool:
         """Call a function that narrows variables or posts propagators, and propagate."""
@@ -88,11 +82,7 @@ class IntegerStore:
         self._clash = unknowns = constraint.unknowns
         self._clash_reason = reason
         self.graph.append(constraint, reason)
-        if type(constraint) is Member and self._adds_first_domain(constraint):
-            return True
-        if type(constraint) is Member and self._adds_idle_sum(constraint):
-            return True
-        if len(unknowns) == 2 and self._adds_link(normal_form(constraint)):
+        if type(constraint) is Member and self._idle.posts(constraint):
             return True
         if not self.network.absorb(self._post, constraint, unknowns):
             return False
@@ -107,62 +97,6 @@ class IntegerStore:
         self.graph.append(member, 0)
         self.network.post_sleeping(NotEqual(offsets, left, right))
         return True
-
-    def _adds_first_domain(self, member: Member) -> bool:
-        """If it only confines an unknown that has no variable yet, make the variable with those values."""
-        (terms, constant), values = member.expression, member.values
-        if constant or len(terms) != 1 or not values or values[0][0] == values[-1][1]:
-            return False
-        factor, unknown = terms[0]
-        if factor != 1 or not isinstance(unknown, Unknown) or unknown in self.compiler.int_vars:
-            return False
-        self.compiler.declare(unknown, values)
-        return True
-
-    def _adds_idle_sum(self, member: Member) -> bool:
-        """If it is a short linear constraint on narrow domains that prunes nothing yet, post it asleep."""
-        (terms, least), int_vars = member.expression, self.compiler.int_vars
-        if (
-            len(member.values) != 1
-            or len(terms) > LONGEST
-            or (len(terms) == 2 and terms[0][0] == -terms[1][0])
-        ):
-            return False
-        self.network.catch_up()
-        most, widest, weighted = least, 0, []
-        for factor, leaf in terms:
-            var = int_vars.get(leaf) if isinstance(leaf, Unknown) else None
-            if var is None or var.bits <= 1 or len(var.names) > 1:
-                return False
-            width = abs(factor) * (var.high - var.low)
-            bottom = factor * (var.low if factor > 0 else var.high)
-            least, most = least + bottom, most + bottom + width
-            if width > widest:
-                widest = width
-            weighted.append(var.alone if factor == 1 else (factor, var))
-        ((low, high),), constant = member.values, member.expression.constant
-        if low <= least and most <= high:
-            return True
-        if high < least + widest or low > most - widest or not terms:
-            return False
-        if low is not INF and high is not SUP and (len(terms) == 2 or abs(terms[0][0]) != 1):
-            return False  # more than bounds may follow
-        self.network.runs += 1
-        self.network.post(Linear(weighted, low - constant, high - constant), awake=False)
-        return True
-
-    def _adds_link(self, normal: IntegerConstraint) -> bool:
-        """If it is a precedence whose propagation can wait, post it."""
-        if type(normal) is not Member or len(normal.values) != 1 or len(normal.expression.terms) != 2:
-            return False
-        ((_, first), (factor, second)), (low, high) = normal.expression.terms, normal.values[0]
-        if factor != -1 or normal.expression.terms[0][0] != 1 or (low is INF) == (high is SUP):
-            return False
-        if not (isinstance(first, Unknown) and isinstance(second, Unknown)):
-            return False
-        int_vars, declare = self.compiler.int_vars, self.compiler.declare
-        left, right = (int_vars.get(unknown) or declare(unknown, EVERYTHING) for unknown in (first, second))
-        return self._trees.add(Precedes(high, left, right) if low is INF else Precedes(-low, right, left))
 
     def _post(self, constraint: IntegerConstraint, unknowns: Sequence[Unknown]) -> None:
         """Domains and differences of two unknowns are the bulk of most models, and take a short cut."""
@@ -274,10 +208,8 @@ class IntegerStore:
                     if floor is INF and step > FAR:
                         raise NeedsBackEnd
                     with self.trail.tentatively():
-                        if (
-                            self.add(comparison(expression, "#=<", limit))
-                            and self.complete.unsolvable(short) is None
-                        ):
+                        may_hold = self.add(comparison(expression, "#=<", limit))
+                        if may_hold and self.complete.unsolvable(short) is None:
                             best = expression.value(self.complete.solution)
                         else:
                             floor = limit + 1

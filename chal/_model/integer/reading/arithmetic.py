@@ -13,8 +13,8 @@ from chal._model.integer.constraints import (
     DIFFERENCES,
     Connective,
     IntegerConstraint,
+    LetBuilder,
     Member,
-    Steps,
     comparison,
 )
 from chal._model.integer.expressions import (
@@ -109,7 +109,7 @@ class ArithmeticReader:
 
     def __init__(self, resolve: Resolve) -> None:
         self.resolve = resolve
-        self.steps = Steps()
+        self.steps = LetBuilder()
         self.divisors: list[Sum] = []  # of the comparison that is being read: those that may be zero
 
     def truth(self, term: Term, depth: int) -> Recursion[IntegerConstraint]:

@@ -13,7 +13,7 @@ MANY = 40
 
 
 class ForwardChecking(Propagator):
-    """Takes each fixed variable's value from the others."""
+    """For all_different: removes each fixed variable's value from the others."""
 
     __slots__ = ("open",)
 
@@ -40,14 +40,14 @@ class ForwardChecking(Propagator):
 
 
 class Matching(Propagator):
-    """Makes a ForwardChecking on the same variables domain-consistent."""
+    """Makes all_different domain-consistent, beside a ForwardChecking on the same variables."""
 
     __slots__ = ()
     costly = True
 
     def propagate(self) -> None:
         int_vars = [var for var in self.int_vars if var.bits != 1]
-        # A variable with a value for everybody, and one more, is in no set that uses up its values.
+        # A variable with more values than there are variables is in no Hall set.
         small = [var for var in int_vars if var.size <= len(int_vars)]
         if len(small) < 2:
             return

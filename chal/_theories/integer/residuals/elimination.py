@@ -22,7 +22,7 @@ MOST_OPERATIONS = 12  # in a definition that is substituted
 MOST_COMBINATIONS = 12  # of a lower and an upper bound
 
 
-class Residue:
+class ResidualConstraints:
     """Simplified constraints, none of which follows from another on the same expression."""
 
     def __init__(self, simplifier: Simplifier) -> None:
@@ -66,7 +66,7 @@ class Residue:
 
 
 def _shape(constraint: IntegerConstraint) -> Hashable:
-    """Equal for members on one expression, and else only for equal constraints."""
+    """A key that all Members on one expression share. Other constraints share one only if they are equal."""
     if isinstance(constraint, Member):
         return constraint.expression
     if isinstance(constraint, Connective):

@@ -7,7 +7,7 @@ from itertools import product
 from math import prod
 
 from chal._base.terms import Term
-from chal._base.trail import Trail
+from chal._model.components import components
 from chal._model.integer import intervals as sets
 from chal._model.integer.constraints import IntegerConstraint
 from chal._model.integer.expressions import Operand
@@ -15,10 +15,9 @@ from chal._model.integer.intervals import EVERYTHING, Intervals
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Projection
 from chal._theories.integer.complete_search import CompleteSearch
-from chal._theories.integer.constraint_graph import ConstraintGraph
 from chal._theories.integer.kernel import IntVar
 from chal._theories.integer.posting import CustomConstraint
-from chal._theories.integer.residuals.elimination import Residue
+from chal._theories.integer.residuals.elimination import ResidualConstraints
 from chal._theories.integer.residuals.simplifying import Simplifier, with_unknowns
 from chal._theories.integer.residuals.writing import GoalWriter, write_domain
 
@@ -59,20 +58,19 @@ class _IntegerProjector:
 
     def projection(self) -> Projection:
         shown: list[IntegerConstraint] = []
-        internal: list[IntegerConstraint] = []
-        links = ConstraintGraph(Trail())  # of each internal constraint, just which open unknowns it joins
+        internal: dict[IntegerConstraint, list[Unknown]] = {}  # with the internal unknowns of each
         for constraint in self._residue():
-            unknowns = self._open_unknowns(constraint)
-            if all(unknown in self.visible for unknown in unknowns):
-                shown.append(constraint)
+            if unknowns := [item for item in self._open_unknowns(constraint) if item not in self.visible]:
+                internal[constraint] = unknowns
             else:
-                internal.append(constraint)
-                links.append(IntegerConstraint(unknowns), 0)
+                shown.append(constraint)
         hidden: list[Term] = []
-        for component in links.components(links.places, lambda unknown: unknown not in self.visible):
-            constraints = [internal[place] for place in component.places]
-            if not self._loses_nothing(constraints, component.unknowns, shown):
-                hidden += self._goals(component.unknowns, constraints)
+        for constraints in components(internal, internal.__getitem__):
+            unknowns = list(
+                dict.fromkeys(item for constraint in constraints for item in internal[constraint])
+            )
+            if not self._loses_nothing(constraints, unknowns, shown):
+                hidden += self._goals(unknowns, constraints)
         equations = [
             ("#=", representative, unknown)
             for unknown in self.visible
@@ -82,7 +80,7 @@ class _IntegerProjector:
         return Projection(self._goals(representatives, shown) + equations, hidden, [])
 
     def _residue(self) -> list[IntegerConstraint]:
-        residue = Residue(self.simplifier)
+        residue = ResidualConstraints(self.simplifier)
         in_globals: set[Unknown] = set()
         for constraint in self.complete.graph.constraints:
             unknowns = self._open_unknowns(constraint)

@@ -102,7 +102,7 @@ class Simplifier:
         self.complete = CompleteSearch(self.compiler, ConstraintGraph(self.network.trail))
 
     def simplified(self, constraint: IntegerConstraint) -> list[IntegerConstraint]:
-        """Constraints in normal form that say as much, given the domains, and none of them nothing."""
+        """Equivalent constraints in normal form, without those that the domains already imply."""
         self.network.monitor.poll()
         normal = normal_form(constraint)
         if not isinstance(normal, Member):
