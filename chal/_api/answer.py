@@ -96,12 +96,17 @@ class Answer(Mapping[str, Any]):
         """What no answer can beat, up to the first level that is still open. If it is optimal, its cost."""
         return dict(self._solution.cost if self._solution.optimal else self._solution.bound)
 
-    def explain(self) -> str:
-        """For each dropped wish, a minimal set of constraints that rules it out."""
-        if all(entry.kept for entry in self._solution.soft):
+    def explain(self, *names: str) -> str:
+        """For each dropped wish, or each that is named, a minimal set of constraints that rules it out."""
+        from chal._hierarchy.questions.names import read_pattern
+        from chal._hierarchy.questions.why import asking_why
+
+        operators = self._notation.operators
+        if not names and all(entry.kept for entry in self._solution.soft):
             return "no wish was dropped"
-        with readable_errors(self._notation.operators):
-            return "\n".join(explanation(self._solution, self._solution.explain(), self._notation))
+        with readable_errors(operators):
+            solution = asking_why(self._solution, [read_pattern(name, operators) for name in names])
+            return "\n".join(explanation(solution, solution.explain(), self._notation))
 
     def to_sympy(self) -> list[Any]:
         """The numeric values and the constraints, as SymPy relations."""

@@ -70,6 +70,14 @@ def test_a_clash_names_the_rule_that_gave_a_value(goal):
     assert {"a", "b"} <= {line.split()[1].rstrip(":") for line in lines if "(required" in line}
 
 
+def test_python_asks_about_one_wish():
+    answer = chal.loads("").query_once(BUDGET)
+    assert "drops big" in answer.explain("big")
+    assert "Y = 0" not in answer.explain("big")
+    with pytest.raises(chal.ChalError, match="Did you mean big"):
+        answer.explain("bigg")
+
+
 BUDGET = "named(cap, {X + 2*Y =< 10}), named(low, {Y > 1}), named(big, soft(X >= 12, 0)), soft(Y = 0, 1)"
 
 
