@@ -11,7 +11,8 @@ import time
 from itertools import combinations
 from random import Random
 
-from chal._planner.planner import COMPARATORS, Method, Planner
+from chal import Method, Planner
+from chal._planner.running import CRITERIA
 
 
 def random_problem(seed, size, arity, levels=3, heaviest=5):
@@ -44,7 +45,7 @@ def main():
         "--sizes", type=int, nargs="+", default=range(10, 101, 10), help="numbers of constraints"
     )
     parser.add_argument("--arities", type=int, nargs="+", default=[2, 3])
-    parser.add_argument("--comparators", nargs="+", default=COMPARATORS, choices=COMPARATORS)
+    parser.add_argument("--comparators", nargs="+", default=CRITERIA, choices=CRITERIA)
     parser.add_argument("--problems", type=int, default=50, help="of each size")
     parser.add_argument("--levels", type=int, default=3)
     parser.add_argument("--heaviest", type=int, default=5, help="weights are drawn from 1 to this")

@@ -26,7 +26,7 @@ from chal._base.errors import TimeUp, Undecided, undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
 from chal._model.formula import atomics, has_disjunction, satisfies, unknowns_of
-from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Sort, Unknown
+from chal._model.unknowns import BOOLEAN, FUNCTIONAL, INTEGER, REAL, Sort, Unknown
 
 # The stores go first on a problem this small, since they load no library.
 FEW_INTEGER_UNKNOWNS = 12
@@ -44,6 +44,8 @@ MOST_BOOLEANS = 1000
 MOST_BOOLEANS_BESIDE_WIDE_TABLES = 70  # with more, it beats cores only on tables of two
 
 STORES = "stores"
+PLANNING = "planning"
+GROWING = (STORES, PLANNING)  # these are GrowingSolvers themselves
 
 
 class Features:
@@ -119,6 +121,7 @@ class Row(NamedTuple):
 
 
 TABLE = (
+    Row(PLANNING, lambda features: FUNCTIONAL in features.sorts, "planning.search:PlanningSolver"),
     Row("linear", lambda features: features.is_linear_programme, "linear.search:LinearSolver"),
     Row(STORES, lambda features: features.is_small),
     Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:impatient_solver"),
@@ -255,9 +258,9 @@ class _TableSearch:
         self._is_checked = row.name != STORES and self._table.features.is_over(INTEGER, BOOLEAN)
         best = self._incumbent or self._first
         request = self._goals, self._assume, (best and best.values) or self._hint
-        search = solver.search(*request, self._maximal) if row.name == STORES else solver.search(*request)
+        search = solver.search(*request, self._maximal) if row.name in GROWING else solver.search(*request)
         weighted = {wish for goal in self._goals for wish in goal.weights}
-        self._must_grow = row.name != STORES and not weighted.issuperset(self._maximal)
+        self._must_grow = row.name not in GROWING and not weighted.issuperset(self._maximal)
         for holding, failing in self._blocks:
             search.block(holding, failing)
         self._search = search

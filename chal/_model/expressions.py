@@ -21,7 +21,7 @@ from chal._base.errors import PrologError, type_error
 from chal._base.recursion import Recursion, unwind
 from chal._base.terms import Rational, Term
 from chal._model.formula import Formula, Objective, all_of, any_of, negation
-from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Scope, Sort, Unknown
+from chal._model.unknowns import BOOLEAN, FUNCTIONAL, INTEGER, REAL, Scope, Sort, Unknown
 
 Expr: TypeAlias = Any
 
@@ -100,6 +100,8 @@ def equation(sort: Sort, unknown: Unknown, other: Expr) -> Expr:
 
 def fact(sort: Sort, unknown: Unknown, value: Term) -> Formula:
     """The constraint that the unknown has this value."""
+    if sort is FUNCTIONAL:  # its value is not known until a plan runs
+        return all_of(())
     return read_relation(sort, equation(sort, unknown, value), Literally())
 
 

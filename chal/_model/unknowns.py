@@ -31,6 +31,7 @@ REAL = Sort("algebraic")  # complex, until a constraint says that it is real
 INTEGER = Sort("integer")
 BOOLEAN = Sort("bool:")
 HERBRAND = Sort("symbolic")
+FUNCTIONAL = Sort("functional")
 NUMERIC = (INTEGER, REAL)
 
 

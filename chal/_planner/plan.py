@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from functools import cached_property
-from graphlib import TopologicalSorter
 from typing import Any, TypeVar
 
 from chal._base.errors import ChalError
-from chal._planner.constraints import Choice, Handle, Method, suppliers
+from chal._model.functional import Orientation
+from chal._planner.methods import Method, PlannerHandle
+from chal._planner.running import in_running_order
 
 Name = TypeVar("Name", bound=Hashable)
 
@@ -16,13 +17,14 @@ Name = TypeVar("Name", bound=Hashable)
 class Plan:
     """One method for each enforced constraint. Later edits of the planner do not change it."""
 
-    def __init__(self, choice: Choice) -> None:
-        self._choice = choice
+    def __init__(self, ways: Orientation, optimal: bool = True) -> None:
+        self._ways = ways
+        self.optimal = optimal  # False if time ran out before it was proven best
 
     @cached_property
-    def enforced(self) -> frozenset[Handle]:
+    def enforced(self) -> frozenset[PlannerHandle]:
         """The handles of the constraints that hold after `run`."""
-        return frozenset(constraint.handle for constraint in self._choice)
+        return frozenset(way.action[0] for way in self._ways.values())
 
     def run(self, values: Mapping[Name, Any]) -> dict[Name, Any]:
         """The values after each method has run once. A variable that none writes keeps its given value."""
@@ -35,14 +37,13 @@ class Plan:
 
     @cached_property
     def _methods(self) -> list[Method]:
-        order = TopologicalSorter(suppliers(self._choice)).static_order()
-        return [self._choice[constraint].method for constraint in order]
+        return [way.action[1] for way in in_running_order(self._ways)]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Plan) and other._choice == self._choice
+        return isinstance(other, Plan) and other._ways == self._ways
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._choice.items()))
+        return hash(frozenset(self._ways.items()))
 
     def __repr__(self) -> str:
         return f"<Plan {self._methods}>"

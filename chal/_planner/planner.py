@@ -8,50 +8,49 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import count
 from math import inf
+from numbers import Real
 
-from chal._base.errors import ChalError, Conflict
+from chal._backends.planning.feasibility import conflict_with, plan_for
+from chal._base.errors import ChalError, Conflict, TimeUp
+from chal._base.monitor import Monitor
 from chal._base.terms import Rational, exact
-from chal._planner.constraints import (
-    Choice,
-    Constraint,
-    Handle,
-    Method,
-    Users,
-    Way,
-    connected_to,
-    enter,
-    leave,
-    variable_names,
-)
-from chal._planner.feasibility import minimal_conflict, plan_for
-from chal._planner.parts import Aim, Part
+from chal._hierarchy.comparators import comparator_named
+from chal._hierarchy.decomposition import Cache
+from chal._hierarchy.solver import kept_sets
+from chal._model.components import reachable
+from chal._model.constraints import Constraint, Model, Wish
+from chal._model.functional import FunctionalConstraint, Orientation, Users, Way, enter, leave
+from chal._model.unknowns import Unknown
+from chal._planner.methods import Method, PlannerHandle, variable_names
 from chal._planner.plan import Plan
+from chal._planner.running import CRITERIA, plans_of
 
-__all__ = ["Handle", "Method", "Plan", "Planner"]
+__all__ = ["Method", "Planner"]
 
-COMPARATORS = ("satisfied_count", "best_case_predicate", "weighted_sum_predicate")
 LEVEL_NAMES = {"required": None, "strong": 0, "medium": 1, "weak": 2}
 
 
 class Planner:
     """Chooses which constraints to enforce, and a method for each, so that values can be propagated.
 
-    An edit only notes what it touched, apart from checking a required constraint. The work is done when
-    a plan is asked for, and only in the connected parts that have changed.
+    An edit does no work, apart from checking a required constraint. The work is done when a plan is asked
+    for, and only in the connected components that have changed.
     """
 
     def __init__(self, comparator: str = "satisfied_count") -> None:
-        self._comparator = comparator.replace("-", "_") if isinstance(comparator, str) else comparator
-        if self._comparator not in COMPARATORS:
-            raise ChalError(f"a planner's comparator is one of {', '.join(COMPARATORS)}; not {comparator!r}")
+        if not isinstance(comparator, str) or comparator.replace("-", "_") not in CRITERIA:
+            raise ChalError(f"a planner's comparator is one of {', '.join(CRITERIA)}; not {comparator!r}")
+        self._comparator = comparator_named(comparator)
         self._serials = count(1)
         self._variables: dict[Hashable, int] = {}
-        self._constraints: dict[Handle, Constraint] = {}
-        self._users: Users = {}
+        self._unknowns: dict[int, Unknown] = {}
+        self._constraints: dict[PlannerHandle, tuple[FunctionalConstraint, Constraint]] = {}
+        self._required: dict[FunctionalConstraint, PlannerHandle] = {}
         self._required_users: Users = {}
-        self._parts: dict[Constraint, Part] = {}  # of the constraints that no edit has come near
-        # What the last plan did, in the parts where it would still be best without the newer constraints.
-        self._was_enforced: dict[Constraint, bool] = {}
+        self._monitor = Monitor()
+        self._solved: Cache = {}
+        # What the last best plan left out, until something else is removed. Each removal makes a new set.
+        self._left_out: set[FunctionalConstraint] = set()
 
     def add(
         self,
@@ -59,88 +58,101 @@ class Planner:
         level: int | str | None = None,
         weight: int | float | Fraction = 1,
         read_only: Iterable[Hashable] = (),
-    ) -> Handle:
+    ) -> PlannerHandle:
         """Add a constraint that any one of the methods satisfies, and that never writes `read_only`.
 
         Level 0 is the strongest, and None is required. If a required constraint cannot be planned
         beside the others, this raises Conflict and changes nothing.
         """
-        constraint = self._new_constraint(methods, _level(level), _weight(weight), read_only)
-        if constraint.level is None:
-            self._check_required(constraint)
+        strength, worth = _level(level), _weight(weight)
+        handle, constraint = self._new_constraint(methods, strength, read_only)
+        if strength is None:
+            self._check_required(constraint, handle)
+            self._required[constraint] = handle
             enter(self._required_users, constraint)
-        for variable in constraint.variables:
-            if variable in self._users:
-                self._dissolve_part(next(iter(self._users[variable])))
-        enter(self._users, constraint)
-        self._constraints[constraint.handle] = constraint
-        return constraint.handle
+        stated = Constraint(constraint) if strength is None else Wish(constraint, strength, worth)
+        self._constraints[handle] = constraint, stated
+        return handle
 
-    def remove(self, handle: Handle) -> None:
+    def remove(self, handle: PlannerHandle) -> None:
         """Take away a constraint that `add` returned."""
-        if not isinstance(handle, Handle) or handle not in self._constraints:
+        if not isinstance(handle, PlannerHandle) or handle not in self._constraints:
             raise ChalError(f"{handle!r} is not in this planner; remove takes what add returned, once")
-        constraint = self._constraints.pop(handle)
-        self._dissolve_part(constraint)
-        if self._was_enforced.pop(constraint, False):
-            self._was_enforced.clear()
-        leave(self._users, constraint)
-        if constraint.level is None:
+        constraint, _ = self._constraints.pop(handle)
+        self._left_out = self._left_out - {constraint} if constraint in self._left_out else set()
+        if self._required.pop(constraint, None):
             leave(self._required_users, constraint)
 
-    def plans(self) -> Iterator[Plan]:
-        """Every best plan for the constraints as they are now, each once, found as they are asked for."""
-        for constraint in self._constraints.values():
-            if constraint not in self._parts:
-                part = Part(connected_to(constraint, self._users))
-                self._parts.update(dict.fromkeys(part.constraints, part))
-        return self._plans_of(list(dict.fromkeys(map(self._parts.__getitem__, self._constraints.values()))))
+    def plans(self, timeout: float | None = None) -> Iterator[Plan]:
+        """Every best plan for the constraints as they are now, each once, found as they are asked for.
 
-    def _plans_of(self, parts: list[Part]) -> Iterator[Plan]:
-        if self._comparator == "best_case_predicate":
-            aims = _heaviest_enforceable(parts)
-        else:
-            aims = sorted({aim for part in parts for aim in part.aims if aim.weight is None})
-            for part in parts:
-                self._follow_last_plan(part, aims)
-        for choices in _lazy_product([part.plans(aims) for part in parts]):
-            yield Plan({constraint: way for choice in choices for constraint, way in choice.items()})
+        `timeout` is in seconds from now. When it passes, iterating raises a ChalError. If no best plan has
+        been proven by then, the best found comes first, and its `optimal` is False.
+        """
+        if timeout is not None and not (isinstance(timeout, Real) and float(timeout) >= 0):
+            raise ChalError(f"a timeout is a number of seconds, or None, not {timeout!r}")
+        # Solved components keep their monitor and their unfinished searches, so a deadline gets new ones.
+        monitor, solved = (self._monitor, self._solved) if timeout is None else (Monitor(timeout), {})
+        return self._plans(dict(self._constraints.values()), self._left_out, monitor, solved)
 
-    def _follow_last_plan(self, part: Part, aims: Sequence[Aim]) -> None:
-        """If the new constraints fit beside those that were enforced, no better plan can exist."""
-        if self._parts.get(part.constraints[0]) is part:
-            ceiling = [
-                constraint for constraint in part.constraints if self._was_enforced.get(constraint, True)
-            ]
-            choice = part.first_plan(aims, ceiling)
-            self._was_enforced.update({constraint: constraint in choice for constraint in part.constraints})
-
-    def _dissolve_part(self, member: Constraint) -> None:
-        if member in self._parts:
-            for constraint in self._parts[member].constraints:
-                del self._parts[constraint]
+    def _plans(
+        self,
+        constraints: dict[FunctionalConstraint, Constraint],
+        left_out: set[FunctionalConstraint],
+        monitor: Monitor,
+        solved: Cache,
+    ) -> Iterator[Plan]:
+        first: Orientation | None = None
+        # Under a sum, nothing can beat the last best plan's constraints together with all the new ones.
+        if self._comparator.adds or not left_out:
+            first = plan_for([one for one in constraints if one not in left_out], monitor)
+        if first is not None:
+            yield Plan(first)
+        wishes = [one for one in constraints.values() if isinstance(one, Wish)]
+        model = Model([one for one in constraints.values() if not isinstance(one, Wish)], wishes)
+        try:
+            for kept_set in kept_sets(model, self._comparator, monitor, solved):
+                if not kept_set.proven:
+                    if first is None:
+                        yield Plan(next(plans_of(kept_set)), optimal=False)
+                    raise TimeUp("time ran out")
+                for plan in plans_of(kept_set):
+                    monitor.poll()
+                    if first is None and left_out is self._left_out:
+                        self._left_out = constraints.keys() - plan.keys()
+                    if plan != first:
+                        yield Plan(plan)
+        except GeneratorExit:
+            raise
+        except BaseException:
+            solved.clear()  # an interrupted search cannot go on
+            raise
 
     def _new_constraint(
-        self, methods: Iterable[Method], level: int | None, weight: Rational, read_only: Iterable[Hashable]
-    ) -> Constraint:
+        self, methods: Iterable[Method], level: int | None, read_only: Iterable[Hashable]
+    ) -> tuple[PlannerHandle, FunctionalConstraint]:
         listed = list(methods) if isinstance(methods, Iterable) else []
         if not listed or not all(isinstance(method, Method) for method in listed):
             raise ChalError(f"a constraint is a list of one or more chal.Method objects, not {methods!r}")
         names = dict.fromkeys(name for method in listed for name in method._inputs + method._outputs)
         protected = variable_names("the read_only variables", read_only)
+        strength = "required" if level is None else f"level {level}"
+        handle = PlannerHandle(next(self._serials), f"{strength}, on {', '.join(map(str, names))}")
+        for name in names:
+            if name not in self._variables:
+                index = self._variables[name] = len(self._variables)
+                self._unknowns[index] = Unknown(index, "")
         ways = [
-            Way(self._numbered(method._inputs), self._numbered(method._outputs), method)
+            Way(self._indexes(method._inputs), self._indexes(method._outputs), (handle, method))
             for method in dict.fromkeys(listed)
             if not any(name in protected for name in method._outputs)
         ]
-        strength = "required" if level is None else f"level {level}"
-        handle = Handle(next(self._serials), f"{strength}, on {', '.join(map(str, names))}")
-        return Constraint(handle, ways, level, 1 if self._comparator == "satisfied_count" else weight)
+        return handle, FunctionalConstraint(hash(handle), ways, self._unknowns)
 
-    def _numbered(self, names: Iterable[Hashable]) -> tuple[int, ...]:
-        return tuple(self._variables.setdefault(name, len(self._variables)) for name in dict.fromkeys(names))
+    def _indexes(self, names: Sequence[Hashable]) -> tuple[int, ...]:
+        return tuple([self._variables[name] for name in dict.fromkeys(names)])
 
-    def _check_required(self, constraint: Constraint) -> None:
+    def _check_required(self, constraint: FunctionalConstraint, handle: PlannerHandle) -> None:
         users = self._required_users
         for way in constraint.ways:
             can_run_last = not any(variable in users for variable in way.outputs)
@@ -150,9 +162,15 @@ class Planner:
                 for other in users.get(variable, ())
             ):
                 return
-        required = connected_to(constraint, users)
-        if plan_for(required) is None:
-            handles: list[object] = [member.handle for member in minimal_conflict(required)]
+        variables = reachable(
+            constraint.variables,
+            lambda variable: (v for one in users.get(variable, ()) for v in one.variables),
+        )
+        joined = {constraint, *(one for variable in variables for one in users.get(variable, ()))}
+        required = sorted(joined, key=lambda one: one.number)
+        if plan_for(required, self._monitor) is None:
+            members = conflict_with(constraint, required, self._monitor)
+            handles: list[object] = [self._required.get(member, handle) for member in members]
             shown = ", ".join(map(repr, handles[:10])) + (", ..." if len(handles) > 10 else "")
             if constraint.ways:
                 raise Conflict(
@@ -177,36 +195,3 @@ def _weight(weight: object) -> Rational:
     if isinstance(weight, int | float | Fraction) and not isinstance(weight, bool) and 0 < weight < inf:
         return exact(float(weight) if isinstance(weight, float) else weight)
     raise ChalError(f"a weight is a positive number, not {weight!r}")
-
-
-def _heaviest_enforceable(parts: Sequence[Part]) -> list[Aim]:
-    """For each level, the greatest weight that some part can enforce, given the stronger levels."""
-    holders: dict[Aim, list[Part]] = {}
-    for part in parts:
-        for aim in part.aims:
-            if aim.weight is not None:
-                holders.setdefault(aim, []).append(part)
-    aims: list[Aim] = []
-    for aim in sorted(holders, key=lambda aim: (aim.level, -(aim.weight or 0))):
-        if (not aims or aims[-1].level < aim.level) and any(
-            part.enforces([*aims, aim]) for part in holders[aim]
-        ):
-            aims.append(aim)
-    return aims
-
-
-def _lazy_product(sources: Sequence[Iterator[Choice]]) -> Iterator[list[Choice]]:
-    """Like itertools.product, but it takes an item only when it needs it. No source is empty."""
-    seen = [[next(source)] for source in sources]
-    places = [0] * len(sources)
-    while True:
-        yield [items[place] for items, place in zip(seen, places, strict=True)]
-        for wheel in reversed(range(len(sources))):
-            places[wheel] += 1
-            if places[wheel] == len(seen[wheel]) and (item := next(sources[wheel], None)) is not None:
-                seen[wheel].append(item)
-            if places[wheel] < len(seen[wheel]):
-                break
-            places[wheel] = 0
-        else:
-            return

@@ -9,7 +9,7 @@ from chal._base.monitor import Monitor
 from chal._base.terms import Rational, Term
 from chal._base.trail import Trail
 from chal._model.formula import AnyOf, Atomic, Formula, Objective, atomics
-from chal._model.unknowns import BOOLEAN, INTEGER, NUMERIC, REAL, Sort, Unknown
+from chal._model.unknowns import BOOLEAN, FUNCTIONAL, INTEGER, NUMERIC, REAL, Sort, Unknown
 from chal._theories.contract import Minimum, Projection, Store
 
 if TYPE_CHECKING:
@@ -32,6 +32,10 @@ def new_store(sort: Sort, trail: Trail, monitor: Monitor) -> Store:
         from chal._theories.boolean.store import BooleanStore
 
         return BooleanStore(trail, monitor)
+    if sort is FUNCTIONAL:
+        from chal._theories.functional import FunctionalStore
+
+        return FunctionalStore(trail, monitor)
     from chal._theories.herbrand import HerbrandStore
 
     return HerbrandStore(trail)

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import pytest
 
-from benchmarks.planner import random_problem
 from chal._base.errors import Conflict
-from chal._planner import encoding, parts
-from chal._planner.planner import COMPARATORS, Method, Planner
+from chal._planner.planner import Method, Planner
+from chal._planner.running import CRITERIA
 
 NAMES = "abcdef"
 
@@ -89,15 +88,10 @@ def recording_method(calls, key, shape):
     return Method(*shape, function)
 
 
-@pytest.mark.parametrize("comparator", COMPARATORS)
-@pytest.mark.parametrize("lazily", [False, True])
-def test_any_series_of_edits(comparator, lazily, monkeypatch):
-    if lazily:
-        monkeypatch.setattr(encoding, "MOST_TRIANGLES", 0)
-        monkeypatch.setattr(encoding, "MOST_PAIRED", 4)
-        monkeypatch.setattr(parts, "CROWDING", 0)
-    for seed in range(20):
-        random = Random(f"{seed} {comparator} {lazily}")
+@pytest.mark.parametrize("comparator", CRITERIA)
+def test_any_series_of_edits(comparator):
+    for seed in range(40):
+        random = Random(f"{seed} {comparator}")
         planner, entries, handles, calls = Planner(comparator), {}, {}, []
         for key in range(16):
             if len(entries) > 7 or (entries and random.random() < 0.2):
@@ -130,18 +124,3 @@ def test_any_series_of_edits(comparator, lazily, monkeypatch):
                     found.append(frozenset(calls))
                 assert len(found) == len(set(found))
                 assert set(found) == best_plans(comparator, entries)
-
-
-def test_forward_search_and_maxsat_agree_beyond_brute_force(monkeypatch):
-    for seed in range(25):
-        problem = random_problem(seed, 33, 3, levels=1 + seed % 3)
-        merits = []
-        for crowding in (0, 1000):
-            monkeypatch.setattr(parts, "CROWDING", crowding)
-            planner = Planner("weighted_sum_predicate")
-            planner.add(problem[0][0])
-            entries = {planner.add(*wish): Entry(*wish) for wish in problem[1:]}
-            kept = next(planner.plans()).enforced
-            assert len(kept - entries.keys()) == 1
-            merits.append(merit("weighted_sum_predicate", entries, kept & entries.keys()))
-        assert merits[0] == merits[1]

@@ -2,8 +2,8 @@ from itertools import islice
 
 import pytest
 
+from benchmarks.planner import random_problem
 from chal._base.errors import ChalError, Conflict
-from chal._planner import parts
 from chal._planner.planner import Method, Planner
 
 
@@ -59,12 +59,11 @@ def test_plans_come_lazily():
     assert len(set(islice(planner.plans(), 20))) == 20
 
 
-def test_edits_that_cannot_improve_the_plan_need_no_search(monkeypatch):
+def test_edits_that_cannot_improve_the_plan_keep_it():
     planner = Planner()
     planner.add(fixed("a", 1), level="strong")
     beaten, _ = (planner.add(fixed("a", 2), level="weak") for _ in range(2))
     next(planner.plans())
-    monkeypatch.delattr(parts, "greedy_basis")
     planner.remove(beaten)
     planner.add(same("a", "b"), level="weak")
     assert next(planner.plans()).run({}) == {"a": 1, "b": 1}
@@ -120,3 +119,17 @@ def test_one_read_only_list_can_serve_every_constraint():
     planner = Planner()
     planner.add(fixed("a", 1), read_only=["rate"])
     assert next(planner.plans()).run({"rate": 2}) == {"a": 1, "rate": 2}
+
+
+def test_a_timeout_gives_the_best_plan_so_far_and_then_raises():
+    planner = Planner("weighted_sum_predicate")
+    for arguments in random_problem(0, 600, 3):
+        planner.add(*arguments)
+    plans = planner.plans(timeout=1)
+    with pytest.raises(ChalError, match="time ran out"):
+        plan = next(plans)
+        assert not plan.optimal and plan.enforced
+        next(plans)
+    with pytest.raises(ChalError, match="seconds"):
+        planner.plans(timeout="soon")
+    assert next(Planner().plans(timeout=60)).optimal

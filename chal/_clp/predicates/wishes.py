@@ -12,7 +12,7 @@ from chal._clp.required.gathering import Posted
 from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import keep_all
 from chal._clp.wishes.best import Best
-from chal._clp.wishes.frames import Frame, Wishes
+from chal._clp.wishes.frames import Frame, Wishes, methods_in
 from chal._clp.wishes.settings import REQUIRED, Settings, level_number, positive_weight
 from chal._hierarchy.comparators import comparator_name, comparator_named
 from chal._model.solutions import added_costs
@@ -63,7 +63,22 @@ def _text(machine: Machine, constraint: Term) -> str:
 def require(machine: Machine, constraint: Term) -> bool:
     """Requires Constraint as one constraint, checked at once and on later bindings. A `;` in it is no
     choice point, but splits answers as it does in a wish."""
+    if (listed := methods_in(constraint)) is not None:
+        return methods(machine, listed)
     return machine.extension(ConstraintState).require(constraint)
+
+
+@builtin("methods(+Methods)")
+def methods(machine: Machine, listed: Term) -> bool:
+    """Requires a functional constraint on values of any kind, which any one `method(Inputs, Outputs, Goal)`
+    of the list satisfies. It can also be a wish of soft/2,3. When the hierarchy is solved, a best plan picks
+    the methods, and runs each Goal once to bind its Outputs. A variable bound by then is read-only."""
+    wishes, name = machine.extension(Wishes), machine.extension(ConstraintState).rules.name
+    wishes.count += 1
+    machine.trail.append(
+        wishes.unplanned, Posted(("methods", listed), 0, 1, machine.where, wishes.count, name)
+    )
+    return True
 
 
 @search("best(:Goal)")

@@ -320,5 +320,8 @@ def _no_constraint(term: Term) -> PrologError:
     advice = "Write a relation such as X = 2*Y, alg:x = 1, bool:a or X #< Y, or join some with , ; and \\+"
     if name in ("minimize/1", "maximize/1"):
         advice = "An objective has to be a whole wish, as in chal:soft(minimize(X), 0)"
+    if name == "methods/1":
+        message = "methods/1 has to be a whole constraint or wish: it cannot stand under , or ; or \\+"
+        return type_error("constraint", ("/", "methods", 1), message)
     culprit = ("/", term[0], len(term) - 1) if type(term) is tuple else term
     return type_error("constraint", culprit, f"{name} is no constraint. {advice}")

@@ -16,7 +16,7 @@ from chal._base.terms import Rational, Term
 from chal._base.walks import is_ground
 from chal._clp.required.gathering import Posted
 from chal._clp.required.state import ConstraintState
-from chal._clp.wishes.frames import Frame, Wishes
+from chal._clp.wishes.frames import Frame, Wishes, methods_in
 from chal._clp.wishes.purity import can_cut_off
 from chal._clp.wishes.settling import mark_unproven
 from chal._clp.wishes.snapshots import Checkpoint, Snapshot
@@ -145,7 +145,7 @@ class _Contest:
 
     def hopeless(self, posted: Posted) -> bool:
         """Whether, with this wish, the derivation has already lost more than the best hierarchy."""
-        if self._best is None or self._objectives or not is_ground(posted.term):
+        if self._best is None or self._objectives or not is_ground(posted.term) or methods_in(posted.term):
             return False
         machine, comparator = self._machine, self._comparator
         with machine.trail.tentatively():

@@ -69,11 +69,13 @@ class Best:
 
     def _read(self) -> PostedHierarchy | None:
         posted, disjunctive = self.frame.posted, self._state.disjunctive[self._older_disjunctions :]
-        if not posted and not disjunctive:
+        if not (posted or disjunctive or self.frame.unplanned):
             return None
         from chal._clp.wishes.solving import PostedHierarchy
 
-        return PostedHierarchy(self._machine, posted, self.frame.comparator, disjunctive)
+        return PostedHierarchy(
+            self._machine, posted, self.frame.comparator, disjunctive, self.frame.unplanned
+        )
 
     def _answers_of(self, hierarchy: PostedHierarchy | None, kept_sets: Iterable[KeptSet]) -> Iterator[bool]:
         if hierarchy is None:
@@ -92,9 +94,10 @@ class Best:
             for cases in kept_set.answers(visible, self._extent):
                 if hierarchy.impose(kept_set, cases, split=True):
                     woke |= bool(machine.woken)
-                    for last in self._after_waking():
-                        answered = True
-                        yield last and self._extent == "regions" and kept_set.is_only_answer
+                    for last_plan in hierarchy.runs(kept_set):
+                        for last in self._after_waking():
+                            answered = True
+                            yield last and last_plan and self._extent == "regions" and kept_set.is_only_answer
                 machine.monitor.poll()
             if (
                 woke
@@ -109,6 +112,6 @@ class Best:
     def _after_waking(self) -> Iterator[bool]:
         """Run the goals that an answer's bindings woke. Any wishes that they post are a new hierarchy."""
         for outcome in self._machine.solve("true") if self._machine.woken else (LAST,):
-            hierarchy = self._read() if self.frame.posted else None
+            hierarchy = self._read() if self.frame.posted or self.frame.unplanned else None
             for last in self._answers_of(hierarchy, hierarchy.kept_sets if hierarchy else ()):
                 yield last and outcome is LAST

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from chal._base.source import Position
+from chal._base.terms import Term, deref
 from chal._clp.required.gathering import Posted
 from chal._clp.wishes.settings import Settings
 
@@ -15,6 +16,16 @@ from collections.abc import Mapping
 
 from chal._model.solutions import Cost
 from chal._prolog.engine.machine import Machine
+
+
+def methods_in(constraint: Term) -> Term:
+    """The list of a constraint `methods(List)`, or None for any other."""
+    match deref(constraint):
+        case ("methods", methods):
+            return methods
+        case (":", module, inner) if deref(module) == "chal":
+            return methods_in(inner)
+    return None
 
 
 class Frame:
@@ -35,15 +46,21 @@ class Frame:
         return [posted for posted in self._wishes.posted if posted.order > self._earlier_wishes]
 
     @property
+    def unplanned(self) -> list[Posted]:
+        """Its required constraints of methods/1 that have not yet run."""
+        return [posted for posted in self._wishes.unplanned if posted.order > self._earlier_wishes]
+
+    @property
     def solved(self) -> list[SolvedHierarchy]:
         return self._wishes.solved[self._earlier_solved :]
 
 
 class Wishes:
-    """`posted`, `solved` and `frame` are trailed."""
+    """`posted`, `unplanned`, `solved` and `frame` are trailed."""
 
     def __init__(self, machine: Machine) -> None:
         self.posted: list[Posted] = []  # and not yet solved
+        self.unplanned: list[Posted] = []  # the required constraints of methods/1 that have not yet run
         self.solved: list[SolvedHierarchy] = []  # in order
         self.count = 0  # of the wishes ever posted
         self.frame = Frame(self, machine.runtime.extension(Settings).comparator)

@@ -18,7 +18,7 @@ _HARMLESS = frozenset(
     atomic compound is_list functor arg copy_term compare dif between succ plus length member memberchk append
     select selectchk permutation nth0 nth1 last reverse msort sort keysort sum_list sumlist max_list min_list
     numlist subtract pairs_keys_values atom_length atom_concat require sat in ins #= #\\= #< #> #=< #>= #<==>
-    #==> #<== #\\/ #/\\ #\\ all_different all_distinct sum scalar_product element tuples_in unknown
+    #==> #<== #\\/ #/\\ #\\ all_different all_distinct sum scalar_product element tuples_in methods unknown
     unknowns""".split()  # noqa: SIM905
 )
 

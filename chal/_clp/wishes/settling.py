@@ -36,7 +36,8 @@ def settle(machine: Machine) -> Iterator[Settlement]:
             witness = {
                 unknown: value for selection in selections for unknown, value in selection.values.items()
             }
-            yield Settlement(True, kept_set.proven, witness)
+            for _ in hierarchy.runs(kept_set):
+                yield Settlement(True, kept_set.proven, witness)
     trail.undo(mark)
 
 

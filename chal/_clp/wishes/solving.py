@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from chal._base.terms import Named, Term, Var, deref
 from chal._clp.required.gathering import Posted
 from chal._clp.required.log import Entry, entries_since
 from chal._clp.required.state import ConstraintState
-from chal._clp.wishes.frames import Wishes
+from chal._clp.wishes.frames import Wishes, methods_in
 from chal._hierarchy.comparators import comparator_named
 from chal._hierarchy.kept_set import KeptSet, Verdict
 from chal._hierarchy.selection import Case
@@ -17,8 +17,9 @@ from chal._hierarchy.solver import kept_sets
 from chal._model.constraints import Constraint, Imposed, Wish
 from chal._model.formula import TRUE, Formula, conjuncts, has_disjunction, sorts_of
 from chal._model.herbrand import Match
-from chal._model.unknowns import HERBRAND
+from chal._model.unknowns import FUNCTIONAL, HERBRAND
 from chal._prolog.engine.machine import Machine
+from chal._theories.stores import native_sort
 
 
 class SolvedHierarchy(NamedTuple):
@@ -42,11 +43,17 @@ class SolvedHierarchy(NamedTuple):
 class PostedHierarchy:
     """The latest wishes and the required constraints that bear on them, as a model of how they stand now.
 
-    The disjunctions in `disjunctive` are taken in too, to be split.
+    The disjunctions in `disjunctive` are taken in too, to be split, and so are the required constraints of
+    methods/1 in `unplanned`.
     """
 
     def __init__(
-        self, machine: Machine, posted: Sequence[Posted], comparator: str, disjunctive: Sequence[Entry] = ()
+        self,
+        machine: Machine,
+        posted: Sequence[Posted],
+        comparator: str,
+        disjunctive: Sequence[Entry] = (),
+        unplanned: Sequence[Posted] = (),
     ) -> None:
         self._machine = machine
         self._posted = list(posted)
@@ -58,8 +65,15 @@ class PostedHierarchy:
         state.rules.read_open_names()
         chosen = comparator_named(comparator)
         unsplit = [entry for entry in disjunctive if has_disjunction(entry.active)]
-        self._gathered = gathered = state.gathering(chosen.is_metric).gather(posted, unsplit)
-        model, self._log, self._namer = gathered.model(), state.log, state.namer()
+        ordinary = [call for call in posted if methods_in(call.term) is None]
+        self._gathered = gathered = state.gathering(chosen.is_metric).gather(ordinary, unsplit)
+        model, self._methods = gathered.model(), None
+        if unplanned or len(ordinary) < len(posted):
+            from chal._clp.wishes.methods import PostedMethods
+
+            self._methods = PostedMethods(machine, posted, unplanned, chosen.name)
+            model = self._methods.added_to(model)
+        self._log, self._namer = state.log, state.namer()
         self.wishes = model.wishes
         if self.wishes:
             self._namer.study((found.source, found.written) for found in (*model.required, *self.wishes))
@@ -107,6 +121,8 @@ class PostedHierarchy:
         if not self._marks:
             self._marks.append(trail.mark())
         choices += (choice for case in cases for choice in case.imposed if choice[1] is not TRUE)
+        if self._methods:  # they go into no store: their plans run
+            choices = [choice for choice in choices if native_sort(choice[1]) is not FUNCTIONAL]
         differing = (
             place
             for place, pair in enumerate(zip(choices, self._imposed, strict=False))
@@ -134,6 +150,10 @@ class PostedHierarchy:
             else {}
         )
         return state.stores.deduce(hint) and state.publish(check=False)
+
+    def runs(self, kept_set: KeptSet) -> Iterable[bool]:
+        """After `impose`: run each plan of methods/1, and say whether it is the last."""
+        return self._methods.runs(kept_set) if self._methods else (True,)
 
     def _replace_disjunctions(self) -> Imposed:
         """Let the cases stand for the entries' disjunctions. The result is the rest, if no store has it."""

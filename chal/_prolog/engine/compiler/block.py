@@ -10,7 +10,7 @@ from typing import Any
 from chal._base.evaluables import EVALUABLES
 from chal._base.terms import CONS, Term, Var
 from chal._base.walks import is_ground
-from chal._prolog.engine.compiler.plan import Planner
+from chal._prolog.engine.compiler.plan import ClausePlanner
 from chal._prolog.engine.goals import AT, CONNECTIVES, key_of
 
 DEEPEST_MATCH = 7  # each level of a matched pattern repeats the code that builds the levels below
@@ -38,7 +38,7 @@ class Knowledge:
 class Block:
     """The source of one function, in which `m` is the machine and `K` the continuation."""
 
-    def __init__(self, planner: Planner, namespace: dict[str, Any], known: Knowledge) -> None:
+    def __init__(self, planner: ClausePlanner, namespace: dict[str, Any], known: Knowledge) -> None:
         self.planner = planner
         self.namespace = namespace
         self.known = known

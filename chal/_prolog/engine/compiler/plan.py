@@ -93,7 +93,7 @@ class _Place(NamedTuple):
     where: Position | None
 
 
-class Planner:
+class ClausePlanner:
     """Plans the clauses of one predicate, from the last goal to the first."""
 
     def __init__(self, database: Database, procedure: Procedure) -> None:

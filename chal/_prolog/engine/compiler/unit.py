@@ -13,7 +13,7 @@ from chal._prolog.engine.cells import in_cells
 from chal._prolog.engine.clauses import Clause
 from chal._prolog.engine.compiler.block import Block, Knowledge
 from chal._prolog.engine.compiler.function import Function
-from chal._prolog.engine.compiler.plan import Node, Planner
+from chal._prolog.engine.compiler.plan import ClausePlanner, Node
 from chal._prolog.engine.compiler.selection import argument_of
 from chal._prolog.engine.database import Database
 from chal._prolog.engine.frames import Frame, Step
@@ -55,7 +55,7 @@ class Unit:
     """The functions of one plan, which share a namespace."""
 
     def __init__(self, database: Database, procedure: Procedure) -> None:
-        self.planner = Planner(database, procedure)
+        self.planner = ClausePlanner(database, procedure)
         self.namespace: dict[str, Any] = dict(_SUPPORT)
         self.sites: dict[tuple[object, ...], str] = {}
 

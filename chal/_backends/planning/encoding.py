@@ -9,13 +9,13 @@ from itertools import combinations
 
 from chal._backends.sat.solver import Sat
 from chal._base.monitor import Monitor
-from chal._planner.constraints import Choice, Constraint, Way, suppliers
+from chal._model.functional import FunctionalConstraint, Orientation, Way, suppliers
 
 MOST_TRIANGLES = 200_000
 MOST_PAIRED = 12  # literals of which every two get a clause
 
 
-class Encoding:
+class PlanClauses:
     """A literal for each constraint, for each of the given methods, and for "u comes before v".
 
     Cycles are ruled out by eliminating variables one by one and keeping the order transitive among the
@@ -23,54 +23,64 @@ class Encoding:
     Using Vertex Elimination"). Where that would take too many clauses, `solve` cuts cycles as it meets them.
     """
 
-    def __init__(self, ways: Mapping[Constraint, Sequence[Way]]) -> None:
-        self.sat = sat = Sat(Monitor())
+    def __init__(self, ways: Mapping[FunctionalConstraint, Sequence[Way]], monitor: Monitor) -> None:
+        self.sat = sat = Sat(monitor)
         self.enforced = {constraint: sat.new_variable() for constraint in ways}
         self.chosen = {
-            constraint: {way: sat.new_variable() for way in ways[constraint]} for constraint in ways
+            constraint: [(way, sat.new_variable()) for way in ways[constraint]] for constraint in ways
         }
         self._order: dict[tuple[int, int], int] = {}
-        writers: dict[int, list[int]] = {}
+        self._writers: dict[int, list[int]] = {}
         for constraint, literals in self.chosen.items():
-            self._define_any(self.enforced[constraint], list(literals.values()))
-            self._at_most_one(list(literals.values()))
-            for way, literal in literals.items():
+            self._define_any(self.enforced[constraint], [literal for _, literal in literals])
+            self._at_most_one([literal for _, literal in literals])
+            for way, literal in literals:
                 for output in way.outputs:
-                    writers.setdefault(output, []).append(literal)
+                    self._writers.setdefault(output, []).append(literal)
                     for source in way.inputs:
                         sat.add_clause((-literal, self._before(source, output)))
-        for rivals in writers.values():
-            self._at_most_one(rivals)
+        for rivals in self._writers.values():
+            self._at_most_one(list(rivals))
         self._is_acyclic = self._eliminate_variables()
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
         while self.sat.solve(assumptions):
             if self._is_acyclic:
                 return True
-            choice = self.choice()
+            plan = self.plan()
             try:
-                TopologicalSorter(suppliers(choice)).prepare()
+                TopologicalSorter(suppliers(plan)).prepare()
                 return True
             except CycleError as error:
-                self.forbid({constraint: choice[constraint] for constraint in error.args[1]})
+                self.forbid({constraint: plan[constraint] for constraint in error.args[1]})
         return False
 
-    def choice(self) -> Choice:
+    def plan(self) -> Orientation:
         """The plan that `solve` has just found."""
         model = self.sat.model()
         return {
             constraint: way
             for constraint, literals in self.chosen.items()
-            for way, literal in literals.items()
+            for way, literal in literals
             if model[literal - 1] > 0
         }
 
-    def forbid(self, choice: Choice) -> None:
-        self.sat.add_clause(-self.chosen[constraint][way] for constraint, way in choice.items())
+    def forbid(self, plan: Orientation) -> None:
+        self.sat.add_clause(-literal for one in plan for way, literal in self.chosen[one] if way is plan[one])
 
-    def require(self, constraints: Iterable[Constraint]) -> None:
+    def require(self, constraints: Iterable[FunctionalConstraint]) -> None:
         for constraint in constraints:
             self.sat.add_clause((self.enforced[constraint],))
+
+    def require_inputs(self) -> None:
+        """Of the constraints that need them."""
+        written: dict[int, int] = {}
+        for constraint, literals in self.chosen.items():
+            for way, literal in literals if constraint.needs_inputs else ():
+                for source in way.inputs:
+                    if source not in written:
+                        written[source] = self.any_of(self._writers.get(source, ()))
+                    self.sat.add_clause((-literal, written[source]))
 
     def any_of(self, literals: Sequence[int]) -> int:
         result = self.sat.new_variable()
@@ -110,6 +120,7 @@ class Encoding:
             degree, variable = heappop(queue)
             if variable not in neighbours or degree != len(neighbours[variable]):
                 continue
+            self.sat.monitor.poll()
             triangles += degree * (degree - 1) // 2
             if triangles > MOST_TRIANGLES:
                 return False

@@ -8,21 +8,41 @@ search stays narrow; those are the problems on which MaxSAT is slowest.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from chal._planner.constraints import Constraint
-from chal._planner.counting import variable_prices
+from chal._backends.planning.counting import variable_prices
+from chal._base.monitor import Monitor
+from chal._model.functional import FunctionalConstraint
 
+CROWDING = 1.8  # constraints of the strongest level for each variable
 MOST_STATES = 500_000
 UNSEEN, NARROW = -2, -1  # how far a state has been expanded; from 0, the place of its next wide move
+
+
+def heaviest_if_crowded(
+    stages: Sequence[Mapping[FunctionalConstraint, int]], monitor: Monitor
+) -> list[FunctionalConstraint] | None:
+    """The best set by each stage's weights in turn, if this search applies and is likely to beat MaxSAT."""
+    weights: Counter[FunctionalConstraint] = Counter()
+    for stage in reversed(stages):
+        scale = 1 + weights.total()  # so that any gain outweighs all later stages
+        weights.update({constraint: weight * scale for constraint, weight in stage.items()})
+    variables = {variable for constraint in weights for variable in constraint.variables}
+    is_crowded = any(
+        len(one) >= CROWDING * len(variables) and len(set(one.values())) > 1 for one in stages[:2]
+    )
+    if is_crowded and all(one.is_uniform for one in weights):
+        return ForwardSearch(weights, monitor).heaviest_set()
+    return None
 
 
 class _Move(NamedTuple):
     """A constraint, with sets of variables as bits."""
 
-    constraint: Constraint
+    constraint: FunctionalConstraint
     variables: int
     outputs: list[int]  # of each method
     weight: int
@@ -44,10 +64,11 @@ class ForwardSearch:
     moves. A step's loss is how far that bound falls beyond the weight that it gains; it is never negative.
     """
 
-    def __init__(self, weights: Mapping[Constraint, int]) -> None:
+    def __init__(self, weights: Mapping[FunctionalConstraint, int], monitor: Monitor) -> None:
+        self._monitor = monitor
         variables = sorted({variable for constraint in weights for variable in constraint.variables})
         bits = {variable: 1 << place for place, variable in enumerate(variables)}
-        prices = variable_prices(weights)
+        prices = variable_prices(weights, monitor)
         self._prices = {bit: prices[variable] for variable, bit in bits.items()}
         self._moves: list[_Move] = []
         self._writers: dict[int, list[_Move]] = {bit: [] for bit in self._prices}  # heaviest first
@@ -75,9 +96,10 @@ class ForwardSearch:
         self._reached: dict[int, tuple[int, int, _Move | None]] = {0: (0, 0, None)}  # loss, and last step
         self._queue = [(0, 0, 0, 0, UNSEEN)]  # least final loss, -depth, state, its loss, progress
 
-    def heaviest_set(self) -> list[Constraint] | None:
+    def heaviest_set(self) -> list[FunctionalConstraint] | None:
         """Constraints that have a plan and the greatest total weight; None if the search grows too large."""
         while len(self._reached) <= MOST_STATES:
+            self._monitor.poll()
             bound, depth, touched, loss, progress = heappop(self._queue)
             if loss > self._reached[touched][0]:
                 continue
@@ -136,7 +158,7 @@ class ForwardSearch:
             self._reached[after] = loss, touched, move
             heappush(self._queue, (max(bound, loss), -after.bit_count(), after, loss, UNSEEN))
 
-    def _path_to(self, touched: int) -> list[Constraint]:
+    def _path_to(self, touched: int) -> list[FunctionalConstraint]:
         kept = []
         while (move := self._reached[touched][2]) is not None:
             kept.append(move.constraint)

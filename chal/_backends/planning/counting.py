@@ -13,23 +13,24 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from chal._planner.constraints import Constraint
+from chal._base.monitor import Monitor
+from chal._model.functional import FunctionalConstraint
 
 WIDEST_MARGIN = 3
 
 
-class Crowd(NamedTuple):
+class TightSet(NamedTuple):
     """Variables that more constraints want than can have. No plan claims the last `margin` of them."""
 
     variables: list[int]
-    members: list[Constraint]  # all that lie within the variables
+    members: list[FunctionalConstraint]  # all that lie within the variables
     margin: int
     price: int  # the weight that one more variable would gain
 
 
-def margins(constraints: Iterable[Constraint]) -> list[int]:
+def margins(constraints: Iterable[FunctionalConstraint]) -> list[int]:
     """Those that are worth trying."""
-    widest = max((constraint.narrowest() for constraint in constraints), default=0)
+    widest = max((constraint.narrowest for constraint in constraints), default=0)
     return [min(widest - 1, WIDEST_MARGIN), 0] if widest > 1 else [0]
 
 
@@ -41,16 +42,18 @@ class PebbleGame:
     up for a method that is too narrow for the margin.
     """
 
-    def __init__(self, margin: int) -> None:
+    def __init__(self, margin: int, monitor: Monitor) -> None:
+        self._monitor = monitor
         self.margin = margin
         self._held: dict[int, Sequence[int]] = {}  # a variable, and the ends of its holder
 
-    def ends(self, constraint: Constraint) -> list[int]:
+    def ends(self, constraint: FunctionalConstraint) -> list[int]:
         if not self.margin:
             return constraint.writable()
-        return [*constraint.variables, *range(-1, constraint.narrowest() - self.margin - 2, -1)]
+        return [*constraint.variables, *range(-1, constraint.narrowest - self.margin - 2, -1)]
 
     def accepts(self, ends: Sequence[int]) -> bool:
+        self._monitor.poll()
         free = sum(end not in self._held for end in ends)
         for end in ends:
             if free <= self.margin and end in self._held:
@@ -86,42 +89,44 @@ class PebbleGame:
         return False
 
 
-def greedy_basis(ranking: Iterable[Constraint], margin: int) -> list[Constraint]:
+def greedy_basis(
+    ranking: Iterable[FunctionalConstraint], margin: int, monitor: Monitor
+) -> list[FunctionalConstraint]:
     """The best set that passes the counts. No plan beats it, so it is optimal if it has one."""
-    game = PebbleGame(margin)
+    game = PebbleGame(margin, monitor)
     return [constraint for constraint in ranking if game.accepts(game.ends(constraint))]
 
 
-def crowds(weights: Mapping[Constraint, int]) -> list[Crowd]:
+def tight_sets(weights: Mapping[FunctionalConstraint, int], monitor: Monitor) -> list[TightSet]:
     """The dual solution of the matroid whose bound on the total weight is lowest."""
 
-    def bound(family: list[Crowd]) -> int:
+    def bound(family: list[TightSet]) -> int:
         prices = prices_of(family)
         surplus = sum(max(0, weight - prices.get(constraint, 0)) for constraint, weight in weights.items())
-        return surplus + sum(crowd.price * (len(crowd.variables) - crowd.margin) for crowd in family)
+        return surplus + sum(tight.price * (len(tight.variables) - tight.margin) for tight in family)
 
-    return min((_crowds(weights, margin) for margin in sorted(margins(weights))), key=bound)
+    return min((_tight_sets(weights, margin, monitor) for margin in sorted(margins(weights))), key=bound)
 
 
-def prices_of(family: Iterable[Crowd]) -> dict[Constraint, int]:
-    prices: dict[Constraint, int] = {}
-    for crowd in family:
-        for member in crowd.members:
-            prices[member] = prices.get(member, 0) + crowd.price
+def prices_of(family: Iterable[TightSet]) -> dict[FunctionalConstraint, int]:
+    prices: dict[FunctionalConstraint, int] = {}
+    for tight in family:
+        for member in tight.members:
+            prices[member] = prices.get(member, 0) + tight.price
     return prices
 
 
-def variable_prices(weights: Mapping[Constraint, int]) -> Counter[int]:
+def variable_prices(weights: Mapping[FunctionalConstraint, int], monitor: Monitor) -> Counter[int]:
     """The dual solution of the heaviest matching of constraints to outputs."""
     prices: Counter[int] = Counter()
-    for crowd in _crowds(weights, 0):
-        prices.update(dict.fromkeys(crowd.variables, crowd.price))
+    for tight in _tight_sets(weights, 0, monitor):
+        prices.update(dict.fromkeys(tight.variables, tight.price))
     return prices
 
 
-def _crowds(weights: Mapping[Constraint, int], margin: int) -> list[Crowd]:
+def _tight_sets(weights: Mapping[FunctionalConstraint, int], margin: int, monitor: Monitor) -> list[TightSet]:
     """Going down the weights, a full set earns its price from its first refusal until it joins another."""
-    game = PebbleGame(margin)
+    game = PebbleGame(margin, monitor)
     ends = {constraint: game.ends(constraint) for constraint in weights if constraint.ways}
     full: list[tuple[set[int], int]] = []
     joined: list[tuple[set[int], int]] = []
@@ -141,7 +146,7 @@ def _crowds(weights: Mapping[Constraint, int], margin: int) -> list[Crowd]:
                 apart.append((variables, since))
         full = [*apart, (crowded, weight)]
     return [
-        Crowd(
+        TightSet(
             sorted(variables),
             [member for member in ends if variables.issuperset(ends[member])],
             margin,
