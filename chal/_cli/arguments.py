@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple, NoReturn
+from typing import Literal, NamedTuple, NoReturn
 
 from chal._cli.status import CommandError
 
@@ -35,10 +35,31 @@ How to solve it:
   --gap PERCENT           stop once the cost is this close to its bound
   --workers N             let a search under --timeout or --gap use N cores
 
-What to show:
-  --explain               say why each wish was dropped, or why a query failed
-  --why NAME              the same for these wishes alone; may be repeated
+Just give me a plan, and how much room is left?
   --pick                  give each answer as one point of it
+  --ranges                give the least and greatest value of each open number
+
+Why was this dropped?
+  --explain               say why each wish was dropped, or why a query failed
+  --why NAME              the same for these wishes alone
+
+What would it take, and what must give?
+  --keep NAME             require these wishes, and move as little as that allows
+  --relax NAME            make wishes of these required rules, above all others
+
+  NAME is a term such as 'day_off(ann,_)', a family such as day_off, or
+  FILE:LINE. Each flag that takes one may be repeated.
+
+Something changed: re-plan
+  --near FILE             of the best answers, the nearest to the plan that
+                          --json or --table wrote
+  --max-moves N|least     move at most N unknowns, or as few as can be
+
+What else is there?
+  --diverse K             K best answers, each far from the earlier ones
+  --slack COST            also those that cost up to COST more at the weakest level
+
+What to show:
   --json                  write JSON Lines
   --basis                 print Boolean answers as reduced Groebner bases
   --roots                 split an answer with finitely many points into them
@@ -67,6 +88,13 @@ class Arguments(NamedTuple):
     gap: Fraction | None = None  # as a share
     workers: int | None = None
     pick: bool = False
+    ranges: bool = False
+    keep: Sequence[str] = ()
+    relax: Sequence[str] = ()
+    near: str | None = None
+    max_moves: int | Literal["least"] | None = None
+    diverse: int | None = None
+    slack: Fraction | None = None
     explain: bool = False
     why: Sequence[str] = ()
     json: bool = False
@@ -99,10 +127,16 @@ def parse(words: Sequence[str]) -> Arguments:
         parser.add_argument("--workers", type=_count),
         parser.add_argument("--example", nargs="?", const=""),
         parser.add_argument("--why", action="append", default=[]),
+        parser.add_argument("--keep", action="append", default=[]),
+        parser.add_argument("--relax", action="append", default=[]),
+        parser.add_argument("--near"),
+        parser.add_argument("--max-moves", type=_moves),
+        parser.add_argument("--diverse", type=_count),
+        parser.add_argument("--slack", type=_cost),
         parser.add_argument("--report"),
         parser.add_argument("--search-tree"),
     ]
-    for flag in ("across", "pick", "explain", "json", "basis", "roots", "stats", "version"):
+    for flag in ("across", "pick", "ranges", "explain", "json", "basis", "roots", "stats", "version"):
         options.append(parser.add_argument(f"--{flag}", action="store_true"))
     own = own_words(words)
     words, program_words = own, words[len(own) + 1 :]
@@ -140,6 +174,18 @@ def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
     return int(text)
+
+
+def _moves(text: str) -> int | str:
+    if text != "least" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a whole number from 0, or least, not {text!r}")
+    return text if text == "least" else int(text)
+
+
+def _cost(text: str) -> Fraction:
+    if not re.fullmatch(r"\d+/0*[1-9]\d*|\d+\.?\d*|\.\d+", text):
+        raise argparse.ArgumentTypeError(f"expected a cost from 0, such as 3, 0.5 or 1/3, not {text!r}")
+    return Fraction(text)
 
 
 def _percentage(text: str) -> Fraction:

@@ -72,7 +72,8 @@ def _load(workspace: Workspace) -> list[Sentence | ProblemFile]:
                 from chal._formats.problem_files import read_problem
 
                 queries.append(read_problem(path, monitor))
-                workspace.arguments = arguments._replace(max_answers=arguments.max_answers or 1)
+                if arguments.diverse is None and arguments.slack is None:
+                    workspace.arguments = arguments._replace(max_answers=arguments.max_answers or 1)
             else:
                 queries += consult(runtime, path, monitor)
     return queries

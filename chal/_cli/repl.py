@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from chal._base.errors import Halt, PrologError
 from chal._base.terms import CONS, Term, joined, operands
 from chal._cli import status
-from chal._cli.arguments import did_you_mean
+from chal._cli.arguments import did_you_mean, parse
 from chal._cli.output_file import OutputFile
 from chal._cli.status import CommandError
 from chal._cli.typed_text import COMMAND, piped_entries
@@ -37,8 +38,16 @@ _COMMANDS = {
     "save": ("FILE", "write what stands as a program"),
     "solve": ("", "show the best answers of what stands"),
     "why": ("[NAME]", "explain the last answer as why. does, or just these wishes"),
+    "pick": ("", "ask the last query again, for one point of each answer"),
+    "ranges": ("", "for the least and greatest value of each open number"),
+    "keep": ("NAME", "for what it would take to keep these wishes"),
+    "relax": ("NAME", "with these required rules as wishes"),
+    "near": ("FILE", "for the best answer that is nearest to this plan"),
+    "diverse": ("K", "for K best answers that are far apart"),
+    "slack": ("COST", "for the runners-up too; flags may follow any of these"),
     "help": ("", "show this"),
 }
+_QUESTIONS = ("pick", "ranges", "keep", "relax", "near", "diverse", "slack")
 _BANNER = "CHAL. End a query with a full stop. Try help. or :help, and leave with halt. or Ctrl-D."
 # These are about the session, so the what-ifs do not apply to them.
 _HOUSEKEEPING = ("help", "make", "halt", "consult", "listing", CONS)
@@ -124,6 +133,8 @@ class _Repl:
         if verb not in _COMMANDS:
             guess = did_you_mean(f":{verb}", [f":{name}" for name in _COMMANDS])
             raise CommandError(f"there is no command :{verb}. {guess}See :help.")
+        if verb in _QUESTIONS:
+            return self._ask_again(verb, text)
         usage, words = _COMMANDS[verb][0], text.removesuffix(".").replace(",", " ").split()
         if words and not usage:
             raise CommandError(f":{verb} takes nothing after it.")
@@ -137,7 +148,7 @@ class _Repl:
             case "solve":
                 return self._ask(self._all_what_ifs())
             case "why":
-                return self._why(" ".join(words).removesuffix("."))
+                return self._why(text.removesuffix("."))
             case "remove":
                 self._remove(words)
             case "clear":
@@ -151,6 +162,27 @@ class _Repl:
             case "help":
                 self._say(f":{name} {usage}".ljust(34) + what for name, (usage, what) in _COMMANDS.items())
         return status.ANSWERED
+
+    def _ask_again(self, verb: str, text: str) -> int:
+        """The last query with this flag, and any that follow, as in `:near old.csv --max-moves 3`."""
+        workspace, before = self._workspace, self._workspace.arguments
+        if workspace.latest is None or workspace.latest.query is None:
+            raise CommandError(f":{verb} is about the last query, and there has been none.")
+        words = []
+        for flag in re.split(r"\s+(?=--[a-z])", f"--{verb} {text.removesuffix('.')}".strip()):
+            name, _, value = flag.partition(" ")
+            value = value.strip().strip("'\"") if name == "--near" else value.strip()
+            words.append(f"{name}={value}" if value else name)
+        if _COMMANDS[verb][0] and "=" not in words[0]:
+            raise CommandError(f"write :{verb} {_COMMANDS[verb][0]}")
+        asked, unset = parse(words)._asdict(), parse([])._asdict()
+        workspace.arguments = before._replace(
+            **{key: value for key, value in asked.items() if value != unset[key]}
+        )
+        try:
+            return workspace.ask(workspace.latest.query, self._wants_more)
+        finally:
+            workspace.arguments = before
 
     def _all_what_ifs(self) -> Sentence:
         return WhatIfQuery(self._what_ifs, self._workspace.read("true"))

@@ -17,7 +17,8 @@ from chal._views.notation import Notation
 
 if TYPE_CHECKING:
     from chal._cli.transcript import Transcript
-    from chal._formats.problem_files import FileRun
+    from chal._formats.problem_files import FileRun, ProblemFile
+    from chal._syntax.reader import Sentence
     from chal._views.digest import Digest
 
 _EXPLAINING_SECONDS = 30
@@ -28,6 +29,7 @@ class Trial:
         self, run: Run | FileRun, monitor: Monitor, notation: Notation, digest: Digest | None
     ) -> None:
         self.run = run
+        self.query: Sentence | ProblemFile | None = None  # to ask it something else
         self.monitor = monitor
         self.notation = notation
         self.digest = digest

@@ -16,11 +16,12 @@ from chal._cli import status
 from chal._cli.arguments import Arguments
 from chal._cli.console import Console, Releasing, UnwritableAnswers, describe_fault
 from chal._cli.pictures import Pictures
+from chal._cli.questions import question_of
 from chal._cli.status import CommandError
 from chal._cli.trial import Trial
 from chal._cli.watchdog import Watchdog
 from chal._clp.run import Options, Run
-from chal._hierarchy.questions import Question
+from chal._hierarchy.questions import BEST, Question
 from chal._model.solutions import Solution, Status
 from chal._prolog.builtins.halt_hooks import HaltHooks
 from chal._prolog.builtins.io.streams import Streams
@@ -77,8 +78,10 @@ class Workspace:
         if self.errors_count:
             self.least_status = result
 
-    def new_run(self, query: Sentence | ProblemFile, monitor: Monitor) -> Run | FileRun:
-        arguments, question = self.arguments, Question(self.arguments.pick)
+    def new_run(
+        self, query: Sentence | ProblemFile, monitor: Monitor, question: Question = BEST
+    ) -> Run | FileRun:
+        arguments = self.arguments
         if not isinstance(query, Sentence):
             return query.run(arguments.comparator, monitor, question)
         options = Options(arguments.comparator, arguments.across or None, arguments.basis, question)
@@ -141,7 +144,10 @@ class Workspace:
         """Run a query, show its answers, and give its exit status. Only Halt and a closed pipe escape."""
         arguments, monitor = self.arguments, self.new_monitor()
         explains = arguments.explain or arguments.report is not None
-        run = self.new_run(query, monitor)
+        try:
+            run = self.new_run(query, monitor, question_of(arguments, self.runtime.operators, monitor))
+        except PrologError as fault:
+            return self.fail_before_query(query.text, fault)
         self.watchdog.open_query(query.text)
         for warning in query.warnings:
             monitor.warn(*warning)
@@ -149,6 +155,7 @@ class Workspace:
             self._show("\n" * (self.latest is not None) + f"?- {query.text}.\n")
         notation = self.notation_of(run)
         trial = self.latest = Trial(run, monitor, notation, self.pictures.start_query(notation))
+        trial.query = query
         stream = self._stream(notation)
         message = clash = halt = None
         is_closed = False

@@ -8,7 +8,7 @@ from itertools import count, product
 from math import inf
 from operator import is_not
 from string import ascii_uppercase
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from chal._base.errors import undecided
 from chal._base.terms import Named, Term, Var, deref
@@ -20,14 +20,15 @@ from chal._clp.required.unknowns import LiveUnknown
 from chal._clp.wishes.frames import Wishes
 from chal._clp.wishes.settings import Settings
 from chal._hierarchy.questions import Question
-from chal._model.expressions import fact
-from chal._model.formula import all_of
 from chal._model.solutions import Clash, Cost, Explain, SoftEntry, Solution, added_costs
 from chal._model.unknowns import natural_key, replace_unknowns
 from chal._prolog.engine.machine import Machine
 
 if TYPE_CHECKING:
+    from chal._clp.wishes.inquiry import Inquiry
+    from chal._clp.wishes.solving import SolvedHierarchy
     from chal._hierarchy.kept_set import KeptSet, Verdict
+    from chal._model.constraints import Wish
 
 
 def _merged(
@@ -53,6 +54,22 @@ def _merged(
     return [entries[order] for order in places], explain
 
 
+def _in_order(solved: Sequence[SolvedHierarchy]) -> list[Wish]:
+    wishes = {
+        call.order: wish
+        for one in solved
+        for call, wish in zip(one.posted, one.kept_set.model.wishes, strict=True)
+    }
+    return [wishes[order] for order in sorted(wishes)]
+
+
+def _ranges(state: ConstraintState, visible: Mapping[LiveUnknown, Term]) -> dict[str, tuple[Term, Term]]:
+    from chal._hierarchy.questions.ranges import ranges_in
+
+    names = {label.name if isinstance(label, Named) else one.name: one for one, label in visible.items()}
+    return ranges_in(state.stores, {name: (one, one.sort) for name, one in names.items() if one.sort})
+
+
 def _bound(kept_sets: Sequence[KeptSet]) -> dict[int, Cost]:
     """Up to the last level to which every hierarchy that is not proven has one."""
     depth = min((max(one.bound, default=-inf) for one in kept_sets if not one.proven), default=inf)
@@ -74,8 +91,9 @@ class Answerer:
         self._comparator = comparator
         self._basis = basis
         self._question = question
-        self._public = {name: variable for name, variable in variables.items() if not name.startswith("_")}
-        self.shown: Term = ("query", *self._public.values())
+        self.public = {name: variable for name, variable in variables.items() if not name.startswith("_")}
+        self.shown: Term = ("query", *self.public.values())
+        self.inquiry: Inquiry | None = None
         self._verdicts: list[Verdict] = []
         self._soft, self._explain = _merged((), ())
 
@@ -83,10 +101,10 @@ class Answerer:
         """None if a suspended dif/2 goal, or a mixture of integers and reals, turns out to be impossible."""
         with self._machine.trail.tentatively():
             state = self._machine.extension(ConstraintState)
-            stores, declared = state.stores, state.unknowns.declared
+            stores = state.stores
             if stores.mixed and not (stores.deduce() and state.publish() and self._machine.once("true")):
                 return None
-            shown = (*self.shown, *(variable for _, variable in declared.values()))
+            shown = (*self.shown, *state.unknowns.declared_variables)
             suspended = remaining_goals(self._machine, shown)
             if suspended is not None and self._question.wants_points:
                 self._choose_point(term_variables((*shown, *suspended)))
@@ -103,9 +121,7 @@ class Answerer:
             *state.unknowns.names_in_use,
             *map(state.unknown_of, variables),
         )
-        sorts: dict[Any, Any] = {one: one.sort for one in shown if one and one.sort and one.value is None}
-        point = all_of(fact(sorts[one], one, value) for one, value in state.stores.point(sorts).items())
-        if not (state.post_formula(point, "true") and machine.once("true")):
+        if not (state.choose_point(shown) and machine.once("true")):
             raise undecided("a goal suspended by freeze/2 or when/2 rejected the point that was picked")
 
     def _solution(self, variables: list[Var], suspended: list[Term], last: bool) -> Solution:
@@ -113,7 +129,7 @@ class Answerer:
         state, wishes = machine.extension(ConstraintState), machine.extension(Wishes)
         names = self._names(variables)
         bindings = {}
-        for name, variable in self._public.items():
+        for name, variable in self.public.items():
             value = substituted(variable, names.__getitem__)
             if not (isinstance(value, Named) and value.name == name):
                 bindings[name] = value
@@ -158,7 +174,7 @@ class Answerer:
                 *(substituted(goal, names.__getitem__) for goal in suspended),
             ],
             [*map(detached, residue.hidden)],
-            residue.remarks,
+            [*residue.remarks, *(remark for kept_set in kept_sets for remark in kept_set.remarks)],
             self._soft,
             added_costs(kept_set.cost for kept_set in kept_sets),
             optimal,
@@ -168,6 +184,10 @@ class Answerer:
             {} if optimal else _bound(kept_sets) if wishes.bound is None else wishes.bound,
             not kept_sets or kept_sets[-1].comparator.is_weighed,
             terms,
+            _ranges(state, visible) if self._question.ranges else None,
+            None
+            if self.inquiry is None
+            else self.inquiry.change(bindings, self._soft, _in_order(wishes.solved)),
         )
 
     def _names(self, variables: Sequence[Var]) -> dict[Var, Term]:
@@ -176,7 +196,7 @@ class Answerer:
         A name from unknown/2 comes before those.
         """
         given: dict[Term, Term] = {}
-        for name, variable in (*self._variables.items(), *self._public.items()):
+        for name, variable in (*self._variables.items(), *self.public.items()):
             if type(value := deref(variable)) is Var:
                 given[value] = Named(name)
         for term, variable in self._machine.extension(ConstraintState).unknowns.declared.values():

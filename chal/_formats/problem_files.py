@@ -10,9 +10,8 @@ from chal._base.monitor import Monitor
 from chal._base.source import Source
 from chal._formats import COMPRESSIONS, READERS, endings
 from chal._formats.instance import Instance
-from chal._hierarchy.answers import solutions
+from chal._hierarchy.answers import failure, solutions
 from chal._hierarchy.comparators import comparator_name, comparator_named
-from chal._hierarchy.explanation import Explainer
 from chal._hierarchy.questions import BEST, Question
 from chal._model.solutions import Clash, Solution
 from chal._syntax.decoding import decode, read_bytes
@@ -61,15 +60,17 @@ class FileRun:
             instance = instance._replace(model=instance.measured)
         self._instance = instance
         self._monitor = monitor
-        self._solutions = self._solve(comparator, question)
+        self._comparator = comparator_named(comparator)
+        self._question = question
+        self._solutions = self._solve()
 
     def __iter__(self) -> Iterator[Solution]:
         return self._solutions
 
-    def _solve(self, comparator: str, question: Question) -> Generator[Solution, None, None]:
+    def _solve(self) -> Generator[Solution, None, None]:
         instance, self.clashed = self._instance, True
         for solution in solutions(
-            instance.model, comparator_named(comparator), self._monitor, question, extent=instance.extent
+            instance.model, self._comparator, self._monitor, self._question, extent=instance.extent
         ):
             self.clashed = False
             lost = sum(entry.weight for entry in solution.soft if not entry.kept)
@@ -81,11 +82,11 @@ class FileRun:
                 raise undecided(
                     "no solution within the gap is under the file's upper bound. Use a smaller gap"
                 )
-            elif comparator == instance.comparator:
+            elif self._comparator.name == instance.comparator:
                 return  # every other best answer costs as much
 
     def close(self) -> None:
         self._solutions.close()
 
     def failure(self) -> Clash | None:
-        return Explainer(self._instance.model, self._monitor).failure()
+        return failure(self._instance.model, self._comparator, self._monitor, self._question)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -81,6 +82,7 @@ class Component:
         self.incumbent: Incumbent | None = None
         self.bound: dict[int, Cost] | None = None
         self._scope, self._show = model.scope, model.show
+        self._hint = model.hint
         self._oracle = oracle
         self._goals: dict[int, Goal] = {}
         self._solvers: dict[Hashable, GrowingSolver] = {}
@@ -199,8 +201,12 @@ class Component:
             problem = Problem([*(formula for _, formula in self.required), *bounds], wishes, objectives)
             stores = StoreSolver(lambda: self.oracle, bounds, wishes)
             self._solvers[key] = open_solver(problem, self.monitor, stores)
-        hint = self.incumbent.result.values if self.incumbent else {}
+        hint = self.incumbent.result.values if self.incumbent else self._own_hint()
         return self._solvers[key].search(restriction.goals, restriction.held, hint, maximal)
+
+    def _own_hint(self) -> dict[Unknown, Rational]:
+        known = ((one, self._hint.get(one)) for one in self.sorts) if self._hint else ()
+        return {one: value for one, value in known if isinstance(value, int | Fraction)}
 
     def _next(self, search: Search, restriction: Restriction) -> Result | None:
         result = search.next()

@@ -30,6 +30,7 @@ class KeptSet:
         self.comparator = comparator
         self.selections = selections
         self.proven = all(selection.proven for selection in selections)
+        self.remarks: Sequence[str] = ()
         self._explainer = explainer
         self._verdict: Verdict | None = None
 

@@ -117,7 +117,7 @@ class Model(NamedTuple):
     components. `required` need only have what bears on the wishes, if `premises` gives every required
     constraint for an explanation. `scope` resolves the leaves of the wishes' expressions as it did when they
     were read, and `general_scope` resolves them with no value known.
-    `show` gives a constraint as answers show it.
+    `show` gives a constraint as answers show it. `hint` has values that a search may start from.
     """
 
     required: Sequence[Constraint]
@@ -127,3 +127,4 @@ class Model(NamedTuple):
     general_scope: Scope = Literally()
     premises: Callable[[], Sequence[Constraint]] | None = None
     show: Callable[[Constraint], Term] = attrgetter("shown")
+    hint: Mapping[Unknown, Term] = {}

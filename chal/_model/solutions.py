@@ -70,6 +70,7 @@ class Change(NamedTuple):
     moved: dict[str, tuple[Term, Term]]  # the old and the new value, by unknown or place, such as `Xs[2]`
     lost: list[int]  # indexes into the list of soft entries
     gained: list[int]
+    new: dict[str, Term] = {}  # the values that are neither moves nor as the plan has them
 
 
 class Explain(Protocol):

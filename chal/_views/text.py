@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from chal._model.solutions import Solution
 from chal._syntax.quoting import SYMBOL_CHARACTERS
+from chal._views.changes import changed_values, question_notes
 from chal._views.explanations import VARYING, doubt, explanation, failure_explanation, score
 from chal._views.notation import Notation, certified_digits, counted
 from chal._views.outcome import Clashes, Endings, Outcome
@@ -22,7 +23,10 @@ _ENDINGS = {"limit": "there may be more", "timeout": "time ran out", "error": "t
 
 def answer_text(solution: Solution, notation: Notation, page: Page, mark: str = "") -> str:
     """The values and the constraints that remain, followed by the mark."""
-    *others, last = notation.goals(solution) or ["true"]
+    change = solution.change
+    *others, last = (notation.goals(solution) if change is None else changed_values(change, notation)) or [
+        "true"
+    ]
     if mark == ".":
         mark = _full_stop(last)
     return page.fill([*(goal + "," for goal in others), last + mark])
@@ -51,7 +55,7 @@ def caveats(solution: Solution, notation: Notation) -> list[str]:
         if len(solution.hidden) > _HIDDEN_SHOWN:
             shown.append(f"and {len(solution.hidden) - _HIDDEN_SHOWN:,} more")
         notes.append("hidden constraints remain: " + ", ".join(shown))
-    notes += solution.remarks
+    notes += [*question_notes(solution, notation), *solution.remarks]
     if not solution.optimal:
         notes.append(doubt(solution, notation))
     return notes

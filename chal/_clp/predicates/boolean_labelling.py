@@ -35,7 +35,7 @@ def labeling(machine: Machine, variables: Term) -> Iterator[bool]:
         yield from _solutions(machine, (":", "chal", ("label", variables)))
         return
     seen: set[tuple[Term, ...]] = set()
-    for settlement in settle(machine):
+    for settlement in settle(machine, lambda: labeling(machine, variables)):
         # Only now do the variables that stood in wishes alone have a sort.
         unbound = [item for item in map(deref, items) if type(item) is not int]
         integers = [item for item in unbound if is_integer(item)]

@@ -6,6 +6,7 @@ from chal._base.errors import instantiation_error, type_error
 from chal._base.terms import Term, Var, make_list
 from chal._base.walks import is_cyclic, is_ground, resolved
 from chal._clp.required.state import ConstraintState
+from chal._clp.wishes.frames import Wishes
 from chal._hierarchy.questions.names import family_of, unifiable
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin, rewrite
@@ -18,9 +19,11 @@ def named(machine: Machine, name: Term, goal: Term) -> Term:
     solved, so later bindings count."""
     if is_cyclic(name):
         raise type_error("acyclic_term", "...", "the name of a rule cannot be a cyclic term")
-    rules = machine.extension(ConstraintState).rules
-    outer = rules.current
-    rules.enter(name)
+    state = machine.extension(ConstraintState)
+    outer = state.rules.current
+    state.rules.enter(name)
+    if state.divert and machine.extension(Wishes).frame.inquiry.relaxes(name):
+        state.close(goal)  # so that `X #= 1` constrains these variables, and does not just bind them
     return (",", ("call", goal), ("$leave_rule", outer))
 
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 
 from chal._base import expect
 from chal._base.errors import domain_error
+from chal._base.rationals import exact_value
 from chal._base.terms import Term, deref, make_list
-from chal._base.walks import copy_term, variant_key
+from chal._base.walks import copy_term, term_variables, variant_key
 from chal._clp.required.gathering import Posted
 from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import keep_all
@@ -15,6 +17,7 @@ from chal._clp.wishes.best import Best
 from chal._clp.wishes.frames import Frame, Wishes, methods_in
 from chal._clp.wishes.settings import REQUIRED, Settings, level_number, positive_weight
 from chal._hierarchy.comparators import comparator_name, comparator_named
+from chal._hierarchy.questions import BEST
 from chal._model.solutions import added_costs
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import LAST, builtin, search
@@ -87,9 +90,10 @@ def best(machine: Machine, goal: Term, options: Term = "[]") -> Iterator[object]
     """Runs Goal, solves the hierarchy that it posted, and gives each best answer with its kept constraints
     now required. Options are `comparator(Name)`, `across(Boolean)`, `cost(Pairs)`, which gives each
     `Level-Figure`, `dropped(List)`, which gives the wishes that were not kept, and `dropped_names(List)`,
-    which gives the name of each rule that has such a wish."""
+    which gives the name of each rule that has such a wish. `pick(true)`, `keep(Name)`, `relax(Name)`,
+    `diverse(K)` and `slack(Cost)` ask what the command's flags of those names do."""
     comparator = machine.extension(Wishes).frame.comparator
-    across, results = None, []
+    across, results, question = None, [], BEST
     for option in expect.proper_list(options):
         match expect.bound(option):
             case ("comparator", name):
@@ -98,18 +102,38 @@ def best(machine: Machine, goal: Term, options: Term = "[]") -> Iterator[object]
                 across = deref(flag) == "true"
             case ("cost" | "dropped" | "dropped_names", _):
                 results.append(option)
+            case "pick":
+                question = question._replace(pick=True)
+            case ("pick", flag) if expect.bound(flag) in ("true", "false"):
+                question = question._replace(pick=deref(flag) == "true")
+            case ("keep", name):
+                question = question._replace(keep=[*question.keep, copy_term(name)])
+            case ("relax", name):
+                question = question._replace(relax=[*question.relax, copy_term(name)])
+            case ("diverse", count) if expect.natural(deref(count)):
+                question = question._replace(diverse=deref(count))
+            case ("slack", cost) if (slack := exact_value(cost)) is not None and slack >= 0:
+                question = question._replace(slack=slack)
             case _:
                 message = (
-                    "the options of best/2 are comparator(Name), across(true), cost(Pairs), dropped(List) "
-                    "and dropped_names(List)"
+                    "the options of best/2 are comparator(Name), across(true), cost(Pairs), dropped(List), "
+                    "dropped_names(List), pick(true), keep(Name), relax(Name), diverse(K) with K from 1, and "
+                    "slack(Cost) with Cost from 0"
                 )
                 raise domain_error("best_option", option, message)
     if across is None:
         across = machine.runtime.extension(Settings).across and comparator_named(comparator).is_global
-    call = Best(machine, comparator, across, goal)
-    for last in call.answers(goal):
+    variables = term_variables(goal) if question.wants_points else []
+    call = Best(machine, comparator, across, goal, question, {"Goal": make_list(variables)})
+    state, count = machine.extension(ConstraintState), question.diverse or (1 if question.keep else None)
+    for number, last in enumerate(islice(call.answers(goal), count), 1):
+        if question.wants_points:
+            shown = map(
+                state.unknown_of, term_variables(("shown", *variables, *state.unknowns.declared_variables))
+            )
+            state.choose_point([*state.unknowns.names_in_use, *shown])
         if all(machine.unify(result, _outcome(machine, call.frame, name)) for name, result in results):
-            yield LAST if last else True
+            yield LAST if last or number == count else True
 
 
 def _outcome(machine: Machine, frame: Frame, option: str) -> Term:

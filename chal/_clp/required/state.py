@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from chal._base.source import Position
@@ -16,7 +16,7 @@ from chal._clp.required.scopes import GeneralScope
 from chal._clp.required.translation import Translator
 from chal._clp.required.unknowns import LiveUnknown, Unknowns, keep_all, thaw, two_sorts
 from chal._model.constraints import Model
-from chal._model.expressions import equation, read, read_objective, read_relation
+from chal._model.expressions import equation, fact, read, read_objective, read_relation
 from chal._model.formula import FALSE, AnyOf, Atomic, Formula, Objective, all_of, atomics, conjuncts
 from chal._model.herbrand import Match
 from chal._model.solutions import Clash, RequiredEntry
@@ -58,6 +58,7 @@ class ConstraintState:
         self.stored: list[tuple[Sort, Formula]] = []  # all that went into them
         self.unknowns = Unknowns(machine.trail, CONSTRAINED, machine.runtime.operators)
         self.rules = Rules(machine.trail)
+        self.divert: Callable[[Term], bool] | None = None  # takes a constraint whose rule is relaxed; trailed
         self.query_variables: Mapping[str, Var] = {}
         self._took_value = False  # whether `resolve` has given a value since this was last reset
         self.log: Log = None
@@ -117,6 +118,8 @@ class ConstraintState:
 
     def post(self, goal: Term, sort: Sort, written: Term = None) -> bool:
         """Require a goal of one sort."""
+        if self.divert and written is None and self.divert(goal):
+            return True
         unknowns, where = self.unknowns, self._machine.where
         general = unknowns.close(goal, where, lambda unknown: can_stand_as(unknown.sort, sort))
         self._took_value = unknowns.kept_any
@@ -145,8 +148,16 @@ class ConstraintState:
         """Require a formula that no goal can be read as. Explanations show the goal."""
         return self.impose(Entry(self.close(goal), self._machine.where, None, formula))
 
+    def choose_point(self, unknowns: Iterable[LiveUnknown | None]) -> bool:
+        """Give each of these that is open a value."""
+        sorts: dict[Any, Any] = {one: one.sort for one in unknowns if one and one.sort and one.value is None}
+        point = all_of(fact(sorts[one], one, value) for one, value in self.stores.point(sorts).items())
+        return self.post_formula(point, "true")
+
     def require(self, constraint: Term) -> bool:
         """Require constraints of any sorts, joined by `,`, `;` and `\\+`."""
+        if self.divert and self.divert(constraint):
+            return True
         entry = Entry(
             self.unknowns.close(constraint, self._machine.where, keep_all), self._machine.where, None
         )

@@ -69,6 +69,10 @@ class Unknowns:
         """How many there have been. An unknown's index is at most this."""
         return self._count
 
+    @property
+    def declared_variables(self) -> list[Var]:
+        return [variable for _, variable in self.declared.values()]
+
     def of(self, variable: Var) -> LiveUnknown | None:
         return None if variable.attrs is None else variable.attrs.get(self._attribute)
 

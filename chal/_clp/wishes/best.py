@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from chal._base.errors import TimeUp, undecided
@@ -11,6 +11,7 @@ from chal._base.walks import term_variables
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.frames import Frame, Wishes
 from chal._hierarchy.comparators import check_across
+from chal._hierarchy.questions import BEST, Question
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import LAST
 
@@ -29,33 +30,58 @@ class Best:
     """One call of chal:best.
 
     Answers that differ in no name, no variable of `shown` and no older variable count as one.
+    A question counts moves in the names and the `places`.
     """
 
     def __init__(
-        self, machine: Machine, comparator: str, across: bool, shown: Term, extent: Extent = "regions"
+        self,
+        machine: Machine,
+        comparator: str,
+        across: bool,
+        shown: Term,
+        question: Question = BEST,
+        places: Mapping[str, Term] = {},
     ) -> None:
+        question.check(comparator, across)
         if across:
             check_across(comparator)
         self._machine = machine
         self._state = machine.extension(ConstraintState)
         self._wishes = machine.extension(Wishes)
         self._shown = shown
-        self._extent = extent
+        self._extent: Extent = "points" if question.wants_points else "regions"
         self._older_unknowns = self._state.unknowns.count
         self._older_disjunctions = len(self._state.disjunctive)
         self._outer = self._wishes.frame
         self.frame = Frame(self._wishes, comparator, across)
+        self.frame.inquiry = self._outer.inquiry
+        if question.changes_model:
+            from chal._clp.wishes.inquiry import Inquiry
+
+            self.frame.inquiry = Inquiry(machine, question, places)
 
     def answers(self, goal: Term) -> Generator[bool, None, None]:
         """For each answer, whether it is known to be the last. It keeps the rules of a `search`."""
         trail = self._machine.trail
-        trail.set_attribute(self._wishes, "frame", self.frame)
+        inquiry = None if self.frame.inquiry is self._outer.inquiry else self.frame.inquiry
+        self._enter(self.frame)
         for hierarchy, kept_sets, last_success in self._successes(goal):
             for last in self._answers_of(hierarchy, kept_sets):
                 mark = trail.mark()
-                trail.set_attribute(self._wishes, "frame", self._outer)
+                self._enter(self._outer)
+                if inquiry is not None:
+                    inquiry.check(is_answer=True)
                 yield last and last_success
                 trail.undo(mark)
+        if inquiry is not None:
+            inquiry.check(is_answer=False)
+
+    def _enter(self, frame: Frame) -> None:
+        trail, inquiry = self._machine.trail, frame.inquiry
+        trail.set_attribute(self._wishes, "frame", frame)
+        trail.set_attribute(
+            self._state, "divert", inquiry.divert if inquiry and inquiry.question.relax else None
+        )
 
     def _successes(self, goal: Term) -> Iterator[tuple[PostedHierarchy | None, Iterable[KeptSet], bool]]:
         if self.frame.across:
@@ -69,6 +95,8 @@ class Best:
 
     def _read(self) -> PostedHierarchy | None:
         posted, disjunctive = self.frame.posted, self._state.disjunctive[self._older_disjunctions :]
+        if self.frame.inquiry is not None:
+            return self.frame.inquiry.hierarchy(self.frame, posted, disjunctive, None)
         if not (posted or disjunctive or self.frame.unplanned):
             return None
         from chal._clp.wishes.solving import PostedHierarchy
@@ -83,12 +111,13 @@ class Best:
             return
         machine, mark = self._machine, self._machine.trail.mark()
         unknowns = self._state.unknowns
-        shown = ("shown", self._shown, *(variable for _, variable in unknowns.declared.values()))
+        shown = ("shown", self._shown, *unknowns.declared_variables)
         reachable = set(map(unknowns.of, term_variables(shown)))
 
         def visible(unknown: Any) -> bool:
             return unknown in reachable or not unknown.is_variable or unknown.index <= self._older_unknowns
 
+        is_plain = self._extent == "regions" and self.frame.inquiry is None
         for kept_set in kept_sets:
             woke = answered = False
             for cases in kept_set.answers(visible, self._extent):
@@ -97,7 +126,7 @@ class Best:
                     for last_plan in hierarchy.runs(kept_set):
                         for last in self._after_waking():
                             answered = True
-                            yield last and last_plan and self._extent == "regions" and kept_set.is_only_answer
+                            yield last and last_plan and is_plain and kept_set.is_only_answer
                 machine.monitor.poll()
             if (
                 woke

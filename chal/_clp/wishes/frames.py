@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from chal._base.source import Position
 from chal._base.terms import Term, deref
@@ -34,6 +34,7 @@ class Frame:
     def __init__(self, wishes: Wishes, comparator: str, across: bool = False) -> None:
         self.comparator = comparator
         self.across = across
+        self.inquiry: Any = None  # the Inquiry that is put to its hierarchies, if any
         self.labelled = False  # trailed
         self.hopeless: Callable[[Posted], bool] | None = None  # whether a wish dooms the derivation
         self._wishes = wishes

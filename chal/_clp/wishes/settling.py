@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
+from chal._base.errors import domain_error
 from chal._clp.wishes.frames import Wishes
 from chal._model.solutions import Cost
 from chal._model.unknowns import Unknown
 from chal._prolog.engine.machine import Machine
+
+_OPTIMISING = (
+    "keep, near and diverse choose among the best answers of the wishes, and cannot see what this labelling "
+    "optimises. State that as a wish, such as soft(minimize(Cost), Level), and use label/1"
+)
 
 
 class Settlement(NamedTuple):
@@ -17,18 +23,28 @@ class Settlement(NamedTuple):
     witness: Mapping[Unknown, int]
 
 
-def settle(machine: Machine) -> Iterator[Settlement]:
-    """Require each best kept set in turn, unsplit. Call it from a `search` predicate."""
+def settle(machine: Machine, label: Callable[[], Iterator[object]] | None) -> Iterator[Settlement]:
+    """Require each best kept set in turn, unsplit. Call it from a `search` predicate.
+
+    `label` calls that predicate afresh, for a question that needs its first answer. It is None if the
+    predicate optimises something of its own.
+    """
     wishes, trail = machine.extension(Wishes), machine.trail
     frame = wishes.frame
     if not frame.labelled:
         trail.set_attribute(frame, "labelled", True)
-    if not wishes.posted:
+    hierarchy = None
+    if frame.inquiry is not None:
+        if label is None and frame.inquiry.question.compares_plans:
+            raise domain_error("question", "labeling", _OPTIMISING)
+        hierarchy = frame.inquiry.hierarchy(frame, wishes.posted, (), label)
+    elif wishes.posted:
+        from chal._clp.wishes.solving import PostedHierarchy
+
+        hierarchy = PostedHierarchy(machine, wishes.posted, frame.comparator)
+    if hierarchy is None:
         yield Settlement(False, True, {})
         return
-    from chal._clp.wishes.solving import PostedHierarchy
-
-    hierarchy = PostedHierarchy(machine, wishes.posted, frame.comparator)
     mark = trail.mark()
     for kept_set in hierarchy.kept_sets:
         selections = kept_set.selections

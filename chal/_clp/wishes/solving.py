@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from chal._base.terms import Named, Term, Var, deref
+from chal._base.terms import Named, Term, Var, deref, joined
 from chal._clp.required.gathering import Posted
 from chal._clp.required.log import Entry, entries_since
 from chal._clp.required.state import ConstraintState
+from chal._clp.required.unknowns import LiveUnknown
 from chal._clp.wishes.frames import Wishes, methods_in
 from chal._hierarchy.comparators import comparator_named
+from chal._hierarchy.comparators.base import Comparator
 from chal._hierarchy.kept_set import KeptSet, Verdict
+from chal._hierarchy.questions import RELAXED_LEVEL
+from chal._hierarchy.questions.names import by_rule
 from chal._hierarchy.selection import Case
 from chal._hierarchy.solver import kept_sets
-from chal._model.constraints import Constraint, Imposed, Wish
+from chal._model.constraints import Constraint, Imposed, Model, Wish
 from chal._model.formula import TRUE, Formula, conjuncts, has_disjunction, sorts_of
 from chal._model.herbrand import Match
 from chal._model.unknowns import FUNCTIONAL, HERBRAND
@@ -40,11 +44,20 @@ class SolvedHierarchy(NamedTuple):
             return self.kept_set.verdict(self.cases, state.stores)
 
 
+def _whole_rules(posted: Sequence[Posted]) -> list[Posted]:
+    """The constraints of a rule that was relaxed are one wish."""
+    rules = by_rule([call for call in posted if call.level == RELAXED_LEVEL])
+    wishes = [rule[0]._replace(term=joined(",", [call.term for call in rule])) for rule in rules]
+    return sorted(
+        [*wishes, *(call for call in posted if call.level != RELAXED_LEVEL)], key=lambda call: call.order
+    )
+
+
 class PostedHierarchy:
     """The latest wishes and the required constraints that bear on them, as a model of how they stand now.
 
     The disjunctions in `disjunctive` are taken in too, to be split, and so are the required constraints of
-    methods/1 in `unplanned`.
+    methods/1 in `unplanned`, and what bears on the `starts`. A question has its own way to `solve`.
     """
 
     def __init__(
@@ -54,9 +67,11 @@ class PostedHierarchy:
         comparator: str,
         disjunctive: Sequence[Entry] = (),
         unplanned: Sequence[Posted] = (),
+        starts: Sequence[LiveUnknown] = (),
+        solve: Callable[[Model, Comparator], Iterator[KeptSet]] | None = None,
     ) -> None:
         self._machine = machine
-        self._posted = list(posted)
+        self._posted = _whole_rules(posted)
         pending = machine.extension(Wishes).posted
         self._earlier = pending[: len(pending) - len(posted)]
         self._imposed: list[tuple[Constraint, Formula]] = []  # what is in the live stores,
@@ -65,10 +80,10 @@ class PostedHierarchy:
         state.rules.read_open_names()
         chosen = comparator_named(comparator)
         unsplit = [entry for entry in disjunctive if has_disjunction(entry.active)]
-        ordinary = [call for call in posted if methods_in(call.term) is None]
-        self._gathered = gathered = state.gathering(chosen.is_metric).gather(ordinary, unsplit)
+        ordinary = [call for call in self._posted if methods_in(call.term) is None]
+        self._gathered = gathered = state.gathering(chosen.is_metric).gather(ordinary, unsplit, starts)
         model, self._methods = gathered.model(), None
-        if unplanned or len(ordinary) < len(posted):
+        if unplanned or len(ordinary) < len(self._posted):
             from chal._clp.wishes.methods import PostedMethods
 
             self._methods = PostedMethods(machine, posted, unplanned, chosen.name)
@@ -79,7 +94,7 @@ class PostedHierarchy:
             self._namer.study((found.source, found.written) for found in (*model.required, *self.wishes))
         self._shown: dict[Constraint, Term] = dict(zip(self.wishes, self._written_forms(), strict=True))
         model = model._replace(premises=self._premises, show=self._show)
-        self.kept_sets = kept_sets(model, chosen, machine.monitor)
+        self.kept_sets = solve(model, chosen) if solve else kept_sets(model, chosen, machine.monitor)
 
     def _written_forms(self) -> Iterator[Term]:
         """Each wish as the user wrote it. A query variable keeps its name even if it has a value."""

@@ -21,6 +21,7 @@ class Comparator:
     is_metric = False  # whether it measures the errors of comparisons
     shares_levels = False  # whether an objective may share its level
     adds = False  # whether a level's cost is a sum over its wishes
+    grows = False  # whether any kept set that is made maximal, level by level, is a best one
     is_weighed = True  # whether it judges by weights
     prices_losses = True  # whether a dropped wish alone puts a floor under its level's cost
 

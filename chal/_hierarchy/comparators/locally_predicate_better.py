@@ -16,6 +16,7 @@ class LocallyPredicateBetter(Comparator):
 
     is_global = False
     is_weighed = False
+    grows = True
 
     def selections(self, component: Component, restriction: Restriction) -> Iterator[Selection]:
         """Invariant: `steps[i]` gives the ways to extend one set that is best for the first i levels."""

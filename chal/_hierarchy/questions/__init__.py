@@ -6,7 +6,11 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from chal._base.errors import domain_error
 from chal._base.terms import Rational, Term
+from chal._hierarchy.comparators import NAMES, comparator_named
+
+RELAXED_LEVEL = -1
 
 Pattern: TypeAlias = Any
 """Picks out rules: a term that their names unify with, an atom or `Name/Arity` for a family, `File:Line`, or
@@ -17,7 +21,7 @@ class Rounded:
     """A number that a table has to so many decimals. Any value that rounds to it has not moved."""
 
     def __init__(self, value: Rational, decimals: int) -> None:
-        self.value = value
+        self.value: Any = value
         self.margin = Fraction(1, 2 * 10**decimals)
 
 
@@ -46,6 +50,27 @@ class Question(NamedTuple):
     @property
     def wants_points(self) -> bool:
         return self.pick or self.compares_plans
+
+    @property
+    def changes_model(self) -> bool:
+        return self.compares_plans or bool(self.relax) or self.slack is not None
+
+    def check(self, comparator: str, across: bool = False) -> None:
+        """Raise the error for options that have no meaning here."""
+        if self.max_moves is not None and not (self.near or self.keep):
+            message = "a limit on moves needs a plan to count them from. Ask for near or keep as well"
+            raise domain_error("question", "max_moves", message)
+        if self.slack is not None and not comparator_named(comparator).adds:
+            adding = ", ".join(name for name in NAMES if comparator_named(name).adds)
+            message = f"{comparator} adds up no cost, so it has no runners-up. Slack needs one of {adding}"
+            raise domain_error("question", "slack", message)
+        if across and (self.slack is not None or self.max_moves == "least"):
+            option = "the least moves" if self.slack is None else "slack"
+            message = (
+                f"across compares hierarchies by their best cost alone, so it cannot go with {option}. "
+                "State the alternatives as one constraint, with ; inside require/1"
+            )
+            raise domain_error("question", "across", message)
 
 
 BEST = Question()

@@ -39,6 +39,7 @@ def family_of(name: Term) -> tuple[Term, int]:
 
 
 def matches(pattern: Pattern, name: Term, where: Position | None) -> bool:
+    name = deref(name)
     match pattern := deref(pattern):
         case (":", str(file), int(line)) if where is not None and where.line == line:
             path = os.path.abspath(where.source.name)
@@ -85,6 +86,14 @@ def selected(patterns: Sequence[Pattern], items: Sequence[Any], kind: str = "wis
         if not matching([pattern], items):
             raise no_match(pattern, [item.name for item in items], kind)
     return matching(patterns, items)
+
+
+def by_rule(items: Sequence[Any]) -> list[list[Any]]:
+    """Those of one name go together, and one with no name is a rule of its own."""
+    rules: dict[object, list[Any]] = {}
+    for place, item in enumerate(items):
+        rules.setdefault(place if item.name is None else name_text(item.name), []).append(item)
+    return list(rules.values())
 
 
 def no_match(pattern: Pattern, names: Sequence[Term], kind: str) -> PrologError:

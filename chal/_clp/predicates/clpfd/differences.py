@@ -43,6 +43,8 @@ def post_difference(machine: Machine, name: str, left: Term, right: Term) -> boo
     if first is None or second is None or first is second:
         return None
     member = _member(name, first, second, constant, is_absolute)
+    if state.divert and state.divert(goal):
+        return True
     state.log_read(goal, member, INTEGER)
     store: Any = state.stores.of(INTEGER)
     offsets = _forbidden(name, constant, is_absolute)

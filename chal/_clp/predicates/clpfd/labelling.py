@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from chal._base import expect
 from chal._base.terms import NIL, Term, Var, deref, make_list
@@ -39,7 +40,8 @@ def labeling(machine: Machine, options: Term, variables: Term) -> Iterator[objec
         if type(item) is not Var:
             expect.integer(item)
     state = machine.extension(ConstraintState)
-    for settlement in settle(machine):
+    again = None if strategy.objectives else partial(labeling, machine, options, variables)
+    for settlement in settle(machine, again):
         if state.stores.mixed and not (state.stores.mixed.tighten() and state.publish()):
             continue
         open_variables = [item for item in map(deref, items) if type(item) is Var]

@@ -71,6 +71,8 @@ def _failed_test(machine: Machine, *goal: Term) -> bool:
     state = machine.extension(ConstraintState)
     if state.unknowns.has_traceable(goal):
         return state.post(goal, INTEGER)
+    if state.divert and state.divert(goal):
+        return True
     number = 1 if state.log is None else state.log[0].number + 1
     if state.longest_test is None or number > state.longest_test[0].number:
         entry = FailedTest(resolved(goal), machine.where, None)
@@ -103,7 +105,9 @@ def equal(machine: Machine, left: Term, right: Term) -> bool:
     if first is not None and second is not None:
         return first == second or _failed_test(machine, "#=", left, right)
     variable, value = (left, second) if first is None else (right, first)
-    is_rule = machine.extension(ConstraintState).rules.current  # then a clash must be able to blame it
+    state = machine.extension(ConstraintState)
+    # A clash must be able to blame a rule, and a question to relax it.
+    is_rule = state.rules.current or state.divert
     if value is not None and type(variable) is Var and not variable.attrs and not is_rule:
         machine.bind(variable, value)
         return True

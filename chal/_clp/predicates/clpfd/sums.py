@@ -70,6 +70,8 @@ class _LinearGoal:
         unknowns = tuple(coefficients)
         member = Member(_new(Sum, (terms, self.constant)), DIFFERENCES[relation], unknowns)
         state = self.state
+        if state.divert and state.divert(goal):
+            return True
         state.log_read(goal, member, INTEGER, self.is_general)
         return state.absorbed(state.stores.of(INTEGER).add(member), unknowns)
 

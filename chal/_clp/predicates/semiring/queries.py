@@ -67,7 +67,7 @@ def label_best(machine: Machine, variables: Term) -> Iterator[object]:
     unknowns = _unknowns(model.operands(variables))
     namer = state.namer()
     named = [(namer(unknown) if machine.monitor.search_tree else None, unknown) for unknown in unknowns]
-    for settlement in settle(machine):
+    for settlement in settle(machine, None):
         if not settlement.proven and not _fix(machine, unknowns, settlement.witness):
             continue
         mark = trail.mark()
