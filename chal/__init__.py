@@ -14,12 +14,60 @@ __all__ = [
     "Planner",
     "Program",
     "Term",
+    "all_different",
+    "all_of",
+    "all_or_nothing",
+    "among",
+    "any_of",
+    "automaton",
+    "bin_packing",
+    "circuit",
+    "count",
+    "cumulative",
+    "disjoint2",
+    "element",
+    "global_cardinality",
+    "lex_chain",
     "load",
     "loads",
+    "maximize",
+    "maximum",
+    "minimize",
+    "minimum",
+    "nvalue",
+    "serialized",
+    "sliding_sum",
+    "tuples_in",
+    "value_precede_chain",
 ]
 
 if TYPE_CHECKING:
     from chal._api.answer import Answer
+    from chal._api.constraints import (
+        all_different,
+        all_of,
+        all_or_nothing,
+        among,
+        any_of,
+        automaton,
+        bin_packing,
+        circuit,
+        count,
+        cumulative,
+        disjoint2,
+        element,
+        global_cardinality,
+        lex_chain,
+        maximize,
+        maximum,
+        minimize,
+        minimum,
+        nvalue,
+        serialized,
+        sliding_sum,
+        tuples_in,
+        value_precede_chain,
+    )
     from chal._api.hierarchy import Hierarchy
     from chal._api.program import Program, load, loads
     from chal._api.term import Term
@@ -40,11 +88,12 @@ else:
     }
 
     def __getattr__(name):
-        if name not in _HOMES:
+        if name not in __all__:
             raise AttributeError(f"module 'chal' has no attribute {name!r}")
         from importlib import import_module
 
-        return globals().setdefault(name, getattr(import_module(f"chal.{_HOMES[name]}"), name))
+        home = import_module("chal." + _HOMES.get(name, "_api.constraints"))
+        return globals().setdefault(name, getattr(home, name))
 
     def __dir__():
         return [*__all__, *(name for name in globals() if name.startswith("__"))]

@@ -2,55 +2,98 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from chal._api.errors import Missing, readable_errors
+from chal._api.conflicts import MinimalConflict, Written, conflict_of
+from chal._api.errors import BadType, Missing, readable_errors
+from chal._api.evaluation import value_of
+from chal._api.expressions import Constraint, Expression
+from chal._api.families import Family
+from chal._api.pickling import pickled
 from chal._api.term import to_python
-from chal._model.solutions import Cost, SoftEntry, Solution
+from chal._base.errors import ChalError
+from chal._base.terms import Term
+from chal._model.solutions import Cost, Solution
+from chal._model.unknowns import Unknown
 from chal._syntax.operators import Operators
 from chal._views.explanations import explanation
+from chal._views.json_lines import JsonStream
 from chal._views.notation import Notation
 from chal._views.text import answer_text, caveats, trade_off_notes
 from chal._views.wrapping import Page
 
+_NAMES_LISTED = 20
 
-class Wish(str):
-    """A soft constraint as it was written, with what else is known of it."""
+
+class Wish(Written):
+    """A soft constraint of an answer."""
 
     level: int
-    weight: int | Fraction
-    source: str | None  # file:line
     error: int | Fraction | None  # under a metric comparator, if it is the same throughout the answer
+    _answer: Answer
+    _place: int
+
+    @property
+    def conflict(self) -> MinimalConflict | None:
+        """A minimal set of kept and required constraints that rules it out, if there is one."""
+        return self._answer._conflict(self._place)
 
 
 class Answer(Mapping[str, Any]):
-    """Maps the name of each bound query variable and each determined unknown to its value."""
+    """Maps the name of each bound query variable and each determined unknown to its value.
+
+    A Hierarchy's unknowns, expressions and families can be looked up too.
+    """
 
     def __init__(
-        self, solution: Solution, operators: Operators, level_names: Mapping[int, str] | None = None
+        self,
+        solution: Solution | Callable[[], Solution],
+        operators: Operators,
+        level_names: Mapping[int, str] | None = None,
+        bindings: Mapping[str, Term] = {},
     ) -> None:
-        self._solution = solution
+        """If the solution is not made until it is needed, its `bindings` come apart."""
+        self._source = solution
+        self._bindings = solution.bindings if isinstance(solution, Solution) else bindings
         self._notation = Notation(operators, level_names)
         self._values: dict[str, Any] = {}
 
-    def __getitem__(self, name: str) -> Any:
-        if name not in self._values:
-            if name not in self._solution.bindings:
-                known = ", ".join(self._solution.bindings) or "nothing"
-                raise Missing(f"this answer gives no value to {name}; it has values for {known}")
-            self._values[name] = to_python(self._solution.bindings[name])
-        return self._values[name]
+    @cached_property
+    def _solution(self) -> Solution:
+        return self._source if isinstance(self._source, Solution) else self._source()
 
-    def __contains__(self, name: object) -> bool:
-        return name in self._solution.bindings
+    def __getitem__(self, key: str | Expression | Family[Any]) -> Any:
+        if isinstance(key, Expression):
+            if not isinstance(key._term, Unknown) or key._term.name not in self._bindings:
+                with readable_errors(self._notation.operators):
+                    return value_of(key, self._bindings)
+            value = self._bindings[key._term.name]
+            if type(value) is int or type(value) is Fraction:
+                return bool(value) if type(key) is Constraint else value
+            key = key._term.name
+        elif isinstance(key, Family):
+            return {index: self[unknown] for index, unknown in key.items()}
+        elif not isinstance(key, str):
+            raise Missing(f"an answer is looked up by a name, an unknown or a family, not by {key!r:.60}")
+        if key not in self._values:
+            if key not in self._bindings:
+                known = ", ".join(list(self)[:_NAMES_LISTED]) + ", ..." * (len(self) > _NAMES_LISTED)
+                raise Missing(f"this answer gives no value to {key}; it has values for {known or 'nothing'}")
+            self._values[key] = to_python(self._bindings[key])
+        return self._values[key]
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(key) if isinstance(key, Expression | Family) else key in self._bindings
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._solution.bindings)
+        return iter(self._bindings)
 
     def __len__(self) -> int:
-        return len(self._solution.bindings)
+        return len(self._bindings)
 
     def __bool__(self) -> bool:
         """Even without values an answer means "yes", so that `if program.query_once(...)` works."""
@@ -74,12 +117,12 @@ class Answer(Mapping[str, Any]):
     @property
     def kept(self) -> list[Wish]:
         """The soft constraints that hold, in posting order."""
-        return [self._wish(entry) for entry in self._solution.soft if entry.kept]
+        return [self._wish(place) for place, entry in enumerate(self._solution.soft) if entry.kept]
 
     @property
     def dropped(self) -> list[Wish]:
         """The soft constraints that were given up, in posting order."""
-        return [self._wish(entry) for entry in self._solution.soft if not entry.kept]
+        return [self._wish(place) for place, entry in enumerate(self._solution.soft) if not entry.kept]
 
     @property
     def cost(self) -> dict[int, Cost]:
@@ -108,6 +151,33 @@ class Answer(Mapping[str, Any]):
             solution = asking_why(self._solution, [read_pattern(name, operators) for name in names])
             return "\n".join(explanation(solution, solution.explain(), self._notation))
 
+    def to_dict(self) -> dict[str, Any]:
+        """The record that `chal --json` writes for it."""
+        return json.loads(JsonStream(self._notation).answer(self._solution, None))
+
+    def to_pandas(self, family: Family[Any] | str | None = None) -> Any:
+        """A family, or one's name, as a DataFrame if it has two indexes, and else as a Series.
+
+        Without a family, a Series of every value by name.
+        """
+        from chal._api.frames import table_of
+
+        if family is None:
+            return table_of(None, [list(self)], dict(self))
+        if isinstance(family, Family):
+            return table_of(family._name, family._axes, self[family])
+        if not isinstance(family, str):
+            raise BadType(f"to_pandas takes a family of unknowns or its name, not {type(family).__name__}")
+        members = {
+            tuple(tuple(key) if type(key) is list else key for key in map(to_python, term[1:])): self[name]
+            for name in self
+            if type(term := self._solution.unknowns.get(name)) is tuple and term[0] == family
+        }
+        if len(set(map(len, members))) != 1:
+            raise Missing(f"this answer has no one family of values such as {family}(1) or {family}(a,2)")
+        axes = [list(dict.fromkeys(axis)) for axis in zip(*members, strict=True)]
+        return table_of(family, axes, members if len(axes) > 1 else {key[0]: members[key] for key in members})
+
     def to_sympy(self) -> list[Any]:
         """The numeric values and the constraints, as SymPy relations."""
         from chal._views.sympy_relations import sympy_relations
@@ -131,8 +201,26 @@ class Answer(Mapping[str, Any]):
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
-    def _wish(self, entry: SoftEntry) -> Wish:
+    def __reduce__(self) -> tuple[Any, ...]:
+        notation = self._notation
+        with readable_errors(notation.operators):
+            return Answer, (pickled(self._solution), notation.operators, dict(notation.level_names))
+
+    def _conflict(self, place: int) -> MinimalConflict | None:
+        soft = self._solution.soft
+        with readable_errors(self._notation.operators):
+            clash = None if soft[place].kept else self._solution.explain((place,)).get(place)
+        if clash is None:
+            return None
+        wish = self._notation.wish(soft[place])
+        if clash.missing:
+            raise ChalError(f"the search for what rules out {wish} was given up: {clash.missing}")
+        verdict = "clashes with:" if clash.soft or clash.required else "can never hold"
+        return conflict_of(f"{wish} {verdict}", clash, soft, self._notation)
+
+    def _wish(self, place: int) -> Wish:
+        entry = self._solution.soft[place]
         wish = Wish(self._notation.wish(entry))
-        wish.level, wish.weight, wish.error = entry.level, entry.weight, entry.error
-        wish.source = None if entry.where is None else str(entry.where)
+        wish.describe(entry)
+        wish.error, wish._answer, wish._place = entry.error, self, place
         return wish

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator
 from time import monotonic
+from typing import Protocol
 
 from chal._api.answer import Answer
 from chal._api.collector import collecting_seldom
+from chal._api.conflicts import MinimalConflict, conflict_of
 from chal._api.errors import readable_errors
 from chal._base.errors import ChalError, TimeUp
 from chal._base.monitor import Monitor
-from chal._clp.run import Run
-from chal._model.solutions import Solution, Status
+from chal._model.solutions import Clash, Solution, Status
+from chal._views.explanations import failure_heading
 from chal._views.notation import Notation
 from chal._views.outcome import Outcome
 
@@ -20,19 +22,40 @@ _DISPLAYED_ANSWERS = 500
 _DISPLAY_SECONDS = 3.0
 
 
+class Search(Protocol):
+    def __iter__(self) -> Iterator[Solution]: ...
+
+    def close(self) -> None: ...
+
+    def failure(self) -> Clash | None:
+        """After no answer."""
+
+
 class Answers(Iterator[Answer]):
     """Displaying it in a notebook looks ahead, but uses up no answer."""
 
-    def __init__(self, query: str, run: Run, monitor: Monitor, notation: Notation) -> None:
+    def __init__(
+        self, query: str, search: Search, monitor: Monitor, timeout: float | None, notation: Notation
+    ) -> None:
         self._query = query
-        self._run = run
+        self._search = search
         self._monitor = monitor
         self._notation = notation
-        self._solutions: Iterator[Solution] | None = iter(run)
+        self._solutions: Iterator[Solution] | None = iter(search)
         self._ahead: deque[Solution] = deque()
         self._error: ChalError | None = None
+        self._has_failed: bool | None = None
         # The deadline is in force only while solving, so that an answer can be explained at any time.
-        self._deadline, monitor.deadline = monitor.deadline, None
+        self._deadline = None if timeout is None else monotonic() + timeout
+
+    @property
+    def conflict(self) -> MinimalConflict | None:
+        """If there is no answer: a minimal set of required constraints that cannot hold, if that is why."""
+        if self._has_failed is None:
+            self._look_ahead()
+        with readable_errors(self._notation.operators):
+            clash = self._search.failure() if self._has_failed else None
+        return None if clash is None else conflict_of(failure_heading(clash), clash, [], self._notation)
 
     def __next__(self) -> Answer:
         if self._ahead or self._look_ahead():
@@ -45,7 +68,7 @@ class Answers(Iterator[Answer]):
         self._solutions = self._error = None
         self._ahead.clear()
         with readable_errors(self._notation.operators):
-            self._run.close()
+            self._search.close()
 
     def __repr__(self) -> str:
         return f"<answers of {self._query}>"
@@ -59,6 +82,8 @@ class Answers(Iterator[Answer]):
         status: Status = "complete" if self._solutions is None else "limit"
         if self._error is not None:
             status = "timeout" if isinstance(self._error, TimeUp) else "error"
+        if conflict := self.conflict:
+            return conflict._repr_html_()
         message = str(self._error) if status == "error" else None
         return answers_html(
             self._ahead, Outcome(self._query, len(self._ahead), status, message), self._notation
@@ -68,15 +93,21 @@ class Answers(Iterator[Answer]):
         solutions, self._solutions = self._solutions, None
         if solutions is None:
             return False
-        self._monitor.deadline = self._deadline
+        seconds = None if self._deadline is None else self._deadline - monotonic()
         try:
-            with readable_errors(self._notation.operators), collecting_seldom():
+            with (
+                readable_errors(self._notation.operators),
+                collecting_seldom(),
+                self._monitor.within(seconds),
+            ):
                 self._monitor.poll()
                 solution = next(solutions, None)
         except ChalError as error:
             solution, self._error = None, error
-        finally:
-            self._monitor.deadline = None
+        if self._monitor.overtime:
+            self._deadline = monotonic()
+        if self._has_failed is None:
+            self._has_failed = solution is None and self._error is None
         if solution is not None:
             self._ahead.append(solution)
             self._solutions = None if solution.last and solution.optimal else solutions

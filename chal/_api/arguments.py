@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import numbers
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from chal._api.errors import BadType, BadValue
 from chal._api.term import to_prolog
-from chal._base.terms import Var
+from chal._base.terms import Term, Var
 from chal._syntax.reader import Sentence
 
 
@@ -17,7 +18,16 @@ def as_text(value: object, what: str) -> str:
     return value
 
 
-def bind_inputs(query: Sentence, inputs: Mapping[str, Any]) -> None:
+def as_seconds(timeout: object) -> float | None:
+    if timeout is not None and not (isinstance(timeout, numbers.Real) and float(timeout) >= 0):
+        raise BadValue(f"a timeout is a number of seconds, or None, not {timeout!r}")
+    return None if timeout is None else float(timeout)
+
+
+def bind_inputs(
+    query: Sentence, inputs: Mapping[str, Any], own: Callable[[object], Term] | None = None
+) -> None:
+    """`own` gives the term for a value that only the caller knows."""
     if not isinstance(inputs, Mapping):
         raise BadType(f"inputs is a dict from variable names to values, not {type(inputs).__name__}")
     variables: dict[str, Var] = {}
@@ -25,4 +35,4 @@ def bind_inputs(query: Sentence, inputs: Mapping[str, Any]) -> None:
         if name not in query.names:
             known = ", ".join(query.names) or "none"
             raise BadValue(f"the goal has no variable {name}; its variables are: {known}")
-        query.names[name].ref = to_prolog(value, variables)
+        query.names[name].ref = to_prolog(value, variables, own)

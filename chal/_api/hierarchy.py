@@ -1,124 +1,229 @@
-"""A constraint hierarchy that is built and changed from Python, with no program."""
+"""Constraint hierarchies that are built and edited from Python."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, Unpack, overload
 
 from chal._api.answer import Answer
-from chal._api.arguments import as_text, bind_inputs
+from chal._api.answers import Answers
+from chal._api.arguments import as_seconds, as_text, bind_inputs
 from chal._api.collector import collecting_seldom
-from chal._api.errors import BadValue, readable_errors
-from chal._api.term import to_prolog
-from chal._base.errors import Conflict
+from chal._api.conflicts import MinimalConflict, name_term
+from chal._api.constraints import Preference
+from chal._api.declaring import Bound, Declarer
+from chal._api.editor import Editor, Handle, as_level, as_weight
+from chal._api.errors import BadType, BadValue, readable_errors
+from chal._api.expressions import CONSTANTS, COUNTED, Constraint, Expression, Parameter, Symbol, condition
+from chal._api.families import Family
+from chal._api.questions import Questions
+from chal._api.solving import HierarchySearch
+from chal._api.term import is_bool
 from chal._base.monitor import Monitor
-from chal._base.terms import Rational
-from chal._clp.text_constraints import Statement, TextConstraints
-from chal._clp.wishes.settings import STOCK_LEVELS, level_number, positive_weight
+from chal._base.source import Position
+from chal._base.terms import Rational, Term
+from chal._clp.statements import Statement
 from chal._hierarchy.comparators import DEFAULT, comparator_named
-from chal._hierarchy.incremental import IncrementalModel, Refused
-from chal._model.constraints import detached
-from chal._model.solutions import Solution
+from chal._model.unknowns import unknowns_in
 from chal._syntax.operators import Operators
 from chal._syntax.reader import read_goal
-from chal._syntax.writer import format_constraint
+from chal._views.notation import Notation
 
-
-class Handle:
-    """A constraint that was given to a Hierarchy. It prints as the constraint."""
-
-    def __init__(self, statement: Statement, operators: Operators) -> None:
-        self._statement = statement
-        self._operators = operators
-
-    def __str__(self) -> str:
-        return format_constraint(detached(self._statement.written), self._operators)
-
-    def __repr__(self) -> str:
-        level = self._statement.level
-        return f"<{'required' if level is None else f'level {level}'}: {self}>"
+Stated = Constraint | bool | str
+Inputs = Mapping[str, Any] | None
+Index = Iterable[Any]
 
 
 class Hierarchy:
-    """Required constraints and wishes that can be added and removed one at a time.
+    """Required constraints and wishes that can be added, changed and removed.
 
-    Constraints are written as in chal:soft/2. Variables of one name are one variable throughout, and
-    `inputs` gives values to variables of the constraint at hand.
+    A constraint is a Python expression over the hierarchy's unknowns, or a text as in chal:soft/2.
     """
 
     def __init__(self, comparator: str = DEFAULT) -> None:
-        self._operators = Operators()
-        self._handles: dict[Statement, Handle] = {}
-        with readable_errors(self._operators):
+        with readable_errors(Operators()):
             chosen = comparator_named(as_text(comparator, "a comparator's name"))
-        self._text = TextConstraints(self._operators, chosen.is_metric)
-        self._model = IncrementalModel(chosen, self._text.scope, Monitor())
+        self._comparator = chosen.name
+        self._monitor = Monitor()
+        self._editor = Editor(chosen, self._monitor)
+        self._declarer = Declarer(self._editor)
 
-    def require(self, constraint: str, *, inputs: Mapping[str, Any] | None = None) -> Handle:
-        """Add a constraint that must hold. If it cannot, raise Conflict and change nothing."""
-        with readable_errors(self._operators):
-            return self._add(constraint, inputs, None, 1)
+    @overload
+    def real(self, name: str, low: Bound = None, high: Bound = None) -> Expression: ...
+    @overload
+    def real(self, name: str, low: Any = None, high: Any = None, *, index: Index) -> Family[Expression]: ...
+    def real(self, name: str, low: Any = None, high: Any = None, *, index: Index | None = None) -> Any:
+        """A real unknown, or one for each index. The bounds may then be given by index too."""
+        return self._declarer.numbers(name, index, low, high, is_whole=False)
 
+    @overload
+    def integer(self, name: str, low: Bound = None, high: Bound = None) -> Expression: ...
+    @overload
+    def integer(
+        self, name: str, low: Any = None, high: Any = None, *, index: Index
+    ) -> Family[Expression]: ...
+    def integer(self, name: str, low: Any = None, high: Any = None, *, index: Index | None = None) -> Any:
+        """An integer unknown from low to high inclusive, or one for each index."""
+        return self._declarer.numbers(name, index, low, high, is_whole=True)
+
+    @overload
+    def boolean(self, name: str) -> Constraint: ...
+    @overload
+    def boolean(self, name: str, *, index: Index) -> Family[Constraint]: ...
+    def boolean(self, name: str, *, index: Index | None = None) -> Any:
+        """A Boolean unknown, or one for each index. It is a constraint, and as a number it is 0 or 1."""
+        return self._declarer.booleans(name, index)
+
+    @overload
+    def symbol(self, name: str, among: Iterable[Any]) -> Symbol: ...
+    @overload
+    def symbol(self, name: str, among: Iterable[Any], *, index: Index) -> Family[Symbol]: ...
+    def symbol(self, name: str, among: Iterable[Any], *, index: Index | None = None) -> Any:
+        """An unknown that takes one of the listed values, or one for each index."""
+        return self._declarer.symbols(name, index, among)
+
+    def parameter(self, name: str, value: float | Fraction) -> Parameter:
+        """A constant whose `value` can be set later."""
+        return self._declarer.parameter(name, value)
+
+    @overload
+    def require(self, constraint: Stated, *, name: Any = None, inputs: Inputs = None) -> Handle: ...  # type: ignore[overload-overlap]
+    @overload
+    def require(
+        self, constraint: Iterable[Stated], *, name: Any = None, inputs: Inputs = None
+    ) -> list[Handle]: ...
+    def require(self, constraint: Any, *, name: Any = None, inputs: Inputs = None) -> Any:
+        """Add a constraint that must hold, or a list of them. If it cannot, raise Conflict and add none."""
+        return self._add(constraint, None, 1, name, inputs)
+
+    @overload
+    def prefer(  # type: ignore[overload-overlap]
+        self,
+        constraint: Stated | Preference,
+        level: int | str = 0,
+        weight: float | Fraction = 1,
+        *,
+        name: Any = None,
+        inputs: Inputs = None,
+    ) -> Handle: ...
+    @overload
     def prefer(
         self,
-        constraint: str,
+        constraint: Iterable[Stated | Preference],
         level: int | str = 0,
-        weight: int | float | Fraction = 1,
+        weight: float | Fraction = 1,
         *,
-        inputs: Mapping[str, Any] | None = None,
-    ) -> Handle:
-        """Add a wish, or an objective such as `minimize(x)`. Level 0 is the strongest."""
-        with readable_errors(self._operators):
-            number = level_number(to_prolog(level, {}), STOCK_LEVELS)
-            return self._add(
-                constraint, inputs, number, positive_weight(to_prolog(weight, {}), lambda: constraint)
-            )
+        name: Any = None,
+        inputs: Inputs = None,
+    ) -> list[Handle]: ...
+    def prefer(
+        self, constraint: Any, level: Any = 0, weight: Any = 1, *, name: Any = None, inputs: Inputs = None
+    ) -> Any:
+        """Add a wish or an objective, or a list of them. Level 0 is the strongest."""
+        operators = self._editor.operators
+        exact_weight = as_weight(weight, lambda: str(constraint), operators)
+        return self._add(constraint, as_level(level, operators), exact_weight, name, inputs)
 
-    def remove(self, handle: Handle) -> None:
+    def remove(self, handle: Handle | Iterable[Handle]) -> None:
         """Take out what `require` or `prefer` added."""
-        if not isinstance(handle, Handle) or handle._statement not in self._handles:
+        handles = handle if isinstance(handle, Iterable) and not isinstance(handle, str) else [handle]
+        self._editor.edit((), list(dict.fromkeys(map(self._editor.statement_of, handles))))
+
+    def answers(self, *, timeout: float | None = None, **questions: Unpack[Questions]) -> Answers:
+        """Every best answer of the hierarchy as it stands now, lazily. `timeout` is in seconds from now."""
+        editor = self._editor
+        with readable_errors(editor.operators):
+            search = HierarchySearch(editor, questions)
+        return Answers("a hierarchy", search, self._monitor, as_seconds(timeout), Notation(editor.operators))
+
+    def solve(self, *, timeout: float | None = None, **questions: Unpack[Questions]) -> Answer:
+        """One best answer, in which every unknown has a value. If time runs out, the best found so far."""
+        editor = self._editor
+        if not questions:
+            with readable_errors(editor.operators), self._monitor.within(as_seconds(timeout)):
+                point = editor.model.best_point()
+            if point is not None:
+                values = {one.name: value for one, value in point.values.items() if one.name[0] != "_"}
+                return Answer(point.solution, editor.operators, bindings=values)
+        questions.setdefault("pick", True)
+        answers = self.answers(timeout=timeout, **questions)
+        if (answer := next(answers, None)) is None:
+            raise answers.conflict or MinimalConflict(f"{self._comparator} leaves no best answer", [])
+        return answer
+
+    def __repr__(self) -> str:
+        return f"<Hierarchy: {self._editor.summary()}, under {self._comparator}>"
+
+    def _repr_html_(self) -> str:
+        from chal._views.notebook import constraints_html
+
+        statements: Any = self._editor.model.constraints
+        handles = [self._editor.handle(one) for one in statements if not self._editor.is_implicit(one)]
+        return constraints_html(f"{self._editor.summary()}, under {self._comparator}", handles)
+
+    def _add(self, given: Any, level: int | None, weight: Rational, name: Any, inputs: Inputs) -> Any:
+        editor, rule = self._editor, None if name is None else name_term(name)
+        source = editor.caller()
+        if isinstance(given, Expression | str) or not isinstance(given, Iterable):
+            statement = self._statement(given, source, level, weight, rule, inputs)
+            editor.edit([statement])
+            return editor.handle(statement)
+        with collecting_seldom():
+            items = given.values() if isinstance(given, Mapping) else given
+            statements = [self._statement(one, source, level, weight, rule, inputs) for one in items]
+            editor.edit(statements)
+            return list(map(editor.handle, statements))
+
+    def _statement(
+        self, given: Any, source: Position, level: int | None, weight: Rational, rule: Term, inputs: Inputs
+    ) -> Statement:
+        if isinstance(given, str):
+            with readable_errors(self._editor.operators):
+                return self._from_text(given, level, weight, rule, inputs)
+        if inputs:
             raise BadValue(
-                f"{handle!r} is not in this hierarchy; remove takes what require or prefer returned"
+                "inputs gives values to the variables of a text. An expression takes them as they are"
             )
-        with readable_errors(self._operators):
-            try:
-                self._text.edit(self._model, handle._statement)
-            except Refused as refusal:  # its neighbours were integer, say, and cannot hold as reals
-                raise self._conflict(refusal, f"{handle} cannot be removed") from None
-        del self._handles[handle._statement]
+        if isinstance(given, Preference):
+            if level is None:
+                raise BadType(f"{given!r} cannot be required. Pass it to prefer")
+            whole = given._whole
+            statement = Statement(self._own(whole), source, level, weight, rule)
+        elif isinstance(given, Expression) and not isinstance(given, Constraint):
+            raise BadType(f"{given._brief()} is no constraint. Compare it, or prefer chal.minimize of it")
+        elif not (isinstance(given, Constraint) or is_bool(given)):
+            raise BadType(
+                f"a constraint is a str, or a comparison such as x <= 3, not {type(given).__name__}"
+            )
+        else:
+            whole = condition(given)
+            self._own(whole)
+            statement = Statement(whole._goal(), source, level, weight, rule)
+        statement.constants = None if whole._kinds & CONSTANTS else ()
+        return statement
 
-    def answers(self) -> Iterator[Answer]:
-        """Every best answer of the hierarchy as it stands now, lazily."""
-        with readable_errors(self._operators):
-            return self._answers(self._model.solutions())
+    def _own(self, expression: Expression) -> Term:
+        if expression._editor is not self._editor and expression._editor is not None:
+            raise BadValue(f"{expression._brief()} belongs to another hierarchy")
+        if expression._kinds & COUNTED:
+            self._editor.count_booleans()
+        return expression._term
 
-    def _answers(self, solutions: Iterator[Solution]) -> Iterator[Answer]:
-        while True:
-            with readable_errors(self._operators), collecting_seldom():
-                solution = next(solutions, None)
-            if solution is None:
-                return
-            yield Answer(solution, self._operators)
+    def _from_text(
+        self, text: str, level: int | None, weight: Rational, rule: Term, inputs: Inputs
+    ) -> Statement:
+        declarations = self._editor.declarations
+        sentence = read_goal(text, self._editor.operators, name="<constraint>")
+        for advice in declarations.constant_comparisons(sentence.term):
+            warnings.warn(advice, stacklevel=5)
+        bind_inputs(sentence, {} if inputs is None else inputs, self._as_input)
+        statement = Statement(declarations.closed(sentence), sentence.position, level, weight, rule)
+        statement.variables, statement.constants = unknowns_in(statement.written), None
+        return statement
 
-    def _add(
-        self, text: str, inputs: Mapping[str, Any] | None, level: int | None, weight: Rational
-    ) -> Handle:
-        sentence = read_goal(as_text(text, "a constraint"), self._operators, name="<constraint>")
-        bind_inputs(sentence, {} if inputs is None else inputs)
-        statement = self._text.statement(sentence, level, weight)
-        try:
-            self._text.edit(self._model, statement)
-        except Refused as refusal:
-            raise self._conflict(refusal, f"{sentence.text} cannot be added") from None
-        self._handles[statement] = Handle(statement, self._operators)
-        return self._handles[statement]
-
-    def _conflict(self, refusal: Refused, subject: str) -> Conflict:
-        handles = [
-            self._handles.get(statement) or Handle(statement, self._operators) for statement in refusal.keys
-        ]
-        listed = "".join(f"\n  {handle}" for handle in handles)
-        return Conflict(
-            f"{subject}, since these required constraints cannot all hold:{listed}", list(handles)
-        )
+    def _as_input(self, value: object) -> Term:
+        if not isinstance(value, Expression):
+            return None
+        return self._own(value if isinstance(value, Symbol) or value._is_unknown() else value._number())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 import os
 import warnings
 from collections.abc import Callable, Mapping
@@ -11,7 +10,7 @@ from typing import Any
 
 from chal._api.answer import Answer
 from chal._api.answers import Answers
-from chal._api.arguments import as_text, bind_inputs
+from chal._api.arguments import as_seconds, as_text, bind_inputs
 from chal._api.collector import collecting_seldom
 from chal._api.errors import BadType, BadValue, readable_errors
 from chal._api.functions import predicate
@@ -35,7 +34,7 @@ class Program:
         if not isinstance(path, str | os.PathLike):
             raise BadType(f"a path is a str or a Path, not {type(path).__name__}")
         with readable_errors(self._runtime.operators), collecting_seldom():
-            consult(self._runtime, os.fspath(path), _monitor(None))
+            consult(self._runtime, os.fspath(path), _monitor())
 
     def query(
         self,
@@ -51,14 +50,14 @@ class Program:
         `inputs` gives values to the goal's variables. `comparator` and `across` override the program's
         own. `timeout` is in seconds from now; when it passes, iterating raises a ChalError.
         """
-        runtime, monitor = self._runtime, _monitor(timeout)
+        runtime, monitor, seconds = self._runtime, _monitor(), as_seconds(timeout)
         with readable_errors(runtime.operators):
             if comparator is not None:
                 comparator_named(as_text(comparator, "a comparator's name"))
             query = read_goal(as_text(goal, "a goal"), runtime.operators, runtime.flags)
             bind_inputs(query, {} if inputs is None else inputs)
             run = Run(runtime, query, Options(comparator, across), monitor)
-            return Answers(query.text, run, monitor, Notation(runtime.operators, run.level_names))
+            return Answers(query.text, run, monitor, seconds, Notation(runtime.operators, run.level_names))
 
     def query_once(
         self,
@@ -98,13 +97,11 @@ def loads(text: str) -> Program:
     """A new program, from its text."""
     program = Program()
     with readable_errors(program._runtime.operators), collecting_seldom():
-        consult_text(program._runtime, as_text(text, "a program"), "<string>", _monitor(None))
+        consult_text(program._runtime, as_text(text, "a program"), "<string>", _monitor())
     return program
 
 
-def _monitor(timeout: float | None) -> Monitor:
-    if timeout is not None and not (isinstance(timeout, numbers.Real) and float(timeout) >= 0):
-        raise BadValue(f"a timeout is a number of seconds, or None, not {timeout!r}")
-    monitor = Monitor(timeout)
+def _monitor() -> Monitor:
+    monitor = Monitor()
     monitor.warn = lambda message, where: warnings.warn(describe_warning(message, where), stacklevel=1)
     return monitor

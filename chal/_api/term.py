@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -11,10 +11,10 @@ from typing import Any
 
 from chal._api.errors import BadType, BadValue
 from chal._base import terms
+from chal._base.folding import fold
 from chal._base.terms import CONS, NIL, Named, String, Var, deref, make_list, rational, split_list
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_term
-from chal._views.folding import fold
 
 
 class Term:
@@ -84,33 +84,58 @@ def _python_parts(value: Any) -> Sequence[Any] | None:
     return value if isinstance(value, list | tuple | range) else None
 
 
-def to_prolog(value: object, variables: dict[str, Var] | None) -> terms.Term:
+def to_prolog(
+    value: object, variables: dict[str, Var] | None, own: Callable[[object], terms.Term] | None = None
+) -> terms.Term:
     """`variables` gains a Var for each variable's name; without it they become names to write."""
 
     def build(node: Any, parts: list[terms.Term]) -> terms.Term:
-        if not isinstance(node, Term):
-            return _atomic(node) if _python_parts(node) is None else make_list(parts)
-        if node.is_variable:
-            return Named(node.name) if variables is None else variables.setdefault(node.name, Var())
-        return (node.name, *parts) if parts else node.name
+        if isinstance(node, Term):
+            if node.is_variable:
+                return Named(node.name) if variables is None else variables.setdefault(node.name, Var())
+            return (node.name, *parts) if parts else node.name
+        if isinstance(node, Mapping):
+            return make_list(("-", *pair) for pair in zip(parts[::2], parts[1::2], strict=True))
+        if parts or _input_parts(node) is not None:
+            return make_list(parts)
+        found = own and own(node)
+        return _atomic(node) if found is None else found
 
-    return fold(value, _python_parts, build)
+    return _atomic(value) if type(value) in (int, str) else fold(value, _input_parts, build)
+
+
+def _input_parts(value: Any) -> Sequence[Any] | None:
+    """Arrays and pandas' tables are known by their methods, so that neither library is imported."""
+    if isinstance(value, Mapping):
+        return [part for pair in value.items() for part in pair]
+    if getattr(value, "ndim", 0) == 2 and hasattr(value, "itertuples"):
+        return list(value.itertuples(index=False, name=None))
+    if getattr(value, "ndim", 0):
+        return list(value) if str(getattr(value, "dtype", "")) == "float32" else value.tolist()
+    return _python_parts(value)
+
+
+def is_bool(value: object) -> bool:
+    """Python's or NumPy's."""
+    return type(value).__name__ in ("bool", "bool_")
 
 
 def _atomic(value: object) -> terms.Term:
     if isinstance(value, str):
         return String(str(value)) if isinstance(value, _Text) else str.__str__(value)
-    if isinstance(value, bool):
+    if is_bool(value):
         return "true" if value else "false"
     if isinstance(value, numbers.Rational):
         return rational(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, numbers.Real):
-        return float(value)
+        return float(value if isinstance(value, float) else str(value))  # NumPy's float32 has fewer digits
     if isinstance(value, Decimal):
         if not value.is_finite():
             raise BadValue(f"{value!r} is not a finite number")
         return rational(Fraction(value))
-    raise BadType(f"a {type(value).__name__} is no Prolog term: pass a number, a str, a list or a chal.Term")
+    raise BadType(
+        f"a {type(value).__name__} is no Prolog term: pass a number, a str, a list, a dict or a chal.Term"
+    )
 
 
 def to_python(term: terms.Term) -> Any:

@@ -46,6 +46,15 @@ class Monitor:
         return None if self.deadline is None else max(0.0, self.deadline - monotonic())
 
     @contextmanager
+    def within(self, seconds: float | None) -> Iterator[None]:
+        """Give the block a deadline of its own, and leave none after it."""
+        self.deadline, self.overtime = None if seconds is None else monotonic() + seconds, False
+        try:
+            yield
+        finally:
+            self.deadline = None
+
+    @contextmanager
     def sharing(self, shares: int) -> Iterator[None]:
         """Give the block one of so many equal shares of the time that remains."""
         deadline, remaining = self.deadline, self.remaining()

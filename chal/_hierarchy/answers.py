@@ -142,5 +142,10 @@ def _is_visible(unknown: Unknown) -> bool:
     return not unknown.name.startswith("_")
 
 
+def point_of(kept_set: KeptSet) -> Solution:
+    """The answer at the values that its selections have."""
+    return next(_solutions(iter([kept_set]), "points", {}))
+
+
 def _as_goal(relation: Term) -> Term:
     return detached(("dif", *relation[1:]) if relation[0] == "\\=" else relation)

@@ -11,9 +11,9 @@ import sympy
 
 from chal._base.errors import ChalError
 from chal._base.evaluables import is_evaluable
+from chal._base.folding import fold
 from chal._base.terms import Named, Term, is_number, operands, split_list
 from chal._model.solutions import Solution
-from chal._views.folding import fold
 from chal._views.notation import Notation
 
 Meanings = Mapping[tuple[str, int], Callable[..., Any]]

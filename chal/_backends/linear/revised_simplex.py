@@ -17,7 +17,7 @@ from chal._base.monitor import Monitor
 from chal._model.real.polynomials import UNIT, ZERO, Number
 
 _UPDATES = 12  # after so many pivots the basis is factorised afresh
-_FREE_STEPS = 50  # after so many without progress, Bland's rule takes over, which cannot cycle
+FREE_STEPS = 50  # after so many without progress, Bland's rule takes over, which cannot cycle
 
 
 class Vertex(NamedTuple):
@@ -107,7 +107,7 @@ class RevisedSimplex:
             if not movable:
                 return reduced
             entering = (
-                min(movable) if stalled > _FREE_STEPS else max(movable, key=lambda one: abs(reduced[one]))
+                min(movable) if stalled > FREE_STEPS else max(movable, key=lambda one: abs(reduced[one]))
             )
             step = self._pivot(entering, reduced[entering] < ZERO, point, box, outside)
             if step is None:
@@ -137,12 +137,15 @@ class RevisedSimplex:
                 point[variable] = point.get(variable, ZERO) + step * rate
         (self._at_upper.add if is_upper else self._at_upper.discard)(leaving)
         if leaving != entering:
-            self._monitor.counts["simplex pivots"] += 1
-            self.pivots += 1
-            self._factors.exchange(entering, leaving, solved)
-            if len(self._factors.updates) > _UPDATES:
-                self._factorise(self._factors.basic)
+            self._exchange(entering, leaving, solved)
         return step
+
+    def _exchange(self, entering: int, leaving: int, solved: Vector) -> None:
+        self._monitor.counts["simplex pivots"] += 1
+        self.pivots += 1
+        self._factors.exchange(entering, leaving, solved)
+        if len(self._factors.updates) > _UPDATES:
+            self._factorise(self._factors.basic)
 
 
 def _excess(variable: int, point: Vector, box: Box) -> Number:

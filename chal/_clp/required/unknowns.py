@@ -85,14 +85,20 @@ class Unknowns:
             self._trail.append(self.attached, unknown)
         return unknown
 
-    def named(self, name: Term) -> LiveUnknown:
+    def find(self, name: Term) -> LiveUnknown | None:
+        return self._named.get(name if type(name) is str else variant_key(name))
+
+    def named(self, name: Term, text: str = "") -> LiveUnknown:
+        """A caller that knows the name to be ground may save time by giving its text."""
         key = name if type(name) is str else variant_key(name)
         unknown = self._named.get(key)
         if unknown is None:
-            if unknowns_in(name):
+            if not text and unknowns_in(name):
                 raise instantiation_error("the name of an unknown, such as c(1), must have no variable in it")
             self._count += 1
-            unknown = self._named[key] = LiveUnknown(self._count, format_term(name, self._operators), name)
+            unknown = self._named[key] = LiveUnknown(
+                self._count, text or format_term(name, self._operators), name
+            )
         return unknown
 
     def meaning(self, name: Term) -> Any:

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
+from chal._base.folding import fold
 from chal._base.terms import Named, Term, exact, is_number, operands
 from chal._model.root import Root
 from chal._model.solutions import Solution
-from chal._views.folding import fold
 from chal._views.notation import Notation
 from chal._views.plane.axes import ARITHMETIC, RELATIONS, functor
 

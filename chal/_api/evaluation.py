@@ -1,0 +1,54 @@
+"""The value of an expression in an answer."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from chal._api.errors import Missing
+from chal._api.expressions import Constraint, Expression, rounded_parts
+from chal._base.terms import Term, split_list
+from chal._clp.required.translation import Translator, tagged_sort
+from chal._model.expressions import Literally, read, read_objective
+from chal._model.formula import satisfies
+from chal._model.unknowns import INTEGER, REAL, Sort, replace_unknowns
+
+
+def value_of(expression: Expression, bindings: Mapping[str, Term]) -> Any:
+    """A bool for a constraint, and otherwise a number."""
+
+    def leaf(unknown: Any) -> Term:
+        assert expression._editor is not None
+        declarations = expression._editor.declarations
+        if unknown.name not in declarations.by_name:  # the code of a symbol, or a helper
+            return (
+                declarations.constants[unknown] if unknown in declarations.constants else value(unknown.term)
+            )
+        if unknown.name not in bindings:
+            raise Missing(f"this answer gives no value to {unknown.name}. Its pick() gives each unknown one")
+        found = bindings[unknown.name]
+        return declarations.constants[declarations.code(found)] if unknown in declarations.symbols else found
+
+    def value(term: Term) -> Any:
+        ground = replace_unknowns(term, leaf)
+        if type(ground) is tuple and ground[0] == "nvalue" and len(ground) == 2:
+            return len(set(split_list(ground[1])[0]))
+        if tagged_sort(ground) or (type(ground) is tuple and ground[0] in (",", ";", "\\+")):
+            return int(satisfies({}, read(Translator(None).add(ground), Literally())))
+        return _number(REAL, rounded_parts(ground, lambda part: _number(INTEGER, part)))
+
+    try:
+        return (
+            bool(value(expression._goal())) if isinstance(expression, Constraint) else value(expression._term)
+        )
+    except ZeroDivisionError:
+        raise Missing(
+            f"{expression._brief()} has no value in this answer, since it divides by zero"
+        ) from None
+
+
+def _number(sort: Sort, ground: Term) -> Any:
+    objective = read_objective(sort, ground, Literally())
+    if not satisfies({}, objective.defined()):
+        raise ZeroDivisionError
+    return objective.value({})

@@ -1,0 +1,87 @@
+"""One question put to a Hierarchy, in the model's terms, and its answers in the user's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from chal._api.answer import Wish
+from chal._api.editor import DEFINITION, Editor, Handle
+from chal._api.questions import question_of
+from chal._base.terms import Term
+from chal._hierarchy.questions import Pattern, Plan
+from chal._model.solutions import Clash, Solution
+from chal._model.unknowns import natural_key
+
+
+class HierarchySearch:
+    """Later edits do not disturb it."""
+
+    def __init__(self, editor: Editor, keywords: Mapping[str, Any]) -> None:
+        self._editor = editor
+        self._declarations = editor.declarations
+        question = question_of(keywords, editor.operators, self._pattern)
+        if question.near is not None:
+            question = question._replace(near=self._encoded(question.near))
+        # A Boolean that no constraint mentions is in no component.
+        self._defaults = [one.name for one in editor.declarations.booleans] if question.wants_points else []
+        self._solutions = editor.model.solutions(question)
+
+    def __iter__(self) -> Iterator[Solution]:
+        return map(self._decoded, self._solutions)
+
+    def close(self) -> None:
+        self._solutions = iter(())
+
+    def failure(self) -> Clash | None:
+        return None
+
+    def _pattern(self, rule: object) -> Pattern:
+        constraints = self._editor.model.constraints
+        if isinstance(rule, Handle):
+            return constraints[self._editor.statement_of(rule)]
+        if isinstance(rule, Wish):
+            shown = rule._answer._solution.soft[rule._place].constraint
+            return next((one for one in constraints.values() if one._shown is shown), None)
+        return None
+
+    def _encoded(self, plan: Plan) -> Plan:
+        """A parameter that has changed is no move."""
+        declarations, bindings = self._declarations, {}
+        for name, value in plan.bindings.items():
+            unknown = declarations.by_name.get(name)
+            if unknown in declarations.symbols:
+                bindings[name] = declarations.constants[declarations.code(value)]
+            elif unknown not in declarations.constants:
+                bindings[name] = value
+        return plan._replace(bindings=bindings)
+
+    def _value(self, name: str, value: Term) -> Term:
+        declarations = self._declarations
+        return (
+            declarations.decoded[value] if declarations.by_name.get(name) in declarations.symbols else value
+        )
+
+    def _decoded(self, solution: Solution) -> Solution:
+        bindings, change = solution.bindings, solution.change
+        if missing := [name for name in self._defaults if name not in bindings and name[0] != "_"]:
+            bindings = {
+                name: bindings.get(name, 0) for name in sorted([*bindings, *missing], key=natural_key)
+            }
+        if self._declarations.symbols:
+            bindings = {name: self._value(name, value) for name, value in bindings.items()}
+            if change is not None:
+                moved = {
+                    name: (self._value(name, old), self._value(name, new))
+                    for name, (old, new) in change.moved.items()
+                }
+                change = change._replace(moved=moved)
+
+        def explain(only: tuple[int, ...] | None = None) -> dict[int, Clash]:
+            return {place: _without_definitions(clash) for place, clash in solution.explain(only).items()}
+
+        return solution._replace(bindings=bindings, change=change, explain=explain)
+
+
+def _without_definitions(clash: Clash) -> Clash:
+    return clash._replace(required=[entry for entry in clash.required if entry.name != DEFINITION])
