@@ -7,13 +7,25 @@ from benchmarks.families import (
     growth,
     hierarchies,
     layouts,
+    modelling,
     planning,
     problem_files,
     prolog,
 )
 from benchmarks.model import Benchmark, Scale
 
-_FAMILIES = examples, hierarchies, groebner, celar, problem_files, prolog, layouts, planning, growth
+_FAMILIES = (
+    examples,
+    hierarchies,
+    groebner,
+    celar,
+    problem_files,
+    prolog,
+    layouts,
+    modelling,
+    planning,
+    growth,
+)
 
 
 def all_benchmarks(scale: Scale) -> list[Benchmark]:

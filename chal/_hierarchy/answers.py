@@ -144,7 +144,7 @@ def _is_visible(unknown: Unknown) -> bool:
 
 def point_of(kept_set: KeptSet) -> Solution:
     """The answer at the values that its selections have."""
-    return next(_solutions(iter([kept_set]), "points", {}))
+    return next(_solutions(iter([kept_set]), "points", BEST, {}))
 
 
 def _as_goal(relation: Term) -> Term:
