@@ -132,13 +132,12 @@ class ConstraintState:
 
         It is a quicker `record`, for the bulk of a large model.
         """
-        entry, append = Entry(goal, self._machine.where, (sort, goal), atomic, is_general), self._trail.append
+        entry = Entry(goal, self._machine.where, (sort, goal), atomic, is_general)
         if self.rules.current:
             self.rules.stamp(entry)
         self._log(entry)
-        for unknown in atomic.unknowns:
-            append(unknown.entries, entry)
-        append(self.stored, (sort, atomic))
+        self._link(entry, atomic.unknowns)
+        self._trail.append(self.stored, (sort, atomic))
 
     def absorbed(self, consistent: bool, touched: Iterable[LiveUnknown]) -> bool:
         """Follow up on a store's verdict on the newest entry."""
@@ -259,7 +258,8 @@ class ConstraintState:
         for unknown in unknowns:
             entries = unknown.entries
             if not entries or entries[-1] is not entry:
-                self._trail.append(entries, entry)
+                entries.append(entry)
+                self._trail.entries.append(unknown.unlink)
 
     def _match(self, match: Any) -> bool:
         assert isinstance(match, Match)

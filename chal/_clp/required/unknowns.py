@@ -16,6 +16,7 @@ from chal._base.trail import Trail
 from chal._base.walks import variant_key
 from chal._model.unknowns import Sort, Unknown, rebuilt, replace_unknowns, unknowns_in
 from chal._prolog.engine.attributes import Attribute, put_attribute
+from chal._prolog.engine.redo import undo_of_append
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_term
 
@@ -29,7 +30,7 @@ class LiveUnknown(Unknown):
     what they mean is open until they are solved. `label` is the ground name that people know it by, if any.
     """
 
-    __slots__ = ("sort", "entries", "first_use", "label", "value")
+    __slots__ = ("alone", "entries", "first_use", "label", "sort", "unlink", "value")
 
     def __init__(self, index: int, name: str, term: Term) -> None:
         super().__init__(index, name, term)
@@ -37,6 +38,9 @@ class LiveUnknown(Unknown):
         self.sort: Sort | None = None
         self.value: Rational | None = None
         self.entries: list[Any] = []  # the required constraints that mention it
+        # A large model would have these by the hundred thousand, so they are shared.
+        self.unlink = undo_of_append(self.entries)
+        self.alone = (1, self)  # as a term of a sum
         self.first_use: tuple[Position | None, Term] = (None, None)  # from which its name can be told
 
     @property

@@ -47,6 +47,11 @@ class Changes:
                 self.lists[id(entry[1])] = entry[1], list(entry[1])
 
 
+def undo_of_append(items: list[Any]) -> tuple[Any, ...]:
+    """The trail entry for an append to this list. One entry serves for any number of appends."""
+    return _reset_list, items, None
+
+
 class RedoableTrail(Trail):
     """Its helpers mark their entries, so that `Changes` can tell them from those of a plain Trail on the
     same list, and from `on_undo`, whose effects only their makers know.

@@ -66,7 +66,9 @@ class _LinearGoal:
         coefficients = self.coefficients
         if 0 in coefficients.values():
             return None
-        terms = tuple(zip(coefficients.values(), coefficients, strict=True))
+        terms = tuple(
+            [unknown.alone if factor == 1 else (factor, unknown) for unknown, factor in coefficients.items()]
+        )
         unknowns = tuple(coefficients)
         member = Member(_new(Sum, (terms, self.constant)), DIFFERENCES[relation], unknowns)
         state = self.state
