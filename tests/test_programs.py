@@ -160,6 +160,12 @@ def test_frequencies_say_what_is_wrong_with_a_row(tmp_path, links, row, cause):
         frequencies(tmp_path, links, row)
 
 
+def test_the_diet_meets_every_goal_unless_money_is_short():
+    [ample], [short] = answers("diet", "diet(10, List)"), answers("diet", "diet(2.5, List)")
+    assert ample.optimal and ample.cost == {0: 0, 1: 0, 2: Fraction(269, 100)}
+    assert short.optimal and short["price"] == Fraction(5, 2) and len(short.dropped) == 3
+
+
 def test_the_roster_keeps_its_rules_and_lacks_two_heads():
     [answer] = answers("roster", "once(roster(_Rows)), pairs_values(_Rows, Grid)")
     grid = answer["Grid"]

@@ -21,7 +21,7 @@ from chal._clp.wishes.frames import Wishes
 from chal._clp.wishes.settings import Settings
 from chal._hierarchy.questions import Question
 from chal._model.solutions import Clash, Cost, Explain, SoftEntry, Solution, added_costs
-from chal._model.unknowns import natural_key, replace_unknowns
+from chal._model.unknowns import REAL, natural_key, replace_unknowns
 from chal._prolog.engine.machine import Machine
 
 if TYPE_CHECKING:
@@ -102,7 +102,9 @@ class Answerer:
         with self._machine.trail.tentatively():
             state = self._machine.extension(ConstraintState)
             stores = state.stores
-            if stores.mixed and not (stores.deduce() and state.publish() and self._machine.once("true")):
+            if REAL in stores.by_sort and not (
+                stores.deduce() and state.publish() and self._machine.once("true")
+            ):
                 return None
             shown = (*self.shown, *state.unknowns.declared_variables)
             suspended = remaining_goals(self._machine, shown)

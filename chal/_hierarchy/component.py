@@ -18,9 +18,9 @@ from chal._hierarchy.stores.oracle import Oracle
 from chal._hierarchy.stores.solver import StoreSolver
 from chal._model.constraints import Imposed, Model, Wish
 from chal._model.deviations import total_error
-from chal._model.formula import Formula, Norm, Objective, sorts_of
+from chal._model.formula import Formula, Norm, Objective, has_disjunction, sorts_of
 from chal._model.solutions import Cost
-from chal._model.unknowns import INTEGER, Sort, Unknown
+from chal._model.unknowns import INTEGER, REAL, Sort, Unknown
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_constraint
 
@@ -159,6 +159,7 @@ class Component:
     def pinned(self, restriction: Restriction, result: Result) -> Imposed:
         """The restriction's bounds, and for each objective of its goals one at the result's value."""
         bounds = list(restriction.bounds)
+        self.oracle.checker.suggest(result.values)
         for goal, cost in zip(restriction.goals, result.costs, strict=False):
             if goal.objective is not None:
                 lost = sum(
@@ -171,7 +172,7 @@ class Component:
         return bounds
 
     def _pin(self, objective: Objective, value: Rational, held: Collection[int], bounds: Imposed) -> Formula:
-        if self._needs_face(objective) or not isinstance(value, numbers.Rational):
+        if self._needs_face(objective, value) or not isinstance(value, numbers.Rational):
             formulas = [
                 *(self.wishes[number].formula for number in sorted(held)),
                 *(one for _, one in bounds),
@@ -183,11 +184,24 @@ class Component:
             self._pins[objective, value] = objective.compared("=", value)
         return self._pins[objective, value]
 
-    def _needs_face(self, objective: Objective) -> bool:
-        """Among integers a face takes a second search, which is worth it only to avoid squares."""
-        return objective.needs_face and (
-            INTEGER not in self.sorts.values() or getattr(objective, "norm", "") == "squares"
+    @property
+    def has_convex_optima(self) -> bool:
+        """Whether it is plain, without making them, that no goal's bounds have a disjunction of their own."""
+        objectives: list[Any] = [
+            goal.objective for goal in self._goals.values() if goal.objective is not None
+        ]
+        return all(
+            one.norm != "squares"
+            if one.needs_face
+            else one.sort is REAL and not has_disjunction(one.compared("=", 0))
+            for one in objectives
         )
+
+    def _needs_face(self, objective: Any, value: Rational) -> bool:
+        """No error is described as simply without one. Among integers a face takes a second search."""
+        if not objective.needs_face or not (value or objective.offset.polynomial):
+            return False
+        return objective.norm == "squares" or INTEGER not in self.sorts.values()
 
     def level_of(self, objective: Objective) -> int:
         return next(level for level, goal in self._goals.items() if goal.objective is objective)

@@ -83,7 +83,12 @@ class Selection:
     @property
     def splits(self) -> bool:
         """Whether it may have several cases."""
-        return bool(self._disjunctions) or any(
+        component = self.component
+        if self._disjunctions or any(
+            has_disjunction(component.wishes[number].formula) for number in self.kept
+        ):
+            return True
+        return not component.has_convex_optima and any(
             has_disjunction(formula) for _, formula in self.unsplit.imposed
         )
 
@@ -180,6 +185,7 @@ class Case:
     @cached_property
     def _prefix(self) -> Prefix:
         oracle = self.selection.component.oracle
+        oracle.checker.suggest(self.values or self.selection.values)
         return oracle.definite([oracle.guarded(formula) for _, formula in self.imposed])
 
     def stores(self) -> Stores:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, cast
 
 from chal._base.monitor import Monitor
@@ -21,9 +22,9 @@ _TAKE_FORMULAS = (INTEGER, BOOLEAN)  # their stores take disjunctions too
 def new_store(sort: Sort, trail: Trail, monitor: Monitor) -> Store:
     """Each theory is loaded on first use, since start-up time counts."""
     if sort is REAL:
-        from chal._theories.real.store import RealStore
+        from chal._theories.real.large import LargeRealStore
 
-        return RealStore(trail, monitor)
+        return LargeRealStore(trail, monitor)
     if sort is INTEGER:
         from chal._theories.integer.store import IntegerStore
 
@@ -64,6 +65,7 @@ class Stores:
         self.by_sort: dict[Sort, Store] = {}
         self.mixed: MixedStore | None = None  # once both stores are in use
         self._failed: Store | None = None
+        self._hint: Mapping[Unknown, Rational] = {}
 
     def of(self, sort: Sort) -> Store:
         store = self.by_sort.get(sort)
@@ -73,6 +75,7 @@ class Stores:
                 from chal._theories.mixed.store import MixedStore
 
                 self.mixed = MixedStore(cast(Any, self.of(INTEGER)), cast(Any, self.of(REAL)), self.trail)
+            self.suggest(self._hint)
         return store
 
     def _mixed_for(self, sort: Sort, unknowns: Iterable[Unknown] = ()) -> MixedStore | None:
@@ -95,9 +98,18 @@ class Stores:
             None if self._failed is None or (self.mixed and self.mixed.has_mixed) else self._failed.conflict()
         )
 
-    def deduce(self, hint: Mapping[Unknown, Any] = {}) -> bool:
-        """Find the values and bounds that only the stores together imply. False if they have no solution."""
-        return self.mixed is None or self.mixed.deduce(hint)
+    def suggest(self, values: Mapping[Unknown, Any]) -> None:
+        """A solution of all that is about to be added, which saves large or mixed stores a search."""
+        if numbers := {one: value for one, value in values.items() if isinstance(value, int | Fraction)}:
+            self._hint = numbers
+            for store in filter(None, (self.by_sort.get(REAL), self.mixed)):
+                cast(Any, store).suggest(numbers)
+
+    def deduce(self) -> bool:
+        """Find the values that large or mixed stores leave open in `add`. False if there is no solution."""
+        if REAL in self.by_sort:
+            cast(Any, self.of(REAL)).deduce()
+        return self.mixed is None or (self.mixed.pass_values() and self.mixed.deduce())
 
     def minimum(self, objective: Objective) -> Minimum:
         return (self._mixed_for(objective.sort, objective.unknowns) or self.of(objective.sort)).minimum(

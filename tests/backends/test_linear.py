@@ -195,14 +195,25 @@ def knapsacks(rng, reals):
     return case
 
 
-@pytest.mark.parametrize(("reals", "helper"), [(0, "CP-SAT calls"), (1, "HiGHS calls")])
-def test_problems_that_need_cuts_or_cp_sat(reals, helper):
+@pytest.mark.parametrize("reals", [0, 1])
+def test_problems_that_need_cuts_or_cp_sat(reals):
+    """A subset sum, whose relaxation says little. The real column is what the subset lacks."""
+    rng, case = random.Random(2), Case(13, reals)
+    sizes = [rng.randint(10**5, 10**6) for _ in case.integers]
+    total, room = (
+        joined("+", [("*", *pair) for pair in zip(sizes, case.integers, strict=True)]),
+        sum(sizes) // 2,
+    )
+    case.required = [(">=", one, 0) for one in case.unknowns] + [("=<", one, 1) for one in case.integers]
+    case.required.append(("=", ("+", total, case.unknowns[-1]), room) if reals else ("=<", total, room))
+    case.objective(case.unknowns[-1] if reals else ("-", room, total))
+    sums = {0}
+    for size in sizes:
+        sums |= {before + size for before in sums}
     monitor = Monitor()
-    for seed in range(3):
-        case = knapsacks(random.Random(seed), reals)
-        solver = case.solver(monitor)
-        assert case.check(solver, [Goal({}, solver.problem.objectives[0])]) == "optimal"
-    assert monitor.counts[helper]
+    result = case.solver(monitor).search([Goal({}, case.objectives[0][1])]).next()
+    assert (result.status, result.costs) == ("optimal", (min(room - one for one in sums if one <= room),))
+    assert monitor.counts["CP-SAT calls"] == 1 - reals
 
 
 @pytest.mark.parametrize("reals", [0, 1])

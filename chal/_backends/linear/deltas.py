@@ -6,6 +6,7 @@ infinitesimal part is zero is a plain rational, so that problems without a stric
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import total_ordering
 
 from chal._model.real.polynomials import UNIT, ZERO, Number
@@ -62,3 +63,16 @@ DELTA = DeltaRational(ZERO, UNIT)
 
 def parts(value: Number) -> tuple[Number, Number]:
     return (value.standard, value.small) if type(value) is DeltaRational else (value, ZERO)
+
+
+def without_delta(
+    point: dict[int, Number], is_solution: Callable[[dict[int, Number]], bool]
+) -> dict[int, Number]:
+    """A solution, with a rational for δ that is small enough to leave it one."""
+    delta, pairs = UNIT, {variable: parts(value) for variable, value in point.items()}
+    while any(small for _, small in pairs.values()):
+        point = {variable: standard + delta * small for variable, (standard, small) in pairs.items()}
+        if is_solution(point):
+            break
+        delta /= 2
+    return point

@@ -13,7 +13,7 @@ from contextlib import suppress
 
 from chal._backends.contract import Goal, NoOptimum, Problem, Result
 from chal._backends.linear.branching import BranchAndBound, Outcome, weakest
-from chal._backends.linear.deltas import parts
+from chal._backends.linear.deltas import parts, without_delta
 from chal._backends.linear.programme import Range, Restriction, Vector
 from chal._backends.linear.relaxation import Relaxation
 from chal._backends.linear.translation import Cost, Translation
@@ -157,7 +157,7 @@ class _LinearSearch(SatSearch):
         self._sat.add_clause(-literal for literal in sorted(core))
 
     def _take(self, point: Vector, chosen: Collection[int], cost: Cost = _NOTHING) -> bool:
-        """Record a point if it is a solution, with a number for δ that is small enough."""
+        """Record a point if it is a solution."""
         restrictions = [one for listed in self._restrictions(chosen, cost).values() for one in listed]
 
         def is_solution(columns: Vector) -> bool:
@@ -167,12 +167,7 @@ class _LinearSearch(SatSearch):
         point = {column: value for column, value in point.items() if column in self._programme.columns}
         if not is_solution(point):
             return False
-        self._point, delta, pairs = point, UNIT, {column: parts(value) for column, value in point.items()}
-        while any(small for _, small in pairs.values()):
-            point = {column: standard + delta * small for column, (standard, small) in pairs.items()}
-            if is_solution(point):
-                break
-            delta /= 2
+        self._point, point = point, without_delta(point, is_solution)
         columns, wishes = self._solver.translation.columns, self._solver.problem.wishes
         values = {unknown: as_rational(point.get(column, ZERO)) for unknown, column in columns.items()}
         kept = {literal - 1 for literal in chosen if 0 < literal <= len(wishes)}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Sequence
 from typing import Any, NamedTuple, cast
 
 from chal._backends.contract import Problem
@@ -26,6 +26,7 @@ class Cost(NamedTuple):
     form: Vector
     constant: Number
     restrictions: list[Restriction]
+    errors: Sequence[int] = ()  # of a sum: the column by which each relation is over, and an equation under
 
 
 class Translation:
@@ -48,11 +49,19 @@ class Translation:
                 doubtful.difference_update(cast(Any, certain).unknowns)
         if doubtful:
             raise undecided("only a wish or a disjunct says that an unknown is an integer")
-        unknowns = dict.fromkeys(unknown for _, unknowns in mentions for unknown in unknowns)
-        self.columns = {unknown: self.programme.column(unknown in integers) for unknown in unknowns}
-        self._by_index = {unknown.index: column for unknown, column in self.columns.items()}
+        self.columns: dict[Unknown, int] = {}
+        self._by_index: dict[int, int] = {}
+        self.declare((unknown for _, unknowns in mentions for unknown in unknowns), integers)
         self._leaves: dict[Leaf, int] = {}
         self.definitions: list[Restriction] = []  # of the columns that stand for parts of expressions
+
+    def declare(self, unknowns: Iterable[Unknown], integers: Container[Unknown] = ()) -> dict[Unknown, int]:
+        for unknown in unknowns:
+            if unknown not in self.columns:
+                self.columns[unknown] = self._by_index[unknown.index] = self.programme.column(
+                    unknown in integers
+                )
+        return self.columns
 
     def restrictions(self, formula: Formula) -> list[Restriction]:
         if isinstance(formula, AllOf):
@@ -165,9 +174,10 @@ class Translation:
             raise _nonlinear()
         programme, (total, constant) = self.programme, self._form(norm.offset.polynomial)
         restrictions: list[Restriction] = []
+        errors: list[int] = []
 
         def error(weight: Number) -> int:
-            column = programme.column()
+            errors.append(column := programme.column())
             total[column] = weight
             restrictions.append(Range(column, ZERO, None))
             return column
@@ -184,7 +194,7 @@ class Translation:
             else:
                 form |= {error(weight): -UNIT, error(weight): UNIT}
                 restrictions += programme.between(form, -offset, -offset)
-        return Cost(total, constant, restrictions)
+        return Cost(total, constant, restrictions, errors)
 
 
 def _either(options: Iterable[list[Restriction]]) -> list[Restriction]:

@@ -146,6 +146,14 @@ class PostedHierarchy:
         shared = next(differing, min(len(choices), len(self._imposed)))
         del self._imposed[shared:], self._marks[shared + 1 :]
         trail.undo(self._marks[-1])
+        if shared == 0:
+            state.stores.suggest(
+                {
+                    one: value
+                    for case in cases
+                    for one, value in (case.values or case.selection.values).items()
+                }
+            )
         for owner, formula in choices[shared:]:
             statement = owner.expression if isinstance(owner, Wish) and formula is owner.formula else None
             entry = Entry(owner.written, owner.source, statement, formula)
@@ -159,12 +167,7 @@ class PostedHierarchy:
             trail.set_attribute(wishes, "posted", list(self._earlier))
             trail.append(wishes.solved, SolvedHierarchy(self._posted, kept_set, cases))
         wishes.unproven |= self._machine.monitor.overtime and not kept_set.proven
-        hint = (
-            {one: value for found in kept_set.selections for one, value in found.values.items()}
-            if state.stores.mixed
-            else {}
-        )
-        return state.stores.deduce(hint) and state.publish(check=False)
+        return state.stores.deduce() and state.publish(check=False)
 
     def runs(self, kept_set: KeptSet) -> Iterable[bool]:
         """After `impose`: run each plan of methods/1, and say whether it is the last."""

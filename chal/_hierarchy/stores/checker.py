@@ -75,6 +75,7 @@ class Checker:
         self._selectors = selectors
         self._monitor = monitor
         self._stores = Stores(Trail(), monitor)
+        self.suggest = self._stores.suggest
         self._held: list[tuple[int, int]] = [(0, 0)]  # the mask at each depth, and the trail mark after it
         self._accepted: set[int] = set()  # the sets of constraints with units that `add` has taken
         self._solved: dict[int, int | None] = {}  # the conflict that `solvable` found, by such a set

@@ -25,8 +25,11 @@ _MOST_RIVALS = 12  # solutions that are looked for, to see which integers all ha
 
 
 class MixedStore(Exchange):
-    hint: Mapping[Unknown, Rational] = {}  # values that are likely to be a solution
+    _hint: Mapping[Unknown, Rational] = {}  # values that are likely to be a solution
     _deduced: object = None  # the state in which `deduce` last left the stores
+
+    def suggest(self, values: Mapping[Unknown, Rational]) -> None:
+        self._hint = values
 
     def _connected(self, seeds: Collection[Unknown]) -> tuple[list[Formula], list[Unknown]]:
         """Both stores' constraints that are connected to the seeds, and the open shared unknowns there."""
@@ -44,7 +47,9 @@ class MixedStore(Exchange):
     def _ask_back_end(self, formulas: list[Formula], objective: Objective | None = None) -> Result:
         goals = [] if objective is None else [Goal({}, objective)]
         problem = Problem(formulas, (), [] if objective is None else [objective])
-        result = open_solver(problem, self.integer.monitor, only="linear").search(goals, (), self.hint).next()
+        result = (
+            open_solver(problem, self.integer.monitor, only="linear").search(goals, (), self._hint).next()
+        )
         if result.status == "feasible":
             self.integer.monitor.poll()
             raise undecided("the optimum of these integers and reals could not be proven")
@@ -61,7 +66,7 @@ class MixedStore(Exchange):
             return branching.find_wholes(self, unknowns)
         if result.status == "infeasible":
             return None
-        self.hint = result.values
+        self._hint = result.values
         return {unknown: result.values[unknown] for unknown in unknowns}
 
     def _fix(self, wholes: Mapping[Unknown, int]) -> bool:
@@ -80,11 +85,10 @@ class MixedStore(Exchange):
                 and self.integer.solvable()
             )
 
-    def deduce(self, hint: Mapping[Unknown, Rational]) -> bool:
+    def deduce(self) -> bool:
         """Fix the shared integers that all solutions agree on, and narrow the rest. False if none exists."""
         if not self.open_unknowns() or self._state() == self._deduced:
             return True
-        self.hint = hint or self.hint
         with suppress(Undecided):
             if (wholes := self._wholes()) is None or not self._fix(self._common(wholes)):
                 return False

@@ -43,12 +43,13 @@ class Row:
 
 
 class Tableau:
-    __slots__ = ("_undo", "columns", "fixed", "rows")
+    __slots__ = ("_undo", "changes", "columns", "fixed", "rows")
 
     def __init__(self, trail: Trail) -> None:
         self.rows: dict[int, Row] = {}
         self.columns: defaultdict[int, set[int]] = defaultdict(set)
         self.fixed: list[int] = []  # the variables whose rows are constant, in order of becoming so
+        self.changes = 0  # a measure of the work done so far
         self._undo = trail.entries
 
     def row_of(self, variable: int) -> Row:
@@ -150,6 +151,7 @@ class Tableau:
         rows, columns, changes = self.rows, self.columns, list[_Change]()
         self._undo.append((self._restore, users, variable, changes))
         del columns[variable]
+        self.changes += len(users) * len(definition.terms)
         shift, origin = definition.constant, definition.origin
         for basic in users:
             row = rows[basic]
