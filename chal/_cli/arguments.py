@@ -15,8 +15,8 @@ HELP = """\
 usage: chal [OPTION ...] [FILE ...]
 
 Load the files and print the answers of their ?- queries. With no query
-anywhere, go on to the REPL. FILE may also be a problem file: .wcsp, .wcnf or
-.cnf, plain or compressed.
+anywhere, go on to the REPL. FILE may also be a problem file: .wcsp, .wcnf,
+.cnf, .mps or .lp, plain or compressed.
 
 What to solve:
   -g, --goal GOAL         run GOAL instead of the files' queries; may be repeated
