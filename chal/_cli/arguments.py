@@ -25,10 +25,12 @@ What to solve:
   --args WORD ...         give the remaining words to the program, in the flag argv
 
 How to solve it:
-  -c, --comparator NAME   locally_predicate_better (the default), satisfied_count,
+  -c, --comparator NAME   locally_predicate_better (the default),
+                          regionally_predicate_better, satisfied_count,
                           weighted_sum_predicate, worst_case_predicate,
                           best_case_predicate, weighted_sum_metric,
-                          worst_case_metric or least_squares
+                          worst_case_metric, least_squares or
+                          locally_metric_better
   --across                let the hierarchies of all successes compete
   -n, --max-answers N     stop each query after N answers
   --timeout SECONDS       stop after this long; the answers so far stand

@@ -18,7 +18,9 @@ from chal._clp.required.residuals import ranked, remaining_goals
 from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import LiveUnknown
 from chal._clp.wishes.frames import Wishes
+from chal._clp.wishes.given import given_unknowns
 from chal._clp.wishes.settings import Settings
+from chal._hierarchy.costs import shown_costs
 from chal._hierarchy.questions import Question
 from chal._model.solutions import Clash, Cost, Explain, SoftEntry, Solution, added_costs
 from chal._model.unknowns import REAL, natural_key, replace_unknowns
@@ -149,12 +151,14 @@ class Answerer:
         for variable, label in names.items():
             if (found := state.unknown_of(variable)) is not None and found.sort is not None:
                 visible[found] = label
+        inputs = set(given_unknowns(machine))
         order = ranked(
             visible,
             machine.runtime.extension(Settings).precedence,
             lambda unknown: visible[unknown].name if isinstance(visible[unknown], Named) else unknown.name,
         )
-        residue = state.stores.project(order, self._basis)
+        given = {one: order.pop(one) for one in list(order) if one in inputs}
+        residue = state.stores.project(order | given, self._basis)
         taken = [label.name for label in names.values() if isinstance(label, Named)]
         internal = state.namer("_", taken) if residue.hidden else None
 
@@ -178,7 +182,7 @@ class Answerer:
             [*map(detached, residue.hidden)],
             [*residue.remarks, *(remark for kept_set in kept_sets for remark in kept_set.remarks)],
             self._soft,
-            added_costs(kept_set.cost for kept_set in kept_sets),
+            shown_costs(added_costs(verdict.cost for verdict in verdicts), detached),
             optimal,
             kept_sets[-1].comparator.name if kept_sets else self._comparator,
             last,
@@ -190,6 +194,8 @@ class Answerer:
             None
             if self.inquiry is None
             else self.inquiry.change(bindings, self._soft, _in_order(wishes.solved)),
+            given=list(dict.fromkeys(state.name_of(one).name for one, _ in wishes.given)),
+            conditions=[*map(detached, state.stores.project(given).constraints)],
         )
 
     def _names(self, variables: Sequence[Var]) -> dict[Var, Term]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from chal._base.monitor import Monitor
 from chal._base.terms import Term
 from chal._hierarchy.comparators.base import Comparator
+from chal._hierarchy.costs import shown_costs
 from chal._hierarchy.decomposition import Cache
 from chal._hierarchy.explanation import Explainer
 from chal._hierarchy.kept_set import KeptSet
@@ -111,7 +112,7 @@ def _solutions(
                     [_as_goal(goal) for _, residue in forms for goal in residue.hidden],
                     [*dict.fromkeys(remarks), *kept_set.remarks],
                     verdict.soft,
-                    kept_set.cost,
+                    shown_costs(verdict.cost, detached),
                     kept_set.proven,
                     kept_set.comparator.name,
                     False,
@@ -121,6 +122,8 @@ def _solutions(
                     terms,
                     _ranges(cases) if question.ranges else None,
                     baseline.change(bindings, verdict.soft, kept_set.model.wishes) if baseline else None,
+                    given=[one.name for one in kept_set.model.given if _is_visible(one)],
+                    conditions=[_as_goal(goal) for case in cases for goal in case.conditions()],
                 )
     except GeneratorExit:
         raise

@@ -16,9 +16,9 @@ from chal._base.monitor import Monitor
 from chal._base.terms import Rational, String, Term
 from chal._hierarchy.stores.oracle import Oracle
 from chal._hierarchy.stores.solver import StoreSolver
-from chal._model.constraints import Imposed, Model, Wish
+from chal._model.constraints import Constraint, Imposed, Model, Wish
 from chal._model.deviations import total_error
-from chal._model.formula import Formula, Norm, Objective, has_disjunction, sorts_of
+from chal._model.formula import TRUE, Formula, Norm, Objective, has_disjunction, sorts_of
 from chal._model.solutions import Cost
 from chal._model.unknowns import INTEGER, REAL, Sort, Unknown
 from chal._syntax.operators import Operators
@@ -81,7 +81,9 @@ class Component:
         ] = {}  # what a comparator has worked out, which outlives edits elsewhere
         self.incumbent: Incumbent | None = None
         self.bound: dict[int, Cost] | None = None
-        self._scope, self._show = model.scope, model.show
+        self.given: Mapping[Unknown, Sort] = {}  # the unknowns that its searches may not choose
+        self.cell = Constraint(TRUE)  # the owner of any conditions that confine those
+        self._scope, self.show = model.scope, model.show
         self._hint = model.hint
         self._oracle = oracle
         self._goals: dict[int, Goal] = {}
@@ -135,16 +137,24 @@ class Component:
         """One of the restriction's solutions, if it has any. It may raise NoOptimum."""
         return self._next(self._search(restriction, ()), restriction)
 
-    def optima(self, restriction: Restriction, among: Sequence[int]) -> Iterator[Result]:
+    def optima(
+        self, restriction: Restriction, among: Sequence[int], clauses: Sequence[Collection[int]] = ()
+    ) -> Iterator[Result]:
         """A solution for each set of wishes from `among` that the restriction's solutions keep, once.
 
-        A set that another contains is left out, unless a level's objective makes up for the difference.
+        A set that another contains is left out, unless a level's objective makes up for the difference. Each
+        set has a wish of each of the `clauses`, to which the caller may add between results.
         """
         held = frozenset(restriction.held)
         free = [number for number in among if number not in held]
         traded = [number for goal in restriction.goals if goal.objective for number in goal.weights]
-        search = self._search(restriction, free)
+        search, heeded = self._search(restriction, free), 0
         while True:
+            for clause in filter(held.isdisjoint, clauses[heeded:]):
+                if not clause:
+                    return
+                search.block(clause)
+            heeded = len(clauses)
             with self.naming_faults(restriction.goals):
                 result = self._next(search, restriction)
             if result is None:
@@ -262,7 +272,7 @@ class Component:
             wish = next((one for one in wishes if not oracle.admits([oracle.guarded(one.formula)], ())), wish)
         kind, predicate = _NO_OPTIMUM[reason]
         subject = "the objective" if wish.quantity else "the error of"
-        return unfit(wish, self._show(wish), kind, f"{subject} {{}} {predicate}")
+        return unfit(wish, self.show(wish), kind, f"{subject} {{}} {predicate}")
 
     @contextmanager
     def _on_behalf_of(self, wish: Wish) -> Iterator[None]:
@@ -271,7 +281,7 @@ class Component:
         except PrologError as fault:
             match fault.ball:
                 case ("error", formal, ("context", _, String() as reason)):
-                    text = format_constraint(self._show(wish), Operators())
+                    text = format_constraint(self.show(wish), Operators())
                     fault.ball = error(formal, f"{text} cannot be optimised. {reason.text}").ball
                     fault.where = wish.source
             raise

@@ -16,16 +16,24 @@ Cache = dict[tuple[Hashable, Hashable], Component]
 """Components that have been solved, by their required constraints and their wishes."""
 
 
-def decompose(model: Model, monitor: Monitor, cache: Cache | None = None) -> list[Component]:
-    """A conjunction such as `Xs ins 1..9` joins nothing, and nor does an unknown that is fixed."""
+def decompose(
+    model: Model, monitor: Monitor, cache: Cache | None = None, whole: bool = False
+) -> list[Component]:
+    """A conjunction such as `Xs ins 1..9` joins nothing, and nor does an unknown that is fixed.
+
+    With `whole`, the components that have wishes become one.
+    """
     fixed = model.fixed
     parts: list[tuple[Constraint, Formula | None, Collection[Unknown]]]
     parts = [(wish, None, wish.unknowns) for wish in model.wishes]
     parts += ((one, part, unknowns_of(part)) for one in model.required for part in conjuncts(one.formula))
+
+    def links(part: tuple[Constraint, Formula | None, Collection[Unknown]]) -> Collection[Hashable]:
+        unknowns = [one for one in part[2] if one not in fixed] if fixed else part[2]
+        return [*unknowns, Wish] if whole and part[1] is None else unknowns
+
     groups = {}
-    for members in components(
-        parts, lambda part: [one for one in part[2] if one not in fixed] if fixed else part[2]
-    ):
+    for members in components(parts, links):
         known = {one: fixed[one] for member in members for one in member[2] if one in fixed} if fixed else {}
         required = [(owner, formula) for owner, formula, _ in members if formula is not None]
         wishes = tuple(owner for owner, formula, _ in members if formula is None and isinstance(owner, Wish))

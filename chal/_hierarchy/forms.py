@@ -77,6 +77,11 @@ def reduced_form(
         )
 
 
+def projected(oracle: Oracle, case: Prefix, visible: Mapping[Unknown, Sort]) -> list[Formula] | None:
+    """All that the case says of the visible unknowns, or None if some of that is hidden."""
+    return _form(oracle, case, visible).constraints
+
+
 def _form(oracle: Oracle, case: Prefix, visible: Mapping[Unknown, Sort]) -> _Form:
     values, projection = reduced_form(oracle, case, visible)
     keys = {unknown: variant_key(value) for unknown, value in values.items()}

@@ -13,13 +13,15 @@ from chal._hierarchy.explanation import Explainer
 from chal._hierarchy.lazy import lazy_product
 from chal._hierarchy.selection import Case, Extent, Selection, Visible
 from chal._model.constraints import Model, Wish
-from chal._model.solutions import Cost, Explain, SoftEntry
+from chal._model.solutions import Cost, Explain, SoftEntry, Varying
+from chal._model.unknowns import unknowns_in
 from chal._theories.stores import Stores
 
 
 class Verdict(NamedTuple):
     soft: list[SoftEntry]
     explain: Explain
+    cost: dict[int, Cost]  # a Varying one depends on given unknowns alone; any other that varies is left out
 
 
 class KeptSet:
@@ -108,7 +110,7 @@ class KeptSet:
         is_forced = len(component.levels) == len(component.wishes) and (
             self.comparator.adds or not self.comparator.is_global or len(self.selections) == 1
         )
-        return not selection.splits and (
+        return not (selection.piece or selection.splits) and (
             is_forced or (len(selection.kept) == len(predicates) and not is_traded)
         )
 
@@ -139,9 +141,20 @@ class KeptSet:
                 )
             )
         held = {wish for wish, outcome in outcomes.items() if outcome.kept}
-        verdict = Verdict(soft, cache(partial(self._explainer.dropped, held, self.selections)))
-        self._verdict = None if is_metric else verdict  # under a predicate comparator all its answers agree
+        varies = any(selection.cost_varies for selection in self.selections)
+        explain = cache(partial(self._explainer.dropped, held, self.selections))
+        verdict = Verdict(soft, explain, self._cost_of(cases, stores) if varies else self.cost)
+        self._verdict = None if is_metric or varies else verdict  # else all its answers agree
         return verdict
+
+    def _cost_of(self, cases: Sequence[Case], stores: Stores | None) -> dict[int, Cost]:
+        costs: dict[int, Any] = self._as_shown(self._joined([case.cost(stores) for case in cases]))
+        given = set(self.model.given)
+        return {
+            level: cost
+            for level, cost in costs.items()
+            if not isinstance(cost, Varying) or given.issuperset(unknowns_in(cost.term()))
+        }
 
 
 def lone_objectives(wishes: Iterable[Wish]) -> dict[int, Wish]:

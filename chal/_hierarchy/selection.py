@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from chal._base.terms import Named, Rational
+from chal._base.terms import Named, Rational, Term
 from chal._base.walks import variant_key
 from chal._hierarchy.component import Component
 from chal._hierarchy.forms import distinct_forms, reduced_form
@@ -17,7 +17,7 @@ from chal._hierarchy.stores.checker import Prefix
 from chal._model.constraints import Constraint, Imposed, Wish
 from chal._model.expressions import fact
 from chal._model.formula import TRUE, Formula, all_of, has_disjunction, negation, satisfies, sorts_of
-from chal._model.solutions import Cost
+from chal._model.solutions import Cost, Varying
 from chal._model.unknowns import REAL, Unknown, natural_key
 from chal._theories.contract import Projection
 from chal._theories.stores import Stores
@@ -34,7 +34,8 @@ class Selection:
     `kept` has the numbers of the predicates that hold, and `open` those that hold at only some points, if at
     any. `bounds` makes the constraints that confine objectives and errors to their optima, which can take
     long and is not needed for a point. `values` is one of the solutions, if a back end gave one. A selection
-    that is not `proven` is just that point.
+    that is not `proven` is just that point. A cost may be Varying. One that is a `piece` is only part of the
+    best points that keep its wishes.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class Selection:
         values: Mapping[Unknown, Any] = {},
         open: Collection[int] = (),
         proven: bool = True,
+        piece: bool = False,
     ) -> None:
         self.component = component
         self.kept = frozenset(kept)
@@ -53,6 +55,8 @@ class Selection:
         self.values = values
         self.open = frozenset(open)
         self.proven = proven
+        self.piece = piece
+        self.cost_varies = any(isinstance(figure, Varying) for figure in cost.values())
         self._bounds = bounds
         self._cases: dict[str, Lazy[Case]] = {}
 
@@ -203,9 +207,26 @@ class Case:
                 )
             else:
                 sorts = sorts_of(formula for _, formula in (*component.required, *self.imposed))
-                ranked = sorted(filter(visible, sorts), key=lambda unknown: natural_key(unknown.name))
+                ranked = sorted(
+                    filter(visible, sorts), key=lambda one: (one in component.given, natural_key(one.name))
+                )
                 self._form = reduced_form(component.oracle, self._prefix, {one: sorts[one] for one in ranked})
         return self._form
+
+    def conditions(self) -> list[Term]:
+        """What it says of the given unknowns alone, beside their values."""
+        component = self.selection.component
+        ranked = sorted(component.given, key=lambda unknown: natural_key(unknown.name))
+        given = {one: component.given[one] for one in ranked}
+        return reduced_form(component.oracle, self._prefix, given)[1].constraints if given else []
+
+    def cost(self, stores: Stores | None = None) -> Mapping[int, Cost]:
+        """The selection's, with a number for each Varying one that is the same throughout."""
+        cost: dict[int, Any] = dict(self.selection.cost)
+        for level, figure in cost.items():
+            if isinstance(figure, Varying):
+                cost[level] = (stores or self.stores()).reals.simplified(figure)
+        return cost
 
     def outcomes(self, stores: Stores | None = None) -> list[WishOutcome]:
         """For each wish, judged in stores that hold this case and perhaps more, or else in its own."""

@@ -29,7 +29,12 @@ def kept_sets(
     component has found. After it comes TimeUp, if it was the time.
     """
     check_wishes(model, comparator)
-    return _kept_sets(model, decompose(model, monitor, cache), comparator, monitor)
+    given = set(model.given).difference(model.fixed)
+    if given and any(not given.isdisjoint(one.unknowns) for one in (*model.wishes, *model.required)):
+        from chal._hierarchy.given import given_kept_sets
+
+        return given_kept_sets(model, comparator, monitor)
+    return _kept_sets(model, decompose(model, monitor, cache, comparator.sees_whole), comparator, monitor)
 
 
 def check_wishes(model: Model, comparator: Comparator) -> None:

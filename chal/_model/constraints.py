@@ -118,6 +118,7 @@ class Model(NamedTuple):
     constraint for an explanation. `scope` resolves the leaves of the wishes' expressions as it did when they
     were read, and `general_scope` resolves them with no value known.
     `show` gives a constraint as answers show it. `hint` has values that a search may start from.
+    The `given` unknowns are inputs, which no wish may choose.
     """
 
     required: Sequence[Constraint]
@@ -128,3 +129,4 @@ class Model(NamedTuple):
     premises: Callable[[], Sequence[Constraint]] | None = None
     show: Callable[[Constraint], Term] = attrgetter("shown")
     hint: Mapping[Unknown, Term] = {}
+    given: Collection[Unknown] = ()

@@ -36,10 +36,10 @@ class Deviation(NamedTuple):
         distance = max(0, under, 0 if self.high is None else value - self.high)
         return rational(distance) if isinstance(distance, Fraction) else distance
 
-    def within(self, distance: Rational) -> Formula:
+    def within(self, distance: Rational, relation: str = "=<") -> Formula:
         objective = self.quantity.objective
-        below = [] if self.high is None else [objective.compared("=<", self.high + distance)]
-        above = [] if self.low is None else [(-objective).compared("=<", distance - self.low)]
+        below = [] if self.high is None else [objective.compared(relation, self.high + distance)]
+        above = [] if self.low is None else [(-objective).compared(relation, distance - self.low)]
         return all_of([*below, *above])
 
     def spelled_out(self) -> Expr:

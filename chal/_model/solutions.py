@@ -6,11 +6,40 @@ Their terms are detached from any solver: dereferenced, with a Named for each va
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Literal, NamedTuple, Protocol
 
 from chal._base.source import Position
-from chal._base.terms import Rational, Term, rational
+from chal._base.terms import Named, Rational, Term, rational
+from chal._model.formula import Formula
+
+
+class Varying:
+    """A number that depends on some unknowns. A theory makes it, and it is an Objective too.
+
+    It can be added and scaled as a rational can, and so it passes for one while a hierarchy is solved.
+    """
+
+    __slots__ = ()
+
+    def term(self) -> Term:
+        """An expression with Unknown leaves."""
+        raise NotImplementedError
+
+    def is_zero(self) -> Formula:
+        raise NotImplementedError
+
+
+class CostExpression(Named):
+    """A cost that depends on the given unknowns. It is written as its `term` is."""
+
+    __slots__ = ("term",)
+
+    def __init__(self, term: Term, text: str) -> None:
+        super().__init__(text)
+        self.term = term
+
 
 Cost = Rational | tuple[Rational, int]
 Status = Literal["complete", "limit", "timeout", "error"]
@@ -25,7 +54,8 @@ def added_costs(costs: Iterable[Mapping[int, Cost]]) -> dict[int, Cost]:
             if isinstance(before, tuple) and isinstance(figure, tuple):
                 figure = (figure[0], before[1] + figure[1]) if before[0] == figure[0] else max(before, figure)
             elif before is not None and not isinstance(before, tuple) and not isinstance(figure, tuple):
-                figure = rational(before + figure)
+                figure = before + figure
+                figure = rational(figure) if isinstance(figure, Fraction) else figure
             total[level] = figure
     return dict(sorted(total.items()))
 
@@ -98,3 +128,5 @@ class Solution(NamedTuple):
     ranges: Mapping[str, tuple[Term, Term]] | None = None
     change: Change | None = None  # if the question was to stay near a plan
     asked: tuple[int, ...] | None = None  # the soft entries that someone has asked why about, if not all
+    given: Sequence[str] = ()  # the names of the given unknowns that it shows
+    conditions: Sequence[Term] = ()  # what its constraints say of those alone

@@ -7,8 +7,8 @@ After an exception or a False result, the caller undoes the trail before it uses
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from chal._base.terms import Rational, Term
 from chal._model.formula import Atomic, Formula, Objective
@@ -84,3 +84,52 @@ class Store(Protocol):
 
         A symbol that nothing determines is left out. The store stays as it is.
         """
+
+
+Judge = Callable[[Formula], bool]
+"""Says whether a condition on the given unknowns holds. It decides the comparisons of a Varying number."""
+
+
+class ParametricMinimum(NamedTuple):
+    """The minimum for the given values that meet some conditions. Its value may be Varying.
+
+    Unless it is marked as attained, it is attained just where its face has a solution.
+    """
+
+    conditions: Sequence[Formula]
+    minimum: Minimum
+
+
+class EfficientFace(NamedTuple):
+    formula: Formula
+    errors: list[Any]  # each a rational, or Varying over the face
+
+
+class ErrorSet(Protocol):
+    """The solutions that a store had, with their errors."""
+
+    def undominated(self, rivals: Sequence[ErrorSet], shown: Sequence[Unknown]) -> Iterator[EfficientFace]:
+        """Its points that none of its own or of a rival's improves on, as constraints on the shown unknowns.
+
+        A point improves on another that has the same given values and the same errors at the stronger levels,
+        if at one level none of its errors is greater and some is smaller.
+        """
+
+
+class ParametricStore(Store, Protocol):
+    """What the real store adds. It heeds linear constraints only, so any others must be on given unknowns."""
+
+    def varying(self, unknown: Unknown) -> Any:
+        """The unknown as a Varying number."""
+
+    def simplified(self, number: Any) -> Any:
+        """A Varying number with the known values put in, or a rational if it is the same throughout."""
+
+    def feasible_for(self, given: Sequence[Unknown]) -> list[Formula]:
+        """Inequalities under which the given values have a solution. Finitely many such sets cover all."""
+
+    def minima(self, objective: Objective, given: Sequence[Unknown], judge: Judge) -> list[ParametricMinimum]:
+        """They cover the given values that have a solution, and overlap only on their borders."""
+
+    def error_set(self, levels: Sequence[Sequence[Unknown]], given: Sequence[Unknown]) -> ErrorSet:
+        """Each level lists its errors: unknowns that the store bounds from below only."""

@@ -11,7 +11,7 @@ from chal._base.terms import Rational, Term
 from chal._base.trail import Trail
 from chal._model.formula import AnyOf, Atomic, Formula, Objective, atomics
 from chal._model.unknowns import BOOLEAN, FUNCTIONAL, INTEGER, NUMERIC, REAL, Sort, Unknown
-from chal._theories.contract import Minimum, Projection, Store
+from chal._theories.contract import Minimum, ParametricStore, Projection, Store
 
 if TYPE_CHECKING:
     from chal._theories.mixed.store import MixedStore
@@ -81,6 +81,10 @@ class Stores:
     def _mixed_for(self, sort: Sort, unknowns: Iterable[Unknown] = ()) -> MixedStore | None:
         self.of(sort)
         return self.mixed if self.mixed and sort in NUMERIC and self.mixed.bears_on(unknowns, sort) else None
+
+    @property
+    def reals(self) -> ParametricStore:
+        return cast(ParametricStore, self.of(REAL))
 
     def add(self, sort: Sort, formula: Formula, reason: int = 0) -> bool:
         store = self._failed = self.of(sort)

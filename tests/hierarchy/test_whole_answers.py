@@ -17,7 +17,8 @@ import pytest
 import chal
 from tests.hierarchy.definitions import PREDICATE_COMPARATORS
 
-METRIC_COMPARATORS = ["weighted_sum_metric", "worst_case_metric", "least_squares"]
+METRIC_COMPARATORS = ["weighted_sum_metric", "worst_case_metric", "least_squares", "locally_metric_better"]
+COMPARATORS = [*PREDICATE_COMPARATORS, "regionally_predicate_better", *METRIC_COMPARATORS]
 SEEDS = range(int(os.environ.get("CHAL_TEST_SEEDS", "16")))
 VALUES = {"I": [0, 1, 2], "R": [0, 1, 3], "S": ["a", "b"], "T": ["f(a)", "f(b)", "c"]}
 COMPARISONS = {"=": operator.eq, "\\=": operator.ne, "=<": operator.le, ">=": operator.ge, "<": operator.lt}
@@ -107,7 +108,7 @@ def problem(rng, comparator):
         for _ in range(rng.choice([2, 4, 5, 10]))
     ]
     numeric = [name for name in names if kind(name) == kinds[0] and kinds[0] in "IR"]
-    levels = [0, 1, 1, 2, 3] if comparator.startswith("weighted_sum") else [1, 3]
+    levels = [0, 1, 1, 2, 3] if comparator.startswith(("weighted_sum", "locally_metric")) else [1, 3]
     for level in rng.sample(levels, rng.randrange(3) if numeric else 0):
         (text, value), sign = quantity(rng, numeric, True), rng.choice([1, -1])
         name = "minimize" if sign > 0 else "maximize"
@@ -150,11 +151,37 @@ def maximal(wishes, points):
     return [point for point in points if not any(kept_at(wishes, point) < other for other in sets)]
 
 
+def errors_at(comparator, wishes, point):
+    return [w.sign * w.holds(point) if w.sign else error_at(comparator, w, point) for w in wishes]
+
+
+def improves(ours, theirs):
+    return ours != theirs and all(map(operator.le, ours, theirs))
+
+
+def regionally_unbeaten(levels, points):
+    def beats(rival, point):
+        for wishes in levels:
+            ours, theirs = kept_at(wishes, rival), kept_at(wishes, point)
+            if ours > theirs or ours < theirs:
+                return ours > theirs
+        return False
+
+    return [point for point in points if not any(beats(rival, point) for rival in points)]
+
+
 def best_points(comparator, points, wishes):
     """None if an objective has no value where it is to be optimised."""
     groups = [points] if points else []
-    for level in sorted({wish.level for wish in wishes}):
-        here, following = [wish for wish in wishes if wish.level == level], []
+    levels = [[w for w in wishes if w.level == level] for level in sorted({wish.level for wish in wishes})]
+    while levels:
+        here, following = levels.pop(0), []
+        if comparator == "regionally_predicate_better" and not here[0].sign:
+            run = [here]
+            while levels and not levels[0][0].sign:
+                run.append(levels.pop(0))
+            groups = list(filter(None, (regionally_unbeaten(run, group) for group in groups)))
+            continue
         for group in groups:
             if comparator == "locally_predicate_better" and not here[0].sign:
                 best = maximal(here, group)
@@ -165,6 +192,12 @@ def best_points(comparator, points, wishes):
             group = [p for p in group if all(wish.holds(p) is not None for wish in here if wish.sign)]
             if not group:
                 return None
+            if comparator == "locally_metric_better":
+                alike = {}
+                for point in group:
+                    alike.setdefault(tuple(errors_at(comparator, here, point)), []).append(point)
+                following += [alike[one] for one in alike if not any(improves(other, one) for other in alike)]
+                continue
             least = min(penalty(comparator, here, point) for point in group)
             following.append([point for point in group if penalty(comparator, here, point) == least])
         groups = following
@@ -200,7 +233,7 @@ def check_report(comparator, answer, wishes, points):
 
 
 @pytest.mark.parametrize("labelled", [False, True])
-@pytest.mark.parametrize("comparator", PREDICATE_COMPARATORS + METRIC_COMPARATORS)
+@pytest.mark.parametrize("comparator", COMPARATORS)
 def test_answers_hold_exactly_the_best_points(comparator, labelled):
     for seed in SEEDS:
         names, goal, points, wishes = problem(random.Random(f"{comparator} {labelled} {seed}"), comparator)
@@ -220,3 +253,23 @@ def test_answers_hold_exactly_the_best_points(comparator, labelled):
         assert found == {tuple(str(point[name]) for name in shown) for point in best}, goal
         if all(kind(name) == "I" for name in names) and labelled:
             assert len(answers) == len(best), goal
+
+
+@pytest.mark.parametrize("comparator", COMPARATORS)
+def test_with_given_unknowns_answers_hold_the_best_points_of_each_value(comparator):
+    for seed in SEEDS:
+        rng = random.Random(f"given {comparator} {seed}")
+        names, goal, points, wishes = problem(rng, comparator)
+        given = [name for name in names if kind(name) in "IR" and rng.random() < 0.5]
+        shown, fibres = [name for name in names if name[0] != "_"], {}
+        for point in points:
+            fibres.setdefault(tuple(point[name] for name in given), []).append(point)
+        bests = [best_points(comparator, fibre, wishes) for fibre in fibres.values()]
+        goal += f", given([{', '.join(given)}])"
+        if None in bests:
+            with pytest.raises(chal.ChalError, match="no value"):
+                list(PROGRAM.query(goal, comparator=comparator))
+            continue
+        answers = PROGRAM.query(goal, comparator=comparator)
+        found = {point for answer in answers for point in points_in(answer, shown)}
+        assert found == {tuple(str(point[name]) for name in shown) for best in bests for point in best}, goal

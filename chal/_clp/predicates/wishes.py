@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from chal._base import expect
-from chal._base.errors import domain_error
+from chal._base.errors import domain_error, type_error
 from chal._base.rationals import exact_value
-from chal._base.terms import Term, deref, make_list
+from chal._base.terms import CONS, NIL, Term, Var, deref, is_number, make_list
 from chal._base.walks import copy_term, term_variables, variant_key
 from chal._clp.required.gathering import Posted
 from chal._clp.required.state import ConstraintState
@@ -18,7 +19,8 @@ from chal._clp.wishes.frames import Frame, Wishes, methods_in
 from chal._clp.wishes.settings import REQUIRED, Settings, level_number, positive_weight
 from chal._hierarchy.comparators import comparator_name, comparator_named
 from chal._hierarchy.questions import BEST
-from chal._model.solutions import added_costs
+from chal._model.solutions import Varying, added_costs
+from chal._prolog.engine.goals import has_functor
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import LAST, builtin, search
 from chal._syntax.writer import format_constraint
@@ -84,6 +86,22 @@ def methods(machine: Machine, listed: Term) -> bool:
     return True
 
 
+@builtin("given(+Unknowns)")
+def given(machine: Machine, inputs: Term) -> bool:
+    """Makes a variable or named unknown, or each of a list, an input that no wish may choose. The answers are
+    then the cases of the best solution, for all the values that the required constraints allow the inputs."""
+    unknowns = machine.extension(ConstraintState).unknowns
+    if inputs == NIL or has_functor(inputs, CONS, 2):
+        return all(given(machine, deref(item)) for item in expect.proper_list(inputs))
+    if type(inputs) not in (Var, str, tuple) and not is_number(inputs):
+        raise type_error("unknown", inputs, "given/1 takes variables, and named unknowns such as x or c(1)")
+    closed = unknowns.close(inputs, machine.where)
+    if not is_number(closed):
+        unknown = closed if type(inputs) is Var else unknowns.named(closed)
+        machine.trail.append(machine.extension(Wishes).given, (unknown, machine.where))
+    return True
+
+
 @search("best(:Goal)")
 @search("best(:Goal, +Options)")
 def best(machine: Machine, goal: Term, options: Term = "[]") -> Iterator[object]:
@@ -137,12 +155,16 @@ def best(machine: Machine, goal: Term, options: Term = "[]") -> Iterator[object]
 
 
 def _outcome(machine: Machine, frame: Frame, option: str) -> Term:
-    if option == "cost":
-        cost = added_costs(solved.kept_set.cost for solved in frame.solved)
-        return make_list(
-            ("-", level, make_list(one) if isinstance(one, tuple) else one) for level, one in cost.items()
-        )
     state = machine.extension(ConstraintState)
+
+    def figure(cost: Any) -> Term:
+        if isinstance(cost, Varying):
+            return state.thaw(cost.term())
+        return make_list(cost) if isinstance(cost, tuple) else cost
+
+    if option == "cost":
+        costs = added_costs(solved.verdict(state).cost for solved in frame.solved)
+        return make_list(("-", level, figure(cost)) for level, cost in costs.items())
     pairs = (
         pair
         for solved in frame.solved

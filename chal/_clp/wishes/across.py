@@ -10,13 +10,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any
 
-from chal._base.errors import TimeUp, domain_error
+from chal._base.errors import TimeUp, domain_error, undecided
 from chal._base.source import Position
 from chal._base.terms import Rational, Term
 from chal._base.walks import is_ground
 from chal._clp.required.gathering import Posted
 from chal._clp.required.state import ConstraintState
 from chal._clp.wishes.frames import Frame, Wishes, methods_in
+from chal._clp.wishes.given import given_unknowns
 from chal._clp.wishes.purity import can_cut_off
 from chal._clp.wishes.settling import mark_unproven
 from chal._clp.wishes.snapshots import Checkpoint, Snapshot
@@ -29,6 +30,11 @@ from chal._model.constraints import Wish
 from chal._model.solutions import Cost, added_costs
 from chal._prolog.engine.machine import Machine
 
+_GIVEN = (
+    "across cannot compare hierarchies for every value of a given unknown. "
+    "State the alternatives as one disjunction, in chal:require/1"
+)
+
 
 def winners(
     machine: Machine, goal: Term, frame: Frame, read: Callable[[], PostedHierarchy | None]
@@ -38,9 +44,12 @@ def winners(
     if comparator_named(frame.comparator).prices_losses and can_cut_off(machine.runtime, goal):
         frame.hopeless = contest.hopeless
     leaders: list[tuple[Snapshot, PostedHierarchy | None, Any]] = []
-    wishes, finished = machine.extension(Wishes), False
+    wishes, finished, has_inputs = machine.extension(Wishes), False, False
     try:
         for _ in machine.solve(goal):
+            has_inputs = has_inputs or bool(given_unknowns(machine))
+            if leaders and has_inputs:
+                raise undecided(_GIVEN)
             hierarchy = read()
             if not contest.admits(hierarchy):
                 machine.monitor.counts["hierarchies pruned"] += 1

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from chal._base.source import Position
 from chal._base.terms import Term, deref
 from chal._clp.required.gathering import Posted
+from chal._clp.required.unknowns import LiveUnknown
 from chal._clp.wishes.settings import Settings
 
 if TYPE_CHECKING:
@@ -57,11 +58,12 @@ class Frame:
 
 
 class Wishes:
-    """`posted`, `unplanned`, `solved` and `frame` are trailed."""
+    """`posted`, `unplanned`, `given`, `solved` and `frame` are trailed."""
 
     def __init__(self, machine: Machine) -> None:
         self.posted: list[Posted] = []  # and not yet solved
         self.unplanned: list[Posted] = []  # the required constraints of methods/1 that have not yet run
+        self.given: list[tuple[LiveUnknown, Position | None]] = []  # each with the place that said so
         self.solved: list[SolvedHierarchy] = []  # in order
         self.count = 0  # of the wishes ever posted
         self.frame = Frame(self, machine.runtime.extension(Settings).comparator)

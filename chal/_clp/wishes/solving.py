@@ -11,6 +11,7 @@ from chal._clp.required.log import Entry, entries_since
 from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import LiveUnknown
 from chal._clp.wishes.frames import Wishes, methods_in
+from chal._clp.wishes.given import given_unknowns, warn_of_unused
 from chal._hierarchy.comparators import comparator_named
 from chal._hierarchy.comparators.base import Comparator
 from chal._hierarchy.kept_set import KeptSet, Verdict
@@ -93,7 +94,9 @@ class PostedHierarchy:
         if self.wishes:
             self._namer.study((found.source, found.written) for found in (*model.required, *self.wishes))
         self._shown: dict[Constraint, Term] = dict(zip(self.wishes, self._written_forms(), strict=True))
-        model = model._replace(premises=self._premises, show=self._show)
+        model = model._replace(premises=self._premises, show=self._show, given=given_unknowns(machine))
+        if model.given and self.wishes:
+            warn_of_unused(machine, {unknown for wish in self.wishes for unknown in wish.unknowns})
         self.kept_sets = solve(model, chosen) if solve else kept_sets(model, chosen, machine.monitor)
 
     def _written_forms(self) -> Iterator[Term]:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 DEFAULT = "locally_predicate_better"
 NAMES = (
     DEFAULT,
+    "regionally_predicate_better",
     "satisfied_count",
     "weighted_sum_predicate",
     "worst_case_predicate",
@@ -21,6 +22,7 @@ NAMES = (
     "weighted_sum_metric",
     "worst_case_metric",
     "least_squares",
+    "locally_metric_better",
 )
 
 

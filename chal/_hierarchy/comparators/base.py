@@ -20,6 +20,8 @@ class Comparator:
     is_global = True  # whether it gives each level a cost by which two hierarchies can be compared
     is_metric = False  # whether it measures the errors of comparisons
     shares_levels = False  # whether an objective may share its level
+    sees_whole = False  # whether it must be handed the hierarchy as one component
+    is_separable = True  # whether what is best in one component never depends on another
     adds = False  # whether a level's cost is a sum over its wishes
     grows = False  # whether any kept set that is made maximal, level by level, is a best one
     is_weighed = True  # whether it judges by weights
@@ -91,6 +93,8 @@ class Staged(Comparator):
     """A component need do no better at a level than the whole hierarchy can, so the components agree on each
     level's cost before any goes on to the next.
     """
+
+    is_separable = False
 
     def rate(self, component: Component, restriction: Restriction, level: int) -> Cost:
         """The best that the component can do at a level that has no objective."""

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from itertools import islice
 from math import inf
 
-from chal._base.errors import TimeUp
+from chal._base.errors import TimeUp, undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import Term
 from chal._hierarchy.comparators import comparator_named
@@ -60,6 +60,10 @@ class Asking:
         self._sorts = {
             one: sort for one, sort in undivided(model, monitor).sorts.items() if one not in model.fixed
         }
+        if (question.compares_plans or question.slack is not None) and self._sorts.keys() & set(model.given):
+            raise undecided(
+                "keep, near, diverse and slack compare plans. Require a value for each given unknown"
+            )
         self.baseline = question.near and Baseline(question.near, shown, self._sorts, model)
         self.model = keeping(model, kept)
         if self.baseline is not None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from copy import copy
-from typing import Any
+from typing import Any, cast
 
 from chal._base.errors import resource_error
 from chal._base.terms import Rational
@@ -26,6 +26,7 @@ from chal._model.real.polynomials import (
     difference,
     indexes_in,
     is_constant,
+    is_linear,
     number,
     power,
     product,
@@ -90,6 +91,11 @@ class Parts:
             else:
                 point[index] = 1 / value_at(self.divisors[index], point)
         return value_at(polynomial, point)
+
+    def is_linear(self, polynomial: Polynomial) -> bool:
+        """Whether it is linear in each case of its maxima."""
+        options = (option for options in self.maxima.values() for option in options)
+        return not self.divisors and is_linear(polynomial) and all(map(is_linear, options))
 
     def formula(self, polynomial: Polynomial, operator: str, real: bool) -> Formula:
         """`polynomial operator 0`, and no divisor is zero."""
@@ -177,6 +183,10 @@ class ConvexBound(Atomic):
     def unknowns(self) -> Collection[Unknown]:
         return self.named.values()
 
+    @property
+    def linear(self) -> bool:
+        return self._parts.is_linear(self._polynomial)
+
     def holds(self, values: Mapping[Unknown, Any]) -> bool:
         return holds(self._parts.value(self._polynomial, values), self._operator)
 
@@ -232,6 +242,10 @@ class RealObjective:
     def unknowns(self) -> Collection[Unknown]:
         return self.parts.named.values()
 
+    @property
+    def linear(self) -> bool:
+        return self.parts.is_linear(self.polynomial)
+
     def __neg__(self) -> RealObjective:
         return RealObjective(scaled(self.polynomial, -UNIT), self.parts)
 
@@ -253,5 +267,10 @@ class RealObjective:
         return parts.formula(difference(self.polynomial, {helper.index: UNIT}), self._operator(EQUAL), True)
 
     def compared(self, relation: str, value: Rational) -> Formula:
-        polynomial = difference(self.polynomial, constant(number(value)))
-        return self.parts.formula(polynomial, self._operator(relation), True)
+        """The value may also be a polynomial."""
+        parts, other = self.parts, cast(Any, value)
+        if isinstance(other, RealObjective):
+            parts = copy(parts)
+            parts.named = parts.named | other.parts.named
+        subtracted = other.polynomial if isinstance(other, RealObjective) else constant(number(value))
+        return parts.formula(difference(self.polynomial, subtracted), self._operator(relation), True)

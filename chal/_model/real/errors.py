@@ -38,6 +38,7 @@ class ErrorNorm:
 
     sort = REAL
     needs_face = True
+    linear = True
 
     def __init__(
         self, norm: Norm, errors: Errors, offset: Relation, spell_out: Callable[[], Objective]

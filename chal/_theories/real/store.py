@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational, Term
@@ -10,10 +11,10 @@ from chal._base.trail import Trail
 from chal._model.formula import Atomic, Formula, Objective
 from chal._model.real.cases import ConvexBound, RealObjective
 from chal._model.real.errors import ErrorNorm
-from chal._model.real.polynomials import as_rational, is_linear
+from chal._model.real.polynomials import UNIT, as_rational, is_linear, with_values
 from chal._model.real.relations import Relation
 from chal._model.unknowns import Unknown
-from chal._theories.contract import Minimum, Projection
+from chal._theories.contract import ErrorSet, Judge, Minimum, ParametricMinimum, Projection
 from chal._theories.real.optimisation import each_case, minimum
 from chal._theories.real.projection import project, real_unknowns
 from chal._theories.real.system import System
@@ -107,3 +108,34 @@ class RealStore:
 
         with self._trail.tentatively():
             return point(self.system, unknowns)
+
+    def varying(self, unknown: Unknown) -> Any:
+        from chal._theories.real.parametric.varying import varying
+
+        return varying({unknown.index: UNIT}, {unknown.index: unknown})
+
+    def simplified(self, number: Any) -> Any:
+        from chal._theories.real.parametric.varying import varying
+
+        polynomial = with_values(number.polynomial, self.system.values(number.parts.named))
+        if is_linear(polynomial) and not (row := self.system.simplex.tableau.express(polynomial)).terms:
+            return as_rational(row.constant)
+        return varying(polynomial, number.parts.named)
+
+    def feasible_for(self, given: Sequence[Unknown]) -> list[Formula]:
+        from chal._theories.real.parametric.minima import feasible_for
+
+        with self._trail.tentatively():
+            return feasible_for(self.system, {unknown.index: unknown for unknown in given})
+
+    def minima(self, objective: Objective, given: Sequence[Unknown], judge: Judge) -> list[ParametricMinimum]:
+        from chal._theories.real.parametric.minima import minima
+
+        assert isinstance(objective, ErrorNorm | RealObjective)
+        return minima(self.system, self.named, objective, given, judge)
+
+    def error_set(self, levels: Sequence[Sequence[Unknown]], given: Sequence[Unknown]) -> ErrorSet:
+        from chal._theories.real.parametric.efficient import ConvexErrorSet
+
+        named = self.named | {unknown.index: unknown for unknown in given}
+        return ConvexErrorSet(self.system.simplex, named, levels, given)

@@ -34,11 +34,14 @@ class Writer:
 
     def name_maximum(self, index: int, arguments: list[Polynomial]) -> None:
         """Write a helper unknown as the maximum that it stands for."""
-        sums = [self._sum([(key, one[key]) for key in sorted(one, key=self.order)]) for one in arguments]
+        sums = list(map(self.expression, arguments))
         if len(arguments) == 2 and arguments[0] == scaled(arguments[1], -UNIT):
             self._maxima[index] = ("abs", sums[0])
         else:
             self._maxima[index] = reduce(lambda left, right: ("max", left, right), sums)
+
+    def expression(self, polynomial: Polynomial) -> Term:
+        return self._sum([(key, polynomial[key]) for key in sorted(polynomial, key=self.order)])
 
     def _leaf(self, index: int) -> Term:
         return self._named.get(index) or self._maxima[index]
