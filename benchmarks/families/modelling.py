@@ -81,7 +81,7 @@ def _run_row(
     read: Callable[[], list[Any]],
     watch: Stopwatch,
 ) -> float:
-    """Times the mean drag or, if there is none, the mean edit. The answer is the width that the boxes fill."""
+    """Times the mean drag or, if there is none, the mean edit. The answer is the boxes' total size."""
     random, values = Random(2), read()
     with watch.timing():
         for width in widths:
@@ -208,7 +208,8 @@ def prolog_roster(staff: int, watch: Stopwatch) -> int:
             *map(repr, rules),
             *(f"soft({wish}, 0, {weight})" for wish, weight in wishes),
         ]
-        return f":- comparator(weighted_sum_predicate).\nroster({listed}) :- {', '.join(goals)}, label({listed})."
+        body = ", ".join([*goals, f"label({listed})"])
+        return f":- comparator(weighted_sum_predicate).\nroster({listed}) :- {body}."
 
     chal.loads(program(6)).query_once("roster(Plan)")
     text = program(staff)

@@ -134,11 +134,10 @@ class Statements:
     def _constraint(self, statement: Statement, expression: Expr, scope: Scope) -> Constraint:
         if statement.level is None:
             return Constraint(
-                read(expression, scope), statement.written, statement.source, None, statement.name
+                read(expression, scope), statement.written, statement.source, expression, statement.name
             )
         wish = read_wish(expression, statement.level, statement.weight, scope, self._measuring)
         wish.written, wish.source, wish.name = statement.written, statement.source, statement.name
-        wish.expression = None
         return wish
 
     def _term(self, statement: Statement) -> Term:

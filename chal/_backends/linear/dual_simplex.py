@@ -7,7 +7,6 @@ since the tableau of a chain is dense.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Literal
 
 from chal._backends.linear.programme import Box, Programme, Range, Vector, dot
@@ -23,7 +22,7 @@ class DualSimplex(RevisedSimplex):
     """Once it has been solved, these hold between calls:
 
     - `point` satisfies every row, and only the basic variables in `_suspects` can be out of bounds;
-    - if `_is_priced`, `_reduced` has the reduced costs, and no nonbasic variable can lower them by moving.
+    - `_reduced` has the reduced costs, and only the variables in `_promising` may lower them by moving.
 
     So while a moved bound takes no variable out of its own, the point follows it along one cached column.
     """
@@ -32,10 +31,10 @@ class DualSimplex(RevisedSimplex):
         super().__init__(programme, monitor)
         self.point: Vector = {}
         self._box = Box()
-        self._costs: dict[float, Vector] = {}  # by level, of which the least counts most
-        self._reduced: dict[float, Vector] = {}
-        self._has_point = self._is_priced = False
+        self._reduced: dict[float, Vector] = {}  # by level, of which the least counts most
+        self._has_point = False
         self._suspects: set[int] = set()
+        self._promising: set[int] = set()
         self._solved: dict[int, Vector] = {}  # columns in terms of the present basis
 
     def confine(self, bounds: Range) -> None:
@@ -53,49 +52,40 @@ class DualSimplex(RevisedSimplex):
             self._suspects.add(variable)
         else:
             self._move(variable, -self._overshoot(variable))
-            self._is_priced = self._is_priced and not self._lowers_cost(variable)
+            self._promising.add(variable)
 
-    def add_cost(self, level: float, column: int, change: Number) -> None:
-        for costs in (self._costs, self._reduced):
-            cost = costs.setdefault(level, {})
-            cost[column] = cost.get(column, ZERO) + change
-            if not cost[column]:
-                del cost[column]
-        self._is_priced = self._is_priced and column not in self.basic and not self._lowers_cost(column)
+    def add_cost(self, level: float, variable: int, change: Number) -> None:
+        if level not in self._reduced:
+            self._reduced = dict(sorted([*self._reduced.items(), (level, {})]))
+        form = {variable: change}
+        if self._has_point and variable in self.basic:
+            self._take_in_rows()
+            form = self.in_nonbasic_terms(form)
+        _add(self._reduced[level], form, UNIT)
+        self._promising.update(form)
 
     def optimise(self) -> Status:
-        if not self._has_point:
-            return self._start()
+        if not self._has_point and (status := self._start()) != "optimal":
+            return status
         self._take_in_rows()
         if not self._mend():
             return "infeasible"
-        if not self._is_priced:
-            self._solved.clear()
-            self._is_priced = self._by_level(lambda cost, box: self._descend(cost, self.point, box))
-        return "optimal" if self._is_priced else "unbounded"
+        return "optimal" if self._improve() else "unbounded"
 
     def _start(self) -> Status:
-        relaxation, status = Relaxation(self._programme, self._monitor), list[Status]()
-        relaxation.simplex = self
-
-        def solve(cost: Vector, box: Box) -> Vector | None:
-            outcome, self.point, proof = relaxation.solve(dict(cost), box)
-            status.append(outcome)
-            return proof if outcome == "optimal" else None
-
-        self._has_point = self._by_level(solve)
-        return self.optimise() if self._has_point else status[-1]
-
-    def _by_level(self, minimise: Callable[[Vector, Box], Vector | None]) -> bool:
         """Each level's optimum is kept by holding still the variables that have a reduced cost there."""
-        box = Box(self._box)
-        for level, cost in sorted(self._costs.items()):
-            if (reduced := minimise(cost, box)) is None:
-                return False
-            self._reduced[level] = reduced
-            for variable in reduced:
+        relaxation, box = Relaxation(self._programme, self._monitor), Box(self._box)
+        relaxation.simplex = self
+        for cost in self._reduced.values():
+            status, self.point, proof = relaxation.solve(dict(cost), box)
+            if status != "optimal":
+                return status
+            for variable in proof:
                 box.lower[variable] = box.upper[variable] = self.point.get(variable, ZERO)
-        return True
+        self._reduced = {level: self.in_nonbasic_terms(cost) for level, cost in self._reduced.items()}
+        self._promising.update(*self._reduced.values())
+        self._has_point = True
+        return "optimal"
 
     def _take_in_rows(self) -> None:
         """A new row is basic, so the factors stand, and only their updates need an entry for it."""
@@ -135,11 +125,31 @@ class DualSimplex(RevisedSimplex):
         bound = (self._box.upper if rises else self._box.lower).get(variable)
         return bound is None or bound != self.point.get(variable, ZERO)
 
-    def _lowers_cost(self, nonbasic: int) -> bool:
-        for level in sorted(self._reduced):
-            if cost := self._reduced[level].get(nonbasic):
-                return self._can_move(nonbasic, cost < ZERO)
-        return False
+    def _gains(self) -> dict[int, tuple[float, Number]]:
+        """For each variable that can lower the costs: the first level that it changes, and its cost there."""
+        gains = {}
+        for variable in self._promising:
+            for level, reduced in self._reduced.items():
+                if (cost := reduced.get(variable)) is not None:
+                    if self._can_move(variable, cost < ZERO):
+                        gains[variable] = level, cost
+                    break
+        self._promising = set(gains)
+        return gains
+
+    def _improve(self) -> bool:
+        """Lower the costs by primal pivots. False if they fall for ever."""
+        stalled = 0
+        while gains := self._gains():
+            self._monitor.poll()
+            steepest = min(gains, key=lambda one: (gains[one][0], -abs(gains[one][1])))
+            entering = min(gains) if stalled > FREE_STEPS else steepest
+            if (
+                step := self._pivot(entering, gains[entering][1] < ZERO, self.point, self._box, None)
+            ) is None:
+                return False
+            stalled = 0 if step else stalled + 1
+        return True
 
     def _outside(self) -> dict[int, Number]:
         outside = {one: gap for one in self._suspects if (gap := self._overshoot(one)) is not ZERO}
@@ -147,14 +157,23 @@ class DualSimplex(RevisedSimplex):
         return outside
 
     def _mend(self) -> bool:
-        """Bring every variable within its bounds by dual pivots. False if that cannot be done."""
+        """Bring every variable within its bounds. False if that cannot be done."""
+        if not self._outside():
+            return True
+        # The dual method needs costs that cannot be lowered, so those that can are set aside meanwhile.
+        aside = [
+            (level, variable, reduced.pop(variable))
+            for variable in self._gains()
+            for level, reduced in self._reduced.items()
+            if variable in reduced
+        ]
+        is_feasible = self._pivot_dually()
+        for cost in aside:
+            self.add_cost(*cost)
+        return is_feasible
+
+    def _pivot_dually(self) -> bool:
         outside, stalled = self._outside(), 0
-        if outside and not self._is_priced:
-            # Costs that could be lowered are left out for now, so that the dual method applies.
-            self._reduced = {level: self.in_nonbasic_terms(cost) for level, cost in self._costs.items()}
-            for variable in set(filter(self._lowers_cost, set().union(*self._reduced.values()))):
-                for reduced in self._reduced.values():
-                    reduced.pop(variable, None)
         while outside:
             self._monitor.poll()
             leaving = (
@@ -166,38 +185,45 @@ class DualSimplex(RevisedSimplex):
             stalled = 0 if any(entering in reduced for reduced in self._reduced.values()) else stalled + 1
             self._move(entering, -outside[leaving] / row[entering])
             self._suspects.add(entering)
-            self._exchange(entering, leaving, self._column(entering))
-            self._rewrite(entering, leaving, row)
+            self._exchange(entering, leaving, self._column(entering), row)
             outside = self._outside()
         return True
 
     def _entering(self, row: Vector, rises: bool) -> int | None:
         """The variable that moves the row the right way at the least cost."""
         options = [one for one, rate in row.items() if self._can_move(one, (rate > ZERO) == rises)]
-        for level in sorted(self._reduced):
+        for reduced in self._reduced.values():
             if len(options) > 1:
-                reduced = self._reduced[level]
                 ratios = [reduced[one] / row[one] if one in reduced else ZERO for one in options]
                 best = min(ratios) if rises else max(ratios)
                 options = [one for one, ratio in zip(options, ratios, strict=True) if ratio == best]
         return min(options, default=None)
 
-    def _rewrite(self, entering: int, leaving: int, row: Vector) -> None:
-        """Put the reduced costs and the cached columns in terms of the new basis."""
-        for reduced in self._reduced.values():
-            _replace(reduced, entering, leaving, row)
-        column = self._solved.pop(entering)
-        self._solved = {one: self._solved[one] for one in self._solved if not self._can_move(one, True)}
-        for solved in self._solved.values():
-            _replace(solved, leaving, entering, column)
+    def _exchange(self, entering: int, leaving: int, solved: Vector, row: Vector | None = None) -> None:
+        """It also puts the reduced costs, and the columns of variables that are held, in the new terms."""
+        if self._has_point:
+            if row is None:
+                row = self.in_nonbasic_terms({leaving: UNIT})
+                self._promising.update(row, [leaving])
+            for reduced in self._reduced.values():
+                _replace(reduced, entering, leaving, row)
+            self._solved.pop(entering, None)
+            self._solved = {one: self._solved[one] for one in self._solved if not self._can_move(one, True)}
+            for column in self._solved.values():
+                _replace(column, leaving, entering, solved)
+        super()._exchange(entering, leaving, solved)
 
 
 def _replace(vector: Vector, old: int, new: int, form: Vector) -> None:
     """Rewrite the vector without the old variable, given that the new one is the form."""
     if old in vector:
-        factor = vector[new] = vector[old] / form[old]
-        for variable, rate in form.items():
-            if rest := vector.get(variable, ZERO) - factor * rate:
-                vector[variable] = rest
-            else:
-                del vector[variable]
+        vector[new] = vector[old] / form[old]
+        _add(vector, form, -vector[new])
+
+
+def _add(vector: Vector, form: Vector, factor: Number) -> None:
+    for variable, rate in form.items():
+        if total := vector.get(variable, ZERO) + factor * rate:
+            vector[variable] = total
+        else:
+            del vector[variable]

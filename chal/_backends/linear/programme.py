@@ -164,4 +164,8 @@ class Box:
 
 
 def dot(form: Vector, point: Mapping[int, Number]) -> Number:
-    return sum((point[variable] * factor for variable, factor in form.items() if variable in point), ZERO)
+    total = ZERO
+    for variable, factor in form.items():
+        if variable in point:
+            total += point[variable] * factor
+    return total

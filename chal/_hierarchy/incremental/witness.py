@@ -23,7 +23,7 @@ from chal._model.integer.constraints import IntegerConstraint, Member
 from chal._model.integer.intervals import EVERYTHING, Intervals, contains
 from chal._model.unknowns import HERBRAND, INTEGER, Sort, Unknown
 
-_TRIES = 64  # changes of single values, before a search
+_TRIES = 64  # changes of single values before a search, and one more for each term of a sum
 _NEAR = (1, -1, 2, -2, 3, -3)
 _BUSY = 8  # an unknown in more constraints than this moves further than it must, so that it moves seldom
 _HOPELESS = 32  # so many broken constraints need a wide search anyway
@@ -130,26 +130,27 @@ class Witness:
         except KeyError:
             return False
 
-    def _gap(self, part: Any) -> int:
-        """What a comparison's expression lacks. For any other constraint it is 1 if that fails."""
-        if type(part) is Member and part.values and part.expression.is_total:
-            value = part.expression.value(self._values)
-            return _nearest(part.values, value) - value
-        return int(not self._holds(part))
-
     def _mend(self, broken: Any) -> bool:
-        """Change one value at a time, each of which narrows the gap and breaks nothing."""
+        """Change one value at a time, each of which brings the constraint nearer and breaks nothing."""
         values, users = self._values, self.users
-        gap, tries = self._gap(broken), _TRIES
-        terms = broken.expression.terms if type(broken) is Member else ()
-        factors = {leaf: factor for factor, leaf in terms if isinstance(leaf, Unknown)}
+        is_sum = type(broken) is Member and broken.values and broken.expression.is_total
+        factors = (
+            {leaf: factor for factor, leaf in broken.expression.terms}
+            if is_sum and broken.expression.is_linear
+            else {}
+        )
+        # Any other constraint counts as its truth value.
+        measure, wanted = (broken.expression.value, broken.values) if is_sum else (broken.holds, ((1, 1),))
+        total, tries = measure(values), _TRIES + len(factors)
+        gap = _nearest(wanted, total) - total
         for unknown in sorted(broken.unknowns, key=lambda one: (len(users[one]), -one.index)):
-            before = values[unknown]
-            for value in self._moves(unknown, factors.get(unknown), gap):
+            before, factor = values[unknown], factors.get(unknown)
+            for value in self._moves(unknown, factor, gap):
                 tries -= 1
                 values[unknown], is_kept = value, False
                 try:
-                    left = self._gap(broken)
+                    reached = total + factor * (value - before) if factor else measure(values)
+                    left = _nearest(wanted, reached) - reached
                     is_kept = abs(left) < abs(gap) and all(
                         part is broken or self._holds(part) for part in users[unknown]
                     )
@@ -157,7 +158,7 @@ class Witness:
                     if not is_kept:
                         values[unknown] = before
                 if is_kept:
-                    gap = left
+                    total, gap = reached, left
                     break
             if not gap or tries <= 0:
                 break
