@@ -22,6 +22,9 @@ NARROW = 2048
 PATIENCE = 2000
 """How often in one run a wide, finite domain may shrink and wake its propagators."""
 
+SEARCH_PATIENCE = 100
+"""The same during a search, which would otherwise pay that much at every node."""
+
 CREEPS = 4
 """How often an infinite domain may do so in its life, and how often any may besides in each run."""
 
@@ -313,7 +316,7 @@ class Network:
         """Whether a wide domain that has shrunk, and gained no bound, may wake its propagators."""
         moves = self._moves[var] = self._moves.get(var, 0) + 1
         if var.is_finite:
-            patient = moves <= PATIENCE
+            patient = moves <= (SEARCH_PATIENCE if self.narrowed else PATIENCE)
         else:
             var.creeps += 1
             self._creeps += var.creeps > CREEPS
