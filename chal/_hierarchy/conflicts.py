@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import Any, Literal
 
 from chal._base.errors import PrologError, TimeUp
@@ -11,7 +12,6 @@ from chal._base.monitor import Monitor
 from chal._base.walks import variant_key
 from chal._hierarchy.cores import CoreFinder, is_bound
 from chal._model.components import components
-from chal._model.conflicts import minimal_conflict
 from chal._model.constraints import Constraint, Imposed
 from chal._model.formula import Formula, all_of, conjuncts, unknowns_of
 
@@ -24,7 +24,8 @@ Finding = list[Formula] | Literal["timeout", "undecided"] | None
 class ConflictFinder:
     """Finds conflicts among the required constraints and any choice of wishes. It keeps what it learns.
 
-    No constraint can be left out of a conflict, and nor can a rule if the others in it are taken whole.
+    No rule can be left out of a conflict, even if the others are taken whole. A constraint without a name
+    is a rule by itself.
     """
 
     def __init__(self, required: Imposed, monitor: Monitor, wishes: Imposed = ()) -> None:
@@ -147,19 +148,16 @@ class _Inquiry:
 def _minimal(
     home: CoreFinder, core: list[Formula], wish: Formula | None, admitted: Sequence[Formula], rules: Rules
 ) -> list[Formula]:
-    """A minimal conflict within a core, or within all of its rules if it then needs fewer of them."""
-    members, fixed = home.minimal(core, wish), [] if wish is None else [wish]
-    whole: dict[Hashable, list[Formula]] = {rules.get(member, member): [] for member in members}
+    """A conflict among the rules of a core, taken whole. If that is quick, it is cut down within them too."""
+    whole: dict[Hashable, list[Formula]] = {rules.get(member, member): [] for member in core}
     for formula in admitted:
         whole.get(rules.get(formula, formula), []).append(formula)
-    if sum(map(len, whole.values())) == len(members):
+    groups = home.minimal(list(map(tuple, whole.values())), wish)
+    members = list(chain(*groups))
+    if len(members) == len(groups):
         return members
-
-    def blamed(names: list[Hashable]) -> set[Hashable] | None:
-        found = home.core([*fixed, *(formula for name in names for formula in whole[name])])
-        return None if found is None else {rules.get(formula, formula) for formula in found}
-
-    needed = minimal_conflict(list(whole), blamed)
-    if len(needed) == len(whole):
-        return members
-    return home.minimal([formula for name in needed for formula in whole[name]], wish)
+    blamed = set(home.core(members if wish is None else [*members, wish]) or members)
+    members = [member for member in members if member in blamed]
+    return (
+        list(chain(*home.minimal([(one,) for one in members], wish))) if home.is_quick(members) else members
+    )

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
+from itertools import chain
 
 from chal._backends.contract import GrowingSolver, Problem
 from chal._backends.table import open_solver
@@ -18,6 +19,9 @@ from chal._model.conflicts import minimal_conflict
 from chal._model.formula import Atomic, Formula, atomics, conjuncts, unknowns_of
 from chal._model.unknowns import Unknown
 from chal._theories.stores import needs_search
+
+Group = tuple[Formula, ...]
+"""Constraints that are in a conflict, or out of it, together."""
 
 _SETS_REMEMBERED = 500
 _MOST_FOR_THE_STORES = 40  # constraints that relate unknowns; of more, a back end finds cores sooner
@@ -66,21 +70,27 @@ class CoreFinder:
 
         return reachable([wish], neighbours)[1:]
 
-    def minimal(self, members: list[Formula], wish: Formula | None = None) -> list[Formula]:
-        """Members that conflict with the wish, the earlier preferred.
+    def minimal(self, groups: list[Group], wish: Formula | None = None) -> list[Group]:
+        """Groups that conflict with the wish, none of which can be left out. The earlier are preferred.
 
         Bounds are left out last, since it is they that keep the other questions finite and quick. A conflict
         that shows without a search is first shrunk without one.
         """
-        fixed = [] if wish is None else [wish]
+        fixed: Group = () if wish is None else (wish,)
         for core in (self._propagated, self.core):
-            if core == self.core or core([*fixed, *members]) is not None:
+            if core == self.core or core([*fixed, *chain(*groups)]) is not None:
                 for are_bounds in (False, True):
-                    rest = [one for one in members if (one in self._bounds) != are_bounds]
-                    candidates = [one for one in members if (one in self._bounds) == are_bounds]
-                    found = minimal_conflict(candidates, partial(_beside, core, [*fixed, *rest], are_bounds))
-                    members = [*rest, *found] if wish is None else self.around(wish, [*rest, *found])
-        return members
+                    rest = [one for one in groups if self._bounds.isdisjoint(one) == are_bounds]
+                    candidates = [one for one in groups if self._bounds.isdisjoint(one) != are_bounds]
+                    blamed = partial(_blamed, core, [*fixed, *chain(*rest)], are_bounds)
+                    groups = [*rest, *minimal_conflict(candidates, blamed)]
+                    if wish is not None:
+                        homes = {member: group for group in groups for member in group}
+                        groups = list(dict.fromkeys(homes[member] for member in self.around(wish, homes)))
+        return groups
+
+    def is_quick(self, members: Collection[Formula]) -> bool:
+        return not self._propagates or len(members) <= _MOST_FOR_THE_STORES
 
     def _propagated(self, members: Sequence[Formula]) -> Collection[Formula] | None:
         """A core, if one shows without a search. Propagation counts: it sees that 17 talks miss 16 places."""
@@ -145,16 +155,20 @@ class CoreFinder:
         raise undecided("no back end gives a core of these constraints")
 
 
-def _beside(
+def _blamed(
     core: Callable[[list[Formula]], Collection[Formula] | None],
     fixed: list[Formula],
     are_bounds: bool,
-    members: list[Formula],
-) -> Collection[Formula] | None:
-    """A bound stays in a conflict if the question cannot be decided without it."""
+    groups: list[Group],
+) -> list[Group] | None:
+    """The groups in a core. A bound stays in a conflict if the question cannot be decided without it."""
     try:
-        return core([*fixed, *members])
+        found = core([*fixed, *chain(*groups)])
     except Undecided:
         if are_bounds:
             return None
         raise
+    if found is None:
+        return None
+    members = set(found)
+    return [group for group in groups if not members.isdisjoint(group)]
