@@ -126,7 +126,7 @@ class _Inquiry:
         home, wish = self._home, self._wish
         if self._core is not None:
             admitted = [formula for layer in self._layers[: self._admitted - 1] for formula in layer]
-            self.finding = _minimal(home, home.around(wish, self._core), wish, admitted, self._rules)
+            self.finding = _minimal(home, home.around([wish], self._core), wish, admitted, self._rules)
             conflict = [wish, *self.finding]
             # It is as good a reason to drop any other of its members, unless their rules say more.
             for member in conflict if self._rules.keys().isdisjoint(conflict) else ():

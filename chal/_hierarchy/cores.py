@@ -17,13 +17,14 @@ from chal._hierarchy.stores.oracle import Oracle
 from chal._model.components import reachable
 from chal._model.conflicts import minimal_conflict
 from chal._model.formula import Atomic, Formula, atomics, conjuncts, unknowns_of
-from chal._model.unknowns import Unknown
+from chal._model.unknowns import INTEGER, Unknown
 from chal._theories.stores import needs_search
 
 Group = tuple[Formula, ...]
 """Constraints that are in a conflict, or out of it, together."""
 
 _SETS_REMEMBERED = 500
+_WIDE = 10**6
 _MOST_FOR_THE_STORES = 40  # constraints that relate unknowns; of more, a back end finds cores sooner
 
 
@@ -57,18 +58,18 @@ class CoreFinder:
     def _propagates(self) -> bool:
         return any(needs_search(atomic.sort) for formula in self._formulas for atomic in atomics(formula))
 
-    def around(self, wish: Formula, members: Iterable[Formula]) -> list[Formula]:
-        """The members that are connected to the wish, nearest first."""
+    def around(self, starts: Sequence[Formula], members: Iterable[Formula]) -> list[Formula]:
+        """The other members that are connected to the starts, nearest first."""
         users: dict[Unknown, list[Formula]] = {}
         for member in members:
             for unknown in self._unknowns[member]:
                 users.setdefault(unknown, []).append(member)
 
         def neighbours(member: Formula) -> list[Formula]:
-            links = self._unknowns[member] if member is wish or member not in self._bounds else ()
+            links = self._unknowns[member] if member not in self._bounds or member in starts else ()
             return [user for unknown in links for user in users.pop(unknown, ())]
 
-        return reachable([wish], neighbours)[1:]
+        return reachable(starts, neighbours)[len(starts) :]
 
     def minimal(self, groups: list[Group], wish: Formula | None = None) -> list[Group]:
         """Groups that conflict with the wish, none of which can be left out. The earlier are preferred.
@@ -77,17 +78,38 @@ class CoreFinder:
         that shows without a search is first shrunk without one.
         """
         fixed: Group = () if wish is None else (wish,)
-        for core in (self._propagated, self.core):
-            if core == self.core or core([*fixed, *chain(*groups)]) is not None:
+        finder = self
+        for may_search in (False, True):
+            if may_search or self._propagated([*fixed, *chain(*groups)]) is not None:
                 for are_bounds in (False, True):
+                    finder = finder._narrowed([*chain(*groups), *fixed])
+                    core = finder.core if may_search else finder._propagated
                     rest = [one for one in groups if self._bounds.isdisjoint(one) == are_bounds]
                     candidates = [one for one in groups if self._bounds.isdisjoint(one) != are_bounds]
                     blamed = partial(_blamed, core, [*fixed, *chain(*rest)], are_bounds)
-                    groups = [*rest, *minimal_conflict(candidates, blamed)]
-                    if wish is not None:
-                        homes = {member: group for group in groups for member in group}
-                        groups = list(dict.fromkeys(homes[member] for member in self.around(wish, homes)))
+                    groups = finder._trimmed([*rest, *minimal_conflict(candidates, blamed)], fixed)
         return groups
+
+    def _trimmed(self, groups: list[Group], starts: Sequence[Formula]) -> list[Group]:
+        """The groups without the members that no conflict can have. Every conflict has the `starts`."""
+        homes = {member: group for group in groups for member in group}
+        if not starts and len(groups) < len(homes):
+            starts = [one for one in self.core(list(homes)) or () if one not in self._bounds]
+            near = {*starts, *self.around(starts, homes)}
+            if self.core([one for one in homes if one in self._bounds or one not in near]) is not None:
+                return groups
+        if not starts:
+            return groups
+        kept: dict[Group, list[Formula]] = {}
+        for member in filter(homes.__contains__, [*starts, *self.around(starts, homes)]):
+            kept.setdefault(homes[member], []).append(member)
+        return list(map(tuple, kept.values()))
+
+    def _narrowed(self, formulas: list[Formula]) -> CoreFinder:
+        """A back end answers sooner without the constraints that are no longer in question."""
+        if not _MOST_FOR_THE_STORES < len(formulas) < len(self._formulas) // 2:
+            return self
+        return CoreFinder(list(filter(set(formulas).__contains__, self.required)), formulas, self._monitor)
 
     def is_quick(self, members: Collection[Formula]) -> bool:
         return not self._propagates or len(members) <= _MOST_FOR_THE_STORES
@@ -115,6 +137,9 @@ class CoreFinder:
         if sum(member not in self._bounds for member in members) > _MOST_FOR_THE_STORES:
             with suppress(Undecided):
                 return self._from_back_end(members)
+        return self._from_stores(members)
+
+    def _from_stores(self, members: Sequence[Formula]) -> Collection[Formula] | None:
         if self._propagates:
             members = sorted(members, key=lambda member: member not in self._bounds)
         guards = list(map(self._oracle.guarded, members))
@@ -133,6 +158,7 @@ class CoreFinder:
         bounds = [formula for formula in self.required if formula in self._bounds and self._propagates]
         always = set(bounds)
         others = [formula for formula in self._formulas if formula not in always]
+        bounds += self._trial_bounds(self._formulas, bounds)
         with suppress(Undecided):
             solver = open_solver(Problem(bounds, others), self._monitor)
             if solver.search().next().status != "infeasible":
@@ -149,10 +175,27 @@ class CoreFinder:
             if result.is_irreducible:
                 self._irreducible.append(set(core))
             used = {unknown for member in core for unknown in self._unknowns[member]}
-            core += (bound for bound in bounds if not used.isdisjoint(self._unknowns[bound]))
-            if set(members).issuperset(core):
+            core += (bound for bound in bounds if not used.isdisjoint(unknowns_of(bound)))
+            given = set(members)
+            if given.issuperset(core):
                 return core
+            # It may rest on bounds that are not among the members.
+            if (found := self._from_stores([member for member in core if member in given])) is not None:
+                return found
+            confined = Problem([*members, *self._trial_bounds(members, given & self._bounds)])
+            if open_solver(confined, self._monitor).search().next().status != "infeasible":
+                return None
         raise undecided("no back end gives a core of these constraints")
+
+    def _trial_bounds(self, formulas: Iterable[Formula], bounds: Iterable[Formula]) -> list[Formula]:
+        """Wide bounds for the integers that have none. They let a quick back end find a solution."""
+        from chal._model.integer.constraints import Member
+        from chal._model.integer.expressions import Sum
+
+        bounded = {unknown for bound in bounds for unknown in self._unknowns[bound]}
+        parts = (atomic for formula in formulas for atomic in atomics(formula) if atomic.sort is INTEGER)
+        unknowns = dict.fromkeys(unknown for atomic in parts for unknown in atomic.unknowns)
+        return [Member(Sum(((1, one),), 0), ((-_WIDE, _WIDE),)) for one in unknowns if one not in bounded]
 
 
 def _blamed(

@@ -66,11 +66,13 @@ def post_integral(machine: Machine, *goal: Term) -> bool:
     return post(machine, *goal)
 
 
-def _failed_test(machine: Machine, *goal: Term) -> bool:
-    """Fail, but first keep the goal for explanations if no test has failed after so many constraints."""
+def _tested(machine: Machine, holds: bool, *goal: Term) -> bool:
+    """A test that fails is kept for explanations, if none has failed after so many constraints."""
     state = machine.extension(ConstraintState)
-    if state.unknowns.has_traceable(goal):
+    if (state.rules.current or not holds) and state.unknowns.has_traceable(goal):
         return state.post(goal, INTEGER)
+    if holds:
+        return True
     if state.divert and state.divert(goal):
         return True
     number = 1 if state.log is None else state.log[0].number + 1
@@ -84,7 +86,7 @@ def _failed_test(machine: Machine, *goal: Term) -> bool:
 
 def _compare(machine: Machine, name: str, test: Callable[[int, int], bool], left: Term, right: Term) -> bool:
     if type(left) is int and type(right) is int:
-        return test(left, right) or _failed_test(machine, name, left, right)
+        return _tested(machine, test(left, right), name, left, right)
     if (holds := post_difference(machine, name, left, right)) is not None:
         return holds
     if (
@@ -92,7 +94,7 @@ def _compare(machine: Machine, name: str, test: Callable[[int, int], bool], left
         and (first := _value(left)) is not None
         and (second := _value(right)) is not None
     ):
-        return test(first, second) or _failed_test(machine, name, left, right)
+        return _tested(machine, test(first, second), name, left, right)
     if (holds := post_linear(machine, name, left, right)) is not None:
         return holds
     return post_integral(machine, name, left, right)
@@ -103,7 +105,7 @@ def equal(machine: Machine, left: Term, right: Term) -> bool:
     """The integer expressions X and Y are equal. They may use + - * // div mod rem ^ abs min max."""
     first, second = None if type(left) is Var else _value(left), _value(right)
     if first is not None and second is not None:
-        return first == second or _failed_test(machine, "#=", left, right)
+        return _tested(machine, first == second, "#=", left, right)
     variable, value = (left, second) if first is None else (right, first)
     state = machine.extension(ConstraintState)
     # A clash must be able to blame a rule, and a question to relax it.
@@ -154,7 +156,7 @@ def in_domain(machine: Machine, item: Term, domain: Term) -> bool:
     if type(item) is int and type(domain) is tuple and len(domain) == 3 and domain[0] == "..":
         low, high = deref(domain[1]), deref(domain[2])
         if type(low) is int and type(high) is int:
-            return low <= item <= high or _failed_test(machine, "in", item, domain)
+            return _tested(machine, low <= item <= high, "in", item, domain)
     return post(machine, "in", item, domain)
 
 
