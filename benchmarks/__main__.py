@@ -64,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--list", action="store_true", help="show the benchmarks, and run none")
     add("--quick", action="store_true", help="small problems, once each, to see that answers agree")
     add("--long", action="store_true", help="include the long ones, which otherwise need their full name")
-    add("--data", type=Path, metavar="DIR", help="the folder that holds celar/, mps/, wcsp/ and wcnf/")
+    add("--data", type=Path, metavar="DIR", help="the folder of the public instances")
     add("--limit", type=float, default=60, metavar="SECONDS", help="stop a side after so long (60)")
     add("--repeats", type=int, default=3, metavar="N", help="take the best of N runs of short work (3)")
     add("--cpu", action="store_true", help="report CPU time, for a busy machine; limits stay on the clock")

@@ -28,7 +28,7 @@ class Scale(NamedTuple):
 
 
 class Target(NamedTuple):
-    """CHAL may take `ratio` times the peer's time plus `seconds`, and likewise for memory."""
+    """CHAL may take `ratio` times the peer's time plus `seconds`, and likewise for memory and cost."""
 
     text: str
     ratio: float = 0
@@ -36,6 +36,7 @@ class Target(NamedTuple):
     memory_ratio: float = 0
     memory: int = 0
     cost: int | None = None
+    cost_ratio: float = 0
 
 
 NO_SLOWER = Target("no slower", ratio=1)

@@ -49,6 +49,11 @@ def verdict(target: Target, chal: Outcome, peer: Outcome | None) -> str:
             return "**no**"
     if target.cost is not None and (chal.cost is None or chal.cost > target.cost):
         return "**no**"
+    if target.cost_ratio:
+        if not isinstance(peer, Measurement) or chal.cost is None or peer.cost is None:
+            return "unknown"
+        if chal.cost > target.cost_ratio * peer.cost:
+            return "**no**"
     return "yes"
 
 

@@ -12,6 +12,7 @@ from benchmarks.families import (
     planning,
     problem_files,
     prolog,
+    schedules,
 )
 from benchmarks.model import Benchmark, Scale
 
@@ -20,6 +21,7 @@ _FAMILIES = (
     hierarchies,
     groebner,
     celar,
+    schedules,
     problem_files,
     linear_models,
     prolog,
