@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from decimal import Decimal
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,14 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
 GRACE_SECONDS = 1.0
+
+
+def progress_text(costs: Iterable[int | Fraction]) -> str:
+    """For `best_cost` and `best_bound`. Unlike `str`, Decimal writes any number of digits."""
+    return ", ".join(
+        f"{Decimal(cost.numerator)}" + (f"/{Decimal(cost.denominator)}" if cost.denominator > 1 else "")
+        for cost in costs
+    )
 
 
 class Monitor:

@@ -15,7 +15,7 @@ _WAYS = (
     _CLAUSES,
     f"{_CLAUSES} search_branching: PORTFOLIO_WITH_QUICK_RESTART_SEARCH",
     "use_ls_only: true",  # feasibility jump, for tight sums
-    "linearization_level: 2 add_lp_constraints_lazily: false",  # for pigeonholes
+    "linearization_level: 2 add_lp_constraints_lazily: false extra_subsolvers: 'max_lp'",  # for pigeonholes
 )
 _AS_HINTED = "fix_variables_to_their_hinted_value: true num_workers: 1 max_deterministic_time: 1"
 FIRST_EFFORT = 0.1  # in CP-SAT's deterministic time
@@ -52,7 +52,7 @@ class SolutionFinder:
         return self._solve(model)
 
     def _solve(self, model: CpModel) -> list[int]:
-        effort, workers, presolve = FIRST_EFFORT + len(model.unknowns) / 50_000, 1, LIGHT_PRESOLVE
+        effort, workers, presolve = FIRST_EFFORT + len(model.unknowns) / 10_000, 1, LIGHT_PRESOLVE
         while True:
             for way in self._ways:
                 self._monitor.poll()

@@ -6,8 +6,9 @@ gap only one thread works, and nothing depends on the clock, so every run gives 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cached_property
 from math import ceil, inf
 
@@ -19,13 +20,14 @@ from chal._backends.cpsat.neighbourhoods import Neighbourhoods
 from chal._base.monitor import Monitor
 from chal._model.integer.constraints import IntegerConstraint
 
-# Two ways to a proof. Each is many times quicker than the other on some kinds of problem.
-CORES = "linearization_level: 0 optimize_with_core: true"
-RELAXATION = "linearization_level: 2 add_lp_constraints_lazily: false"
+# Two ways to a proof. Each is many times quicker than the other on some kinds of problem. With several
+# workers CP-SAT overrides such settings, unless the subsolver that has them is named.
+CORES = "linearization_level: 0 optimize_with_core: true extra_subsolvers: 'core'"
+RELAXATION = "linearization_level: 2 add_lp_constraints_lazily: false extra_subsolvers: 'max_lp'"
 # For jobs and tours CP-SAT has neighbourhoods of its own, and a relaxation only slows the jobs down.
-SEQUENCING = {"jobs": "linearization_level: 0", "tour": "linearization_level: 2"}
+SEQUENCING = {"jobs": "linearization_level: 0 extra_subsolvers: 'no_lp'", "tour": RELAXATION}
 
-LARGE = 1000  # variables; with more, good solutions are sought before a proof is
+SMALL = 1000  # variables; with no more, a proof is tried before anything else
 FEWEST_DECISIONS = 30  # for neighbourhoods to be of use
 PATIENCE = 20  # steps without an improvement
 EXACT_FLOATS = 2**50
@@ -49,11 +51,11 @@ class Portfolio:
         """
         model, best = self._model, self._best
         self._seconds_to_leave = (1 - share) * (self._monitor.remaining() or 0)
-        if len(model.unknowns) <= LARGE and best.objective.terms:
+        if len(model.unknowns) <= SMALL and best.objective.terms:
             self._better_prover(0.05)
         if not best.solution:
             model.proto.clear_objective()
-            blocks = self._neighbourhoods.blocks if only_required and len(model.unknowns) > LARGE else []
+            blocks = self._neighbourhoods.blocks if only_required and len(model.unknowns) > SMALL else []
             if self._is_over or not (solution := SolutionFinder(self._monitor).find(model, blocks)):
                 return False
             best.offer(solution)
@@ -78,39 +80,52 @@ class Portfolio:
         return Neighbourhoods(self._model, self._required, self._best.objective)
 
     def _improve_and_prove(self) -> None:
-        """Half of the threads search only neighbourhoods. The others try for a proof whenever those stall."""
-        helpers = self._threads // 2
-        own, *others = (
+        """Neighbourhoods are searched until they stall, and then the whole problem, for ever longer."""
+        searches = [
             NeighbourhoodSearch(self._model, self._neighbourhoods, self._best, seed, self._monitor)
-            for seed in range(helpers + 1)
-        )
-        with ThreadPoolExecutor(helpers + 1) as pool:
-            try:
-                running = [pool.submit(self._improve, search, inf) for search in others]
-                self._improve(own, PATIENCE // 2, (self._monitor.remaining() or 0) / 2)
-                prover, effort = self._better_prover(0.3), 2
-                while not self._is_done():
-                    self._search(prover, self._threads - helpers, effort)
-                    self._improve(own, PATIENCE)
-                    effort *= 4
-            finally:
-                self._is_over = True
-        for future in running:
-            future.result()
+            for seed in range(self._threads)
+        ]
+        searches[0].step(self._is_done)
+        variables = len(self._model.unknowns)  # the fewer, the likelier a proof is to come soon
+        with self._improving(searches, min(variables // 200, PATIENCE)):
+            prover = self._better_prover(min(0.1 + variables / 10_000, 1))
+        effort = 3
+        while not self._is_done():
+            self._search(prover, self._threads, effort)
+            with self._improving(searches, PATIENCE):
+                pass
+            effort *= 4
 
-    def _improve(self, search: NeighbourhoodSearch, patience: float, seconds_to_leave: float = 0) -> None:
+    @contextmanager
+    def _improving(self, searches: Sequence[NeighbourhoodSearch], patience: int) -> Iterator[None]:
+        """Search neighbourhoods until they stall. This thread joins the others when it has run the block."""
         idle = 0
-        while (
-            idle < patience and not self._is_done() and (self._monitor.remaining() or 0) >= seconds_to_leave
-        ):
-            before = self._best.cost
-            search.step(self._is_done)
-            idle = idle + 1 if self._best.cost == before else 0
+
+        def improve(search: NeighbourhoodSearch) -> None:
+            nonlocal idle
+            while idle < patience and not self._is_done():
+                before = self._best.cost
+                search.step(self._is_done)
+                idle = idle + 1 if self._best.cost == before else 0
+
+        with ThreadPoolExecutor(len(searches)) as pool:
+            try:
+                others = [pool.submit(improve, search) for search in searches[1:]]
+                yield
+                improve(searches[0])
+                for other in others:
+                    other.result()
+            except BaseException:
+                self._is_over = True
+                raise
 
     def _better_prover(self, effort: float) -> str:
         """Try each for a short while, and give the one whose bound rose further."""
-        presolve = LIGHT_PRESOLVE if len(self._model.unknowns) > LARGE else ""
-        return max(CORES, RELAXATION, key=lambda prover: self._search(f"{prover} {presolve}", 1, effort))
+        presolve = LIGHT_PRESOLVE if len(self._model.unknowns) > SMALL else ""
+        by_cores, by_relaxation = (
+            self._search(f"{way} {presolve}", 1, effort) for way in (CORES, RELAXATION)
+        )
+        return CORES if by_cores > by_relaxation else RELAXATION
 
     def _search(self, settings: str, workers: int, effort: float) -> float:
         """Search the whole problem from the best solution, and give the bound that this proves."""
@@ -127,7 +142,7 @@ class Portfolio:
 
         settings += f" num_workers: {workers} max_deterministic_time: {effort}"
         response = run(model.proto, settings, self._monitor, self._is_done, best.offer, on_bound)
-        self._is_over = response.status == Status.INFEASIBLE
+        self._is_over |= response.status == Status.INFEASIBLE
         if response.status not in (Status.OPTIMAL, Status.FEASIBLE):
             return -inf
         best.offer(list(response.solution))

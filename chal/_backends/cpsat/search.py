@@ -16,7 +16,7 @@ from chal._backends.cpsat.operations import conditions_of
 from chal._backends.cpsat.portfolio import Portfolio
 from chal._backends.integer_problem import IntegerProblem
 from chal._base.errors import TimeUp
-from chal._base.monitor import Monitor
+from chal._base.monitor import Monitor, progress_text
 from chal._base.terms import Rational, rational
 from chal._model.integer.bounds import lone_unknown
 from chal._model.integer.constraints import IntegerObjective, Member
@@ -149,11 +149,7 @@ class _CpSatSearch:
         if place is not None and best.solution:
             done = [limit for _, limit in self._limits]
             self._monitor.best_cost, self._monitor.best_bound = (
-                ", ".join(
-                    str(_unscaled(value, cost))
-                    for value, cost in zip([*done, last], self._costs, strict=False)
-                )
-                for last in (best.cost, best.bound)
+                progress_text(map(_unscaled, [*done, last], self._costs)) for last in (best.cost, best.bound)
             )
 
     def _infeasible(self) -> Result:

@@ -10,6 +10,7 @@ from chal._backends.contract import Goal, Result
 from chal._backends.sat import maxsat
 from chal._backends.sat.solver import Sat
 from chal._base.errors import TimeUp
+from chal._base.monitor import progress_text
 from chal._base.terms import Rational, rational
 from chal._model.unknowns import Unknown
 
@@ -118,7 +119,7 @@ class SatSearch:
         if len(latest.costs) == len(self._goals) and (self._best is None or latest.costs < self._best.costs):
             self._best = latest
             if self._goals:
-                self._sat.monitor.best_cost = ", ".join(map(str, latest.costs))
+                self._sat.monitor.best_cost = progress_text(latest.costs)
 
     def _costs(self, satisfied: frozenset[int], values: Mapping[Unknown, Rational]) -> tuple[Rational, ...]:
         """The cost of each goal, up to the first objective that has none yet."""

@@ -20,7 +20,7 @@ from chal._backends.sat.search import whole_weights
 from chal._backends.toulbar2.process import run_job, start_worker
 from chal._backends.toulbar2.tables import Tabulator, Violations
 from chal._base.errors import TimeUp, undecided
-from chal._base.monitor import Monitor
+from chal._base.monitor import Monitor, progress_text
 from chal._base.terms import Rational, rational
 from chal._model.integer.intervals import size
 from chal._model.unknowns import Unknown
@@ -164,14 +164,14 @@ class _Toulbar2Search:
                 )
                 if self._first is None:
                     self._limit = cost
-                    self._monitor.best_cost = ", ".join(map(str, self._costs(cost)))
+                    self._monitor.best_cost = progress_text(self._costs(cost))
             return self._first is not None or self._is_good_enough()
 
         def on_bound(bound: int) -> bool:
             if self._first is not None or most_nodes:  # a neighbourhood's bound is only its own
                 return False
             self._bound = max(self._bound, min(bound, self._limit))
-            self._monitor.best_bound = str(self._costs(self._bound)[0])
+            self._monitor.best_bound = progress_text(self._costs(self._bound)[:1])
             return self._is_good_enough()
 
         job = {
