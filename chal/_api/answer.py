@@ -6,6 +6,7 @@ import json
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
+from math import inf
 from typing import Any
 
 from chal._api.conflicts import MinimalConflict, Written, conflict_of
@@ -16,7 +17,8 @@ from chal._api.families import Family
 from chal._api.pickling import pickled
 from chal._api.term import to_python
 from chal._base.errors import ChalError
-from chal._base.terms import Term
+from chal._base.terms import Named, Term
+from chal._clp.regions import Region
 from chal._model.solutions import Cost, Solution
 from chal._model.unknowns import Unknown
 from chal._syntax.operators import Operators
@@ -138,6 +140,27 @@ class Answer(Mapping[str, Any]):
     def bound(self) -> dict[int, Cost]:
         """What no answer can beat, up to the first level that is still open. If it is optimal, its cost."""
         return dict(self._solution.cost if self._solution.optimal else self._solution.bound)
+
+    def pick(self) -> Answer:
+        """One point of it, with a value for each unknown: the same on every run, and rational if possible."""
+        with readable_errors(self._notation.operators):
+            return Answer(self._region.point(), self._notation.operators, self._notation.level_names)
+
+    def range(self, key: str | Expression) -> tuple[Any, Any]:
+        """The infimum and the supremum of a number within this answer, with `math.inf` for no bound."""
+        if isinstance(key, str) and key not in self and not self._region.has(key):
+            raise Missing(f"this answer says nothing of {key}")
+        if not isinstance(key, str | Expression):
+            raise BadType(f"range takes a name, an unknown or an expression, not {type(key).__name__}")
+        with readable_errors(self._notation.operators):
+            ends = self._region.range(Named(key) if isinstance(key, str) else key._term)
+        if ends is None:
+            raise BadType(f"{key} is no real number in this answer, so it has no range")
+        return -inf if ends[0] is None else to_python(ends[0]), inf if ends[1] is None else to_python(ends[1])
+
+    @cached_property
+    def _region(self) -> Region:
+        return Region(self._solution)
 
     def explain(self, *names: str) -> str:
         """For each dropped wish, or each that is named, a minimal set of constraints that rules it out."""

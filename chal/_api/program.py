@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from typing import Any
+from typing import Any, Unpack
 
 from chal._api.answer import Answer
 from chal._api.answers import Answers
@@ -14,6 +14,7 @@ from chal._api.arguments import as_seconds, as_text, bind_inputs
 from chal._api.collector import collecting_seldom
 from chal._api.errors import BadType, BadValue, readable_errors
 from chal._api.functions import predicate
+from chal._api.questions import Questions, question_of
 from chal._base.monitor import Monitor
 from chal._clp.run import Options, Run
 from chal._hierarchy.comparators import comparator_named
@@ -44,11 +45,14 @@ class Program:
         comparator: str | None = None,
         across: bool | None = None,
         timeout: float | None = None,
+        **questions: Unpack[Questions],
     ) -> Answers:
         """The goal's best answers, lazily.
 
         `inputs` gives values to the goal's variables. `comparator` and `across` override the program's
         own. `timeout` is in seconds from now; when it passes, iterating raises a ChalError.
+        The other keywords ask what the command's flags do: `pick`, `ranges`, `keep`, `relax`, `near`,
+        `max_moves`, `diverse` and `slack`.
         """
         runtime, monitor, seconds = self._runtime, _monitor(), as_seconds(timeout)
         with readable_errors(runtime.operators):
@@ -56,7 +60,12 @@ class Program:
                 comparator_named(as_text(comparator, "a comparator's name"))
             query = read_goal(as_text(goal, "a goal"), runtime.operators, runtime.flags)
             bind_inputs(query, {} if inputs is None else inputs)
-            run = Run(runtime, query, Options(comparator, across), monitor)
+            run = Run(
+                runtime,
+                query,
+                Options(comparator, across, question=question_of(questions, runtime.operators)),
+                monitor,
+            )
             return Answers(query.text, run, monitor, seconds, Notation(runtime.operators, run.level_names))
 
     def query_once(
@@ -67,9 +76,12 @@ class Program:
         comparator: str | None = None,
         across: bool | None = None,
         timeout: float | None = None,
+        **questions: Unpack[Questions],
     ) -> Answer | None:
         """The first answer of `query`, or None."""
-        answers = self.query(goal, inputs=inputs, comparator=comparator, across=across, timeout=timeout)
+        answers = self.query(
+            goal, inputs=inputs, comparator=comparator, across=across, timeout=timeout, **questions
+        )
         with closing(answers):
             return next(answers, None)
 

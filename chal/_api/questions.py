@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, TypedDict
 
@@ -11,8 +12,10 @@ from chal._api.conflicts import Written, name_term
 from chal._api.errors import BadType, BadValue
 from chal._api.expressions import Expression, exact_number
 from chal._api.term import to_prolog
+from chal._base.monitor import Monitor
 from chal._hierarchy.questions import BEST, Pattern, Plan, Question
 from chal._hierarchy.questions.names import read_pattern
+from chal._hierarchy.questions.near import plan_of
 from chal._syntax.operators import Operators
 
 
@@ -21,7 +24,7 @@ class Questions(TypedDict, total=False):
     ranges: bool
     keep: Any  # a rule's name, a pattern, a wish or a handle, or a list of them
     relax: Any
-    near: Answer | Mapping[Any, Any] | None
+    near: Answer | Mapping[Any, Any] | str | os.PathLike[str] | None
     max_moves: int | Literal["least"] | None
     diverse: int | None
     slack: Any
@@ -57,7 +60,7 @@ def question_of(
         ranges=bool(keywords.get("ranges")),
         keep=patterns(keywords.get("keep")),
         relax=patterns(keywords.get("relax")),
-        near=None if near is None else _plan(near),
+        near=None if near is None else _plan(near, operators),
         max_moves="least" if isinstance(moves, str) and moves == "least" else _count("max_moves", moves, 0),
         diverse=_count("diverse", keywords.get("diverse"), 1),
         slack=slack,
@@ -80,17 +83,16 @@ def _count(keyword: str, value: object, least: int) -> int | None:
     return None if value is None else int(value)
 
 
-def _plan(earlier: object) -> Plan:
+def _plan(earlier: object, operators: Operators) -> Plan:
     if isinstance(earlier, Answer):
-        solution, notation = earlier._solution, earlier._notation
-        soft = [
-            (notation.wish(entry) if entry.name is None else notation.value(entry.name), entry.kept)
-            for entry in solution.soft
-        ]
-        return Plan(solution.bindings, soft)
+        return plan_of(earlier._solution.bindings, earlier._solution.soft)
+    if isinstance(earlier, str | os.PathLike):
+        from chal._formats.plans import read_plan
+
+        return read_plan(os.fspath(earlier), operators, Monitor())
     if not isinstance(earlier, Mapping):
         raise BadType(
-            f"near takes an Answer, or a dict from unknowns to values, not {type(earlier).__name__}"
+            f"near takes an Answer, a path, or a dict from unknowns to values, not {type(earlier).__name__}"
         )
     return Plan(
         {

@@ -26,6 +26,7 @@ class HierarchySearch:
         # A Boolean that no constraint mentions is in no component.
         self._defaults = [one.name for one in editor.declarations.booleans] if question.wants_points else []
         self._solutions = editor.model.solutions(question)
+        self._failure = editor.model.failure_of(question)
 
     def __iter__(self) -> Iterator[Solution]:
         return map(self._decoded, self._solutions)
@@ -34,7 +35,8 @@ class HierarchySearch:
         self._solutions = iter(())
 
     def failure(self) -> Clash | None:
-        return None
+        clash = self._failure()
+        return clash and _without_definitions(clash)
 
     def _pattern(self, rule: object) -> Pattern:
         constraints = self._editor.model.constraints
@@ -68,6 +70,10 @@ class HierarchySearch:
             bindings = {
                 name: bindings.get(name, 0) for name in sorted([*bindings, *missing], key=natural_key)
             }
+        if change is not None:
+            by_name, constants = self._declarations.by_name, self._declarations.constants
+            new = [name for name in change.new if by_name.get(name) not in constants]
+            change = change._replace(new={name: self._value(name, change.new[name]) for name in new})
         if self._declarations.symbols:
             bindings = {name: self._value(name, value) for name, value in bindings.items()}
             if change is not None:

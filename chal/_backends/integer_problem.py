@@ -1,8 +1,8 @@
-"""A problem as the back ends for integers see it. A Boolean one becomes one over 0 and 1."""
+"""A problem as the back ends for integers see it. A Boolean becomes an integer from 0 to 1."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from math import lcm
@@ -10,7 +10,7 @@ from math import lcm
 from chal._backends.contract import Goal, Problem
 from chal._base.errors import undecided
 from chal._model.boolean.gates import Gate, Node, postorder
-from chal._model.formula import Formula, atomics
+from chal._model.formula import Atomic, Formula, atomics
 from chal._model.integer.bounds import conjuncts_of, implied_domains
 from chal._model.integer.constraints import (
     NEVER,
@@ -29,15 +29,17 @@ from chal._model.unknowns import BOOLEAN, Unknown
 class IntegerProblem:
     def __init__(self, problem: Problem) -> None:
         formulas = [*problem.required, *problem.wishes]
-        first = next((atomic for formula in formulas for atomic in atomics(formula)), None)
-        is_boolean = first is not None and first.sort is BOOLEAN
-        constraints = _over_bits(formulas) if is_boolean else list(map(as_constraint, formulas))
+        boolean = [atomic for formula in formulas for atomic in atomics(formula) if atomic.sort is BOOLEAN]
+        if boolean:
+            images = dict(zip(boolean, _over_bits(boolean), strict=True))
+            formulas = [_replaced(formula, images) for formula in formulas]
+        constraints = list(map(as_constraint, formulas))
         self.required = constraints[: len(problem.required)]
         self.wishes = constraints[len(problem.required) :]
         mentioned = [part.unknowns for part in constraints], [part.unknowns for part in problem.objectives]
         self.unknowns = list(dict.fromkeys(chain(*mentioned[0], *mentioned[1])))
-        if is_boolean:
-            self.required += [Member(as_sum(unknown), ((0, 1),)) for unknown in self.unknowns]
+        bits = dict.fromkeys(unknown for atomic in boolean for unknown in atomic.unknowns)
+        self.required += [Member(as_sum(unknown), ((0, 1),)) for unknown in bits]
 
     @cached_property
     def conjuncts(self) -> list[IntegerConstraint]:
@@ -66,6 +68,12 @@ class IntegerProblem:
         return IntegerObjective(
             combination([(1, total), *kept, (scale // objective.denominator, objective.numerator)]), scale
         )
+
+
+def _replaced(formula: Formula, images: Mapping[Atomic, IntegerConstraint]) -> Formula:
+    if isinstance(formula, Atomic):
+        return images.get(formula, formula)
+    return type(formula)(_replaced(part, images) for part in formula.parts)
 
 
 def _over_bits(formulas: Sequence[Formula]) -> list[IntegerConstraint]:

@@ -63,6 +63,10 @@ class Features:
         """Whether it has just one sort, which is one of these."""
         return len(self.sorts) == 1 and not self.sorts.isdisjoint(sorts)
 
+    @property
+    def is_discrete(self) -> bool:
+        return bool(self.sorts) and self.sorts <= {INTEGER, BOOLEAN}
+
     @cached_property
     def is_small(self) -> bool:
         if not self.is_over(INTEGER):
@@ -126,7 +130,7 @@ TABLE = (
     Row(STORES, lambda features: features.is_small),
     Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:impatient_solver"),
     Row("toulbar2", lambda features: features.has_cost_tables, "toulbar2.search:Toulbar2Solver"),
-    Row("cp-sat", lambda features: features.is_over(INTEGER, BOOLEAN), "cpsat.search:CpSatSolver"),
+    Row("cp-sat", lambda features: features.is_discrete, "cpsat.search:CpSatSolver"),
     # The integer store still has CP-SAT prove what it can without the unknowns that are too wide for it.
     Row(STORES, lambda features: features.is_over(INTEGER) and len(features.problem.wishes) <= FEW_WISHES),
     Row("z3", lambda features: features.is_over(INTEGER), "z3.integers:Z3Solver"),
@@ -255,7 +259,7 @@ class _TableSearch:
                 self._give_up(refusal)
 
     def _start(self, row: Row, solver: Any) -> Search:
-        self._is_checked = row.name != STORES and self._table.features.is_over(INTEGER, BOOLEAN)
+        self._is_checked = row.name != STORES and self._table.features.is_discrete
         best = self._incumbent or self._first
         request = self._goals, self._assume, (best and best.values) or self._hint
         search = solver.search(*request, self._maximal) if row.name in GROWING else solver.search(*request)

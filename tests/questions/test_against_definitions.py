@@ -6,12 +6,7 @@ from random import Random
 import pytest
 
 import chal
-from chal._base.monitor import Monitor
-from chal._clp.run import Options, Run
 from chal._hierarchy.comparators import NAMES, comparator_named
-from chal._hierarchy.questions import Plan, Question
-from chal._hierarchy.questions.places import places
-from chal._syntax.reader import read_goal
 
 SEEDS = range(4)
 VALUES = {"integer": (0, 1, 2), "real": (0, 1, 2), "boolean": (0, 1), "symbol": ("a", "b", "c")}
@@ -63,14 +58,18 @@ class Problem:
         for number, (wish, level, weight) in enumerate(self.wishes):
             goals.append(f"named(wish({number}), soft({self._text(wish)}, {level}, {weight}))")
         self.goal = ", ".join(goals + ["label([_X0,_X1,_X2])"] * self.labels)
-        runtime = chal.loads("")._runtime
-        options = Options(self.comparator, question=Question(**question))
-        return list(Run(runtime, read_goal(self.goal, runtime.operators), options, Monitor(60)))
+        return list(chal.loads("").query(self.goal, comparator=self.comparator, timeout=60, **question))
+
+    def values(self, answer):
+        return tuple(map(answer.get, self.names) if self.is_named else answer["Xs"])
+
+    def plan(self, point):
+        return dict(zip(self.names, point, strict=True)) if self.is_named else {"Xs": list(point)}
 
     def point(self, answer):
         """It also checks that what the answer says of the wishes is true of its values."""
-        point = tuple(map(places(answer.bindings).get, self.names))
-        assert {entry.name[1] for entry in answer.soft if entry.kept and entry.level >= 0} == self.kept(point)
+        point = self.values(answer)
+        assert {wish.name[1] for wish in answer.kept} == self.kept(point)
         if comparator_named(self.comparator).adds:
             assert [answer.cost[level] for level in self.levels()] == self.costs(point)
         return point
@@ -134,14 +133,12 @@ def moves(point, other):
 def check_nearest(problem, answers, old, allowed):
     assert len(answers) == bool(allowed), problem.goal
     for answer in answers:
-        new = problem.point(answer)
+        new, change = problem.point(answer), answer.to_dict()["change"]
         assert new in allowed, problem.goal
         assert moves(new, old) == min(moves(one, old) for one in allowed), problem.goal
-        assert list(answer.change.moved) == [
-            name for name, a, b in zip(problem.names, old, new, strict=True) if a != b
-        ]
-        assert set(answer.change.lost) == problem.kept(old) - problem.kept(new), problem.goal
-        assert set(answer.change.gained) == problem.kept(new) - problem.kept(old), problem.goal
+        assert change["moved"] == [name for name, a, b in zip(problem.names, old, new, strict=True) if a != b]
+        assert set(change["lost"]) == problem.kept(old) - problem.kept(new), problem.goal
+        assert set(change["gained"]) == problem.kept(new) - problem.kept(old), problem.goal
 
 
 def problems(comparator):
@@ -166,7 +163,7 @@ def test_near(comparator):
         )
         most = min(moves(one, old) for one in problem.points) if limit == "least" else limit or 3
         allowed = problem.best([one for one in problem.points if moves(one, old) <= most])
-        plan = Plan(dict(zip(problem.names, old, strict=True)))
+        plan = problem.plan(old)
         check_nearest(problem, problem.ask(near=plan, max_moves=limit), old, allowed)
 
 
@@ -202,7 +199,7 @@ def test_slack_alone_and_with_other_questions(comparator):
         assert points == sorted(dict.fromkeys(points), key=problem.costs), problem.goal
         check_diverse(problem, problem.ask(slack=2, diverse=4), allowed)
         old = problem.random.choice(problem.everywhere)
-        plan = Plan(dict(zip(problem.names, old, strict=True)))
+        plan = problem.plan(old)
         check_nearest(problem, problem.ask(slack=2, near=plan), old, allowed)
 
 
@@ -228,7 +225,7 @@ def test_relax(comparator):
         problem.rules = [problem._relation("="), problem._relation(), problem._relation("/=")]
         answers = problem.ask(relax=["rule"], diverse=27)
         problem.wishes += [(rule, -1, 1) for rule in problem.rules]
-        found = {tuple(map(places(answer.bindings).get, problem.names)) for answer in answers}
+        found = {problem.values(answer) for answer in answers}
         assert found == set(problem.best(problem.everywhere)), problem.goal
 
 
@@ -247,8 +244,10 @@ def test_ranges():
             == 0
             >= sums[1]
         ]
-        runtime = chal.loads("")._runtime
-        query = read_goal(f"[X,Y,Z] ins -2..3, {text}", runtime.operators)
-        for answer in Run(runtime, query, Options(question=Question(ranges=True)), Monitor()):
-            for name, values in zip("XYZ", zip(*points, strict=True), strict=False):
-                assert (answer.ranges.get(name) or (answer.bindings[name],) * 2) == (min(values), max(values))
+        answers = chal.loads("").query(f"[X,Y,Z] ins -2..3, {text}", ranges=True)
+        for answer in answers if points else ():
+            for name, values in zip("XYZ", zip(*points, strict=True), strict=True):
+                assert answer.range(name) == (min(values), max(values))
+                if name not in answer:
+                    assert answer.to_dict()["ranges"][name] == [str(min(values)), str(max(values))]
+            assert tuple(map(answer.pick().get, "XYZ")) in points

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from chal._backends.contract import Result, costs_of
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
-from chal._hierarchy.answers import point_of, solutions
+from chal._hierarchy.answers import failure, point_of, solutions
 from chal._hierarchy.comparators.base import Additive, Comparator
 from chal._hierarchy.component import Component, Restriction
 from chal._hierarchy.decomposition import Cache
@@ -20,7 +20,7 @@ from chal._hierarchy.questions import BEST, Question
 from chal._hierarchy.selection import Selection
 from chal._hierarchy.solver import check_wishes
 from chal._model.constraints import Constraint, Model, Wish
-from chal._model.solutions import Solution
+from chal._model.solutions import Clash, Solution
 from chal._model.unknowns import Scope, Unknown
 
 if TYPE_CHECKING:
@@ -132,6 +132,12 @@ class IncrementalModel:
 
     def solutions(self, question: Question = BEST) -> Iterator[Solution]:
         return solutions(self.model(), self._comparator, self._monitor, question, self._cache)
+
+    def failure_of(self, question: Question) -> Callable[[], Clash | None]:
+        """What says why the question has no answer, whatever edits follow."""
+        if not question.changes_model:
+            return lambda: None
+        return partial(failure, self.model(), self._comparator, self._monitor, question)
 
     def best_point(self) -> BestPoint | None:
         """From a simplex basis that outlives edits, if the model is a linear programme with an optimum."""

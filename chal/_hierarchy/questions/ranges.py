@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from chal._base.terms import Term
-from chal._model.expressions import Literally, read_objective, read_relation
-from chal._model.unknowns import BOOLEAN, HERBRAND, REAL, Sort, Unknown
+from chal._model.expressions import Expr, Literally, read_objective, read_relation
+from chal._model.unknowns import BOOLEAN, HERBRAND, REAL, Sort
 from chal._theories.stores import Stores
 
 
-def ranges_in(stores: Stores, unknowns: Mapping[str, tuple[Unknown, Sort]]) -> dict[str, tuple[Term, Term]]:
+def ranges_in(stores: Stores, unknowns: Mapping[str, tuple[Expr, Sort]]) -> dict[str, tuple[Term, Term]]:
     """A complex unknown has the range of its real values, or none if it has no such value."""
     ranges: dict[str, tuple[Term, Term]] = {}
     for name, (unknown, sort) in unknowns.items():
