@@ -45,8 +45,9 @@ def viable_part(
     constraints = complete.described(complete.graph.component(unknown_of.values()), path[0].mark)
     solver = open_solver(Problem([*without_custom(constraints), *nogoods], decisions), monitor)
     alive, dead, values = -1, len(path) + 1, dict[Unknown, int]()
-    # After a solution there are often few others or none, and two questions at the top settle that.
-    first_probes = 2 if nogoods else 0
+    # After a solution, or a walk through a wide domain, there are often few solutions left or none. Two
+    # questions at the top settle that.
+    first_probes = 2 if nogoods or not path[-1].decision.var.bits else 0
     with suppress(TimeUp, Undecided):
         while alive + 1 < dead:
             depth = alive + 1 if first_probes > 0 else len(path) if dead > len(path) else (alive + dead) // 2
