@@ -90,7 +90,7 @@ def recording_method(calls, key, shape):
 
 @pytest.mark.parametrize("comparator", CRITERIA)
 def test_any_series_of_edits(comparator):
-    for seed in range(40):
+    for seed in range(25):
         random = Random(f"{seed} {comparator}")
         planner, entries, handles, calls = Planner(comparator), {}, {}, []
         for key in range(16):

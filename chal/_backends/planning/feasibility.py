@@ -37,6 +37,8 @@ def peel(constraints: Sequence[FunctionalConstraint]) -> tuple[Orientation, list
 
 def plan_for(constraints: Sequence[FunctionalConstraint], monitor: Monitor) -> Orientation | None:
     """A plan that enforces them all, if there is one. It takes every input to have a value."""
+    if len(constraints) > len({variable for constraint in constraints for variable in constraint.variables}):
+        return None
     plan, rest = peel(constraints)
     if not rest:
         return plan
