@@ -14,7 +14,7 @@ from chal._planner.running import in_running_order
 Name = TypeVar("Name", bound=Hashable)
 
 
-class Plan:
+class PropagationPlan:
     """One method for each enforced constraint. Later edits of the planner do not change it."""
 
     def __init__(self, ways: Orientation, optimal: bool = True) -> None:
@@ -40,7 +40,7 @@ class Plan:
         return [way.action[1] for way in in_running_order(self._ways)]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Plan) and other._ways == self._ways
+        return isinstance(other, PropagationPlan) and other._ways == self._ways
 
     def __hash__(self) -> int:
         return hash(frozenset(self._ways.items()))

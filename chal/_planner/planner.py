@@ -22,7 +22,7 @@ from chal._model.constraints import Constraint, Model, Wish
 from chal._model.functional import FunctionalConstraint, Orientation, Users, Way, enter, leave
 from chal._model.unknowns import Unknown
 from chal._planner.methods import Method, PlannerHandle, variable_names
-from chal._planner.plan import Plan
+from chal._planner.plan import PropagationPlan
 from chal._planner.running import CRITERIA, plans_of
 
 __all__ = ["Method", "Planner"]
@@ -83,7 +83,7 @@ class Planner:
         if self._required.pop(constraint, None):
             leave(self._required_users, constraint)
 
-    def plans(self, timeout: float | None = None) -> Iterator[Plan]:
+    def plans(self, timeout: float | None = None) -> Iterator[PropagationPlan]:
         """Every best plan for the constraints as they are now, each once, found as they are asked for.
 
         `timeout` is in seconds from now. When it passes, iterating raises a ChalError. If no best plan has
@@ -101,27 +101,27 @@ class Planner:
         left_out: set[FunctionalConstraint],
         monitor: Monitor,
         solved: Cache,
-    ) -> Iterator[Plan]:
+    ) -> Iterator[PropagationPlan]:
         first: Orientation | None = None
         # Under a sum, nothing can beat the last best plan's constraints together with all the new ones.
         if self._comparator.adds or not left_out:
             first = plan_for([one for one in constraints if one not in left_out], monitor)
         if first is not None:
-            yield Plan(first)
+            yield PropagationPlan(first)
         wishes = [one for one in constraints.values() if isinstance(one, Wish)]
         model = Model([one for one in constraints.values() if not isinstance(one, Wish)], wishes)
         try:
             for kept_set in kept_sets(model, self._comparator, monitor, solved):
                 if not kept_set.proven:
                     if first is None:
-                        yield Plan(next(plans_of(kept_set)), optimal=False)
+                        yield PropagationPlan(next(plans_of(kept_set)), optimal=False)
                     raise TimeUp("time ran out")
                 for plan in plans_of(kept_set):
                     monitor.poll()
                     if first is None and left_out is self._left_out:
                         self._left_out = constraints.keys() - plan.keys()
                     if plan != first:
-                        yield Plan(plan)
+                        yield PropagationPlan(plan)
         except GeneratorExit:
             raise
         except BaseException:

@@ -8,6 +8,7 @@ that is no better than either. So `one` is the best value and `zero` the worst. 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from functools import reduce
 from math import inf, isfinite
 from typing import Any, TypeAlias
@@ -38,6 +39,10 @@ class Semiring:
     def at_least(self, a: Value, b: Value) -> bool:
         """Whether a is as good as b, or better."""
         return a >= b
+
+    def quotient(self, a: Value, b: Value) -> Value:
+        """A value whose product with b is a, given that b is as good as a."""
+        return a
 
     def of_violation(self, amount: int, softness: Rational) -> Value:
         """What it is worth to miss a constraint by this amount."""
@@ -94,6 +99,9 @@ class Probabilistic(Semiring):
     def times(self, a: Value, b: Value) -> Value:
         return a * b
 
+    def quotient(self, a: Value, b: Value) -> Value:
+        return a and Fraction(a, b)
+
 
 class Weighted(Semiring):
     name, advice = "weighted", "use a cost of 0 or more, or inf"
@@ -107,6 +115,9 @@ class Weighted(Semiring):
 
     def at_least(self, a: Value, b: Value) -> bool:
         return a <= b
+
+    def quotient(self, a: Value, b: Value) -> Value:
+        return inf if a is inf else a - b
 
     def of_violation(self, amount: int, softness: Rational) -> Value:
         return softness * amount
@@ -123,7 +134,7 @@ class Weighted(Semiring):
         return "inf" if value is inf else rational(value)
 
 
-class Product(Semiring):
+class ProductSemiring(Semiring):
     """Several criteria at once. One value beats another only if it is as good in each."""
 
     name = "product"
@@ -143,6 +154,9 @@ class Product(Semiring):
 
     def at_least(self, a: Value, b: Value) -> bool:
         return all(part.at_least(x, y) for part, x, y in zip(self.parts, a, b, strict=True))
+
+    def quotient(self, a: Value, b: Value) -> Value:
+        return tuple([part.quotient(x, y) for part, x, y in zip(self.parts, a, b, strict=True)])
 
     def of_violation(self, amount: int, softness: Rational) -> Value:
         return tuple([part.of_violation(amount, softness) for part in self.parts])

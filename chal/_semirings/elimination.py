@@ -23,7 +23,7 @@ from chal._theories.integer.store import IntegerStore
 Front: TypeAlias = tuple[Value, ...]
 
 
-class _Table(NamedTuple):
+class _FrontTable(NamedTuple):
     scope: tuple[Unknown, ...]
     fronts: dict[tuple[int, ...], Front]
 
@@ -31,7 +31,7 @@ class _Table(NamedTuple):
         return self.fronts[tuple([assignment[unknown] for unknown in self.scope])]
 
 
-class Elimination:
+class BucketElimination:
     """Making one solves the problem. It raises Undecided if its tables would exceed `most_cells`.
 
     The `shown` unknowns are eliminated last, so that their best assignments come without backtracking.
@@ -57,13 +57,13 @@ class Elimination:
         self._values = {unknown: list(int_vars[unknown].values()) for unknown in self._order}
         self._places = {unknown: place for place, unknown in enumerate(self._order)}
         # For each unknown, and then for none: the given tables in which it is the first to go.
-        self._given: list[list[_Table]] = [[] for _ in range(len(self._order) + 1)]
+        self._given: list[list[_FrontTable]] = [[] for _ in range(len(self._order) + 1)]
         for constraint in required:
             self._give(constraint.unknowns, lambda point, test=constraint.holds: self._unit * test(point))
         for function in problem.functions:
             self._give(function.unknowns, lambda point, value=function.value: self._best([value(point)]))
         self._pending: list[
-            list[_Table]
+            list[_FrontTable]
         ] = []  # messages with a scope, sent before each step and not yet used
         self._finished: list[Front] = []  # the product of those without
         self.front = self._eliminate()
@@ -97,10 +97,12 @@ class Elimination:
         table = self._tabulated(unknowns, front)
         self._given[self._bucket(table)].append(table)
 
-    def _bucket(self, table: _Table) -> int:
+    def _bucket(self, table: _FrontTable) -> int:
         return min(map(self._places.__getitem__, table.scope), default=len(self._order))
 
-    def _tabulated(self, unknowns: Iterable[Unknown], front: Callable[[dict[Unknown, int]], Front]) -> _Table:
+    def _tabulated(
+        self, unknowns: Iterable[Unknown], front: Callable[[dict[Unknown, int]], Front]
+    ) -> _FrontTable:
         point = {unknown: self._fixed.get(unknown, 0) for unknown in unknowns}
         scope = tuple(unknown for unknown in point if unknown not in self._fixed)
         fronts = {}
@@ -108,10 +110,10 @@ class Elimination:
             self._monitor.poll()
             point.update(zip(scope, row, strict=True))
             fronts[row] = front(point)
-        return _Table(scope, fronts)
+        return _FrontTable(scope, fronts)
 
     def _eliminate(self) -> Front:
-        pending: list[_Table] = []
+        pending: list[_FrontTable] = []
         finished = self._unit
         for place, unknown in enumerate(self._order):
             self._pending.append(pending)
@@ -125,7 +127,7 @@ class Elimination:
                 finished = self._product([finished, message.at({})])
         return self._product([finished, *(table.at({}) for table in self._given[-1])])
 
-    def _message(self, unknown: Unknown, bucket: list[_Table]) -> _Table:
+    def _message(self, unknown: Unknown, bucket: list[_FrontTable]) -> _FrontTable:
         def best_over_unknown(point: dict[Unknown, int]) -> Front:
             values: list[Value] = []
             for item in self._values[unknown]:

@@ -13,7 +13,7 @@ from typing import TypeAlias
 from chal._base.errors import PrologError
 from chal._base.terms import Rational, Term
 from chal._model.integer.constraints import IntegerConstraint, comparison
-from chal._model.integer.expressions import Assignment, Operand, as_sum, value_of
+from chal._model.integer.expressions import Assignment, Operand, Sum, Truth, as_sum, combination, value_of
 from chal._model.integer.global_constraints import TuplesIn
 from chal._model.integer.intervals import SUP, members, of_values, size, union
 from chal._model.unknowns import Unknown
@@ -28,6 +28,9 @@ Penalties: TypeAlias = list[tuple[IntegerConstraint, Value]]
 Row: TypeAlias = tuple[int, ...]
 
 MOST_PENALTIES = 500
+MOST_COUNTED_IN_PAIRS = (
+    6  # items of an all-different; with more, only its own propagator sees the pigeonholes
+)
 MOST_CALLS = 20_000
 MOST_REMEMBERED = 1024  # values of violations, since arithmetic on fractions is slow
 
@@ -70,7 +73,7 @@ class SoftFunction:
         """Remove values that leave it no value that is enough. What it hopes for is enough."""
 
     def penalties(self, compiler: ConstraintCompiler) -> Penalties | None:
-        """Under the weighted semiring: constraints whose costs, where they break, add up to its own."""
+        """Constraints with values, such that its own value is the product of those that break."""
         raise NotImplementedError
 
 
@@ -106,7 +109,16 @@ class _Violable(SoftFunction):
     def __init__(self, semiring: Semiring, goal: Term, items: Sequence[Operand], softness: Rational) -> None:
         super().__init__(semiring, goal, items)
         self._worth = lru_cache(MOST_REMEMBERED)(lambda amount: semiring.of_violation(amount, softness))
-        self._unit = self._worth(1)
+
+    def _steps(self, violation: Sum, worst: int) -> Penalties | None:
+        """A penalty for each further unit of violation, up to the first that leaves the value zero."""
+        steps: Penalties = []
+        while len(steps) < worst and (before := self._worth(len(steps))) != self.semiring.zero:
+            if len(steps) == MOST_PENALTIES:
+                return None
+            value = self.semiring.quotient(self._worth(len(steps) + 1), before)
+            steps.append((comparison(violation, "#=<", len(steps)), value))
+        return steps
 
 
 class LessThan(_Violable):
@@ -132,11 +144,8 @@ class LessThan(_Violable):
         right.at_least(left.low - allowed + 1)
 
     def penalties(self, compiler: ConstraintCompiler) -> Penalties | None:
-        worst = _worst_excess(self.int_vars(compiler))
-        if worst > MOST_PENALTIES:
-            return None
-        excess = as_sum(self.items[0]).minus(self.items[1])
-        return [(comparison(excess, "#<", step), self._unit) for step in range(worst)]
+        excess = as_sum(self.items[0]).minus(self.items[1]).plus(1)
+        return self._steps(excess, _worst_excess(self.int_vars(compiler)))
 
 
 def _worst_excess(int_vars: Sequence[IntVar]) -> int:
@@ -170,8 +179,15 @@ class EqualPairs(_Violable):
                 if count > own and not is_enough(self._worth(pairs - own + count)):
                     int_vars[place].remove(value)
 
-    def penalties(self, compiler: ConstraintCompiler) -> Penalties:
-        return [(comparison(one, "#\\=", other), self._unit) for one, other in combinations(self.items, 2)]
+    def penalties(self, compiler: ConstraintCompiler) -> Penalties | None:
+        pairs = [comparison(one, "#\\=", other) for one, other in combinations(self.items, 2)]
+        unit = self._worth(1)
+        if self.semiring.times(unit, unit) == self._worth(2):  # as with costs, each pair counts by itself
+            return [(pair, unit) for pair in pairs]
+        if len(self.items) > MOST_COUNTED_IN_PAIRS:
+            return None
+        unequal = combination((-1, Truth(pair)) for pair in pairs)
+        return self._steps(unequal.plus(len(pairs)), len(pairs))
 
 
 def _pairs(count: int) -> int:

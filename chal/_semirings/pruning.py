@@ -1,5 +1,5 @@
 """Soft propagators, after Delgado, Olarte, Pérez and Rueda, "Implementing Semiring-Based Constraints using a
-Concurrent IntegerConstraint Programming Language".
+Concurrent Constraint Programming Language".
 
 The paper prunes by each constraint alone, and checks the product afterwards. Here a value goes as soon as its
 best value in one function, times the best that all the others can still reach, is not enough. That needs no

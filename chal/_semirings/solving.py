@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
 from math import prod
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
-from chal._backends.contract import Result
 from chal._base.errors import TimeUp, Undecided
 from chal._base.monitor import Monitor
 from chal._base.search_tree import SearchNode
@@ -17,9 +16,9 @@ from chal._base.trail import Trail
 from chal._model.integer.constraints import IntegerConstraint, comparison
 from chal._model.integer.expressions import Assignment
 from chal._model.unknowns import Unknown
-from chal._semirings import weighted
+from chal._semirings.abstraction import Abstraction, OptimalRegion
 from chal._semirings.algebra import Value, Weighted
-from chal._semirings.elimination import Elimination
+from chal._semirings.elimination import BucketElimination
 from chal._semirings.functions import NoValue
 from chal._semirings.restrictions import SoftProblem
 from chal._semirings.searching import SoftSearch
@@ -30,7 +29,7 @@ CELLS_TO_ELIMINATE = 400_000
 CELLS_TO_ELIMINATE_IF_WEIGHTED = 40_000
 
 
-class Best(NamedTuple):
+class BestAssignment(NamedTuple):
     assignment: Assignment
     value: Value
     proven: bool  # False if time ran out first
@@ -63,13 +62,10 @@ class SoftSolver:
             return semiring.zero
         if elimination := self._elimination(()):
             return semiring.sum(elimination.front)
-        if (optima := self._optima(())) is None:
-            return self._sum(self._search(()))
-        for optimum, _ in optima:
-            if optimum.status == "feasible":
-                raise TimeUp("time ran out")
-            return problem.value(cast(Assignment, optimum.values))
-        return semiring.zero
+        with suppress(Undecided, NoValue):
+            if not self._suits_search(()):
+                return Abstraction(problem, self._required, self._store).best_level()
+        return self._sum(self._search(()))
 
     def projection(self, unknowns: Sequence[Unknown]) -> Iterator[tuple[Assignment, Value]]:
         """In ascending order, with the zeros left out."""
@@ -85,35 +81,33 @@ class SoftSolver:
             if value != self._problem.semiring.zero:
                 yield point, value
 
-    def best(self, named: Sequence[tuple[Term, Unknown]]) -> Iterator[Best]:
+    def best(self, named: Sequence[tuple[Term, Unknown]]) -> Iterator[BestAssignment]:
         """Each assignment of the unknowns that is part of a solution whose value no other beats."""
         unknowns = [unknown for _, unknown in named]
         if not self._is_consistent:
             return iter(())
         if elimination := self._elimination(unknowns):
-            return self._recorded(named, (Best(*found, True) for found in elimination.best_assignments()))
-        if (optima := self._optima(unknowns)) is not None:
-            return self._recorded(named, self._best_of_optima(unknowns, optima))
+            return self._recorded(
+                named, (BestAssignment(*found, True) for found in elimination.best_assignments())
+            )
+        with suppress(Undecided, NoValue):
+            if not self._suits_search(unknowns):
+                optima = Abstraction(self._problem, self._required, self._store).optima()
+                return self._recorded(named, self._best_of_optima(unknowns, optima))
         return self._best_by_search(named)
 
     def _suits_search(self, unknowns: Sequence[Unknown]) -> bool:
         everything = {*self._problem.unknowns, *unknowns}
         return self._allows is not None or prod(self._store.var(item).size for item in everything) <= SMALL
 
-    def _elimination(self, shown: Sequence[Unknown]) -> Elimination | None:
+    def _elimination(self, shown: Sequence[Unknown]) -> BucketElimination | None:
         is_weighted = isinstance(self._problem.semiring, Weighted)
         most_cells = CELLS_TO_ELIMINATE_IF_WEIGHTED if is_weighted else CELLS_TO_ELIMINATE
         with suppress(Undecided, NoValue):
             if not self._suits_search(shown):
-                return Elimination(
+                return BucketElimination(
                     self._problem, self._required, self._store, dict.fromkeys(shown), most_cells
                 )
-        return None
-
-    def _optima(self, shown: Sequence[Unknown]) -> Iterator[tuple[Result, list[IntegerConstraint]]] | None:
-        with suppress(Undecided, NoValue):
-            if isinstance(self._problem.semiring, Weighted) and not self._suits_search(shown):
-                return weighted.optima(self._problem, self._required, self._store)
         return None
 
     def _search(self, shown: Sequence[Unknown], problem: SoftProblem | None = None) -> SoftSearch:
@@ -133,7 +127,7 @@ class SoftSolver:
             total = semiring.plus(total, value)
         return total
 
-    def _best_by_search(self, named: Sequence[tuple[Term, Unknown]]) -> Iterator[Best]:
+    def _best_by_search(self, named: Sequence[tuple[Term, Unknown]]) -> Iterator[BestAssignment]:
         """First find the best values, with no regard for ties; then list all that reaches them."""
         unknowns, semiring = [unknown for _, unknown in named], self._problem.semiring
         in_order = prod(self._store.var(unknown).size for unknown in unknowns) <= SMALL
@@ -153,36 +147,38 @@ class SoftSolver:
             if not front:
                 raise
             value, point = front.popitem()
-            yield from self._recorded(named, iter([Best(point, value, False)]))
+            yield from self._recorded(named, iter([BestAssignment(point, value, False)]))
             return
         if front and not in_order:
             search.guide = next(iter(front.values()))
         reaching = search.extensible(
             named, lambda value: any(semiring.at_least(value, b) for b in front), in_order
         )
-        yield from (Best(point, value, True) for point, value in reaching)
+        yield from (BestAssignment(point, value, True) for point, value in reaching)
 
     def _best_of_optima(
-        self, unknowns: Sequence[Unknown], optima: Iterator[tuple[Result, list[IntegerConstraint]]]
-    ) -> Iterator[Best]:
+        self, unknowns: Sequence[Unknown], optima: Iterator[OptimalRegion]
+    ) -> Iterator[BestAssignment]:
         store, seen = self._store, set()
         search = self._search(unknowns, self._problem._replace(functions=(), unknowns=()))
-        for optimum, kept in optima:
-            value = self._problem.value(cast(Assignment, optimum.values))
+        for optimum in optima:
+            value = self._problem.value(optimum.point)
 
-            def others(kept: list[IntegerConstraint] = kept) -> Iterator[Assignment]:
+            def others(kept: Sequence[IntegerConstraint] = optimum.constraints) -> Iterator[Assignment]:
                 mark = store.trail.mark()
                 if all(map(store.add, kept)):
                     yield from (point for point, _ in search.solutions(lambda value: True))
                 store.trail.undo(mark)
 
-            search.guide = cast(Assignment, optimum.values)
-            for point in chain([cast(Assignment, optimum.values)], others()):
+            search.guide = optimum.point
+            for point in chain([optimum.point], others()):
                 if (row := tuple(point[unknown] for unknown in unknowns)) not in seen:
                     seen.add(row)
-                    yield Best(point, value, optimum.status == "optimal")
+                    yield BestAssignment(point, value, optimum.proven)
 
-    def _recorded(self, named: Sequence[tuple[Term, Unknown]], answers: Iterator[Best]) -> Iterator[Best]:
+    def _recorded(
+        self, named: Sequence[tuple[Term, Unknown]], answers: Iterator[BestAssignment]
+    ) -> Iterator[BestAssignment]:
         """Draw answers that took no search of ours as a tree with no failures."""
         tree = self._monitor.search_tree
         if tree is None:

@@ -8,7 +8,6 @@ from math import inf
 
 import pytest
 
-from chal._semirings import functions, pruning, solving
 from tests.support import solutions
 
 SEEDS = 4
@@ -46,16 +45,18 @@ def pair_of(first, second):
 
 
 FUZZY = Plain("fuzzy", max, min, 0, 1, QUARTERS, lambda amount: max(0, 1 - amount))
+PROBABILISTIC = Plain("probabilistic", max, lambda a, b: a * b, 0, 1, QUARTERS, FUZZY.violation)
 WEIGHTED = Plain(
     "weighted", min, lambda a, b: a + b, inf, 0, [0, 1, 1, 2, Fraction(5, 2), 7, inf], lambda x: x
 )
 SEMIRINGS = [
     Plain("classical", max, min, 0, 1, [0, 1, 1], lambda amount: int(not amount)),
     FUZZY,
-    Plain("probabilistic", max, lambda a, b: a * b, 0, 1, QUARTERS, FUZZY.violation),
+    PROBABILISTIC,
     WEIGHTED,
     pair_of(WEIGHTED, WEIGHTED),
     pair_of(FUZZY, WEIGHTED),
+    pair_of(PROBABILISTIC, FUZZY),
     Plain("custom(wider,narrower,0,9)", max, min, 0, 9, range(10)),
     Plain("custom(either,both,0,7)", int.__or__, int.__and__, 0, 7, [1, 3, 5, 6, 7, 7]),
 ]
@@ -82,7 +83,7 @@ def random_function(chance, semiring, count):
         goal = f"soft_distance(V{x}, V{y}, #>, 1, {text(value)})"
         return goal, lambda at: one if abs(at[x] - at[y]) > 1 else value
     if kind == 2:
-        scope = chance.choice([[x], [x, y]])
+        scope = chance.choice([[x], [x, y], [0, 1, 2]])
         rows = {tuple(chance.randrange(4) for _ in scope): chance.choice(semiring.values) for _ in range(7)}
         table = ",".join(f"{text(row)}-{text(worth)}" for row, worth in rows.items())
         goal = f"preference({text([f'V{place}' for place in scope])}, [{table}], {text(value)})"
@@ -100,10 +101,12 @@ def random_function(chance, semiring, count):
     )
 
 
-def random_problem(chance, semiring):
+def random_problem(chance, semiring, is_wide):
     """A goal, and the value of each assignment that it accepts."""
     count = chance.randint(3, 4)
     domains = [range(chance.randint(2, 4)) for _ in range(count)]
+    if is_wide:
+        count, domains = 3, [range(9), range(9), range(5)]
     goals, parts = map(list, zip(*(random_function(chance, semiring, count) for _ in range(4)), strict=True))
     levels = [semiring.times(*chance.choices(semiring.values, k=2)) for _ in range(chance.randint(0, 2))]
     excluded = chance.randrange(5)
@@ -120,30 +123,28 @@ def random_problem(chance, semiring):
     return ", ".join([f"All = {everything}", *declarations, f"semiring({semiring.text})", *goals]), accepted
 
 
-@pytest.fixture(params=["search", "untried tuples", "elimination", "optimiser"])
-def method(request, monkeypatch):
-    if request.param != "search":
-        monkeypatch.setattr(solving, "SMALL", 0)
-    if request.param in ("untried tuples", "optimiser"):
-        monkeypatch.setattr(solving, "CELLS_TO_ELIMINATE", 0)
-        monkeypatch.setattr(solving, "CELLS_TO_ELIMINATE_IF_WEIGHTED", 0)
-    if request.param == "untried tuples":
-        monkeypatch.setattr(pruning, "VALUES_TO_TRY", 1)
-        for kind in (functions.SoftFunction, functions.Preference, functions.Computed):
-            monkeypatch.setattr(kind, "tuples_to_try", 1)
-    return request.param
+# Variables that change no value, but whose number and links decide the method.
+PADDINGS = {
+    "search": "_Pad = []",
+    "untried tuples": "_Pad = []",
+    "elimination": "length(_Pad, 4), _Pad ins 0..9, maplist([P]>>preference(P, []), _Pad)",
+    "abstraction": "length(_Pad, 6), _Pad ins 0..9, preference(_Pad, [])",
+}
 
 
 @pytest.mark.parametrize("semiring", SEMIRINGS, ids=lambda semiring: semiring.text)
+@pytest.mark.parametrize("method", PADDINGS)
 def test_every_question_agrees_with_enumeration(semiring, method):
-    for seed in range(SEEDS):
-        goal, accepted = random_problem(random.Random(f"{method} {seed}"), semiring)
+    for seed in range(1 if method == "untried tuples" else SEEDS):
+        goal, accepted = random_problem(
+            random.Random(f"{method} {seed}"), semiring, method == "untried tuples"
+        )
         questions = """
-            findall(All-V, (label(All), valuation(V)), Labelled),
-            findall(All-V, (label_best(All), valuation(V)), Found), msort(Found, Best),
+            findall(All-V, (label(All), once(label(_Pad)), valuation(V)), Labelled),
+            findall(All-V, (label_best(All), once(label(_Pad)), valuation(V)), Found), msort(Found, Best),
             findall([V2,V0], label_best([V2,V0]), Parts), msort(Parts, BestParts),
             best_level(Level), projection([V2,V0], Projection)"""
-        answers = solutions(f"{goal}, {questions}", PROGRAM)
+        answers = solutions(f"{goal}, {PADDINGS[method]}, {questions}", PROGRAM)
         if not answers:
             assert not accepted, goal
             continue
@@ -163,3 +164,17 @@ def test_every_question_agrees_with_enumeration(semiring, method):
         assert answer["BestParts"] == text(sorted({(point[2], point[0]) for point in best})), goal
         assert answer["Level"] == text(reduce(semiring.plus, values, semiring.zero)), goal
         assert answer["Projection"] == pairs(projected), goal
+
+
+@pytest.mark.parametrize("second", ["", "weighted"])
+def test_probabilities_that_rounding_cannot_tell_apart(second):
+    """A quarter ties with two halves, and both lose to a hair more."""
+    hair = Fraction(1, 10**30)
+    for extra, best in ((0, [0, 1]), (hair, [1]), (-hair, [0])):
+        half, quarter = (
+            (value, 0) if second else value for value in (Fraction(1, 2), Fraction(1, 4) + extra)
+        )
+        goal = f"""semiring({"product([probabilistic, weighted])" if second else "probabilistic"}), X in 0..1,
+            valued(X #= 1, {text(half)}), valued(X #> 0, {text(half)}), valued(X #= 0, {text(quarter)}),
+            {PADDINGS["abstraction"]}, findall(X, label_best([X]), Found), msort(Found, Best)"""
+        assert solutions(goal)[0]["Best"] == text(best)

@@ -7,7 +7,7 @@ from chal._base.errors import domain_error, type_error
 from chal._base.terms import CONS, NIL, Term, deref, make_list, operands
 from chal._base.walks import is_cyclic, resolved
 from chal._clp.predicates.semiring.callbacks import Callbacks
-from chal._clp.predicates.semiring.model import Model
+from chal._clp.predicates.semiring.state import SoftState
 from chal._clp.required.state import ConstraintState
 from chal._model.expressions import read_relation
 from chal._model.formula import Formula, all_of, any_of, negation
@@ -17,7 +17,7 @@ from chal._model.integer.vocabulary import GOALS, RELATIONS
 from chal._model.unknowns import INTEGER
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin
-from chal._semirings.algebra import NAMED, Custom, Product, Semiring
+from chal._semirings.algebra import NAMED, Custom, ProductSemiring, Semiring
 from chal._semirings.functions import Computed, EqualPairs, LessThan, Preference, Row, Valued
 from chal._semirings.restrictions import Filtered
 
@@ -31,7 +31,7 @@ def semiring(machine: Machine, written: Term) -> bool:
     """
     if is_cyclic(written):
         raise type_error("acyclic_term", written)
-    machine.extension(Model).choose(resolved(written), _read_semiring(machine, written))
+    machine.extension(SoftState).choose(resolved(written), _read_semiring(machine, written))
     return True
 
 
@@ -40,7 +40,7 @@ def _read_semiring(machine: Machine, written: Term) -> Semiring:
     if type(written) is str and written in NAMED:
         return NAMED[written]
     if is_compound(written, "product", 1) and (parts := expect.proper_list(written[1])):
-        return Product([_read_semiring(machine, part) for part in parts])
+        return ProductSemiring([_read_semiring(machine, part) for part in parts])
     if is_compound(written, "custom", 4):
         plus, times = map(
             machine.extension(Callbacks).operation, map(machine.in_calling_module, written[1:3])
@@ -53,36 +53,36 @@ def _read_semiring(machine: Machine, written: Term) -> Semiring:
 @builtin("min_level(+Level)")
 def min_level(machine: Machine, level: Term) -> bool:
     """Rejects assignments whose combined value is not at least as good as Level, and prunes by it."""
-    model = machine.extension(Model)
-    return model.raise_level(model.semiring.read(level))
+    soft = machine.extension(SoftState)
+    return soft.raise_level(soft.semiring.read(level))
 
 
 @builtin("softness(+Degree)")
 def softness(machine: Machine, degree: Term) -> bool:
     """Sets what each unit of violation costs in later soft_lt/2 and soft_all_different/1. It starts at 1."""
-    machine.extension(Model).soften(degree)
+    machine.extension(SoftState).soften(degree)
     return True
 
 
 @builtin("soft_lt(?X, ?Y)")
 def soft_lt(machine: Machine, left: Term, right: Term) -> bool:
     """Prefers X < Y. The violation is max(0, 1 + X - Y)."""
-    model = machine.extension(Model)
-    chosen, items = model.semiring, model.operands(make_list([left, right]))
-    return model.add(LessThan(chosen, _with_softness(model, ("soft_lt", *items)), items, model.softness))
+    soft = machine.extension(SoftState)
+    chosen, items = soft.semiring, soft.operands(make_list([left, right]))
+    return soft.add(LessThan(chosen, _with_softness(soft, ("soft_lt", *items)), items, soft.softness))
 
 
 @builtin("soft_all_different(+Xs)")
 def soft_all_different(machine: Machine, variables: Term) -> bool:
     """Prefers the Xs to differ. The violation is the number of equal pairs."""
-    model = machine.extension(Model)
-    chosen, items = model.semiring, model.operands(variables)
-    goal = _with_softness(model, ("soft_all_different", make_list(items)))
-    return model.add(EqualPairs(chosen, goal, items, model.softness))
+    soft = machine.extension(SoftState)
+    chosen, items = soft.semiring, soft.operands(variables)
+    goal = _with_softness(soft, ("soft_all_different", make_list(items)))
+    return soft.add(EqualPairs(chosen, goal, items, soft.softness))
 
 
-def _with_softness(model: Model, goal: Term) -> Term:
-    return (",", ("softness", model.softness), goal)
+def _with_softness(soft: SoftState, goal: Term) -> Term:
+    return (",", ("softness", soft.softness), goal)
 
 
 @builtin("soft_distance(?X, ?Y, +Op, +N, +Value)")
@@ -100,11 +100,11 @@ def soft_distance(
 @builtin("valued(+Constraint, +Value)")
 def valued(machine: Machine, constraint: Term, value: Term) -> bool:
     """Has the semiring's one if the integer constraint holds, and otherwise Value."""
-    model, state = machine.extension(Model), machine.extension(ConstraintState)
-    otherwise = model.semiring.read(value)
+    soft, state = machine.extension(SoftState), machine.extension(ConstraintState)
+    otherwise = soft.semiring.read(value)
     closed = state.close(expect.bound(constraint))
-    goal = ("valued", closed, model.semiring.term(otherwise))
-    return model.add(Valued(model.semiring, goal, as_constraint(_read_constraint(state, closed)), otherwise))
+    goal = ("valued", closed, soft.semiring.term(otherwise))
+    return soft.add(Valued(soft.semiring, goal, as_constraint(_read_constraint(state, closed)), otherwise))
 
 
 def _read_constraint(state: ConstraintState, goal: Term) -> Formula:
@@ -128,8 +128,8 @@ def preference(machine: Machine, variables: Term, table: Term, default: Term = N
 
     What is not listed has the value Default, or else the semiring's one.
     """
-    model = machine.extension(Model)
-    chosen, items = model.semiring, model.operands(_as_list(variables))
+    soft = machine.extension(SoftState)
+    chosen, items = soft.semiring, soft.operands(_as_list(variables))
     rows: dict[Row, object] = {}
     for pair in map(expect.bound, expect.proper_list(table)):
         if not is_compound(pair, "-", 2):
@@ -142,7 +142,7 @@ def preference(machine: Machine, variables: Term, table: Term, default: Term = N
     otherwise = chosen.one if default is None else chosen.read(default)
     shown = items[0] if variables is not _as_list(variables) else make_list(items)
     goal = ("preference", shown, resolved(table), *([] if default is None else [resolved(default)]))
-    return model.add(Preference(chosen, goal, items, rows, otherwise))
+    return soft.add(Preference(chosen, goal, items, rows, otherwise))
 
 
 def _as_list(term: Term) -> Term:
@@ -158,8 +158,8 @@ def valued_by(machine: Machine, variables: Term, predicate: Term, pruner: Term =
     call(Filter, Domains, Narrowed) is your own pruning: Domains has a list of values for each of the Xs,
     and Narrowed has those to keep.
     """
-    model, callbacks = machine.extension(Model), machine.extension(Callbacks)
-    chosen, items = model.semiring, model.operands(_as_list(variables))
+    soft, callbacks = machine.extension(SoftState), machine.extension(Callbacks)
+    chosen, items = soft.semiring, soft.operands(_as_list(variables))
     compute = callbacks.valuation(predicate, chosen)
     goal: Term = ("valued_by", make_list(items), resolved(predicate))
     if pruner is not None:
@@ -168,4 +168,4 @@ def valued_by(machine: Machine, variables: Term, predicate: Term, pruner: Term =
             Filtered(items, callbacks.narrowing(pruner)), goal
         ):
             return False
-    return model.add(Computed(chosen, goal, items, compute))
+    return soft.add(Computed(chosen, goal, items, compute))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from chal._base import expect
 from chal._base.errors import domain_error, error, permission_error
 from chal._base.rationals import exact_value
@@ -9,7 +11,7 @@ from chal._base.terms import Rational, Term, joined
 from chal._base.walks import variant_key
 from chal._clp.predicates.clpfd.variables import integer_store
 from chal._clp.required.state import ConstraintState
-from chal._model.formula import Formula
+from chal._model.integer.constraints import IntegerConstraint
 from chal._model.integer.expressions import Assignment, Operand
 from chal._model.integer.reading.operands import read_operands
 from chal._model.unknowns import INTEGER
@@ -19,7 +21,7 @@ from chal._semirings.functions import SoftFunction, Valued
 from chal._semirings.restrictions import Combiners, GoodEnough, SoftProblem
 
 
-class Model:
+class SoftState:
     """Every change is on the trail.
 
     Invariant: the store rejects the assignments that the problem does. It gets no constraint for that while
@@ -112,9 +114,19 @@ class Model:
         point = self.labelling()
         return None if point is None else self.semiring.term(self.problem.value(point))
 
-    def is_own(self, formula: Formula) -> bool:
-        """Whether a constraint says no more than the problem itself."""
-        return isinstance(formula, GoodEnough) and formula.combiners is self._combiners
+    def beyond_its_own(self, constraints: Iterable[IntegerConstraint]) -> list[IntegerConstraint]:
+        """The constraints that say more than the problem itself."""
+        problem, functions = self.problem, set(self.problem.functions)
+        return [
+            one
+            for one in constraints
+            if not (
+                isinstance(one, GoodEnough)
+                and one.problem.semiring is problem.semiring
+                and problem.semiring.at_least(problem.level, one.problem.level)
+                and functions.issuperset(one.problem.functions)
+            )
+        ]
 
     def _judges_each_alone(self) -> bool:
         """Whether a product is accepted as soon as each of its factors is."""
