@@ -9,6 +9,7 @@ import pytest
 import chal
 from chal._base.monitor import Monitor
 from chal._clp.run import Options, Run
+from chal._hierarchy.questions import Question
 from chal._prolog.loading import new_runtime
 from chal._syntax.reader import read_goal
 from tests.constraints.answers import ask, form, forms, refusal, table
@@ -133,7 +134,7 @@ def test_labelling_gives_just_the_best_assignments(comparator, is_linear):
             at for at in costs if costs[at] == least
         ], goal
         assert all(list(one.cost.values()) == least for one in answers), goal
-        for one in solutions(goal, comparator=comparator, pick=True):
+        for one in solutions(goal, comparator=comparator, question=Question(pick=True)):
             assert costs[one.bindings["N"], one.bindings["M"]] == least, goal
         covered = set()
         for one in ask(goal, comparator=comparator):
