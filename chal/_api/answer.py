@@ -17,6 +17,7 @@ from chal._api.families import Family
 from chal._api.pickling import pickled
 from chal._api.term import to_python
 from chal._base.errors import ChalError
+from chal._base.monitor import Monitor
 from chal._base.terms import Named, Term
 from chal._clp.regions import Region
 from chal._model.solutions import Cost, Solution
@@ -200,6 +201,14 @@ class Answer(Mapping[str, Any]):
             raise Missing(f"this answer has no one family of values such as {family}(1) or {family}(a,2)")
         axes = [list(dict.fromkeys(axis)) for axis in zip(*members, strict=True)]
         return table_of(family, axes, members if len(axes) > 1 else {key[0]: members[key] for key in members})
+
+    def roots(self) -> list[Answer]:
+        """One answer for each of its points, as `--roots` gives them; itself, if they are infinitely many."""
+        from chal._theories.real.roots.splitting import split_roots
+
+        operators, level_names = self._notation.operators, self._notation.level_names
+        with readable_errors(operators):
+            return [Answer(one, operators, level_names) for one in split_roots(self._solution, Monitor())]
 
     def to_sympy(self) -> list[Any]:
         """The numeric values and the constraints, as SymPy relations."""

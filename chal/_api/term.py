@@ -13,6 +13,7 @@ from chal._api.errors import BadType, BadValue
 from chal._base import terms
 from chal._base.folding import fold
 from chal._base.terms import CONS, NIL, Named, String, Var, deref, make_list, rational, split_list
+from chal._model.root import Root
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_term
 
@@ -158,7 +159,7 @@ def to_python(term: terms.Term) -> Any:
         if type(node) is tuple:
             is_list = len(node) == 3 and node[0] == CONS and id(node) not in partial
             return parts if is_list else Term(node[0], *parts)
-        if isinstance(node, Named | Var):
+        if isinstance(node, Named | Var) and not isinstance(node, Root):
             variable = Term(
                 node.name if isinstance(node, Named) else names.setdefault(node, f"_{len(names)}")
             )

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from decimal import Decimal
+from math import inf
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
@@ -63,12 +64,16 @@ class Monitor:
         finally:
             self.deadline = None
 
-    @contextmanager
-    def sharing(self, shares: int) -> Iterator[None]:
+    def sharing(self, shares: int) -> AbstractContextManager[None]:
         """Give the block one of so many equal shares of the time that remains."""
-        deadline, remaining = self.deadline, self.remaining()
-        if remaining is not None:
-            self.deadline = monotonic() + remaining / shares
+        remaining = self.remaining()
+        return nullcontext() if remaining is None else self.at_most(remaining / shares)
+
+    @contextmanager
+    def at_most(self, seconds: float) -> Iterator[None]:
+        """Give the block at most so long."""
+        deadline = self.deadline
+        self.deadline = min(monotonic() + seconds, inf if deadline is None else deadline)
         try:
             yield
         finally:

@@ -52,6 +52,7 @@ class Named:
     """A variable in a term that has left the machine. It is written as its name."""
 
     __slots__ = ("name",)
+    is_expression = False  # whether the name needs brackets beside an operator
 
     def __init__(self, name: str) -> None:
         self.name = name

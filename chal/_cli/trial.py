@@ -51,7 +51,7 @@ class Trial:
     def solutions(self, as_roots: bool) -> Iterator[Solution]:
         for solution in self.run:
             if as_roots:
-                from chal._theories.real.roots import split_roots
+                from chal._theories.real.roots.splitting import split_roots
 
                 yield from split_roots(solution, self.monitor)
             else:

@@ -8,7 +8,7 @@ from itertools import count, product
 from math import inf
 from operator import is_not
 from string import ascii_uppercase
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from chal._base.errors import undecided
 from chal._base.terms import Named, Term, Var, deref
@@ -103,6 +103,7 @@ class Answerer:
         """None if a suspended dif/2 goal, or a mixture of integers and reals, turns out to be impossible."""
         with self._machine.trail.tentatively():
             state = self._machine.extension(ConstraintState)
+            state.check_exponents()
             stores = state.stores
             if REAL in stores.by_sort and not (
                 stores.deduce() and state.publish() and self._machine.once("true")
@@ -110,41 +111,34 @@ class Answerer:
                 return None
             shown = (*self.shown, *state.unknowns.declared_variables)
             suspended = remaining_goals(self._machine, shown)
+            roots = {}
             if suspended is not None and self._question.wants_points:
-                self._choose_point(term_variables((*shown, *suspended)))
+                roots = self._choose_point(term_variables((*shown, *suspended)))
                 suspended = remaining_goals(self._machine, shown)
             if suspended is None:
                 return None
-            return self._solution(term_variables((*shown, *suspended)), suspended, last)
+            return self._solution(term_variables((*shown, *suspended)), suspended, roots, last)
 
-    def _choose_point(self, variables: list[Var]) -> None:
-        """Give a value to each shown unknown that no wish has led to."""
+    def _choose_point(self, variables: list[Var]) -> dict[Any, Term]:
+        """Give a value to each shown unknown that no wish has led to. Irrational ones are only returned."""
         machine = self._machine
         state = machine.extension(ConstraintState)
         shown = (
             *state.unknowns.names_in_use,
             *map(state.unknown_of, variables),
         )
-        if not (state.choose_point(shown) and machine.once("true")):
+        roots: dict[Any, Term] = {}
+        if not (state.choose_point(shown, roots) and machine.once("true")):
             raise undecided("a goal suspended by freeze/2 or when/2 rejected the point that was picked")
+        return roots
 
-    def _solution(self, variables: list[Var], suspended: list[Term], last: bool) -> Solution:
+    def _solution(
+        self, variables: list[Var], suspended: list[Term], roots: dict[Any, Term], last: bool
+    ) -> Solution:
         machine = self._machine
         state, wishes = machine.extension(ConstraintState), machine.extension(Wishes)
         names = self._names(variables)
-        bindings = {}
-        for name, variable in self.public.items():
-            value = substituted(variable, names.__getitem__)
-            if not (isinstance(value, Named) and value.name == name):
-                bindings[name] = value
         named = [unknown for unknown in state.unknowns.names_in_use if not unknown.is_variable]
-        terms = {unknown.name: unknown.term for unknown in named}
-        values = {unknown.name: unknown.value for unknown in named if unknown.value is not None}
-        for text, (term, variable) in state.unknowns.declared.items():
-            terms[text] = term
-            if (value := substituted(variable, names.__getitem__)) is not term or deref(variable) is term:
-                values[text] = value
-        bindings.update((text, values[text]) for text in sorted(values, key=natural_key))
         visible: dict[LiveUnknown, Term] = {
             unknown: unknown.term for unknown in named if unknown.value is None
         }
@@ -152,13 +146,32 @@ class Answerer:
             if (found := state.unknown_of(variable)) is not None and found.sort is not None:
                 visible[found] = label
         inputs = set(given_unknowns(machine))
+        labels = {one: label.name if isinstance(label, Named) else one.name for one, label in visible.items()}
         order = ranked(
-            visible,
+            [one for one in visible if one not in roots],
             machine.runtime.extension(Settings).precedence,
-            lambda unknown: visible[unknown].name if isinstance(visible[unknown], Named) else unknown.name,
+            labels.__getitem__,
         )
         given = {one: order.pop(one) for one in list(order) if one in inputs}
         residue = state.stores.project(order | given, self._basis)
+        if roots := {**roots, **residue.values}:
+            names = {one: roots.get(state.unknown_of(one), label) for one, label in names.items()}
+        bindings = {}
+        for name, variable in self.public.items():
+            value = substituted(variable, names.__getitem__)
+            if not (isinstance(value, Named) and value.name == name):
+                bindings[name] = value
+        terms = {unknown.name: unknown.term for unknown in named}
+        values = {
+            unknown.name: value
+            for unknown in named
+            if (value := roots.get(unknown, unknown.value)) is not None
+        }
+        for text, (term, variable) in state.unknowns.declared.items():
+            terms[text] = term
+            if (value := substituted(variable, names.__getitem__)) is not term or deref(variable) is term:
+                values[text] = value
+        bindings.update((text, values[text]) for text in sorted(values, key=natural_key))
         taken = [label.name for label in names.values() if isinstance(label, Named)]
         internal = state.namer("_", taken) if residue.hidden else None
 
@@ -196,6 +209,9 @@ class Answerer:
             else self.inquiry.change(bindings, self._soft, _in_order(wishes.solved)),
             given=list(dict.fromkeys(state.name_of(one).name for one, _ in wishes.given)),
             conditions=[*map(detached, state.stores.project(given).constraints)],
+            relations=residue.relations,
+            hidden_relations=residue.hidden_relations,
+            labels={one.index: label for one, label in labels.items()} if residue.relations else {},
         )
 
     def _names(self, variables: Sequence[Var]) -> dict[Var, Term]:

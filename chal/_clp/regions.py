@@ -96,6 +96,7 @@ class Region:
             hidden=[at_point(goal) for goal in solution.hidden if is_open(goal)],
             soft=[self._judged(entry, values) if entry.varies else entry for entry in solution.soft],
             ranges=None,
+            relations=(),
         )
 
     def _judged(self, entry: SoftEntry, values: dict[Unknown, Any]) -> SoftEntry:

@@ -106,6 +106,7 @@ def _solutions(
                 verdict = kept_set.verdict(cases)
                 bindings = {name: values[name] for name in sorted(values, key=natural_key)}
                 remarks = (remark for _, residue in forms for remark in residue.remarks)
+                relations = [one for _, residue in forms for one in residue.relations]
                 yield Solution(
                     bindings,
                     [_as_goal(goal) for _, residue in forms for goal in residue.constraints],
@@ -124,6 +125,9 @@ def _solutions(
                     baseline.change(bindings, verdict.soft, kept_set.model.wishes) if baseline else None,
                     given=[one.name for one in kept_set.model.given if _is_visible(one)],
                     conditions=[_as_goal(goal) for case in cases for goal in case.conditions()],
+                    relations=relations,
+                    hidden_relations=[one for _, residue in forms for one in residue.hidden_relations],
+                    labels={one.index: one.name for relation in relations for one in relation.unknowns},
                 )
     except GeneratorExit:
         raise

@@ -30,7 +30,7 @@ _NO_OPTIMUM = {
     "unattained": (
         "attained_bound",
         "comes ever closer to a bound that is not attained. "
-        "Use =< or >= in place of the strict constraint that is in its way",
+        "Use =< or >= in place of a strict constraint that is in its way, or bound an unknown that runs off",
     ),
 }
 

@@ -7,18 +7,26 @@ from contextlib import suppress
 from itertools import chain
 from typing import Any, Literal
 
-from chal._base.errors import PrologError, TimeUp
+from chal._base.errors import PrologError, TimeUp, Undecided
 from chal._base.monitor import Monitor
 from chal._base.walks import variant_key
 from chal._hierarchy.cores import CoreFinder, is_bound
 from chal._model.components import components
 from chal._model.constraints import Constraint, Imposed
 from chal._model.formula import Formula, all_of, conjuncts, unknowns_of
+from chal._theories.stores import rough_conflict
 
 Rules = Mapping[Formula, Hashable]
 """For each constraint that has a name, a key that it shares with the others of that name."""
 Finding = list[Formula] | Literal["timeout", "undecided"] | None
 """A conflict, or why the search for one was given up, or None if there is none."""
+
+
+_MOST_TO_SHRINK, _SHRINKING_SECONDS = 16, 2.0  # for a rough conflict
+
+
+class RoughConflict(list[Any]):
+    """A conflict of which some members may be needless."""
 
 
 class ConflictFinder:
@@ -71,7 +79,9 @@ class ConflictFinder:
             if (core := home.core(home.required)) is not None:
                 blamed = set(core)
                 newest_first = [formula for formula in reversed(home.required) if formula in blamed]
-                return self.constraints_of(_minimal(home, newest_first, None, home.required, self._rules))
+                found = _conflict(home, newest_first, None, home.required, self._rules)
+                constraints = self.constraints_of(found)
+                return RoughConflict(constraints) if isinstance(found, RoughConflict) else constraints
         return None
 
     def against(self, dropped: Iterable[Formula], kept: Mapping[Formula, int]) -> dict[Formula, Finding]:
@@ -126,7 +136,9 @@ class _Inquiry:
         home, wish = self._home, self._wish
         if self._core is not None:
             admitted = [formula for layer in self._layers[: self._admitted - 1] for formula in layer]
-            self.finding = _minimal(home, home.around([wish], self._core), wish, admitted, self._rules)
+            self.finding = _conflict(home, home.around([wish], self._core), wish, admitted, self._rules)
+            if isinstance(self.finding, RoughConflict):
+                return False
             conflict = [wish, *self.finding]
             # It is as good a reason to drop any other of its members, unless their rules say more.
             for member in conflict if self._rules.keys().isdisjoint(conflict) else ():
@@ -143,6 +155,21 @@ class _Inquiry:
             return False
         self._admitted += 1
         return True
+
+
+def _conflict(
+    home: CoreFinder, core: list[Formula], wish: Formula | None, admitted: Sequence[Formula], rules: Rules
+) -> list[Formula]:
+    """A minimal conflict, or a RoughConflict where a theory says that this may be out of reach."""
+    posted = [*filter(set(core).__contains__, admitted), *filter(None, [wish])]
+    if (rough := rough_conflict(posted, home.monitor)) is None:
+        return _minimal(home, core, wish, admitted, rules)
+    members = [one for one in core if one in rough]
+    members = members if wish is None else home.around([wish], members)
+    if len(members) <= _MOST_TO_SHRINK:
+        with suppress(TimeUp, Undecided), home.monitor.at_most(_SHRINKING_SECONDS):
+            return _minimal(home, members, wish, admitted, rules)
+    return RoughConflict(members)
 
 
 def _minimal(

@@ -38,13 +38,13 @@ class CoreFinder:
         self.required = required
         self.conflicts: dict[Formula, list[list[Formula]]] = {}  # those found so far, by member
         self._formulas = formulas
-        self._monitor = monitor
+        self.monitor = monitor
         self._consistent: deque[int] = deque(maxlen=_SETS_REMEMBERED)  # masks of sets that can hold
         self._irreducible: list[set[Formula]] = []  # the cores of which a back end said that
 
     @cached_property
     def _oracle(self) -> Oracle:
-        return Oracle((), self._monitor)
+        return Oracle((), self.monitor)
 
     @cached_property
     def _bounds(self) -> set[Formula]:
@@ -109,7 +109,7 @@ class CoreFinder:
         """A back end answers sooner without the constraints that are no longer in question."""
         if not _MOST_FOR_THE_STORES < len(formulas) < len(self._formulas) // 2:
             return self
-        return CoreFinder(list(filter(set(formulas).__contains__, self.required)), formulas, self._monitor)
+        return CoreFinder(list(filter(set(formulas).__contains__, self.required)), formulas, self.monitor)
 
     def is_quick(self, members: Collection[Formula]) -> bool:
         return not self._propagates or len(members) <= _MOST_FOR_THE_STORES
@@ -160,7 +160,7 @@ class CoreFinder:
         others = [formula for formula in self._formulas if formula not in always]
         bounds += self._trial_bounds(self._formulas, bounds)
         with suppress(Undecided):
-            solver = open_solver(Problem(bounds, others), self._monitor)
+            solver = open_solver(Problem(bounds, others), self.monitor)
             if solver.search().next().status != "infeasible":
                 return solver, bounds, {formula: number for number, formula in enumerate(others)}
         return None
@@ -183,7 +183,7 @@ class CoreFinder:
             if (found := self._from_stores([member for member in core if member in given])) is not None:
                 return found
             confined = Problem([*members, *self._trial_bounds(members, given & self._bounds)])
-            if open_solver(confined, self._monitor).search().next().status != "infeasible":
+            if open_solver(confined, self.monitor).search().next().status != "infeasible":
                 return None
         raise undecided("no back end gives a core of these constraints")
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from chal._base.errors import PrologError, Undecided
 from chal._base.monitor import Monitor
-from chal._hierarchy.conflicts import ConflictFinder
+from chal._hierarchy.conflicts import ConflictFinder, RoughConflict
 from chal._hierarchy.selection import Selection
 from chal._model.constraints import Constraint, Imposed, Model, Wish
 from chal._model.expressions import equation, read, read_relation
@@ -38,7 +38,11 @@ class Explainer:
             members = self.infeasibility()
         except Undecided:
             return Clash([], [], "undecided")
-        return None if members is None else Clash([], self._cited(members))
+        return (
+            None
+            if members is None
+            else Clash([], self._cited(members), is_rough=isinstance(members, RoughConflict))
+        )
 
     def dropped(
         self, kept: Collection[Wish], selections: Sequence[Selection], only: Collection[int] | None = None
@@ -74,7 +78,13 @@ class Explainer:
             moves = {} if only is None else self._moves([formulas[place], *members])
             by_owner = {finder.owners[member]: moves[member] for member in moves if member in finder.owners}
             by_place = {at: moves[formulas[at]] for at in (place, *soft) if formulas[at] in moves}
-            return Clash(soft, self._cited(finder.constraints_of(members), by_owner), "", by_place)
+            return Clash(
+                soft,
+                self._cited(finder.constraints_of(members), by_owner),
+                "",
+                by_place,
+                isinstance(members, RoughConflict),
+            )
 
         return {
             place: Clash([], [], finding) if isinstance(finding, str) else clash(place, finding)

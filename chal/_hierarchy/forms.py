@@ -13,6 +13,7 @@ from chal._hierarchy.stores.checker import Prefix
 from chal._hierarchy.stores.oracle import Oracle
 from chal._model.expressions import Literally, fact, read_relation
 from chal._model.formula import Formula
+from chal._model.root import Root
 from chal._model.unknowns import REAL, Sort, Unknown, unknowns_in
 from chal._theories.contract import Projection
 
@@ -72,9 +73,8 @@ def reduced_form(
             for unknown, value in stores.of(sort).take_determined()
             if unknown in visible
         }
-        return values, stores.project(
-            {unknown: home for unknown, home in visible.items() if unknown not in values}
-        )
+        projection = stores.project({one: home for one, home in visible.items() if one not in values})
+        return {**values, **projection.values}, projection
 
 
 def projected(oracle: Oracle, case: Prefix, visible: Mapping[Unknown, Sort]) -> list[Formula] | None:
@@ -84,9 +84,11 @@ def projected(oracle: Oracle, case: Prefix, visible: Mapping[Unknown, Sort]) -> 
 
 def _form(oracle: Oracle, case: Prefix, visible: Mapping[Unknown, Sort]) -> _Form:
     values, projection = reduced_form(oracle, case, visible)
-    keys = {unknown: variant_key(value) for unknown, value in values.items()}
+    keys = {
+        one: value.digits if isinstance(value, Root) else variant_key(value) for one, value in values.items()
+    }
     key = (tuple(map(keys.get, visible)), *map(variant_key, projection.constraints + projection.hidden))
-    if projection.hidden:
+    if projection.hidden or projection.values:
         return _Form(case, keys, key, None)
     constraints = [fact(visible[unknown], unknown, value) for unknown, value in values.items()]
     for goal in projection.constraints:

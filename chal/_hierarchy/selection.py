@@ -17,6 +17,7 @@ from chal._hierarchy.stores.checker import Prefix
 from chal._model.constraints import Constraint, Imposed, Wish
 from chal._model.expressions import fact
 from chal._model.formula import TRUE, Formula, all_of, has_disjunction, negation, satisfies, sorts_of
+from chal._model.root import Root
 from chal._model.solutions import Cost, Varying
 from chal._model.unknowns import REAL, Unknown, natural_key
 from chal._theories.contract import Projection
@@ -171,12 +172,14 @@ class Case:
         self._form: tuple[Values, Projection] | None = None
 
     def facts(self) -> list[Formula]:
+        """An irrational value cannot be stated so, and is picked again when the answer is written."""
         sorts = self.selection.component.sorts
         # An unknown that only a dropped wish made an integer may have any real value.
         sorts = sorts | {
             one: REAL for one, value in self.values.items() if type(value) is Fraction and one in sorts
         }
-        return [fact(sort, one, self.values[one]) for one, sort in sorts.items() if one in self.values]
+        rational = {one: value for one, value in self.values.items() if not isinstance(value, Root)}
+        return [fact(sort, one, rational[one]) for one, sort in sorts.items() if one in rational]
 
     @cached_property
     def imposed(self) -> Imposed:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from chal._base.terms import Named
 
 
@@ -13,8 +15,24 @@ class Root(Named):
     """
 
     __slots__ = ("closed_form", "digits")
+    is_expression = True
 
     def __init__(self, closed_form: str | None, digits: str) -> None:
         super().__init__(closed_form or digits)
         self.closed_form = closed_form
         self.digits = digits
+
+    @property
+    def is_real(self) -> bool:
+        return "I" not in self.digits
+
+    def __complex__(self) -> complex:
+        return complex(self.digits.replace("*I", "j").replace(" ", ""))
+
+    def __float__(self) -> float:
+        if not self.is_real:
+            raise TypeError(f"{self.name} is not real: use complex()")
+        return float(self.digits)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Root, (self.closed_form, self.digits)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from chal._base.source import Position
 from chal._base.terms import Named, Rational, Term, rational
@@ -92,6 +92,7 @@ class Clash(NamedTuple):
     required: list[RequiredEntry]
     missing: str = ""  # "timeout" or "undecided" if the search was given up; the lists are then empty
     moves: Mapping[int, Move] = {}  # of the soft entries, the dropped one too, if they were asked for
+    is_rough: bool = False  # whether it is not known to be minimal
 
 
 class Change(NamedTuple):
@@ -130,3 +131,6 @@ class Solution(NamedTuple):
     asked: tuple[int, ...] | None = None  # the soft entries that someone has asked why about, if not all
     given: Sequence[str] = ()  # the names of the given unknowns that it shows
     conditions: Sequence[Term] = ()  # what its constraints say of those alone
+    relations: Sequence[Any] = ()  # the algebraic ones of `constraints`, as the model's Relations
+    hidden_relations: Sequence[Any] = ()
+    labels: Mapping[int, str] = {}  # by index, what each unknown of `relations` is called in this answer

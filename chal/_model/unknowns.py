@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, Protocol
 
-from chal._base.errors import type_error
+from chal._base.errors import PrologError, instantiation_error, type_error
 from chal._base.terms import Named, Rational, Term
 from chal._base.walks import is_cyclic
 
@@ -63,6 +63,15 @@ class Unknown(Named):
 
     def __hash__(self) -> int:
         return self.index
+
+
+class OpenExponent(PrologError):
+    """A constraint cannot be read until these unknowns, which stand in an exponent, have values."""
+
+    def __init__(self, unknowns: list[Any]) -> None:
+        message = "an exponent in this constraint is still unknown. Give it a whole number as its value"
+        super().__init__(instantiation_error(message).ball)
+        self.unknowns = unknowns
 
 
 class Scope(Protocol):

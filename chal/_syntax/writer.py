@@ -126,7 +126,7 @@ class Writer:
         if kind is String:
             return quote_text(term.text, '"') if self.quoted else term.text
         if isinstance(term, Named):
-            return term.name
+            return f"({term.name})" if term.is_expression and limit < 699 else term.name
         if kind is Fraction and self.spacing == "constraint":
             text = format_number(term).replace("r", "/")
             return text if limit >= 400 else f"({text})"

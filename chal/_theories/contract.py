@@ -7,7 +7,7 @@ After an exception or a False result, the caller undoes the trail before it uses
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from chal._base.terms import Rational, Term
@@ -22,7 +22,7 @@ class Minimum(NamedTuple):
     the store's solutions that attains it.
     """
 
-    value: Rational | None
+    value: Any  # a Rational, or an irrational AlgebraicNumber, which compares and adds like one
     attained: bool
     face: Formula | None = None
 
@@ -37,6 +37,9 @@ class Projection(NamedTuple):
     constraints: list[Term]
     hidden: list[Term]
     remarks: list[str]
+    values: Mapping[Unknown, Term] = {}  # the irrational ones that stand in place of constraints
+    relations: Sequence[Atomic] = ()  # the algebraic ones of `constraints`, as data
+    hidden_relations: Sequence[Atomic] = ()
 
 
 class Store(Protocol):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, cast
 
@@ -16,6 +16,7 @@ from chal._theories.contract import Minimum, ParametricStore, Projection, Store
 if TYPE_CHECKING:
     from chal._theories.mixed.store import MixedStore
 
+_MANY_NONLINEAR = 6
 _TAKE_FORMULAS = (INTEGER, BOOLEAN)  # their stores take disjunctions too
 
 
@@ -40,6 +41,16 @@ def new_store(sort: Sort, trail: Trail, monitor: Monitor) -> Store:
     from chal._theories.herbrand import HerbrandStore
 
     return HerbrandStore(trail)
+
+
+def rough_conflict(formulas: Sequence[Formula], monitor: Monitor) -> list[Formula] | None:
+    """Of formulas that cannot hold together, some that suffice, if a minimal set may be out of reach."""
+    curved = [one for formula in formulas for one in atomics(formula) if not getattr(one, "linear", True)]
+    if len(curved) < _MANY_NONLINEAR:
+        return None
+    from chal._theories.real.nonlinear.conflicts import conflict_in_blocks
+
+    return conflict_in_blocks(formulas, monitor)
 
 
 def needs_search(sort: Sort) -> bool:
@@ -155,6 +166,10 @@ class Stores:
         whole = Projection([], [], [])
         for store, own in self._by_store(visible).items():
             found = store.project(own, as_basis)
+            if found.values or found.relations or found.hidden_relations:  # only one store has those
+                whole = found._replace(
+                    constraints=whole.constraints, hidden=whole.hidden, remarks=whole.remarks
+                )
             whole.constraints.extend(found.constraints)
             whole.hidden.extend(found.hidden)
             whole.remarks.extend(remark for remark in found.remarks if remark not in whole.remarks)

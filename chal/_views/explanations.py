@@ -12,6 +12,7 @@ from chal._model.solutions import Clash, Move, RequiredEntry, SoftEntry, Solutio
 from chal._views.notation import Notation, gap_text, is_objective, place
 from chal._views.outcome import Clashes
 
+_ROUGH = "though fewer of them may suffice"
 _GIVEN_UP = {
     "timeout": "time ran out",
     "undecided": "a solver gave up",
@@ -95,6 +96,8 @@ def reasons(solution: Solution, clashes: Clashes, notation: Notation) -> list[Re
             verdicts.append("is not explained" if solution.optimal else "the search had no time left to keep")
         elif clash.missing:
             verdicts.append(f"is not explained: {_GIVEN_UP[clash.missing]} before a clash was found")
+        elif clash.is_rough:
+            verdicts.append(f"clashes with these, {_ROUGH}")
         else:
             verdicts.append("clashes with" if blamed else "can never hold")
         verb = "does not always keep" if entry.varies else "drops"
@@ -169,6 +172,8 @@ def explanation(solution: Solution, clashes: Clashes, notation: Notation) -> lis
 def failure_heading(clash: Clash) -> str:
     if clash.missing:
         return f"no clash among the required constraints was found: {_GIVEN_UP[clash.missing]}"
+    if clash.is_rough:
+        return f"these required constraints cannot hold together, {_ROUGH}:"
     if len(clash.required) > 1:
         return "these required constraints cannot hold together:"
     return "this required constraint can never hold:"

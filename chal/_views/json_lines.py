@@ -91,7 +91,8 @@ class JsonStream:
             for entry in clash.required
         ]
         moves = [{"soft": index, **self._move(move)} for index, move in clash.moves.items()]
-        return {"soft": clash.soft, "required": required, **({"moves": moves} if moves else {})}
+        extras = ({"moves": moves} if moves else {}) | ({"minimal": False} if clash.is_rough else {})
+        return {"soft": clash.soft, "required": required, **extras}
 
     def _move(self, move: Move | None) -> Record:
         return {} if move is None else {"move": self._notation.value(move.distance), "attained": move.enough}

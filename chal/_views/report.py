@@ -87,7 +87,7 @@ class _Section:
 
     def _regions(self) -> Markup | None:
         solutions = self._digest.listed()
-        axes = axes_of(solutions, self._notation)
+        axes = axes_of(solutions)
         if axes is None:
             return None
         from chal._views.plane.picture import regions_figure

@@ -13,6 +13,7 @@ from chal._base.errors import ChalError
 from chal._base.evaluables import is_evaluable
 from chal._base.folding import fold
 from chal._base.terms import Named, Term, is_number, operands, split_list
+from chal._model.root import Root
 from chal._model.solutions import Solution
 from chal._views.notation import Notation
 
@@ -42,6 +43,7 @@ _ARITHMETIC: Meanings = {
     ("-", 1): operator.neg,
     ("+", 1): operator.pos,
     ("abs", 1): sympy.Abs,
+    ("sqrt", 1): sympy.sqrt,
 }
 _RELATIONS: Meanings = {
     **_binary(sympy.Eq, "=", "=:=", "#="),
@@ -130,6 +132,8 @@ class _Reader:
         return sympy.And(low == "inf" or value >= low, high == "sup" or value <= high)
 
     def _leaf(self, term: Term) -> Any:
+        if isinstance(term, Root):
+            return sympy.sympify(term.name)
         if type(term) is float:
             return sympy.Float(term)
         if is_number(term):

@@ -5,11 +5,12 @@ from __future__ import annotations
 import sys
 from fractions import Fraction
 
+from chal._model.root import Root
 from chal._model.solutions import Solution
 from chal._syntax.quoting import SYMBOL_CHARACTERS
 from chal._views.changes import changed_values, question_notes
 from chal._views.explanations import VARYING, doubt, explanation, failure_explanation, score
-from chal._views.notation import Notation, certified_digits, counted
+from chal._views.notation import Notation, counted
 from chal._views.outcome import Clashes, Endings, Outcome
 from chal._views.summary import SUMMARY_COLUMNS, summary
 from chal._views.tradeoffs import TradeOffs
@@ -36,13 +37,24 @@ def _full_stop(text: str) -> str:
     return " ." if text[-1] in SYMBOL_CHARACTERS else "."
 
 
+def _closed_forms(solution: Solution) -> dict[str, Root]:
+    """The irrational values that are not written in digits: by name, or inside a term or a cost, by form."""
+    found = {name: value for name, value in solution.bindings.items() if isinstance(value, Root)}
+    pending = [*solution.cost.values(), *reversed(solution.bindings.values())]
+    forms, seen = {root.name for root in found.values()}, set()
+    while pending:
+        term = pending.pop()
+        if type(term) is tuple and id(term) not in seen:
+            seen.add(id(term))
+            pending += term[:0:-1]
+        elif isinstance(term, Root) and term.name not in forms:
+            found[term.name] = term
+    return {name: root for name, root in found.items() if root.closed_form}
+
+
 def caveats(solution: Solution, notation: Notation) -> list[str]:
     """What a reader needs to know about this one answer, beyond its goals."""
-    notes = [
-        f"{name} is about {digits}"
-        for name, digits in certified_digits(solution).items()
-        if digits != solution.bindings[name].name
-    ]
+    notes = [f"{name} is about {root.digits}" for name, root in _closed_forms(solution).items()]
     notes += [
         f"{name} is about {float(value):.10g}"
         for name, value in solution.bindings.items()

@@ -62,8 +62,11 @@ class Bench:
     def shown(self, names=None):
         return written(self.projection(names).constraints)
 
+    def objective(self, text):
+        return read_objective(REAL, parse(text), self)
+
     def minimum(self, text):
-        return tuple(self.store.minimum(read_objective(REAL, parse(text), self)))[:2]
+        return tuple(self.store.minimum(self.objective(text)))[:2]
 
 
 def written(goals):

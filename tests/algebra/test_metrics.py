@@ -6,7 +6,6 @@ from random import Random
 import pytest
 import z3
 
-from chal._base.errors import PrologError
 from chal._model.deviations import deviation_of, total_error
 from chal._model.formula import conjuncts
 from chal._model.unknowns import REAL
@@ -93,12 +92,11 @@ def test_an_open_bound_is_not_attained(norm):
 
 
 @pytest.mark.parametrize("norm", ["sum", "max", "squares"])
-def test_a_nonlinear_store_is_solved_or_refused(norm):
+def test_a_nonlinear_store_is_solved(norm):
     bench = Bench("{a*b = 6, a =< 2}")
     assert solve(bench, norm, [("{a = 3}", 1)])[0] == 1
     assert bench.values() == {"a": 2, "b": 3}
-    with pytest.raises(PrologError):
-        solve(Bench("{a*a = 4}"), norm, [("{a = 3}", 1)])
+    assert solve(Bench("{a*a = 4}"), norm, [("{a = 3}", 1)])[0] == 1
 
 
 def test_a_weighted_median_takes_few_pivots():

@@ -12,7 +12,9 @@ from chal._model.root import Root
 from chal._model.solutions import Solution
 from chal._syntax.operators import Operators
 from chal._syntax.reader import read_goal
-from chal._theories.real.roots import points, split_roots
+from chal._theories.real.roots import points
+from chal._theories.real.roots.splitting import split_roots
+from tests.views.built import algebra
 
 
 def goals(text):
@@ -25,7 +27,7 @@ def goals(text):
 
 def split(text, hidden="", bindings=None):
     solution = Solution(bindings or {}, goals(text), goals(hidden), [], [], {}, True, "", True, dict)
-    return split_roots(solution, Monitor())
+    return split_roots(solution._replace(**algebra(solution.constraints, solution.hidden)), Monitor())
 
 
 def shown(text, hidden=""):

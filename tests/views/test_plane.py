@@ -6,7 +6,7 @@ import pytest
 
 from chal._views.plane.axes import axes_of
 from chal._views.plane.picture import regions_figure
-from chal._views.plane.region import Region
+from chal._views.plane.region import PlaneRegion
 from chal._views.plane.tracing import Window, trace
 from tests.views.built import notation, solution, wish
 
@@ -14,7 +14,7 @@ WINDOW = Window(-5.0, -5.0, 10.0, 10.0)
 
 
 def traced(*constraints, **bindings):
-    return trace(Region(solution(bindings, constraints), ("X", "Y"), notation()), WINDOW)
+    return trace(PlaneRegion(solution(bindings, constraints), ("X", "Y")), WINDOW)
 
 
 def dots(found):
@@ -73,7 +73,7 @@ def test_a_circle_is_one_closed_line_and_a_strict_border_is_left_out():
     ],
 )
 def test_only_two_real_unknowns_are_drawn(answers, expected):
-    assert axes_of(answers, notation()) == expected
+    assert axes_of(answers) == expected
 
 
 def test_the_key_says_what_is_not_in_the_picture():

@@ -160,7 +160,7 @@ class Translation:
         if isinstance(objective, IntegerObjective):
             form, constant = self._sum(objective.numerator)
             return Cost(scaled(form, UNIT / objective.denominator), constant / objective.denominator, [])
-        if not isinstance(objective, RealObjective) or objective.parts.divisors or objective.parts.undefined:
+        if not isinstance(objective, RealObjective) or objective.parts.is_partial:
             raise _nonlinear()
         if not objective.parts.maxima:
             return Cost(*self._form(objective.polynomial), [])

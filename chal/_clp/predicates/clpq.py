@@ -12,6 +12,7 @@ from chal._base.terms import Rational, Term, Var, make_list, operands
 from chal._clp.required.state import ConstraintState
 from chal._model.expressions import fact
 from chal._model.formula import Formula, conjuncts, has_disjunction, negation, unknowns_of
+from chal._model.root import Root
 from chal._model.unknowns import INTEGER, REAL, Unknown, replace_unknowns
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin
@@ -48,14 +49,18 @@ def _least(bounds: Sequence[Minimum]) -> Minimum:
     return min(bounds, key=lambda bound: (bound.value, not bound.attained))
 
 
-def _extreme(machine: Machine, term: Term, sign: int) -> Rational | None:
-    """The infimum of the term, or with a sign of -1 its supremum."""
+def _minimum(machine: Machine, term: Term, sign: int) -> Minimum:
+    """Of the term, or with a sign of -1 of its negative. There is a face only if there is one case."""
     with machine.trail.tentatively():
         expression = machine.extension(ConstraintState).read_expression(term, REAL)
         lowered = expression if sign > 0 else -expression
-        value = _least(
-            [stores.minimum(lowered) for stores in _cases(machine, list(expression.unknowns))]
-        ).value
+        found = [stores.minimum(lowered) for stores in _cases(machine, list(expression.unknowns))]
+    return found[0] if len(found) == 1 else _least(found)._replace(face=None)
+
+
+def _extreme(machine: Machine, term: Term, sign: int) -> Any:
+    """The infimum of the term, or with a sign of -1 its supremum; None if there is none."""
+    value = _minimum(machine, term, sign).value
     return None if value is None else sign * value
 
 
@@ -67,27 +72,44 @@ def entailed(machine: Machine, constraint: Term) -> bool:
         return next(_cases(machine, unknowns_of(opposite), opposite), None) is None
 
 
+def _equated(machine: Machine, expression: Term, value: Any) -> bool:
+    """No term is an irrational number, so an expression is given such a value by constraints."""
+    state = machine.extension(ConstraintState)
+    if not isinstance(value, Root):
+        return state.post(("{}", ("=", expression, value)), REAL)
+    objective: Any = state.read_expression(expression, REAL)
+    return state.post_formula(objective.compared("=", value), ("{}", ("=", expression, value.name)))
+
+
+def _as_term(machine: Machine, value: Any) -> Term:
+    """A rational itself, and for an irrational number a variable that can have no other value."""
+    if not isinstance(value, Root):
+        return value
+    _equated(machine, variable := Var(), value)
+    return variable
+
+
 def _bound(machine: Machine, expression: Term, sign: int, value: Term, variables: Term, vertex: Term) -> bool:
     found = _extreme(machine, expression, sign)
-    if found is None or not machine.unify(value, found):
+    if found is None or not machine.unify(value, _as_term(machine, found)):
         return False
     if variables is None:
         return True
-    state, point = machine.extension(ConstraintState), []
+    point = []
     with machine.trail.tentatively():
-        if not state.post(("{}", ("=", expression, found)), REAL):
+        if not _require_extreme(machine, expression, sign):
             return False
         for variable in expect.proper_list(variables):
             ends = (_extreme(machine, variable, 1), _extreme(machine, variable, -1), 0)
             for end in (end for end in ends if end is not None):
                 mark = machine.trail.mark()
-                if state.post(("{}", ("=", variable, end)), REAL):
+                if _equated(machine, variable, end):
                     point.append(end)
                     break
                 machine.trail.undo(mark)
             else:
                 return False
-    return machine.unify(vertex, make_list(point))
+    return machine.unify(vertex, make_list([_as_term(machine, end) for end in point]))
 
 
 @builtin("inf(+Expression, -Infimum)")
@@ -117,25 +139,28 @@ def ordering(machine: Machine, order: Term) -> bool:
     return True
 
 
-def _fix_at_extreme(machine: Machine, expression: Term, sign: int) -> bool:
-    found = _extreme(machine, expression, sign)
-    return found is not None and machine.extension(ConstraintState).post(
-        ("{}", ("=", expression, found)), REAL
-    )
+def _require_extreme(machine: Machine, expression: Term, sign: int) -> bool:
+    least = _minimum(machine, expression, sign)
+    if least.value is None:
+        return False
+    if least.face is None:
+        return _equated(machine, expression, sign * least.value)
+    goal = ("minimize" if sign > 0 else "maximize", expression)
+    return least.attained and machine.extension(ConstraintState).post_formula(least.face, goal)
 
 
 @builtin("minimize(+Expression)")
 def minimize(machine: Machine, expression: Term) -> bool:
     """Requires a real expression to be at its minimum, and fails if it has none. As a wish,
     `chal:soft(minimize(E), Level)`, it gives way to stronger levels."""
-    return _fix_at_extreme(machine, expression, 1)
+    return _require_extreme(machine, expression, 1)
 
 
 @builtin("maximize(+Expression)")
 def maximize(machine: Machine, expression: Term) -> bool:
     """Requires a real expression to be at its maximum, and fails if it has none. As a wish,
     `chal:soft(maximize(E), Level)`, it gives way to stronger levels."""
-    return _fix_at_extreme(machine, expression, -1)
+    return _require_extreme(machine, expression, -1)
 
 
 @builtin("bb_inf(+Integers, +Expression, -Infimum)")
@@ -160,7 +185,9 @@ def mixed_infimum(
         point = (
             [] if vertex is None else _wholes_at(machine, [whole for whole, _ in wholes], expression, least)
         )
-    return machine.unify(value, least) and (vertex is None or machine.unify(vertex, make_list(point)))
+    return machine.unify(value, _as_term(machine, least)) and (
+        vertex is None or machine.unify(vertex, make_list(point))
+    )
 
 
 def _wholes_at(machine: Machine, wholes: list[Var], expression: Term, least: Rational) -> list[Term]:
@@ -202,7 +229,7 @@ def dump(machine: Machine, variables: Term, names: Term, constraints: Term) -> b
         for target, name in zip(targets, replacements, strict=True)
         if state.sort_of(target) is REAL
     }
-    found = state.store(REAL).project([unknown for unknown in renamed if unknown is not None])
+    found = state.store(REAL).project([unknown for unknown in renamed if unknown is not None], as_basis=True)
     relations = [part for goal in found.constraints + found.hidden for part in operands(",", goal[-1])]
     others: dict[Any, Term] = {}
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from typing import Any
 
 from chal._base.source import Position
-from chal._base.terms import Named, Rational, Term, Var, deref
+from chal._base.terms import Named, Rational, Term, Var, deref, make_list
 from chal._base.trail import Trail
+from chal._base.walks import term_variables
 from chal._clp.required.gathering import Gathering
 from chal._clp.required.log import Entry, FailedTest, Log, entries_since
 from chal._clp.required.naming import Namer, written_form
@@ -19,8 +21,18 @@ from chal._model.constraints import Model
 from chal._model.expressions import equation, fact, read, read_objective, read_relation
 from chal._model.formula import FALSE, AnyOf, Atomic, Formula, Objective, all_of, atomics, conjuncts
 from chal._model.herbrand import Match
+from chal._model.root import Root
 from chal._model.solutions import Clash, RequiredEntry
-from chal._model.unknowns import HERBRAND, Sort, Unknown, can_stand_as, common_sort, unknowns_in
+from chal._model.unknowns import (
+    HERBRAND,
+    REAL,
+    OpenExponent,
+    Sort,
+    Unknown,
+    can_stand_as,
+    common_sort,
+    unknowns_in,
+)
 from chal._prolog.engine.attributes import Attribute
 from chal._prolog.engine.machine import Machine
 from chal._syntax.writer import format_constraint
@@ -61,6 +73,8 @@ class ConstraintState:
         self.divert: Callable[[Term], bool] | None = None  # takes a constraint whose rule is relaxed; trailed
         self.query_variables: Mapping[str, Var] = {}
         self._took_value = False  # whether `resolve` has given a value since this was last reset
+        self._postponements: list[tuple[Term, OpenExponent]] = []
+        self._has_warned_of_pi = False
         self.log: Log = None
         self.disjunctive: list[Entry] = []  # the entries that answers have to split
         self.unchecked = 0  # how many of those have a disjunction that no live store holds
@@ -107,6 +121,12 @@ class ConstraintState:
     def _claim(self, unknown: LiveUnknown, sort: Sort) -> None:
         if (common := common_sort(unknown.sort, sort)) is None:
             raise two_sorts(self.name_of(unknown).name, unknown.sort or sort, sort)
+        if unknown.name == "pi" and sort is REAL and not unknown.is_variable and not self._has_warned_of_pi:
+            self._has_warned_of_pi = True
+            advice = "For the number, write P is pi before the constraint, and use P"
+            self._machine.monitor.warn(
+                f"pi is an unknown here, like any other atom. {advice}", self._machine.where
+            )
         if common is not unknown.sort:
             self.unknowns.claim(unknown, common)
 
@@ -124,8 +144,26 @@ class ConstraintState:
         general = unknowns.close(goal, where, lambda unknown: can_stand_as(unknown.sort, sort))
         self._took_value = unknowns.kept_any
         statement = (sort, unknowns.close(general), general) if self._took_value else (sort, general)
-        formula = read_relation(sort, statement[1], self)
+        try:
+            formula = read_relation(sort, statement[1], self)
+        except OpenExponent as fault:
+            return self._postponed(goal, fault)
         return self.impose(Entry(written or general, where, statement, formula, not self._took_value))
+
+    def _postponed(self, goal: Term, fault: OpenExponent) -> bool:
+        """Run the goal again once its exponent is known."""
+        variables = term_variables(("open", *(one.term for one in fault.unknowns)))
+        if not variables:
+            raise fault
+        fault.where = self._machine.where
+        self._trail.append(self._postponements, (exponents := make_list(variables), fault))
+        return self._machine.once((":", "chal", ("when", ("ground", exponents), goal)))
+
+    def check_exponents(self) -> None:
+        """At an answer, no constraint may still be waiting for one."""
+        for exponents, fault in self._postponements:
+            if term_variables(exponents):
+                raise fault
 
     def log_read(self, goal: Term, atomic: Any, sort: Sort, is_general: bool = True) -> None:
         """Record a closed goal on unknowns of the sort, which the caller has read and will add to the store.
@@ -147,11 +185,21 @@ class ConstraintState:
         """Require a formula that no goal can be read as. Explanations show the goal."""
         return self.impose(Entry(self.close(goal), self._machine.where, None, formula))
 
-    def choose_point(self, unknowns: Iterable[LiveUnknown | None]) -> bool:
-        """Give each of these that is open a value."""
+    def choose_point(
+        self, unknowns: Iterable[LiveUnknown | None], roots: dict[Any, Term] | None = None
+    ) -> bool:
+        """Give each of these that is open a value. No term is an irrational one, so those go into `roots`."""
         sorts: dict[Any, Any] = {one: one.sort for one in unknowns if one and one.sort and one.value is None}
-        point = all_of(fact(sorts[one], one, value) for one, value in self.stores.point(sorts).items())
-        return self.post_formula(point, "true")
+        facts = []
+        for one, value in self.stores.point(sorts).items():
+            if not isinstance(value, Root):
+                facts.append(fact(sorts[one], one, value))
+            elif roots is not None:
+                roots[one] = value
+            elif value.is_real:
+                low, high = sorted(Fraction(value.digits) * (1 + Fraction(sign, 10**13)) for sign in (-1, 1))
+                facts.append(self.read(("{}", (",", (">=", one, low), ("=<", one, high))), REAL))
+        return self.post_formula(all_of(facts), "true")
 
     def require(self, constraint: Term) -> bool:
         """Require constraints of any sorts, joined by `,`, `;` and `\\+`."""
@@ -169,7 +217,10 @@ class ConstraintState:
             translator = Translator(self.unknowns)
             entry.statement = entry.expression = translator.add(entry.written)
             translator.finish()
-            entry.formula = entry.active = read(entry.statement, self.gathering().scope)
+            try:
+                entry.formula = entry.active = read(entry.statement, self.gathering().scope)
+            except OpenExponent as fault:
+                return self._postponed((":", "chal", ("require", constraint)), fault)
         return self.impose(entry)
 
     def impose(self, entry: Entry) -> bool:

@@ -13,6 +13,7 @@ from chal._base.terms import Rational
 from chal._hierarchy.comparators.worst_case_predicate import WorstCasePredicate, holding_above
 from chal._hierarchy.component import Component, Restriction
 from chal._hierarchy.selection import Selection
+from chal._model.root import Root
 
 
 class WorstCaseMetric(WorstCasePredicate):
@@ -37,6 +38,12 @@ class WorstCaseMetric(WorstCasePredicate):
     def restrict(
         self, component: Component, restriction: Restriction, level: int, own: Any, overall: Any
     ) -> Restriction:
+        if isinstance(own, Root) and own == overall:  # its optima have simpler equations than its errors
+            held = holding_above(component, restriction, level, overall)
+            least = held._replace(goals=(Goal({}, component.goal(level, "max").objective),))
+            result = component.optimum(least)
+            assert result is not None
+            return held._replace(bounds=component.pinned(least, result))
         wishes = [component.wishes[number] for number in component.levels[level]]
         limit = Fraction(overall) if isinstance(overall, int) else overall
         bounds = [(wish, wish.deviation.within(limit / wish.weight)) for wish in wishes if wish.deviation]

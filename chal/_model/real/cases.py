@@ -1,17 +1,22 @@
-"""Turns expressions with division, abs, min and max into formulas over plain polynomials.
+"""Turns expressions with division, sqrt, abs, min and max into formulas over plain polynomials.
 
 While an expression is read, each such part is replaced by a placeholder: an unknown with a negative
 index. A part can only contain placeholders with greater indexes, so the least is resolved first.
+Square roots are not resolved: a store gives each an unknown of its own.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from copy import copy
+from functools import reduce
+from itertools import chain
 from typing import Any, cast
 
-from chal._base.errors import resource_error
+from chal._base.errors import resource_error, undecided
+from chal._base.monitor import Monitor
 from chal._base.terms import Rational
+from chal._model.components import reachable
 from chal._model.formula import FALSE, TRUE, Atomic, Formula, all_of, any_of
 from chal._model.real.polynomials import (
     ONE,
@@ -30,10 +35,23 @@ from chal._model.real.polynomials import (
     number,
     power,
     product,
+    rational_root,
     scaled,
+    substituted,
     value_at,
 )
-from chal._model.real.relations import AT_MOST, BELOW, EQUAL, ORDERS, UNEQUAL, Relation, holds, opposite
+from chal._model.real.relations import (
+    AT_MOST,
+    BELOW,
+    EQUAL,
+    ORDERS,
+    UNEQUAL,
+    Condition,
+    Relation,
+    holds,
+    opposite,
+)
+from chal._model.root import Root
 from chal._model.unknowns import REAL, Unknown
 
 MAX_CASES = 20_000
@@ -44,17 +62,38 @@ _FEW_MAXIMA = 4  # so many are expanded even where that is needless
 class Parts:
     """The unknowns and placeholders of one relation or objective."""
 
-    __slots__ = ("_cases", "divisors", "maxima", "named", "undefined")
+    __slots__ = ("_cases", "divisors", "maxima", "named", "radicands", "undefined")
 
     def __init__(self) -> None:
         self.named: dict[int, Unknown] = {}
         self.maxima: dict[int, list[Polynomial]] = {}
         self.divisors: dict[int, Polynomial] = {}
+        self.radicands: dict[int, Polynomial] = {}
         self.undefined = False  # something is divided by zero
         self._cases = 0
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether there is no placeholder."""
+        return not (self.maxima or self.divisors or self.radicands)
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether the expression can lack a value."""
+        return bool(self.divisors or self.radicands or self.undefined)
+
     def _placeholder(self) -> int:
-        return -1 - len(self.maxima) - len(self.divisors)
+        return -1 - len(self.maxima) - len(self.divisors) - len(self.radicands)
+
+    def _shared(self, kind: dict[int, Polynomial], argument: Polynomial) -> Polynomial:
+        index = next((index for index, other in kind.items() if other == argument), self._placeholder())
+        kind[index] = argument
+        return {index: UNIT}
+
+    def square_root(self, radicand: Polynomial) -> Polynomial:
+        if is_constant(radicand) and (root := rational_root(radicand.get(ONE, ZERO))) is not None:
+            return constant(root)
+        return self._shared(self.radicands, radicand)
 
     def inverse(self, divisor: Polynomial) -> Polynomial:
         if not divisor:
@@ -62,10 +101,7 @@ class Parts:
             return {}
         if is_constant(divisor):
             return {ONE: 1 / divisor[ONE]}
-        known = (index for index, other in self.divisors.items() if other == divisor)
-        index = next(known, self._placeholder())
-        self.divisors[index] = divisor
-        return {index: UNIT}
+        return self._shared(self.divisors, divisor)
 
     def maximum(self, left: Polynomial, right: Polynomial) -> Polynomial:
         gap = difference(left, right)
@@ -85,23 +121,29 @@ class Parts:
     def value(self, polynomial: Polynomial, values: Mapping[Unknown, Any]) -> Number:
         """The polynomial's value at a point where no divisor is zero."""
         point = {index: number(values[unknown]) for index, unknown in self.named.items()}
-        for index in sorted((*self.maxima, *self.divisors), reverse=True):
+        for index in range(-1, self._placeholder(), -1):
             if index in self.maxima:
                 point[index] = max(value_at(option, point) for option in self.maxima[index])
-            else:
+            elif index in self.divisors:
                 point[index] = 1 / value_at(self.divisors[index], point)
+            elif (root := rational_root(value_at(self.radicands[index], point))) is not None:
+                point[index] = root
+            else:
+                raise undecided("A square root has no rational value at this point.")
         return value_at(polynomial, point)
 
     def is_linear(self, polynomial: Polynomial) -> bool:
         """Whether it is linear in each case of its maxima."""
         options = (option for options in self.maxima.values() for option in options)
-        return not self.divisors and is_linear(polynomial) and all(map(is_linear, options))
+        return (
+            not (self.divisors or self.radicands) and is_linear(polynomial) and all(map(is_linear, options))
+        )
 
     def formula(self, polynomial: Polynomial, operator: str, real: bool) -> Formula:
-        """`polynomial operator 0`, and no divisor is zero."""
+        """`polynomial operator 0`, no divisor is zero, and no radicand is negative."""
         if self.undefined:
             return FALSE
-        if not self.maxima and not self.divisors:
+        if self.is_plain:
             return Relation(polynomial, operator, self.named, real)
         if operator in ORDERS and (maxima := self.convex_maxima(polynomial)):
             return ConvexBound(self, polynomial, operator, maxima)
@@ -109,7 +151,7 @@ class Parts:
 
     def convex_maxima(self, polynomial: Polynomial) -> list[int]:
         """The maxima in it at any depth, if they are many and it rises with each. Otherwise none."""
-        if self.divisors or len(self.maxima) <= _FEW_MAXIMA:
+        if self.is_partial or len(self.maxima) <= _FEW_MAXIMA:
             return []
         found, pending = {}, [polynomial]
         while pending:
@@ -126,8 +168,26 @@ class Parts:
         """The same as `formula`, in plain relations."""
         self._cases = 0
         real = real or operator in ORDERS
-        conditions = [(divisor, UNEQUAL) for divisor in self.divisors.values()] + [(polynomial, operator)]
-        return all_of([self._resolved(*condition, real, 0) for condition in conditions])
+        conditions = [(divisor, UNEQUAL, real) for divisor in self.divisors.values()]
+        conditions += [(scaled(radicand, -UNIT), AT_MOST, real) for radicand in self.radicands.values()]
+        return all_of(
+            [self._resolved(*condition, 0) for condition in (*conditions, (polynomial, operator, real))]
+        )
+
+    def _outermost(self, polynomial: Polynomial) -> int:
+        return min((index for index in indexes_in(polynomial) if index not in self.radicands), default=0)
+
+    def indexes_in(self, polynomial: Polynomial) -> list[int]:
+        """Of its unknowns and placeholders, at any depth."""
+        return reachable(indexes_in(polynomial), lambda index: indexes_in(chain(*self.definition(index)[1])))
+
+    def definition(self, index: int) -> tuple[str, list[Polynomial]]:
+        """The function that a placeholder stands for, and its arguments. An unknown has none."""
+        if index in self.maxima:
+            return "max", self.maxima[index]
+        if index in self.divisors:
+            return "inverse", [self.divisors[index]]
+        return "sqrt", [self.radicands[index]] if index in self.radicands else []
 
     def _resolved(self, polynomial: Polynomial, operator: str, real: bool, depth: int) -> Formula:
         self._cases += 1
@@ -137,10 +197,18 @@ class Parts:
                 "This constraint has too many cases of abs, min and max. Give each an unknown of its own, "
                 "as in {D >= abs(X - Y)}.",
             )
-        while (index := min(indexes_in(polynomial), default=0)) in self.divisors:
+        while (index := self._outermost(polynomial)) in self.divisors:
             polynomial = _cleared(by_power(polynomial, index), self.divisors[index], operator)
         if index not in self.maxima:
-            return Relation(polynomial, operator, self.named, real)
+            if real and (squared := self._squared(polynomial, operator)):
+                return all_of([self._resolved(*condition, True, depth + 1) for condition in squared])
+            # Under alg:, what stands outside a square root stays complex.
+            named = self.named
+            if self.radicands and not real and operator in ORDERS:
+                named = {one: named[one] for one in self.indexes_in(polynomial) if one >= 0}
+            if min(indexes_in(polynomial), default=0) < 0:
+                return RadicalRelation(self, Relation(polynomial, operator, named, real))
+            return Relation(polynomial, operator, named, real)
         options, parts = self.maxima[index], by_power(polynomial, index)
         cases = [self._resolved(_at(parts, option), operator, real, depth + 1) for option in options]
         if operator in ORDERS and max(parts) == 1 and is_constant(parts[1]) and parts[1][ONE] > 0:
@@ -149,6 +217,20 @@ class Parts:
             all_of([*self._first_greatest(options, place, depth + 1), case])
             for place, case in enumerate(cases)
         )
+
+    def _squared(self, polynomial: Polynomial, operator: str) -> list[Condition]:
+        """A bound on one square root, without it, if that takes no cases."""
+        roots = [index for index in indexes_in(polynomial) if index < 0]
+        if operator not in ORDERS or len(roots) != 1 or roots[0] not in polynomial:
+            return []
+        factor, radicand = polynomial[roots[0]], self.radicands[roots[0]]
+        bound = difference({roots[0]: UNIT}, scaled(polynomial, 1 / factor))
+        if roots[0] in indexes_in(bound) or (factor < 0 and not is_constant(bound)):
+            return []
+        excess = difference(radicand, product(bound, bound))
+        if factor > 0:
+            return [(scaled(bound, -UNIT), operator), (excess, operator)]
+        return [(bound if bound.get(ONE, ZERO) < 0 else scaled(excess, -UNIT), operator)]
 
     def _first_greatest(self, options: list[Polynomial], chosen: int, depth: int) -> list[Formula]:
         return [
@@ -213,6 +295,64 @@ class ConvexBound(Atomic):
         return helpers, [*relations, relation(renamed(self._polynomial), self._operator)]
 
 
+class RadicalRelation(Atomic):
+    """A relation whose polynomial has placeholders for square roots. It holds only where they have values."""
+
+    __slots__ = ("parts", "relation")
+    sort = REAL
+
+    def __init__(self, parts: Parts, relation: Relation) -> None:
+        self.parts = parts
+        self.relation = relation
+
+    @property
+    def named(self) -> dict[int, Unknown]:
+        return self.relation.named
+
+    @property
+    def unknowns(self) -> Collection[Unknown]:
+        return self.named.values()
+
+    def holds(self, values: Mapping[Unknown, Any]) -> bool:
+        return holds(self.parts.value(self.relation.polynomial, values), self.relation.operator)
+
+    def negated(self) -> Formula:
+        """The conditions that the roots have values stand beside it in a formula, and are negated there."""
+        return RadicalRelation(self.parts, self.relation.negated())
+
+    def with_helpers(self, helper: Callable[[str, list[Polynomial]], tuple[int, bool]]) -> list[Relation]:
+        """Plain relations. `helper` gives the index for a function's value, and whether it needs defining."""
+        parts, relations, named = self.parts, [], dict(self.parts.named)
+        images: dict[int, Polynomial] = {}
+
+        def plain(polynomial: Polynomial, operator: str, real: bool) -> Relation:
+            return Relation(polynomial, operator, {one: named[one] for one in indexes_in(polynomial)}, real)
+
+        for old in sorted(
+            (one for one in parts.indexes_in(self.relation.polynomial) if one < 0), reverse=True
+        ):
+            function, arguments = parts.definition(old)
+            arguments = [substituted(argument, images) for argument in arguments]
+            index, is_new = helper(function, arguments)
+            images[old], named[index] = {index: UNIT}, Unknown(index, function)
+            relations += [plain(*one, True) for one in defining(images[old], function, arguments) if is_new]
+        relation = self.relation
+        last = plain(substituted(relation.polynomial, images), relation.operator, relation.real)
+        return [*relations, Relation(last.polynomial, last.operator, last.named | relation.named, last.real)]
+
+
+RealAtomic = Relation | ConvexBound | RadicalRelation
+
+
+def defining(value: Polynomial, function: str, arguments: list[Polynomial]) -> list[Condition]:
+    if function == "sqrt":
+        return [(scaled(value, -UNIT), AT_MOST), (difference(product(value, value), arguments[0]), EQUAL)]
+    if function == "inverse":
+        return [(difference(product(value, arguments[0]), constant(UNIT)), EQUAL)]
+    gaps = [difference(argument, value) for argument in arguments]
+    return [*((gap, AT_MOST) for gap in gaps), (reduce(product, gaps), EQUAL)]
+
+
 def _at(parts: dict[int, Polynomial], value: Polynomial) -> Polynomial:
     total: Polynomial = {}
     for exponent, coefficient in parts.items():
@@ -232,7 +372,6 @@ class RealObjective:
 
     __slots__ = ("parts", "polynomial")
     sort = REAL
-    needs_face = False
 
     def __init__(self, polynomial: Polynomial, parts: Parts) -> None:
         self.polynomial = polynomial
@@ -246,6 +385,11 @@ class RealObjective:
     def linear(self) -> bool:
         return self.parts.is_linear(self.polynomial)
 
+    @property
+    def needs_face(self) -> bool:
+        """Where a curved objective equals its minimum, linear equations may say the same."""
+        return not is_linear(self.polynomial) or bool(self.parts.radicands)
+
     def __neg__(self) -> RealObjective:
         return RealObjective(scaled(self.polynomial, -UNIT), self.parts)
 
@@ -253,8 +397,7 @@ class RealObjective:
         return as_rational(self.parts.value(self.polynomial, values))
 
     def defined(self) -> Formula:
-        is_partial = self.parts.divisors or self.parts.undefined
-        return self.parts.formula({}, AT_MOST, True) if is_partial else TRUE
+        return self.parts.formula({}, AT_MOST, True) if self.parts.is_partial else TRUE
 
     def _operator(self, operator: str) -> str:
         """At its minimum, which is where it is equated, a bound says as much of a convex objective."""
@@ -266,8 +409,28 @@ class RealObjective:
         parts.named = {**parts.named, helper.index: helper}
         return parts.formula(difference(self.polynomial, {helper.index: UNIT}), self._operator(EQUAL), True)
 
-    def compared(self, relation: str, value: Rational) -> Formula:
+    def _compared_with_root(self, relation: str, value: Any) -> Formula:
+        """Between the bounds that part it from its conjugates, its polynomial changes sign only at it."""
+        from chal._model.real.algebraic import isolating_bounds, minimal_polynomial, sign_below
+        from chal._model.real.isolation import from_univariate
+
+        def stated(polynomial: Polynomial, operator: str) -> Formula:
+            return self.parts.formula(polynomial, operator, True)
+
+        low, high = isolating_bounds(value, Monitor())
+        rising = from_univariate(minimal_polynomial(value) * -sign_below(value), 0)
+        near = [stated(_at(by_power(rising, 0), self.polynomial), relation)]
+        near += [] if high is None else [stated(difference(self.polynomial, constant(high)), BELOW)]
+        if low is None:
+            return all_of(near)
+        excess = difference(self.polynomial, constant(low))
+        near.append(stated(scaled(excess, -UNIT), BELOW))
+        return all_of(near) if relation == EQUAL else any_of([stated(excess, AT_MOST), all_of(near)])
+
+    def compared(self, relation: str, value: Rational | Root) -> Formula:
         """The value may also be a polynomial."""
+        if isinstance(value, Root):
+            return self._compared_with_root(relation, value)
         parts, other = self.parts, cast(Any, value)
         if isinstance(other, RealObjective):
             parts = copy(parts)

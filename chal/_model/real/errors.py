@@ -32,7 +32,8 @@ Errors = Sequence[tuple[Relation, Number]]
 class ErrorNorm:
     """The sum, the maximum or the sum of squares of weighted errors.
 
-    A sum may have an `offset`: the left side of that relation is added as it is. `spell_out` gives the same
+    The left side of the `offset` is added to a sum as it is; under squares it is a constant.
+    `spell_out` gives the same
     function in terms of abs and max, which takes longer to make and to solve.
     """
 
@@ -85,9 +86,7 @@ def linear_norm(
 ) -> ErrorNorm | None:
     """Weighted distances of objectives from ranges, plus multiples of others; None unless all are linear."""
     objectives = [entry[0] for entry in ranges] + [entry[0] for entry in multiples]
-    if not all(
-        is_linear(one.polynomial) and not (one.parts.maxima or one.parts.divisors) for one in objectives
-    ):
+    if not all(is_linear(one.polynomial) and one.parts.is_plain for one in objectives):
         return None
     errors = []
     for objective, low, high, weight in ranges:

@@ -14,7 +14,7 @@ from flint import arb, arb_poly, ctx, fmpq_poly, fmpz_poly
 
 from chal._base.errors import resource_error
 from chal._base.monitor import Monitor
-from chal._model.real.polynomials import UNIT, ZERO, Number
+from chal._model.real.polynomials import ONE, UNIT, ZERO, Number, Polynomial, monomial_of
 
 Univariate: TypeAlias = Any  # flint's fmpq_poly
 Ball: TypeAlias = Any  # flint's arb
@@ -87,6 +87,12 @@ class IsolatedRoot:
         )
         nearest = UNIT * (self.enclose(element * scale, 4).mid().fmpq() + UNIT / 2).floor() / scale
         return nearest if self.is_root_of(element - nearest) else None
+
+
+def from_univariate(element: Univariate, index: int) -> Polynomial:
+    """As a polynomial in this unknown."""
+    terms = enumerate(element.coeffs())
+    return {monomial_of([(index, power)]) if power else ONE: value for power, value in terms if value}
 
 
 def real_roots(square_free: Univariate, monitor: Monitor) -> list[IsolatedRoot]:

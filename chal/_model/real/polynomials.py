@@ -7,7 +7,7 @@ from degree 2, a sorted tuple of (index, exponent) pairs. Products are left to f
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import comb, prod
 from typing import Any, NamedTuple, TypeAlias, cast
@@ -79,6 +79,14 @@ def indexes_in(polynomial: Iterable[Monomial]) -> list[int]:
     return list(found)
 
 
+def degree_of(polynomial: Polynomial, indexes: Container[int] | None = None) -> int:
+    """The total degree in these unknowns, or in all."""
+    return max(
+        (sum(own for index, own in powers(one) if indexes is None or index in indexes) for one in polynomial),
+        default=0,
+    )
+
+
 def scaled(polynomial: Polynomial, factor: Number) -> Polynomial:
     return {monomial: factor * value for monomial, value in polynomial.items()} if factor else {}
 
@@ -122,6 +130,7 @@ def with_values(polynomial: Polynomial, values: Mapping[int, Number]) -> Polynom
 
 
 def value_at(polynomial: Polynomial, values: Mapping[int, Number]) -> Number:
+    """The values are rationals, or balls."""
     total = ZERO
     for monomial, value in polynomial.items():
         for index, exponent in powers(monomial):
@@ -172,16 +181,64 @@ def power(base: Polynomial, exponent: int) -> Polynomial:
     return from_ring(ring_power(element, exponent), indexes)
 
 
+def substituted(polynomial: Polynomial, images: Mapping[int, Polynomial]) -> Polynomial:
+    """With polynomials put for some unknowns. No image has one of those unknowns."""
+    for index in indexes_in(polynomial):
+        if index in images:
+            parts, polynomial = by_power(polynomial, index), {}
+            for exponent, coefficient in parts.items():
+                accumulate(polynomial, product(coefficient, power(images[index], exponent)), UNIT)
+    return polynomial
+
+
+def completed_squares(
+    polynomial: Polynomial, indexes: Collection[int]
+) -> tuple[list[tuple[Number, Polynomial]], Polynomial]:
+    """Positive weights with forms that are linear in these unknowns, and what their squares leave over.
+
+    >>> completed_squares({((0, 2),): UNIT, 0: -2 * UNIT}, [0])
+    ([(1, {0: 1, (): -1})], {(): -1})
+    """
+    squares, rest = [], dict(polynomial)
+    for index in indexes:
+        if (weight := rest.get(((index, 2),), ZERO)) > 0:
+            parts = by_power(rest, index)
+            products = [one for one in parts.get(1, ()) if type(one) is not int]
+            if (
+                max(parts) == 2
+                and len(parts[2]) == 1
+                and not any(one in indexes for one in indexes_in(products))
+            ):
+                form = {index: UNIT, **scaled(parts.get(1, {}), 1 / (2 * weight))}
+                squares.append((weight, form))
+                accumulate(rest, power(form, 2), -weight)
+    return squares, rest
+
+
 def _in_one_ring(*polynomials: Polynomial) -> tuple[list[int], list[RingElement]]:
     indexes = indexes_in(monomial for polynomial in polynomials for monomial in polynomial)
     ring, slots = rational_ring(len(indexes)), {index: slot for slot, index in enumerate(indexes)}
     return indexes, [to_ring(polynomial, ring, slots) for polynomial in polynomials]
 
 
+def rational_root(value: Number) -> Number | None:
+    """The square root, if it is rational."""
+    return value.sqrt() if value >= 0 and value.p.is_square() and value.q.is_square() else None
+
+
 def number_power(base: Number, exponent: int) -> Number:
-    if exponent * base.height_bits() > MAX_NUMBER_BITS:
+    if type(base) is fmpq and exponent * base.height_bits() > MAX_NUMBER_BITS:
         raise resource_error("memory", "A power in this constraint would have more than 10^8 bits.")
     return base**exponent
+
+
+def coefficients_in(element: RingElement, variable: RingElement) -> list[RingElement]:
+    """Of each power of a ring's variable, from the lowest."""
+    coefficients = []
+    while element:
+        element, remainder = divmod(element, variable)
+        coefficients.append(remainder)
+    return coefficients
 
 
 def ring_product(left: RingElement, right: RingElement) -> RingElement:

@@ -29,7 +29,7 @@ from chal._model.real.polynomials import (
     scaled,
 )
 from chal._model.real.relations import AT_MOST, BELOW, EQUAL, UNEQUAL, Relation, holds
-from chal._model.unknowns import REAL, Scope, Sort, Unknown
+from chal._model.unknowns import REAL, OpenExponent, Scope, Sort, Unknown, unknowns_in
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_term
 
@@ -53,14 +53,14 @@ def read_relation(goal: Term, scope: Scope) -> Formula:
 
 
 def read_objective(term: Term, scope: Scope) -> RealObjective:
-    reader = _Reader(scope, True)
+    reader = _ExpressionReader(scope, True)
     return RealObjective(unwind(reader.sum([(term, UNIT)])), reader.parts)
 
 
 def check_readable(term: Term) -> None:
     """Raise a type error unless the term is an expression, whatever its leaves stand for."""
     if not isinstance(term, int | Fraction | Unknown):
-        unwind(_Reader(_AnyScope(), False).sum([(term, UNIT)]))
+        unwind(_ExpressionReader(_AnyScope(), False).sum([(term, UNIT)]))
 
 
 class _AnyScope:
@@ -74,7 +74,7 @@ def _formula(goal: Term, real: bool, scope: Scope) -> Recursion[Formula]:
     name, arity = (goal[0], len(goal) - 1) if type(goal) is tuple else (goal, 0)
     if arity == 2 and name in _RELATIONS:
         operator, sign = _RELATIONS[name]
-        reader = _Reader(scope, real)
+        reader = _ExpressionReader(scope, real)
         polynomial = yield from reader.sum([(goal[2], -sign), (goal[1], sign)])
         return reader.parts.formula(polynomial, operator, real)
     if arity == 2 and name in (",", ";"):
@@ -99,7 +99,7 @@ def _decided(part: Formula) -> Formula:
     return part
 
 
-class _Reader:
+class _ExpressionReader:
     """Reads the expressions of one relation."""
 
     __slots__ = ("parts", "real", "scope")
@@ -163,13 +163,23 @@ class _Reader:
         if arity == 1 and name == "abs":
             argument = yield self.sum([(term[1], UNIT)])
             return self.parts.maximum(argument, scaled(argument, _MINUS))
+        if arity == 1 and name == "sqrt":
+            return self.parts.square_root((yield self.sum([(term[1], UNIT)])))
         if arity != 2 or name not in ("*", "/", "rdiv", "min", "max", *_POWERS):
             raise type_error(
                 "polynomial",
                 term,
                 f"{name}/{arity} cannot be used in an algebraic constraint, which takes + - * /, ^ with an "
-                "integer exponent and, in braces, abs, min and max. Work the value out first with is/2.",
+                "integer exponent, sqrt and, in braces, abs, min and max. Work it out first with is/2.",
             )
+        if (
+            name in _POWERS
+            and term[2] == 2
+            and self.real
+            and type(term[1]) is tuple
+            and term[1][:-1] == ("abs",)
+        ):
+            term = (name, term[1][1], 2)  # a squared error needs no cases
         sign = _MINUS if name == "min" else UNIT
         left = yield self.sum([(term[1], sign)])
         right = yield self.sum([(term[2], sign)])
@@ -181,11 +191,13 @@ class _Reader:
 
     def _power(self, base: Polynomial, exponent: Polynomial, term: Term) -> Polynomial:
         count = as_rational(exponent.get(ONE, ZERO))
+        if not is_constant(exponent) and unknowns_in(term[2]):
+            raise OpenExponent(unknowns_in(term[2]))
         if not is_constant(exponent) or type(count) is not int:
             raise type_error(
                 "integer",
                 term[2],
-                "An exponent in a constraint must be a known integer. For a root, write Y^2 = X.",
+                "An exponent in a constraint must be a known integer. For a root, write sqrt(X) or Y^3 = X.",
             )
         degree = max((own for monomial in base for _, own in powers(monomial)), default=1)
         if abs(count) * degree > MAX_EXPONENT:

@@ -172,7 +172,11 @@ class MixedStore(Exchange):
             return shown
         whole = self._projections([*visible, *internal], as_basis)
         hidden = [goal for goal in whole.constraints if not set(unknowns_in(goal)).isdisjoint(internal)]
-        return Projection(shown.constraints, hidden + whole.hidden, shown.remarks)
+        indexes = {unknown.index for unknown in internal}
+        unseen = [one for one in whole.relations if any(own.index in indexes for own in one.unknowns)]
+        return shown._replace(
+            hidden=hidden + whole.hidden, hidden_relations=[*unseen, *whole.hidden_relations]
+        )
 
     def _projections(self, visible: Sequence[Unknown], as_basis: bool) -> Projection:
         """The reals are given in terms of the integers, whose own bounds are not said twice."""
@@ -182,10 +186,16 @@ class MixedStore(Exchange):
         second = self.real.project(
             reals + [unknown for unknown in integers if unknown in self.shared], as_basis
         )
-        constraints = first.constraints + [
-            goal for goal in second.constraints if not self._is_in_domain(goal)
+        pairs = [
+            pair
+            for pair in zip(second.constraints, second.relations, strict=True)
+            if not self._is_in_domain(pair[0])
         ]
-        return Projection(constraints, first.hidden + second.hidden, second.remarks)
+        return second._replace(
+            constraints=first.constraints + [goal for goal, _ in pairs],
+            hidden=first.hidden + second.hidden,
+            relations=[relation for _, relation in pairs],
+        )
 
     def _is_in_domain(self, goal: Term) -> bool:
         unknowns = unknowns_in(goal)

@@ -5,10 +5,10 @@ The error of `a = b` is |a - b|, and that of `a =< b` is max(0, a - b).
 
 from __future__ import annotations
 
-from chal._base.errors import undecided
 from chal._model.formula import all_of
 from chal._model.real.errors import ErrorNorm, Errors
 from chal._model.real.polynomials import (
+    ONE,
     UNIT,
     ZERO,
     Number,
@@ -29,11 +29,11 @@ from chal._theories.real.linear.squares import least_squares
 from chal._theories.real.system import System
 
 
-def least_error(system: System, objective: ErrorNorm) -> Minimum:
+def least_error(system: System, objective: ErrorNorm) -> Minimum | None:
     """The least norm, and its face in linear relations. The system stays as it is.
 
     This looks at the linear constraints only. With nonlinear ones too, the optimum is the same if some
-    point of it satisfies them; otherwise the problem is refused.
+    point of it satisfies them; otherwise this gives None.
     """
     solve = {"sum": _least_sum, "max": _least_maximum, "squares": _least_squares}[objective.norm]
     with system.trail.tentatively():
@@ -45,10 +45,7 @@ def least_error(system: System, objective: ErrorNorm) -> Minimum:
         with system.trail.tentatively():
             attained = all(map(system.add, face))
     if nonlinear and not attained:
-        raise undecided(
-            "A metric comparator needs linear constraints, and here nonlinear required ones limit the error. "
-            "Use a predicate comparator, such as weighted_sum_predicate."
-        )
+        return None
     return Minimum(None if value is None else as_rational(value), attained, all_of(face))
 
 
@@ -124,4 +121,5 @@ def _least_squares(simplex: Simplex, objective: ErrorNorm) -> tuple[Number | Non
         for (relation, _), variable in zip(errors, weights, strict=True)
     ]
     constraints.sort(key=lambda relation: relation.operator != EQUAL)
-    return sum((weight * values[variable] ** 2 for variable, weight in weights.items()), ZERO), constraints
+    offset = objective.offset.polynomial.get(ONE, ZERO)
+    return sum((weight * values[variable] ** 2 for variable, weight in weights.items()), offset), constraints

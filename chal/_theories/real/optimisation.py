@@ -1,40 +1,119 @@
-"""The exact infimum of an objective."""
+"""The exact infimum of an objective, by the cheapest method that fits it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
-from chal._base.errors import PrologError, undecided
-from chal._model.formula import AllOf, AnyOf, Formula
-from chal._model.real.cases import ConvexBound, RealObjective
-from chal._model.real.polynomials import UNIT, ZERO, Number, as_rational, constant, difference
-from chal._model.real.relations import BELOW, EQUAL, Relation
+from chal._base.errors import undecided
+from chal._model.formula import AllOf, AnyOf, Formula, any_of
+from chal._model.real.cases import RealAtomic, RealObjective
+from chal._model.real.errors import ErrorNorm
+from chal._model.real.polynomials import (
+    UNIT,
+    as_rational,
+    completed_squares,
+    constant,
+    degree_of,
+    difference,
+    indexes_in,
+    is_constant,
+    with_values,
+)
+from chal._model.real.relations import EQUAL, Relation
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Minimum
-from chal._theories.real.system import System
+from chal._theories.real.system import FIRST_HELPER, System
 
-_VALUE = Unknown(1 << 60, "objective")
-_HUGE = UNIT * 2**64
-_MAX_PROBES = 150
-_STALLED = 12
+if TYPE_CHECKING:
+    from chal._theories.real.optima.cases import NonlinearCase
+
+_VALUE = Unknown(FIRST_HELPER, "objective")
 
 
-def minimum(system: System, objective: RealObjective) -> Minimum:
-    """The least over the objective's cases."""
-    bounds = []
+def minimum(system: System, objective: RealObjective | ErrorNorm, named: Mapping[int, Unknown]) -> Minimum:
+    """`named` has the system's unknowns. The system stays as it is."""
     with system.trail.tentatively():
         system.wake()
-        for _ in each_case(system, [objective.named_by(_VALUE)]):
-            bounds.append(_Search(system).run())
-            if bounds[-1].value is None:
-                return bounds[-1]
-    if not bounds:
+        norm = objective if isinstance(objective, ErrorNorm) else _sum_of_squares(system, objective)
+        if norm is not None:
+            from chal._theories.real.metrics import least_error
+
+            if (least := least_error(system, norm)) is not None:
+                return least
+        general = objective.spelled_out if isinstance(objective, ErrorNorm) else objective
+        assert isinstance(general, RealObjective)
+        return _least_of_cases(system, general, named)
+
+
+def _sum_of_squares(system: System, objective: RealObjective) -> ErrorNorm | None:
+    """The same function, if it is a constant plus weighted squares of linear forms."""
+    named = objective.parts.named
+    if not objective.needs_face or not objective.parts.is_plain:
+        return None
+    values = system.values(named)
+    if degree_of(polynomial := with_values(objective.polynomial, values)) != 2:
+        return None
+    squares, rest = completed_squares(polynomial, dict.fromkeys(indexes_in(polynomial)))
+    if not is_constant(rest):
+        return None
+    # A face must imply the value by itself, so it repeats the known values.
+    squares += [(UNIT, difference({index: UNIT}, constant(value))) for index, value in values.items()]
+    errors = [
+        (Relation(form, EQUAL, {one: named[one] for one in indexes_in(form)}, True), weight)
+        for weight, form in squares
+    ]
+    return ErrorNorm("squares", errors, Relation(rest, EQUAL, {}, True), lambda: objective)
+
+
+def _least_of_cases(system: System, objective: RealObjective, named: Mapping[int, Unknown]) -> Minimum:
+    """Each abs, min and max that is not convex splits the objective into cases."""
+    found: list[Minimum] = []
+    doubtful: list[NonlinearCase] = []
+    for relations in each_case(system, [objective.named_by(_VALUE)]):
+        if (least := _linear_minimum(system)) is None:
+            from chal._theories.real.optima.cases import NonlinearCase
+
+            case = NonlinearCase(system, objective, _VALUE.index, relations, named)
+            if not case.is_settled:
+                doubtful.append(case)
+                continue
+            least = case.minimum()
+        if least.value is None:
+            return least
+        found.append(least)
+    for case in doubtful:  # mostly, such a case only nears the border of another, which has the minimum
+        if case.floor is None or not any(one.attained and one.value <= case.floor for one in found):
+            found.append(case.minimum())
+            if found[-1].value is None:
+                return found[-1]
+    if not found:
         raise undecided("The objective has no real value where the constraints hold.")
-    return min(bounds, key=lambda bound: (bound.value, not bound.attained))
+    value = min(one.value for one in found)
+    faces = [one.face for one in found if one.attained and one.value == value]
+    return Minimum(value, bool(faces), any_of(filter(None, faces)) if faces and all(faces) else None)
 
 
-def each_case(system: System, pending: list[Formula]) -> Iterator[None]:
-    """Add each consistent choice among the disjuncts in turn."""
+def _linear_minimum(system: System) -> Minimum | None:
+    """What the simplex finds; None if nonlinear constraints may raise that."""
+    simplex, index = system.simplex, _VALUE.index
+    floor, is_linear = simplex.infimum({index: UNIT}), system.component_of(index) is None
+    if floor is None:
+        return Minimum(None, False) if is_linear else None
+    attained = is_linear and simplex.is_closed()
+    if not attained:
+        with system.trail.tentatively():
+            attained = system.add(
+                Relation(difference({index: UNIT}, constant(floor)), EQUAL, {index: _VALUE}, True)
+            )
+    return Minimum(as_rational(floor), attained) if attained or is_linear else None
+
+
+def each_case(
+    system: System, pending: list[Formula], before: Sequence[RealAtomic] = ()
+) -> Iterator[list[RealAtomic]]:
+    """Add each consistent choice among the disjuncts in turn, and give what was added."""
+    added = list(before)
     while pending:
         formula = pending.pop()
         if isinstance(formula, AllOf):
@@ -42,78 +121,11 @@ def each_case(system: System, pending: list[Formula]) -> Iterator[None]:
         elif isinstance(formula, AnyOf):
             for part in formula.parts:
                 mark = system.trail.mark()
-                yield from each_case(system, [*pending, part])
+                yield from each_case(system, [*pending, part], added)
                 system.trail.undo(mark)
             return
-        elif not (isinstance(formula, Relation | ConvexBound) and system.add(formula)):
+        elif isinstance(formula, RealAtomic) and system.add(formula):
+            added.append(formula)
+        else:
             return
-    yield
-
-
-def _simplest_between(low: Number, high: Number) -> Number:
-    """A fraction with a least denominator strictly between two."""
-    whole = low.floor()
-    if whole + 1 < high:
-        return UNIT * (whole + 1)
-    if whole == low:
-        return whole + UNIT / ((1 / (high - whole)).floor() + 1)
-    return whole + 1 / _simplest_between(1 / (high - whole), 1 / (low - whole))
-
-
-class _Search:
-    """For the infimum of the unknown that stands for the objective."""
-
-    def __init__(self, system: System) -> None:
-        self.system = system
-
-    def possible(self, operator: str, value: Number) -> bool:
-        polynomial = difference({_VALUE.index: UNIT}, constant(value))
-        with self.system.trail.tentatively():
-            return self.system.add(Relation(polynomial, operator, {_VALUE.index: _VALUE}, True))
-
-    def run(self) -> Minimum:
-        simplex = self.system.simplex
-        floor = simplex.infimum({_VALUE.index: UNIT})
-        linear = self.system.component_of(_VALUE.index) is None
-        if floor is not None and ((linear and simplex.is_closed()) or self.possible(EQUAL, floor)):
-            return Minimum(as_rational(floor), True)
-        if linear:
-            return Minimum(None if floor is None else as_rational(floor), False)
-        if floor is None:
-            floor = ZERO
-            while self.possible(BELOW, floor):
-                floor = -2 - floor * floor
-                if -_HUGE * _HUGE < floor < -_HUGE and not self._stays_above(None):
-                    return Minimum(None, False)
-        return self._narrow(floor)
-
-    def _narrow(self, low: Number) -> Minimum:
-        """Close in on the infimum, which is at least `low`. Probes at simple fractions hit a rational one."""
-        self.system.components[_VALUE.index].stop_guessing()
-        step = UNIT
-        while not self.possible(BELOW, low + step):
-            low, step = low + step, 2 * step * step
-        high, unchanged = low + step, 0
-        for probes in range(_MAX_PROBES):
-            if unchanged == _STALLED:
-                if self.possible(EQUAL, low):
-                    return Minimum(as_rational(low), True)
-                if not self._stays_above(low):
-                    return Minimum(as_rational(low), False)
-            probe = (low + high) / 2 if probes % 4 else _simplest_between(low, high)
-            if self.possible(BELOW, probe):
-                high, unchanged = probe, unchanged + 1
-            else:
-                low, unchanged = probe, 0
-        raise _irrational(low)
-
-    def _stays_above(self, floor: Number | None) -> bool:
-        nonlinear = self.system.components[_VALUE.index]
-        return nonlinear.real_system().stays_above(nonlinear.images[_VALUE.index], floor)
-
-
-def _irrational(value: Number) -> PrologError:
-    return undecided(
-        f"The optimum of this nonlinear objective has a size of about {abs(float(value)):.10g}, and seems "
-        "to be irrational. Only a rational optimum can be given exactly: use a bound instead."
-    )
+    yield added

@@ -6,19 +6,20 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from chal._base.terms import Term
+from chal._model.formula import Atomic
+from chal._model.real.cases import defining
 from chal._model.real.polynomials import UNIT, Polynomial, indexes_in, is_constant, with_values
-from chal._model.real.relations import AT_MOST, EQUAL, ORDERS, UNEQUAL, Condition
+from chal._model.real.relations import EQUAL, ORDERS, UNEQUAL, Condition, Relation
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Projection
 from chal._theories.real.linear.fourier_motzkin import MAX_COMBINATIONS, fourier_motzkin
 from chal._theories.real.linear.view import View
 from chal._theories.real.system import System
-from chal._theories.real.writing import Writer
+from chal._theories.real.writing import GoalWriter
 
 if TYPE_CHECKING:
     from chal._theories.real.nonlinear.component import NonlinearComponent
 
-GRADED_REMARK = "the basis is in a graded order, since the lexicographic one is too large"
 _MAX_FROM_MAXIMA = 40
 
 
@@ -32,23 +33,28 @@ def real_unknowns(system: System, component: list[int]) -> set[int]:
     return real
 
 
-def project(system: System, named: Mapping[int, Unknown], ranked: list[int]) -> Projection:
+def project(system: System, named: Mapping[int, Unknown], ranked: list[int], as_basis: bool) -> Projection:
     """`ranked` has the visible unknowns, greatest first."""
     values = system.values(ranked)
-    projector = _Projector(system, named, [index for index in ranked if index not in values])
+    projector = _SystemProjection(system, named, [index for index in ranked if index not in values], as_basis)
     return projector.run()
 
 
-class _Projector:
-    def __init__(self, system: System, named: Mapping[int, Unknown], ranked: list[int]) -> None:
+class _SystemProjection:
+    def __init__(
+        self, system: System, named: Mapping[int, Unknown], ranked: list[int], as_basis: bool
+    ) -> None:
         self.system = system
         self.places = {index: place for place, index in enumerate(ranked)}
-        self.writer = Writer(named, ranked)
+        self.writer = GoalWriter(named, ranked)
         self.real: set[int] = set()
         self.equations: list[Polynomial] = []  # each with its terms in order
         self.conditions: list[Condition] = []
         self.hidden: list[Condition] = []
-        self.graded = False
+        self.named = named
+        self.as_basis = as_basis
+        self.values: dict[Unknown, Term] = {}
+        self.remarks: dict[str, None] = {}
 
     def run(self) -> Projection:
         system, writer, done = self.system, self.writer, set[int]()
@@ -69,15 +75,28 @@ class _Projector:
         self.conditions.sort(key=self._order)
         goals = [writer.goal(equation, EQUAL, self.real, ordered=True) for equation in self.equations]
         goals += self._goals(self.conditions)
-        return Projection(goals, self._hidden_goals(), [GRADED_REMARK] if self.graded else [])
+        shown = [*((equation, EQUAL) for equation in self.equations), *self.conditions]
+        relations = self._relations(shown), self._relations(self.hidden)
+        return Projection(goals, self._hidden_goals(), list(self.remarks), self.values, *relations)
+
+    def _relations(self, conditions: list[Condition]) -> list[Atomic]:
+        """Their unknowns are copies, since an answer outlives its query."""
+        relations: list[Atomic] = []
+        for polynomial, operator in conditions:
+            if named := {
+                one: Unknown(one, self.named[one].name if one in self.named else "_")
+                for one in indexes_in(polynomial)
+            }:
+                relations.append(Relation(polynomial, operator, named, self.real.issuperset(named)))
+        return relations
 
     def _hidden_goals(self) -> list[Term]:
-        """Each once, and without those that only say what a maximum is."""
+        """Each once, and without those that only say what a helper stands for."""
         system, trivial = self.system, set[object]()
-        for index, arguments in system.maxima.items() if self.hidden else ():
+        for index, (function, arguments) in system.helpers.items() if self.hidden else ():
             known = [with_values(one, system.values(indexes_in(one))) for one in arguments]
-            self.writer.name_maximum(index, known)
-            trivial.update(self._key({**one, index: -UNIT}, AT_MOST) for one in known)
+            self.writer.name_helper(index, function, known)
+            trivial.update(self._key(*one) for one in defining({index: UNIT}, function, known))
         distinct = {self._key(*one): one for one in self.hidden if not is_constant(one[0])}
         return self._goals([one for key, one in distinct.items() if key not in trivial])
 
@@ -92,13 +111,20 @@ class _Projector:
         return [self.writer.goal(*one, self.real) for one in conditions if not is_constant(one[0])]
 
     def _order(self, condition: Condition) -> tuple[object, ...]:
-        """Inequalities before disequalities, by their unknowns, and a lower bound before an upper one."""
+        """Equations, inequalities, disequalities; by their unknowns; a lower bound before an upper one."""
         polynomial, operator = condition
         monomials = sorted(polynomial, key=self.writer.order)
         lead = polynomial[monomials[0]]
         places = sorted(self.places[index] for index in indexes_in(polynomial))
         values = [-polynomial[monomial] / lead for monomial in monomials]
-        return operator == UNEQUAL, len(places), places, operator != UNEQUAL and lead > 0, values
+        return (
+            operator == UNEQUAL,
+            operator != EQUAL,
+            len(places),
+            places,
+            operator != UNEQUAL and lead > 0,
+            values,
+        )
 
     def _linear(self, group: list[int], visible: list[int]) -> None:
         simplex, monitor = self.system.simplex, self.system.monitor
@@ -113,7 +139,7 @@ class _Projector:
             # An inequality would make its unknowns real when read back, so real coordinates come first.
             conditions = View(simplex, group, [*real, *reversed(visible)]).conditions()
         # Each maximum that goes can double the inequalities, which then say less to a reader than it did.
-        limit = _MAX_FROM_MAXIMA if any(one in self.system.maxima for one in group) else MAX_COMBINATIONS
+        limit = _MAX_FROM_MAXIMA if any(one in self.system.helpers for one in group) else MAX_COMBINATIONS
         stated, exact = fourier_motzkin(conditions, self.places, monitor, limit)
         if any(operator != UNEQUAL and not self.real.issuperset(indexes_in(one)) for one, operator in stated):
             holes = [condition for condition in stated if condition[1] == UNEQUAL]
@@ -140,8 +166,9 @@ class _Projector:
 
         system = self.system
         values = system.values(nonlinear.images.unknowns())
-        result = project_nonlinear(nonlinear, visible, values, self.real, system.monitor)
+        result = project_nonlinear(nonlinear, visible, values, self.real, self.as_basis, system.monitor)
         self.equations += result.equations
         self.conditions += result.conditions
         self.hidden += result.hidden
-        self.graded |= result.graded
+        self.values.update({self.named[index]: value for index, value in result.values.items()})
+        self.remarks.update(dict.fromkeys(result.remarks))

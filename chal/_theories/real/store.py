@@ -6,20 +6,18 @@ from collections.abc import Sequence
 from typing import Any
 
 from chal._base.monitor import Monitor
-from chal._base.terms import Rational, Term
+from chal._base.terms import Term
 from chal._base.trail import Trail
 from chal._model.formula import Atomic, Formula, Objective
-from chal._model.real.cases import ConvexBound, RealObjective
+from chal._model.real.cases import RealAtomic, RealObjective
 from chal._model.real.errors import ErrorNorm
-from chal._model.real.polynomials import UNIT, as_rational, is_linear, with_values
+from chal._model.real.polynomials import UNIT, Polynomial, as_rational, indexes_in, is_linear, with_values
 from chal._model.real.relations import Relation
 from chal._model.unknowns import Unknown
 from chal._theories.contract import ErrorSet, Judge, Minimum, ParametricMinimum, Projection
 from chal._theories.real.optimisation import each_case, minimum
 from chal._theories.real.projection import project, real_unknowns
 from chal._theories.real.system import System
-
-_ATOMICS = Relation, ConvexBound
 
 
 class RealStore:
@@ -31,7 +29,7 @@ class RealStore:
         self._taken = 0  # so many of the tableau's fixed variables have been reported
 
     def add(self, formula: Formula, reason: int = 0) -> bool:
-        assert isinstance(formula, _ATOMICS)
+        assert isinstance(formula, RealAtomic)
         named = self.named
         for index in formula.named:
             if index not in named:
@@ -46,7 +44,7 @@ class RealStore:
         return self.system.blame
 
     def entails(self, atomic: Atomic) -> bool:
-        assert isinstance(atomic, _ATOMICS)
+        assert isinstance(atomic, RealAtomic)
         with self._trail.tentatively():
             for _ in each_case(self.system, [atomic.negated()]):
                 return False
@@ -72,34 +70,45 @@ class RealStore:
         return [(self.named[index], as_rational(tableau.rows[index].constant)) for index in fixed]
 
     def project(self, visible: Sequence[Unknown], as_basis: bool = False) -> Projection:
-        """The equations are a reduced Gröbner basis whether or not that is asked for."""
+        """The equations are a reduced Gröbner basis. A large real one only comes if asked for."""
         ranked = [unknown.index for unknown in visible if unknown.index in self.named]
         with self._trail.tentatively():
             self.system.wake()
-            return project(self.system, self.named, ranked)
+            return project(self.system, self.named, ranked, as_basis)
 
     def minimum(self, expression: Objective) -> Minimum:
-        if isinstance(expression, ErrorNorm):
-            from chal._theories.real.metrics import least_error
+        assert isinstance(expression, RealObjective | ErrorNorm)
+        return minimum(self.system, expression, self.named)
 
-            return least_error(self.system, expression)
-        assert isinstance(expression, RealObjective)
-        return minimum(self.system, expression)
+    def _at_only_point(self, polynomial: Polynomial) -> Any:
+        """Its value, if its open unknowns are in one nonlinear component, which has one solution."""
+        system = self.system
+        polynomial = with_values(polynomial, system.values(indexes_in(polynomial)))
+        nonlinear, *others = {*map(system.component_of, indexes_in(polynomial))} or {None}
+        if nonlinear is None or others:
+            return None
+        from chal._theories.real.nonlinear.finite import only_solution
 
-    def constant(self, objective: Objective) -> Rational | None:
+        value = only_solution(nonlinear, indexes_in(polynomial))
+        return None if value is None else value(polynomial)
+
+    def constant(self, objective: Objective) -> Any:
         assert isinstance(objective, RealObjective)
         system = self.system
         with self._trail.tentatively():
             system.wake()
-            if is_linear(objective.polynomial) and not objective.parts.maxima:
+            if is_linear(objective.polynomial) and objective.parts.is_plain:
                 row = system.simplex.tableau.express(objective.polynomial)
                 if not row.terms:
                     return as_rational(row.constant)
                 if not any(map(system.component_of, objective.parts.named)):
                     return None
-            if len(values := system.values(objective.parts.named)) == len(objective.parts.named):
+            values = system.values(objective.parts.named)
+            if len(values) == len(objective.parts.named) and not objective.parts.radicands:
                 named = objective.parts.named
                 return objective.value({named[index]: as_rational(value) for index, value in values.items()})
+            if objective.parts.is_plain and (found := self._at_only_point(objective.polynomial)) is not None:
+                return found
         least = self.minimum(objective).value
         return least if least is not None and self.minimum(-objective).value == -least else None
 

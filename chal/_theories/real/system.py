@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
-from chal._model.real.cases import ConvexBound
+from chal._model.real.cases import ConvexBound, RadicalRelation, RealAtomic
 from chal._model.real.polynomials import (
     ONE,
     UNIT,
@@ -35,7 +35,8 @@ from chal._theories.real.linear.view import View
 if TYPE_CHECKING:
     from chal._theories.real.nonlinear.component import NonlinearComponent
 
-_FIRST_MAXIMUM = 1 << 61  # an index that no unknown reaches
+FIRST_HELPER = 1 << 60  # an index that no unknown reaches
+_FIRST_DEFINED = FIRST_HELPER + 1
 
 
 class _Waiting(NamedTuple):
@@ -59,18 +60,21 @@ class System:
         self.simplex = Simplex(trail, monitor)
         self.real: dict[int, int] = {}  # each unknown that was said to be real, with the reason
         self.components: dict[int, NonlinearComponent] = {}
-        self.maxima: dict[int, list[Polynomial]] = {}  # the helpers of convex bounds, and their arguments
+        self.helpers: dict[int, tuple[str, list[Polynomial]]] = {}  # the function and arguments of each
+        self._shared: dict[str, int] = {}  # the helpers that equal their functions, by those
         self.blame = 0
         self._waiting: _Waiting | None = None
         self._touched: list[int] = []  # a member of each nonlinear component that was changed, in order
         self._searched = 0  # so many of those have been searched for constants
 
-    def add(self, relation: Relation | ConvexBound, reason: int = 0) -> bool:
+    def add(self, relation: RealAtomic, reason: int = 0) -> bool:
         if isinstance(relation, ConvexBound):
-            helpers, relations = relation.with_helpers(_FIRST_MAXIMUM + len(self.maxima))
+            helpers, relations = relation.with_helpers(_FIRST_DEFINED + len(self.helpers))
             for index, arguments in helpers.items():
-                self.trail.set_item(self.maxima, index, arguments)
+                self.trail.set_item(self.helpers, index, ("max", arguments))
             return all(self.add(one, reason) for one in relations)
+        if isinstance(relation, RadicalRelation):
+            return all(self.add(one, reason) for one in relation.with_helpers(self._helper))
         waiting = self._waiting
         if waiting is None:
             return self._add(relation, reason, True)
@@ -78,6 +82,14 @@ class System:
             return self.wake() and self._add(relation, reason, True)
         untouched = waiting.result not in relation.named and waiting.factor not in relation.named
         return self._add(relation, reason, False) and (untouched or self.wake())
+
+    def _helper(self, function: str, arguments: list[Polynomial]) -> tuple[int, bool]:
+        """The unknown that stands for a function's value, and whether it is new."""
+        key = repr((function, [sorted(map(repr, argument.items())) for argument in arguments]))
+        if is_new := key not in self._shared:
+            self.trail.set_item(self._shared, key, index := _FIRST_DEFINED + len(self.helpers))
+            self.trail.set_item(self.helpers, index, (function, arguments))
+        return self._shared[key], is_new
 
     def wake(self) -> bool:
         """Really add the product that waits, if there is one."""

@@ -24,27 +24,29 @@ _MIRRORED = {AT_MOST: ">=", BELOW: ">"}
 Terms = list[tuple[Monomial, Number]]
 
 
-class Writer:
+class GoalWriter:
     """Unknowns that are not `ranked` rank above the rest, by age."""
 
     def __init__(self, named: Mapping[int, Unknown], ranked: Sequence[int]) -> None:
         self._named = named
-        self._maxima: dict[int, Term] = {}
+        self._helpers: dict[int, Term] = {}
         self._places = {index: place for place, index in enumerate(ranked)}
 
-    def name_maximum(self, index: int, arguments: list[Polynomial]) -> None:
-        """Write a helper unknown as the maximum that it stands for."""
+    def name_helper(self, index: int, function: str, arguments: list[Polynomial]) -> None:
+        """Write a helper unknown as the value that it stands for."""
         sums = list(map(self.expression, arguments))
-        if len(arguments) == 2 and arguments[0] == scaled(arguments[1], -UNIT):
-            self._maxima[index] = ("abs", sums[0])
+        if function != "max":
+            self._helpers[index] = ("sqrt", sums[0]) if function == "sqrt" else ("/", 1, sums[0])
+        elif len(arguments) == 2 and arguments[0] == scaled(arguments[1], -UNIT):
+            self._helpers[index] = ("abs", sums[0])
         else:
-            self._maxima[index] = reduce(lambda left, right: ("max", left, right), sums)
+            self._helpers[index] = reduce(lambda left, right: ("max", left, right), sums)
 
     def expression(self, polynomial: Polynomial) -> Term:
         return self._sum([(key, polynomial[key]) for key in sorted(polynomial, key=self.order)])
 
     def _leaf(self, index: int) -> Term:
-        return self._named.get(index) or self._maxima[index]
+        return self._named.get(index) or self._helpers[index]
 
     def _place(self, index: int) -> tuple[int, int]:
         return self._places.get(index, -1), index

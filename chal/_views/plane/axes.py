@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from chal._base.terms import Named, Term, is_number
 from chal._model.root import Root
 from chal._model.solutions import Solution
-from chal._views.notation import Notation
 
 ARITHMETIC = {(name, 2) for name in ("+", "-", "*", "/", "^", "**")} | {("-", 1), ("+", 1)}
 RELATIONS = {(name, 2) for name in ("=", "=:=", "=\\=", "\\=", "<", "=<", ">", ">=")}
@@ -23,7 +22,7 @@ def is_algebraic(goal: Term) -> bool:
     return functor(goal) == ("{}", 1) or functor(goal) == (":", 2) and goal[1] == "alg"
 
 
-def axes_of(solutions: Sequence[Solution], notation: Notation) -> tuple[str, str] | None:
+def axes_of(solutions: Sequence[Solution]) -> tuple[str, str] | None:
     """Unknowns that have one value in all the answers count only if that makes two."""
     first = solutions[0]
     constraints = [goal for solution in solutions for goal in solution.constraints]
@@ -39,7 +38,7 @@ def axes_of(solutions: Sequence[Solution], notation: Notation) -> tuple[str, str
                 names.add(name)
             elif isinstance(value, Named):
                 names.update((name, value.name))
-    names.update(notation.value(leaf) for goal in constraints for leaf in _leaves(goal))
+        names.update(solution.labels[index] for relation in solution.relations for index in relation.named)
     varying = {
         name
         for name in names

@@ -9,7 +9,7 @@ from contextlib import suppress
 from chal._model.solutions import Solution
 from chal._views.markup import Markup, markup, number, tag
 from chal._views.notation import Notation
-from chal._views.plane.region import NotDrawable, Point, Region
+from chal._views.plane.region import NotDrawable, PlaneRegion, Point
 from chal._views.plane.tracing import Trace, Window, trace
 from chal._views.wrapping import shortened
 
@@ -27,7 +27,7 @@ def regions_figure(
     regions = {}
     for index, solution in enumerate(shown):
         with suppress(NotDrawable):
-            regions[index] = Region(solution, axes, notation)
+            regions[index] = PlaneRegion(solution, axes)
     try:
         window = _window(list(regions.values()))
     except NotDrawable:
@@ -61,7 +61,7 @@ def regions_figure(
     return tag("figure", picture, tag("figcaption", tag("ol", key), tag("p", note, class_="quiet")))
 
 
-def _window(regions: list[Region]) -> Window:
+def _window(regions: list[PlaneRegion]) -> Window:
     """Wide enough for every corner and turn, with room around to see what goes on for ever."""
     points = []
     for region in regions:

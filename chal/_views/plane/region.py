@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations, product
@@ -12,12 +11,11 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
-from chal._base.folding import fold
-from chal._base.terms import Named, Term, exact, is_number, operands
+from chal._base.terms import Named, Term, exact, is_number
+from chal._model.real.polynomials import degree_of, to_ring
+from chal._model.real.relations import AT_MOST, BELOW, Relation
 from chal._model.root import Root
 from chal._model.solutions import Solution
-from chal._views.notation import Notation
-from chal._views.plane.axes import ARITHMETIC, RELATIONS, functor
 
 Polynomial = Any
 Point = tuple[float, float]
@@ -26,30 +24,31 @@ X, Y = fmpq_mpoly_ctx.get(("x", "y"), "lex").gens()
 _HIGHEST_DEGREE = 8
 _MOST_CONDITIONS = 40
 _TOLERANCE = 1e-11
-_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
-_SAME_AS = {"=:=": "=", "\\=": "=\\=", "<": ">", "=<": ">="}
+_MIRRORED = {BELOW: ">", AT_MOST: ">="}
 
 
 class NotDrawable(Exception):
     """The answer is no small set of polynomial conditions over the reals."""
 
 
-class Condition(NamedTuple):
+class PlaneCondition(NamedTuple):
     """`polynomial relation 0`, where the relation is `=`, `=\\=`, `>` or `>=`."""
 
     polynomial: Polynomial
     relation: str
 
 
-class Region:
-    def __init__(self, solution: Solution, axes: tuple[str, str], notation: Notation) -> None:
-        self._symbols = dict(zip(axes, (X, Y), strict=True))
-        self._notation = notation
-        values = [("=", Named(name), solution.bindings[name]) for name in axes if name in solution.bindings]
-        goals = values + [part for goal in solution.constraints for part in operands(",", goal[-1])]
-        if len(goals) > _MOST_CONDITIONS:
+class PlaneRegion:
+    def __init__(self, solution: Solution, axes: tuple[str, str]) -> None:
+        symbols = dict(zip(axes, (X, Y), strict=True))
+        if len(solution.relations) > _MOST_CONDITIONS:
             raise NotDrawable
-        self.conditions = [self._condition(goal) for goal in goals]
+        self.conditions = [
+            PlaneCondition(symbols[name] - _value(solution.bindings[name], symbols), "=")
+            for name in axes
+            if name in solution.bindings
+        ]
+        self.conditions += [_condition(relation, solution.labels, axes) for relation in solution.relations]
         equations = [polynomial for polynomial, relation in self.conditions if relation == "="]
         # What the equations have in common is a curve; the rest of their solutions are points.
         self.curve = reduce(lambda one, other: one.gcd(other), equations) if equations else None
@@ -75,36 +74,28 @@ class Region:
             if all(_sign(polynomial, point) in allowed[relation] for polynomial, relation in self.conditions)
         ]
 
-    def _condition(self, goal: Term) -> Condition:
-        if functor(goal) not in RELATIONS:
-            raise NotDrawable
-        sides = goal[:0:-1] if goal[0] in ("<", "=<") else goal[1:]
-        polynomial = fold(("-", *sides), lambda t: t[1:] if functor(t) in ARITHMETIC else None, self._build)
-        if polynomial.total_degree() > _HIGHEST_DEGREE:
-            raise NotDrawable
-        return Condition(polynomial, _SAME_AS.get(goal[0], goal[0]))
 
-    def _build(self, term: Term, parts: list[Polynomial]) -> Polynomial:
-        if not parts:
-            return self._leaf(term)
-        if len(parts) == 1:
-            return -parts[0] if term[0] == "-" else parts[0]
-        if term[0] in _OPERATIONS:
-            return _OPERATIONS[term[0]](*parts)
-        if term[0] == "/" and parts[1].total_degree() == 0:
-            return parts[0] / parts[1]
-        if term[0] != "/" and type(term[2]) is int and 0 <= term[2] <= _HIGHEST_DEGREE:
-            return parts[0] ** term[2]
+def _condition(relation: Relation, labels: Mapping[int, str], axes: tuple[str, str]) -> PlaneCondition:
+    if degree_of(relation.polynomial) > _HIGHEST_DEGREE or any(
+        labels[one] not in axes for one in relation.named
+    ):
         raise NotDrawable
+    polynomial = to_ring(
+        relation.polynomial, X.context(), {one: axes.index(labels[one]) for one in relation.named}
+    )
+    if relation.operator in _MIRRORED:
+        return PlaneCondition(-polynomial, _MIRRORED[relation.operator])
+    return PlaneCondition(polynomial, relation.operator)
 
-    def _leaf(self, term: Term) -> Polynomial:
-        if isinstance(term, Root) and "I" not in term.digits:
-            term = Fraction(term.digits)
-        if is_number(term):
-            return 0 * X + exactly(term)
-        if (name := self._notation.value(term)) in self._symbols:
-            return self._symbols[name]
-        raise NotDrawable
+
+def _value(term: Term, symbols: Mapping[str, Polynomial]) -> Polynomial:
+    if isinstance(term, Root) and term.is_real:
+        term = Fraction(term.digits)
+    if is_number(term):
+        return 0 * X + exactly(term)
+    if isinstance(term, Named) and term.name in symbols:
+        return symbols[term.name]
+    raise NotDrawable
 
 
 def exactly(number: float | Fraction) -> Any:

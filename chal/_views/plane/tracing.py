@@ -12,7 +12,7 @@ from itertools import pairwise
 from math import dist
 from typing import NamedTuple
 
-from chal._views.plane.region import Point, Polynomial, Region, X, Y, exactly, factors
+from chal._views.plane.region import PlaneRegion, Point, Polynomial, X, Y, exactly, factors
 
 _CELLS = 90
 # Keeps the grid off round numbers, where curves would run exactly through its corners.
@@ -36,7 +36,7 @@ class Trace(NamedTuple):
     dots: list[tuple[Point, bool]]
 
 
-def trace(region: Region, window: Window) -> Trace:
+def trace(region: PlaneRegion, window: Window) -> Trace:
     bounds = [polynomial for polynomial, relation in region.conditions if relation in (">", ">=")]
     excluded = [polynomial for polynomial, relation in region.conditions if relation in (">", "=\\=")]
     curves = factors([*bounds, *excluded] if region.curve is None else [region.curve])

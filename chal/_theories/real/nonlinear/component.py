@@ -8,9 +8,11 @@ the Gröbner basis, or Z3. So the basis may lag behind, and `complete` brings it
 from __future__ import annotations
 
 from collections.abc import Container, Iterator, Sequence
+from contextlib import suppress
 from math import prod
 from typing import TYPE_CHECKING
 
+from chal._base.errors import Undecided
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
 from chal._model.real.polynomials import Polynomial, RingElement, indexes_in
@@ -25,10 +27,12 @@ from chal._theories.real.nonlinear.witnesses import Witness, moved_inside, witne
 
 if TYPE_CHECKING:
     from chal._theories.real.nonlinear.reals import RealSystem
+    from chal._theories.real.nonlinear.triangular import TriangularSystem
 
 FEW_SOLUTIONS = 40
-_FEW_REAL_SOLUTIONS, _MAX_SECTION_TERMS = 24, 300
+_FEW_REAL_SOLUTIONS, _FEW_IN_A_SECTION, _MAX_SECTION_TERMS = 128, 24, 300
 _EASY_DEGREE = 32  # up to this product of degrees, a basis is cheaper than a witness
+_FEW_FOR_BLOCKS = 8  # the same, and cheaper than solving block by block
 _MAX_DEFINITION_TERMS, _MAX_DEFINITION_DEGREE = 3000, 1000
 
 
@@ -44,8 +48,8 @@ class NonlinearComponent:
         self.conditions: dict[int, str] = {}  # the operator of each that is still open
         self.entailed: dict[int, bool] = {}  # the disequalities that follow from the basis
         self.reason = 0
+        self._triangular: TriangularSystem | None = None
         self._has_reals = False
-        self._guesses = True
         self._pending: tuple[int, ...] = ()  # the conditions that the basis does not yet reflect
         self.has_witness = False  # whether the last check found one
         self._centre: Sequence[complex] = ()  # of the last witness found, where the next search starts
@@ -64,11 +68,6 @@ class NonlinearComponent:
         if any(index in self.images for index in indexes):
             self._set("_has_reals", True)
             self._set("_narrowed", True)
-
-    def stop_guessing(self) -> None:
-        """Go straight to the exact methods, where solutions will be too scarce to guess."""
-        self._set("_guesses", False)
-        self._set("has_witness", False)
 
     def post(self, polynomial: Polynomial, operator: str) -> None:
         """Take a condition, which `check` has yet to judge."""
@@ -118,7 +117,7 @@ class NonlinearComponent:
             if self.basis.support >> slot & 1:
                 self._forget_basis()
             images.substitute(slot, images.ring.generators[slot] - equation / factor, users)
-            if not is_fresh or (owner in self._real and self._complex_slots()):
+            if not is_fresh or (owner in self._real and self.complex_slots()):
                 self._set("_narrowed", True)
             return True
         return False
@@ -138,7 +137,26 @@ class NonlinearComponent:
         self._set("_checked", len(self.images.changes))
         return consistent
 
+    def triangular(self) -> TriangularSystem | None:
+        """The conditions in blocks, if they make some, and have too many solutions for a cheap basis."""
+        equations = [self.images[key] for key, operator in self.conditions.items() if operator == EQUAL]
+        if (
+            not self._has_reals
+            or prod(one.total_degree() for one in equations) <= _FEW_FOR_BLOCKS
+            or not self.lags
+        ):
+            return None
+        if self._triangular is None:
+            from chal._theories.real.nonlinear.triangular import TriangularSystem
+
+            self._triangular = TriangularSystem(self.log, self._real, self._trail, self._monitor)
+        return self._triangular if self._triangular.applies() else None
+
     def _decide(self, linear_is_enough: bool) -> bool:
+        if (triangular := self.triangular()) is not None:
+            with suppress(Undecided):
+                self._set("has_witness", False)
+                return triangular.solution() is not None
         equations = self.elements(EQUAL)
         if (
             self._pending
@@ -157,19 +175,19 @@ class NonlinearComponent:
             return True
         if (points := self.real_points()) is not None:
             return bool(points)
-        if self._guesses and (self._find_witness() or (self.basis.elements and self._has_real_section())):
+        if self._find_witness() or (self.basis.elements and self._has_real_section()):
             return True
         # Real coordinates are far easier for Z3, and usually enough.
-        if self._has_real_coordinates(self._system()):
+        if self._has_real_coordinates(self.system()):
             return True
-        return self._complex_slots() != 0 and self.real_system().solvable()
+        return self.complex_slots() != 0 and self.real_system().solvable()
 
     def has_interior(self) -> bool:
         """With no equations: whether the real solutions include a ball."""
         if self.has_witness or not self.needs_reals():
             return True
         return self._has_real_coordinates(
-            [(one, BELOW if how in ORDERS else how) for one, how in self._system()]
+            [(one, BELOW if how in ORDERS else how) for one, how in self.system()]
         )
 
     def _has_real_coordinates(self, system: list[tuple[RingElement, str]]) -> bool:
@@ -242,7 +260,7 @@ class NonlinearComponent:
             bool(self.basis.elements) or any(operator != UNEQUAL for operator in self.conditions.values())
         )
 
-    def _complex_slots(self) -> int:
+    def complex_slots(self) -> int:
         """The coordinates that are not plainly real."""
         images = self.images
         mask = sum(
@@ -258,12 +276,12 @@ class NonlinearComponent:
     def _inequalities(self) -> list[tuple[RingElement, str]]:
         return [(self.images[key], self.conditions[key]) for key in self.keys(UNEQUAL, *ORDERS)]
 
-    def _system(self) -> list[tuple[RingElement, str]]:
+    def system(self) -> list[tuple[RingElement, str]]:
         return [(equation, EQUAL) for equation in self.elements(EQUAL)] + self._inequalities()
 
     def real_points(self) -> list[RealPoint] | None:
         """If the coordinates are real and the basis, which must be complete, leaves few solutions."""
-        if self._complex_slots() & self.basis.support:
+        if self.complex_slots() & self.basis.support:
             return None
         return real_points(self.basis, self._inequalities(), _FEW_REAL_SOLUTIONS, self._monitor)
 
@@ -273,25 +291,27 @@ class NonlinearComponent:
         if sum(map(len, self.basis.elements)) > _MAX_SECTION_TERMS:
             return False
         return any(
-            has_point_near(self.basis, conditions, witness.centre, _FEW_REAL_SOLUTIONS, monitor)
+            has_point_near(self.basis, conditions, witness.centre, _FEW_IN_A_SECTION, monitor)
             for witness in witnesses(self.images.ring, conditions, True, (), 3, monitor)
         )
 
     def real_system(self) -> RealSystem:
-        return self._for_z3(self._system(), self._complex_slots())
+        return self._for_z3(self.system(), self.complex_slots())
 
     def _for_z3(self, system: list[tuple[RingElement, str]], complex_slots: int) -> RealSystem:
         from chal._theories.real.nonlinear.reals import RealSystem
 
-        images = self.images
-        reals = [images[index] for index in images.unknowns() if index in self._real] if complex_slots else []
-        return RealSystem(system, reals, images.ring.size, complex_slots, self._monitor, self._effort)
+        reals = self.real_images() if complex_slots else []
+        return RealSystem(system, reals, self.images.ring, complex_slots, self._monitor, self._effort)
+
+    def real_images(self) -> list[RingElement]:
+        return [self.images[index] for index in self.images.unknowns() if index in self._real]
 
     def witnesses(self, attempts: int) -> Iterator[Witness]:
         if not self._pending and len(self.keys(EQUAL)) > ideals.codimension_bound(self.basis):
             return iter(())  # Newton's method needs independent equations
         return witnesses(
-            self.images.ring, self._system(), self._has_reals, self._centre, attempts, self._monitor
+            self.images.ring, self.system(), self._has_reals, self._centre, attempts, self._monitor
         )
 
     def _find_witness(self) -> bool:

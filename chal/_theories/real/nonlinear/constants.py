@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
+from chal._base.errors import Undecided
 from chal._base.monitor import Monitor
 from chal._model.real.polynomials import Number, RingElement
 from chal._model.real.relations import EQUAL
@@ -22,6 +24,9 @@ def new_constants(nonlinear: NonlinearComponent, monitor: Monitor) -> dict[int, 
     if not rest or (not equations and nonlinear.has_interior()):
         return found  # solutions that have an interior fix only what is constant everywhere
     indexes = list(rest)
+    if (triangular := nonlinear.triangular()) is not None:
+        with suppress(Undecided):
+            return {**found, **triangular.constants(indexes)}
     if equations > 1 and nonlinear.lags:
         indexes = _unrefuted(nonlinear, indexes)
     if indexes:

@@ -20,15 +20,19 @@ from chal._theories.real.nonlinear.rings import Ring, joint_support, slots_in
 _WORTHWHILE = 4  # slots outside the core
 
 
-class Core:
+class NonlinearCore:
     """`conditions` follow from the system; if `exact`, each of their real solutions extends to it."""
 
-    def __init__(self, ring: Ring, system: Sequence[tuple[RingElement, str]], monitor: Monitor) -> None:
+    def __init__(
+        self, ring: Ring, system: Sequence[tuple[RingElement, str]], monitor: Monitor, kept: int
+    ) -> None:
         self._size = ring.size
         self._monitor = monitor
         self._random = Random(len(system))
         self.conditions = [condition for condition in system if not _is_plain(*condition)]
-        self._slots = {slot: slot for slot in slots_in(joint_support(one for one, _ in self.conditions))}
+        self._slots = {
+            slot: slot for slot in slots_in(kept | joint_support(one for one, _ in self.conditions))
+        }
         self._plain = [
             (ring.polynomial(one, range(ring.size)), how) for one, how in system if _is_plain(one, how)
         ]
@@ -57,11 +61,17 @@ class Core:
         return point
 
 
-def core_of(ring: Ring, system: Sequence[tuple[RingElement, str]], monitor: Monitor) -> Core | None:
-    """None if the core is about all there is."""
-    inner = joint_support(element for element, operator in system if not _is_plain(element, operator))
+def core_of(
+    ring: Ring,
+    system: Sequence[tuple[RingElement, str]],
+    monitor: Monitor,
+    kept: int = 0,
+    least: int = _WORTHWHILE,
+) -> NonlinearCore | None:
+    """It has the `kept` slots too. None unless at `least` so many slots are outside it."""
+    inner = kept | joint_support(element for element, operator in system if not _is_plain(element, operator))
     outer = joint_support(element for element, _ in system) & ~inner
-    return Core(ring, system, monitor) if outer.bit_count() >= _WORTHWHILE else None
+    return NonlinearCore(ring, system, monitor, kept) if outer.bit_count() >= least else None
 
 
 def _is_plain(element: RingElement, operator: str) -> bool:

@@ -16,7 +16,7 @@ from chal._theories.real.nonlinear.rings import BlockRing, Ring, ring_of, slots_
 LEXICOGRAPHIC_BUDGET = 200_000
 
 
-class Elimination:
+class EliminationIdeal:
     """The equations between the `visible` members of a component, ranked greatest first.
 
     `slots` is a bit set of coordinates, closed under the nonlinear's equations, that holds their images.

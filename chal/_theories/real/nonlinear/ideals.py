@@ -12,7 +12,7 @@ from itertools import count, islice
 
 from chal._base.monitor import Monitor
 from chal._model.real.polynomials import ONE, UNIT, ZERO, Number, RingElement, product
-from chal._theories.real.nonlinear.groebner import Basis
+from chal._theories.real.nonlinear.groebner import Basis, OverBudget
 from chal._theories.real.nonlinear.rings import (
     BlockRing,
     Ring,
@@ -24,6 +24,8 @@ from chal._theories.real.nonlinear.rings import (
     support,
     variable_monomial,
 )
+
+_TERMS_PER_VALUE = 60
 
 
 def saturated(basis: Basis, element: RingElement, monitor: Monitor) -> Basis:
@@ -99,7 +101,7 @@ def constants_among(basis: Basis, elements: dict[int, RingElement], monitor: Mon
         part = next(cut for cut in cuts if not cut.is_unit)
     found = {}
     for key, element in elements.items():
-        factors = _minimal_factors(part, element, monitor)
+        factors = minimal_factors(part, element, monitor)
         value = _root(factors[0]) if len(factors) == 1 else None
         if value is not None and (part is basis or saturated(basis, element - value, monitor).is_unit):
             found[key] = value
@@ -109,7 +111,7 @@ def constants_among(basis: Basis, elements: dict[int, RingElement], monitor: Mon
 def may_be_rational(basis: Basis, element: RingElement, limit: int, monitor: Monitor) -> bool:
     """False if there are few solutions, and the element is irrational at each."""
     return not has_few_solutions(basis, basis.support | support(element), limit) or any(
-        _root(factor) is not None for factor in _minimal_factors(basis, element, monitor)
+        _root(factor) is not None for factor in minimal_factors(basis, element, monitor)
     )
 
 
@@ -119,17 +121,22 @@ def _root(factor: RingElement) -> Number | None:
     return -factor(ZERO, ZERO) / factor.leading_coefficient()
 
 
-def _minimal_factors(basis: Basis, element: RingElement, monitor: Monitor) -> list[RingElement]:
+def minimal_factors(
+    basis: Basis, element: RingElement, monitor: Monitor, limit: int | None = None
+) -> list[RingElement]:
     """The irreducible factors of the minimal polynomial of an element that takes finitely many values."""
-    minimal = lexicographic(basis, [element], monitor)
+    minimal = lexicographic(basis, [element], monitor, limit)
     return [factor for factor, _ in minimal.ring.rational(minimal.elements[0]).factor()[1]]
 
 
-def lexicographic(basis: Basis, elements: Sequence[RingElement], monitor: Monitor) -> Basis:
+def lexicographic(
+    basis: Basis, elements: Sequence[RingElement], monitor: Monitor, limit: int | None = None
+) -> Basis:
     """The lexicographic basis of the relations between elements that take finitely many values.
 
     Faugère, Gianni, Lazard and Mora, "Efficient Computation of Zero-dimensional Gröbner Bases by Change of
     Ordering": go through the new monomials from the least, until their normal forms are dependent.
+    If it is not known that they will be, a `limit` on their number raises OverBudget.
     """
     target: Ring = ring_of(len(elements), "lex")
     echelon: list[tuple[tuple[int, ...], RingElement, RingElement]] = []  # lead, normal form, what it is of
@@ -151,6 +158,8 @@ def lexicographic(basis: Basis, elements: Sequence[RingElement], monitor: Monito
             relations.append(target.integral(combination))
             leads.append(lead)
             continue
+        if limit is not None and (len(echelon) == limit or len(form) > _TERMS_PER_VALUE * limit):
+            raise OverBudget
         scale = rest.leading_coefficient()
         echelon.append((rest.monomial(0), rest / scale, combination / scale))
         for slot, element in enumerate(elements):

@@ -11,6 +11,7 @@ from chal._model.real.polynomials import (
     Number,
     Polynomial,
     RingElement,
+    coefficients_in,
     constant,
     ring_power,
     ring_product,
@@ -82,9 +83,17 @@ class Images:
 
     def _grow(self, size: int) -> None:
         ring = ring_of(size)
-        entries = {
-            key: (one.project_to_context(ring.rationals), mask) for key, (one, mask) in self._entries.items()
-        }
+        padding = (0,) * (size - self.ring.size)
+
+        def moved(image: RingElement, mask: int) -> RingElement:
+            """flint's own projection takes time with the square of the ring's size."""
+            if mask and image == self.ring.generators[slot := mask.bit_length() - 1]:
+                return ring.generators[slot]
+            return ring.rationals.from_dict(
+                {exponents + padding: value for exponents, value in image.terms()}
+            )
+
+        entries = {key: (moved(image, mask), mask) for key, (image, mask) in self._entries.items()}
         self._trail.set_attribute(self, "ring", ring)
         self._trail.set_attribute(self, "_entries", entries)
 
@@ -142,10 +151,7 @@ class Images:
 
     def _composed(self, image: RingElement, generator: RingElement, value: RingElement) -> RingElement:
         """By Horner's rule, so that no product is too large to refuse."""
-        coefficients = []
-        while image:
-            image, remainder = divmod(image, generator)
-            coefficients.append(remainder)
+        coefficients = coefficients_in(image, generator)
         image = coefficients.pop()
         while coefficients:
             self._monitor.poll()

@@ -71,9 +71,14 @@ def orbits(equations: Sequence[Polynomial], indexes: Sequence[int], monitor: Mon
     return None if unlimited_slots(basis, (1 << ring.size) - 1) else orbits_of(basis, ranking, monitor)
 
 
-def orbits_of(basis: Basis, owners: Sequence[int], monitor: Monitor) -> list[Orbit]:
-    """For a basis with finitely many solutions in the slots that it has. `owners` names each slot."""
-    eliminant, images = _shape(basis) or _separated(basis, monitor)
+def orbits_of(
+    basis: Basis, owners: Sequence[int], monitor: Monitor, preferred: RingElement | None = None
+) -> list[Orbit]:
+    """For a basis with finitely many solutions in the slots that it has. `owners` names each slot.
+
+    A `preferred` element is t, if it tells the solutions apart. Its minimal polynomial then costs nothing.
+    """
+    eliminant, images = _shape(basis) or _separated(basis, preferred, monitor)
     eliminant //= common_factor(eliminant, eliminant.derivative())
     factored = eliminant.degree() <= MAX_FACTORED_DEGREE
     return [
@@ -113,17 +118,20 @@ def _shape(basis: Basis) -> tuple[Univariate, dict[int, Univariate]] | None:
     return eliminant, images
 
 
-def _separated(basis: Basis, monitor: Monitor) -> tuple[Univariate, dict[int, Univariate]]:
-    """The shape of the basis, in terms of the first linear form whose powers span all normal forms."""
+def _separated(
+    basis: Basis, preferred: RingElement | None, monitor: Monitor
+) -> tuple[Univariate, dict[int, Univariate]]:
+    """The shape of the basis, in terms of the first form whose powers span all normal forms."""
     slots = list(slots_in(basis.support))
     unknowns = [basis.ring.generators[slot] for slot in slots]
-    for attempt in count():
+    for attempt in count(0 if preferred is None else -1):
         if attempt == 2:  # multiple solutions may be in the way
             basis = basis.extended([_square_free(basis, unknown, monitor) for unknown in unknowns], monitor)
         # Two solutions agree on this form for only finitely many attempts.
         form: RingElement = sum(
             (3 * attempt) ** place * unknown for place, unknown in enumerate(reversed(unknowns))
         )
+        form = preferred if attempt < 0 else form
         size, forms = sum(1 for _ in standard_monomials(basis, basis.support)), [basis.ring.marker**0]
         for _ in range(size):
             monitor.poll()

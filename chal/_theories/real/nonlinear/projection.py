@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Container, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
-from chal._base.errors import PrologError
+from chal._base.errors import PrologError, Undecided
 from chal._base.monitor import Monitor
+from chal._base.terms import Term
 from chal._base.trail import Trail
 from chal._model.real.polynomials import (
     ONE,
+    UNIT,
     Monomial,
     Number,
     Polynomial,
@@ -20,10 +23,14 @@ from chal._model.real.polynomials import (
 from chal._model.real.relations import AT_MOST, EQUAL, ORDERS, UNEQUAL, Condition, opposite
 from chal._theories.real.linear.fourier_motzkin import fourier_motzkin
 from chal._theories.real.nonlinear.component import NonlinearComponent
-from chal._theories.real.nonlinear.elimination import Elimination
+from chal._theories.real.nonlinear.elimination import EliminationIdeal
+from chal._theories.real.nonlinear.ideals import has_few_solutions
 from chal._theories.real.nonlinear.rings import support
 from chal._theories.real.nonlinear.signs import project_by_signs
 
+GRADED_REMARK = "the basis is in a graded order, since the lexicographic one is too large"
+UNREDUCED_REMARK = "these constraints are shown as they were posted, since their basis is too large"
+_READABLE_SOLUTIONS, _READABLE_BITS = 8, 600  # of a basis: complex solutions, and all its coefficients
 _MAX_PRUNED = 40
 _PRUNING_EFFORT = 300_000
 
@@ -32,7 +39,8 @@ class Projected(NamedTuple):
     equations: list[Polynomial]  # each with its terms in order
     conditions: list[Condition]
     hidden: list[Condition]
-    graded: bool
+    remarks: list[str]
+    values: Mapping[int, Term] = {}  # in place of all the rest, for a single point
 
 
 def project_nonlinear(
@@ -40,14 +48,61 @@ def project_nonlinear(
     visible: list[int],
     values: Mapping[int, Number],
     real: Container[int],
+    as_basis: bool,
     monitor: Monitor,
 ) -> Projected:
     """`visible` is ranked greatest first, and `values` has the members that are fixed."""
+    if as_basis or not nonlinear.needs_reals():
+        return _reduced(nonlinear, visible, values, real, monitor)
+    triangular = nonlinear.triangular()
+    if (triangular is not None or _has_many_solutions(nonlinear)) and (
+        point := _as_point(nonlinear, visible)
+    ):
+        return point
+    if triangular is not None and triangular.is_large:
+        return _as_posted(nonlinear, visible, values)
+    reduced = _reduced(nonlinear, visible, values, real, monitor)
+    bits = sum(value.height_bits() for equation in reduced.equations for value in equation.values())
+    return (_as_point(nonlinear, visible) if bits > _READABLE_BITS else None) or reduced
+
+
+def _has_many_solutions(nonlinear: NonlinearComponent) -> bool:
+    basis = nonlinear.basis
+    return basis.support.bit_count() > 1 and not has_few_solutions(basis, basis.support, _READABLE_SOLUTIONS)
+
+
+def _as_point(nonlinear: NonlinearComponent, visible: list[int]) -> Projected | None:
+    from chal._theories.real.nonlinear.finite import only_solution
+
+    with suppress(Undecided):
+        if (value := only_solution(nonlinear, visible)) is not None:
+            return Projected([], [], [], [], {index: value({index: UNIT}) for index in visible})
+    return None
+
+
+def _as_posted(nonlinear: NonlinearComponent, visible: list[int], values: Mapping[int, Number]) -> Projected:
+    posted, shown = Projected([], [], [], [UNREDUCED_REMARK]), set(visible)
+    for polynomial, operator in nonlinear.log:
+        polynomial = with_values(polynomial, values)
+        if not shown.issuperset(indexes_in(polynomial)):
+            posted.hidden.append((polynomial, operator))
+        elif indexes_in(polynomial):
+            posted.conditions.append((polynomial, operator))
+    return posted
+
+
+def _reduced(
+    nonlinear: NonlinearComponent,
+    visible: list[int],
+    values: Mapping[int, Number],
+    real: Container[int],
+    monitor: Monitor,
+) -> Projected:
     images, shown = nonlinear.images, set(visible)
     if nonlinear.keys(UNEQUAL) or not shown.issuperset(owner for owner in images.owners if owner is not None):
         nonlinear.complete()
     slots = _connected_slots(nonlinear, visible)
-    elimination = Elimination(nonlinear, slots, visible, monitor)
+    elimination = EliminationIdeal(nonlinear, slots, visible, monitor)
     conditions = []
     for key in nonlinear.keys(UNEQUAL, *ORDERS):
         if images.support(key) & slots:
@@ -62,20 +117,22 @@ def project_nonlinear(
     members = [index for index in images.unknowns() if images.support(index) & slots and index not in values]
     if exact and not shown.issuperset(members):
         exact = _nothing_lost(elimination, conditions, stated, shown, set(members) - shown, real)
-    hidden = []
+    hidden, remarks = [], [GRADED_REMARK] if elimination.graded else []
     if not exact:
         posted = [(with_values(polynomial, values), operator) for polynomial, operator in nonlinear.log]
         if (whole := _project_reals(posted, elimination, shown, real, monitor)) is not None:
-            return Projected(elimination.equations, whole, [], elimination.graded)
+            return Projected(elimination.equations, whole, [], remarks)
         unseen = set(members) - shown
         hidden = [one for one in posted if unseen.intersection(indexes_in(one[0]))] or conditions
-    return Projected(
-        elimination.equations, _pruned(elimination, stated, real, monitor), hidden, elimination.graded
-    )
+    return Projected(elimination.equations, _pruned(elimination, stated, real, monitor), hidden, remarks)
 
 
 def _project_reals(
-    posted: list[Condition], elimination: Elimination, shown: set[int], real: Container[int], monitor: Monitor
+    posted: list[Condition],
+    elimination: EliminationIdeal,
+    shown: set[int],
+    real: Container[int],
+    monitor: Monitor,
 ) -> list[Condition] | None:
     """The inequalities and disequalities that say everything, beside the equations, if they are found."""
     if not all(index in real for polynomial, _ in posted for index in indexes_in(polynomial)):
@@ -129,7 +186,7 @@ def _project_linearised(
 
 
 def _nothing_lost(
-    elimination: Elimination,
+    elimination: EliminationIdeal,
     conditions: list[Condition],
     stated: list[Condition],
     shown: set[int],
@@ -150,7 +207,7 @@ def _nothing_lost(
 
 
 def _pruned(
-    elimination: Elimination, conditions: list[Condition], real: Container[int], monitor: Monitor
+    elimination: EliminationIdeal, conditions: list[Condition], real: Container[int], monitor: Monitor
 ) -> list[Condition]:
     """Without those that follow from the equations and the others, as far as that is quickly decided."""
     if not conditions or len(conditions) > _MAX_PRUNED or elimination.graded:

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import z3
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_poly, fmpz
 
 from chal._backends.z3.calls import check
 from chal._base.errors import undecided
 from chal._base.monitor import Monitor
-from chal._model.real.polynomials import Number, RingElement, rational_ring
+from chal._model.real.isolation import VARIABLE, from_univariate
+from chal._model.real.polynomials import Number, Polynomial, RingElement
 from chal._model.real.relations import AT_MOST, BELOW, EQUAL, UNEQUAL
-from chal._theories.real.nonlinear.rings import slots_in, support
+from chal._theories.real.nonlinear.rings import Ring, real_and_imaginary, slots_in, support
 
 MAX_SECONDS = 60.0
 _MAX_DEGREE = 200  # beyond it, Z3 is long in steps where it heeds no deadline
@@ -27,7 +28,7 @@ class RealSystem:
         self,
         conditions: Sequence[tuple[RingElement, str]],
         reals: Sequence[RingElement],
-        size: int,
+        ring: Ring,
         complex_slots: int,
         monitor: Monitor,
         effort: int = 0,
@@ -42,15 +43,9 @@ class RealSystem:
         self._context = z3.Context()  # the global one cannot be shared between threads
         self._effort = effort
         self._complex_slots = complex_slots
-        self._ring = rational_ring(2 * size + 1, "lex")
-        self._i, *variables = self._ring.gens()
-        self._splits = variables[:size] + [self._i * 0]
-        for slot in slots_in(complex_slots):
-            self._splits[slot] += self._i * variables[size + slot]
-        self._names = [
-            f"x{slot + 1}" for slot in (*range(size), *(size + one for one in slots_in(complex_slots)))
-        ]
-        self._declarations = "".join(f"(declare-const {name} Real)" for name in self._names)
+        self._ring = ring
+        slots = (*range(ring.size), *(ring.size + slot for slot in slots_in(complex_slots)))
+        self._declarations = "".join(f"(declare-const x{slot} Real)" for slot in slots)
         assertions = [self._comparison(*condition) for condition in conditions]
         assertions += [f"(= {self._parts(one)[1]} 0.0)" for one in reals if support(one) & complex_slots]
         self._text = f"(and true {' '.join(assertions)})"
@@ -77,18 +72,20 @@ class RealSystem:
             found = {key: value for key, value in found.items() if self._value(model, elements[key]) == value}
         return found
 
-    def stays_above(self, element: RingElement, floor: Number | None) -> bool:
-        """Whether a real element keeps a distance above the floor; with None, whether it has any floor."""
-        variables = "".join(f"({name} Real)" for name in self._names)
-        above = f"(forall ({variables}) (=> {self._text} (>= {self._parts(element)[0]} least)))"
-        claim = above if floor is None else f"(and (> least {_number(floor)}) {above})"
-        return self._solve(claim, "nlqsat", "(declare-const least Real)") is not None
+    def equation_for(self, element: RingElement, index: int) -> Polynomial | None:
+        """An equation in this unknown for the element's value in some solution, if that is real."""
+        real, imaginary = self._evaluated(self._solve(self._text), element)
+        if _rational(imaginary) != 0:
+            return None
+        if (value := _rational(real)) is not None:
+            return from_univariate(VARIABLE - value, index)
+        return from_univariate(fmpq_poly(list(map(_rational, real.poly()))), index)
 
     def _parts(self, element: RingElement) -> tuple[str, str]:
         if not support(element) & self._complex_slots:
-            return _polynomial(element, 1), "0.0"
-        split = element.compose(*self._splits, ctx=self._ring) % (self._i**2 + 1)
-        return _polynomial(split.subs({0: 0}), 0), _polynomial(split.derivative(0), 0)
+            return _polynomial(element), "0.0"
+        real, imaginary = real_and_imaginary(element, self._ring, self._complex_slots)
+        return _polynomial(real), _polynomial(imaginary)
 
     def _comparison(self, element: RingElement, operator: str) -> str:
         real, imaginary = self._parts(element)
@@ -99,18 +96,20 @@ class RealSystem:
         return text
 
     def _value(self, model: Any, element: RingElement) -> Number | None:
+        real, imaginary = map(_rational, self._evaluated(model, element))
+        return real if imaginary == 0 else None
+
+    def _evaluated(self, model: Any, element: RingElement) -> list[Any]:
+        """The real part and the imaginary one."""
         self._monitor.poll()
         text = "(assert (= {} {}))".format(*self._parts(element))
         sides = z3.parse_smt2_string(self._declarations + text, ctx=self._context)[0].children()
-        real, imaginary = (model.eval(side, model_completion=True) for side in sides)
-        if z3.is_rational_value(real) and z3.is_rational_value(imaginary) and imaginary.as_string() == "0":
-            return fmpq(*map(fmpz, real.as_string().split("/")))  # Python's int refuses long texts
-        return None
+        return [model.eval(side, model_completion=True) for side in sides]
 
-    def _solve(self, claim: str, tactic: str = "qfnra-nlsat", declarations: str | None = None) -> Any:
+    def _solve(self, claim: str) -> Any:
         """A model, or None if there is none."""
-        solver = z3.Tactic(tactic, self._context).solver()
-        solver.from_string(f"{declarations or self._declarations}(assert {claim})")
+        solver = z3.Tactic("qfnra-nlsat", self._context).solver()
+        solver.from_string(f"{self._declarations}(assert {claim})")
         verdict = check(solver, self._monitor, effort=self._effort, patience=MAX_SECONDS)
         if verdict is None:
             raise undecided(
@@ -120,15 +119,19 @@ class RealSystem:
         return solver.model() if verdict else None
 
 
+def _rational(value: Any) -> Number | None:
+    """It goes through flint, since Python's int refuses long texts."""
+    return fmpq(*map(fmpz, value.as_string().split("/"))) if z3.is_rational_value(value) else None
+
+
 def _number(value: Number) -> str:
     text = f"(/ {abs(value.p)}.0 {value.q}.0)"
     return f"(- {text})" if value < 0 else text
 
 
-def _polynomial(element: RingElement, first: int) -> str:
-    """`first` is the number in the name of the ring's first variable."""
+def _polynomial(element: RingElement) -> str:
     products = []
     for exponents, value in element.terms():
-        factors = "".join(f" x{slot}" * int(power) for slot, power in enumerate(exponents, first) if power)
+        factors = "".join(f" x{slot}" * int(power) for slot, power in enumerate(exponents) if power)
         products.append(f"(* {_number(value)}{factors})")
     return f"(+ 0.0 {' '.join(products)})"

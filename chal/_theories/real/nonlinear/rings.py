@@ -141,10 +141,26 @@ def square_free(element: RingElement) -> RingElement:
 def common_factor(one: Any, other: Any) -> Any:
     """The greatest. For a high power of a short polynomial, Euclid's first steps beat flint's method."""
     for _ in range(_EUCLID_STEPS if len(one) > _LONG else 0):
+        if len(one) - len(other) > 2:  # the quotient would be long
+            break
         one, other = other, one % other
         if not other:
             return one / one.leading_coefficient()
     return one.gcd(other)
+
+
+def real_and_imaginary(
+    element: RingElement, ring: Ring, complex_slots: int
+) -> tuple[RingElement, RingElement]:
+    """Its two parts, in a ring with twice the slots: the later ones are the slots' imaginary parts."""
+    double = ring_of(2 * ring.size)
+    unit, slots = double.marker, double.generators
+    images = [
+        slots[slot] + unit * slots[ring.size + slot] * (complex_slots >> slot & 1)
+        for slot in range(ring.size)
+    ]
+    imaginary, real = divmod(element.compose(*images, unit, ctx=double.rationals) % (unit**2 + 1), unit)
+    return real, imaginary
 
 
 def joint_support(elements: Iterable[RingElement | Integral]) -> int:

@@ -49,15 +49,26 @@ def witnesses(
     equations = [element for element, operator in conditions if operator == EQUAL]
     if len(equations) > joint_support(equations).bit_count():
         return
-    search, random = _Search(conditions, ring.size, real, monitor), Random(len(conditions))
+    search, random = _Newton(_in_terms(conditions), ring.size, real, monitor), Random(len(conditions))
     starts = (_start(attempt, start, ring.size, real, random) for attempt in range(attempts))
     yield from search.solutions(islice(starts, 1 if start else 0))
     core = core_of(ring, conditions, monitor) if real else None
     if core is not None:
         again = [_start(0, start, ring.size, real, random)] if start else []
-        inner = _Search(core.conditions, ring.size, real, monitor).solutions(chain(again, starts))
+        inner = _Newton(_in_terms(core.conditions), ring.size, real, monitor).solutions(chain(again, starts))
         starts = (core.extend(witness.centre) for witness in inner)
     yield from search.solutions(starts)
+
+
+def newton_witnesses(
+    conditions: Sequence[tuple[Terms, str]], start: Sequence[complex], attempts: int, monitor: Monitor
+) -> Iterator[Witness]:
+    """Real solutions of conditions whose coefficients may be balls. `start` has a value for each slot."""
+    if sum(operator == EQUAL for _, operator in conditions) > len(start):
+        return iter(())
+    random = Random(len(conditions))
+    starts = (_start(attempt, start, len(start), True, random) for attempt in range(attempts))
+    return _Newton(conditions, len(start), True, monitor).solutions(starts)
 
 
 def moved_inside(
@@ -100,6 +111,10 @@ def _terms(element: RingElement, scale: Any = 1) -> Terms:
     ]
 
 
+def _in_terms(conditions: Sequence[tuple[RingElement, str]]) -> list[tuple[Terms, str]]:
+    return [(_terms(one, 1 / max(map(abs, one.coeffs()))), operator) for one, operator in conditions]
+
+
 def _value(terms: Terms, point: Sequence[Any]) -> Any:
     total = 0
     for value, own in terms:
@@ -131,21 +146,23 @@ def _least_solution(rows: list[list[Any]], mobility: list[float], targets: Any) 
     return (adjoint * gram.solve(targets, algorithm="approx")).mid()
 
 
-class _Search:
+class _Newton:
     def __init__(
-        self, conditions: Sequence[tuple[RingElement, str]], size: int, real: bool, monitor: Monitor
+        self, conditions: Sequence[tuple[Terms, str]], size: int, real: bool, monitor: Monitor
     ) -> None:
         self.real = real
         self.monitor = monitor
         # Newton's method crawls along a variable of high degree, and upsets inequalities, so others lead.
-        degrees = zip([1] * size, *(element.degrees() for element, _ in conditions), strict=False)
-        self.mobility = [max(1, int(max(column)) - 1) ** -4.0 for column in degrees]
-        for slot in slots_in(joint_support(one for one, operator in conditions if operator in ORDERS)):
-            self.mobility[slot] /= 1000
-        self.exact = [
-            (_terms(element, 1 / max(map(abs, element.coeffs()))), operator)
-            for element, operator in conditions
+        degrees, bounded = [2] * size, set()
+        for terms, operator in conditions:
+            for slot, power in (pair for _, own in terms for pair in own):
+                degrees[slot] = max(degrees[slot], power)
+                if operator in ORDERS:
+                    bounded.add(slot)
+        self.mobility = [
+            (one - 1) ** -4.0 / (1000 if slot in bounded else 1) for slot, one in enumerate(degrees)
         ]
+        self.exact = conditions
         rough = [([(float(value), own) for value, own in terms], operator) for terms, operator in self.exact]
         self.equations = [terms for terms, operator in rough if operator == EQUAL]
         self.inequalities = [terms for terms, operator in rough if operator in ORDERS]

@@ -25,7 +25,7 @@ from chal._model.real.relations import AT_MOST, BELOW, EQUAL
 from chal._model.solutions import Varying
 from chal._model.unknowns import Unknown, natural_key
 from chal._theories.contract import Judge
-from chal._theories.real.writing import Writer
+from chal._theories.real.writing import GoalWriter
 
 
 def varying(polynomial: Polynomial, named: Mapping[int, Unknown], judge: Judge | None = None) -> Any:
@@ -47,7 +47,7 @@ class _VaryingPolynomial(RealObjective, Varying):
     def term(self) -> Term:
         named = self.parts.named
         ranked = sorted(named, key=lambda index: natural_key(named[index].name))
-        return Writer(named, ranked).expression(self.polynomial)
+        return GoalWriter(named, ranked).expression(self.polynomial)
 
     def is_zero(self) -> Formula:
         return self.compared(EQUAL, 0)

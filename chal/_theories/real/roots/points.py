@@ -11,7 +11,7 @@ from flint import acb, acb_poly, ctx, fmpq_poly
 from chal._base.errors import resource_error
 from chal._base.monitor import Monitor
 from chal._base.terms import Rational
-from chal._model.real.closed_forms import closed_form
+from chal._model.real.closed_forms import closed_form, digits_of
 from chal._model.real.isolation import Univariate
 from chal._model.real.polynomials import as_rational
 from chal._model.real.relations import AT_MOST, EQUAL, ORDERS, UNEQUAL, Condition
@@ -20,7 +20,6 @@ from chal._theories.real.nonlinear.orbits import MAX_FACTORED_DEGREE, Orbit
 
 Ball: TypeAlias = Any  # flint's acb
 
-DIGITS = 15
 ACCURATE_BITS = 100
 FIRST_PRECISION = 256
 MOST_WORK_FOR_A_FORM = 200_000  # a field's degree squared, times the bits of a coordinate in it
@@ -51,7 +50,7 @@ def points(
             signed.append(value)
         elif (operator != UNEQUAL) if value else (operator not in (EQUAL, AT_MOST)):
             return []
-    elements = {index: _Element(image, orbit) for index, image in orbit.coordinates.items()}
+    elements = {index: _FieldElement(image, orbit) for index, image in orbit.coordinates.items()}
     precision = FIRST_PRECISION
     while True:
         try:
@@ -79,7 +78,7 @@ def _is_negative(value: Univariate, root: Ball) -> bool:
     return bool(ball < 0)
 
 
-class _Element:
+class _FieldElement:
     """A polynomial in a root of the modulus."""
 
     def __init__(self, image: Univariate, orbit: Orbit) -> None:
@@ -129,13 +128,4 @@ class _Element:
         work = self._orbit.modulus.degree() ** 2 * self._image.numer().height_bits()
         is_affordable = work <= MOST_WORK_FOR_A_FORM or self._image == fmpq_poly([0, 1])
         form = closed_form(self.minimal, ball, monitor) if is_affordable else None
-        return Coordinate(Root(form, _digits(ball)), ball)
-
-
-def _digits(ball: Ball) -> str:
-    real, imaginary = (part.mid().str(DIGITS, radius=False) for part in (ball.real, ball.imag))
-    if ball.imag.is_zero():
-        return real
-    if ball.real.is_zero():
-        return f"{imaginary}*I"
-    return f"{real} {'-' if ball.imag < 0 else '+'} {imaginary.lstrip('-')}*I"
+        return Coordinate(Root(form, digits_of(ball)), ball)

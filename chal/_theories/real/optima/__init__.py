@@ -1,0 +1,1 @@
+"""Exact optima of polynomial objectives under polynomial constraints."""
