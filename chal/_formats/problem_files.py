@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
+from functools import partial
 from importlib import import_module
 
 from chal._base.errors import LoadError, PrologError, TimeUp, error, undecided
@@ -12,7 +13,9 @@ from chal._formats import COMPRESSIONS, READERS, endings
 from chal._formats.instance import Instance
 from chal._hierarchy.answers import failure, solutions
 from chal._hierarchy.comparators import comparator_name, comparator_named
+from chal._hierarchy.explanation import Explainer
 from chal._hierarchy.questions import BEST, Question
+from chal._model.constraints import Model
 from chal._model.solutions import Clash, Solution
 from chal._syntax.decoding import decode, read_bytes
 
@@ -73,6 +76,8 @@ class FileRun:
             instance.model, self._comparator, self._monitor, self._question, extent=instance.extent
         ):
             self.clashed = False
+            if instance.measured is not None:
+                solution = solution._replace(explain=partial(self._explain_rows, solution))
             lost = sum(entry.weight for entry in solution.soft if not entry.kept)
             if instance.upper_bound is None or lost < instance.upper_bound:
                 yield solution._replace(cost=solution.cost or {0: 0})
@@ -84,6 +89,21 @@ class FileRun:
                 )
             elif self._comparator.name == instance.comparator:
                 return  # every other best answer costs as much
+
+    def _explain_rows(self, solution: Solution, only: tuple[int, ...] | None = None) -> dict[int, Clash]:
+        """If the missed rows clash only with one another, the first gets a clash that has others of them."""
+        clashes, model = solution.explain(only), self._instance.model
+        if clashes or only is not None or all(entry.kept for entry in solution.soft):
+            return clashes
+        rows = {wish.source: place for place, wish in enumerate(model.wishes) if wish.quantity is None}
+        everything = Model([*model.required, *(model.wishes[place] for place in rows.values())], ())
+        clash = Explainer(everything, self._monitor).failure()
+        if clash is None or clash.missing:
+            return {}
+        members = [rows[entry.where] for entry in clash.required if entry.where in rows]
+        missed = next(place for place in members if not solution.soft[place].kept)
+        bounds = [entry for entry in clash.required if entry.where not in rows]
+        return {missed: Clash([place for place in members if place != missed], bounds)}
 
     def close(self) -> None:
         self._solutions.close()

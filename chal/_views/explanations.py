@@ -120,7 +120,9 @@ def culprits(clash: Clash, soft: Sequence[SoftEntry], notation: Notation) -> lis
     """Each rule once. Many of one family, or many unnamed constraints that one goal posted, share a line."""
     members: list[tuple[RequiredEntry | SoftEntry, str, Move | None]]
     members = [(entry, _role(entry), entry.move) for entry in clash.required]
-    members += ((soft[at], "kept at " + _rank(soft[at], notation), clash.moves.get(at)) for at in clash.soft)
+    for at in clash.soft:
+        role = ("kept at " if soft[at].kept else "missed at ") + _rank(soft[at], notation)
+        members.append((soft[at], role, clash.moves.get(at)))
     lines: dict[object, list[tuple[Any, Cited]]] = {}
     for entry, role, move in members:
         place = entry.where and (str(entry.where), entry.where.column)

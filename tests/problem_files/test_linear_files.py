@@ -84,6 +84,13 @@ def test_an_infeasible_model_gets_its_least_repair_and_its_reason(solve):
     assert [answer.soft[index].name for index in answer.explain()[0].soft] == ["kiln", "mill"]
 
 
+def test_rows_that_are_missed_together_still_have_a_reason(solve):
+    rows = "a: x + y >= 2\n b: x - y >= 2\n c: x + 0.5 z <= 0\n d: x - 0.5 z <= 0"
+    [answer] = solve("p.lp", f"max x\nst\n {rows}\nbounds\n x free\n y free\n z free\nend")
+    assert dropped(answer) == ["c", "d"]
+    assert {place: clash.soft for place, clash in answer.explain().items()} == {2: [0, 1, 3]}
+
+
 def test_the_fewest_rows_to_drop(solve):
     [answer] = solve("p.lp", KILN, "satisfied_count")
     assert (answer.cost, dropped(answer)) == ({0: 1, 1: 0}, ["demand"])

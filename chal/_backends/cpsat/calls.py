@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from threading import Event, Thread
 from typing import Any
 
 from ortools.sat.python import cp_model_helper
 
+from chal._backends.native import run_stoppably
 from chal._base.errors import undecided
 from chal._base.monitor import Monitor
 
@@ -17,7 +17,6 @@ Status: Any = cp_model_helper.CpSolverStatus
 LIGHT_PRESOLVE = (
     "cp_model_probing_level: 0 symmetry_level: 0 max_presolve_iterations: 1 find_big_linear_overlap: false"
 )
-_POLL_SECONDS = 0.05
 
 
 class _Listener(cp_model_helper.SolutionCallback):
@@ -60,25 +59,9 @@ def run(
         solver.add_solution_callback(listener)
     if on_bound:
         solver.add_best_bound_callback(on_bound)
-    responses, done = [], Event()
-
-    def solve() -> None:
-        try:
-            responses.append(solver.solve(proto))
-        finally:
-            done.set()
-
-    # Python handles signals only in its main thread, and only between its own instructions.
-    thread = Thread(target=solve)
-    try:
-        thread.start()
-        while not done.wait(_POLL_SECONDS):
-            if monitor.remaining() == 0 or should_stop():
-                solver.stop_search()
-    finally:
-        while thread.is_alive() and not done.is_set():  # a stop that comes before the search starts is lost
-            solver.stop_search()
-            done.wait(_POLL_SECONDS)
-    if not responses or responses[0].status == Status.MODEL_INVALID:
+    response = run_stoppably(
+        lambda: solver.solve(proto), solver.stop_search, lambda: monitor.remaining() == 0 or should_stop()
+    )
+    if response is None or response.status == Status.MODEL_INVALID:
         raise undecided("these numbers are too large for CP-SAT")
-    return responses[0]
+    return response

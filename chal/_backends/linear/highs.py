@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from array import array
 from math import inf, isfinite
+from threading import Event
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from chal._backends.linear.deltas import parts
 from chal._backends.linear.programme import Box, Programme, Vector
+from chal._backends.native import run_stoppably
 from chal._base.monitor import Monitor
 from chal._model.real.polynomials import Number
 
@@ -142,9 +144,19 @@ class Highs:
         gap, remaining = float(self._monitor.gap or 0), self._monitor.remaining()
         # Some time is kept back to make the solution exact.
         self._set(mip_rel_gap=gap, mip_abs_gap=0.0, time_limit=inf if remaining is None else 0.9 * remaining)
-        highs.setCallback(lambda *_: None, None)  # Python acts on Ctrl-C only while its own code runs
+        self._set(threads=1)
+        stopped = Event()
+
+        def heed(kind: int, message: str, progress: Any, request: Any, _: object) -> None:
+            request.user_interrupt = stopped.is_set()
+
+        def run() -> None:
+            highs.run()
+            highs.resetThreadScheduler(False)  # or the thread's end can hang on Windows
+
+        highs.setCallback(heed, None)
         highs.startCallback(self._library.cb.HighsCallbackType.kCallbackMipInterrupt)
         self._monitor.counts["HiGHS calls"] += 1
-        highs.run()
+        run_stoppably(run, stopped.set, lambda: False)
         values = self.values() if highs.getSolution().value_valid else {}
         return Proposal(values, highs.getInfo().mip_dual_bound - approximate(constant))
