@@ -42,6 +42,7 @@ WIDEST_TABLE = 8
 WISHES_PER_UNKNOWN = 1.5
 MOST_BOOLEANS = 1000
 MOST_BOOLEANS_BESIDE_WIDE_TABLES = 70  # with more, it beats cores only on tables of two
+DENSE_WISHES_PER_BOOLEAN = 4  # with so many on so few, cores are not even tried
 
 STORES = "stores"
 PLANNING = "planning"
@@ -92,13 +93,26 @@ class Features:
         )
 
     @cached_property
+    def _unknown_count(self) -> int:
+        return len({unknown for part in self._parts for unknown in part.unknowns})
+
+    @cached_property
+    def is_dense_maxsat(self) -> bool:
+        most = min(MOST_BOOLEANS_BESIDE_WIDE_TABLES, len(self.problem.wishes) / DENSE_WISHES_PER_BOOLEAN)
+        return (
+            self.is_over(BOOLEAN)
+            and FEW_INTEGER_UNKNOWNS < self._unknown_count <= most
+            and self.has_cost_tables
+        )
+
+    @cached_property
     def has_cost_tables(self) -> bool:
         if self.problem.objectives or not self.is_over(INTEGER, BOOLEAN):
             return False
         widest = max(len(part.unknowns) for part in self._parts)
         if widest > WIDEST_TABLE:
             return False
-        unknowns = len({unknown for part in self._parts for unknown in part.unknowns})
+        unknowns = self._unknown_count
         if self.is_over(BOOLEAN):
             return unknowns <= (MOST_BOOLEANS if widest <= 2 else MOST_BOOLEANS_BESIDE_WIDE_TABLES)
         from chal._model.integer.constraints import Member, Not
@@ -128,6 +142,7 @@ TABLE = (
     Row(PLANNING, lambda features: FUNCTIONAL in features.sorts, "planning.search:PlanningSolver"),
     Row("linear", lambda features: features.is_linear_programme, "linear.search:LinearSolver"),
     Row(STORES, lambda features: features.is_small),
+    Row("toulbar2", lambda features: features.is_dense_maxsat, "toulbar2.search:Toulbar2Solver"),
     Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:impatient_solver"),
     Row("toulbar2", lambda features: features.has_cost_tables, "toulbar2.search:Toulbar2Solver"),
     Row("cp-sat", lambda features: features.is_discrete, "cpsat.search:CpSatSolver"),

@@ -16,12 +16,12 @@ from chal._model.boolean.proposition import node_of
 from chal._model.formula import unknowns_of
 from chal._model.unknowns import Unknown
 
-CONFLICTS_BEFORE_GIVING_UP = 10_000
+WORK_BEFORE_GIVING_UP = 10_000  # conflicts and new variables
 
 
 def impatient_solver(problem: Problem, monitor: Monitor) -> MaxSatSolver:
     """It gives up on a long search, which is the mark of dense costs or of pigeonholes."""
-    return MaxSatSolver(problem, monitor, CONFLICTS_BEFORE_GIVING_UP)
+    return MaxSatSolver(problem, monitor, WORK_BEFORE_GIVING_UP)
 
 
 class MaxSatSolver:
@@ -54,7 +54,7 @@ class MaxSatSolver:
 
 
 class _BooleanSearch(SatSearch):
-    patience: int | None  # the conflicts that one call may take
+    patience: int | None  # the work that one call may take
 
     def next(self) -> Result:
         self._sat.allow(self.patience)

@@ -22,11 +22,14 @@ class Sat:
         self.monitor = monitor
         self.variables = 0
         self._solver = Minisat22()
-        self._most_conflicts: int | None = None
+        self._most_work: int | None = None
 
-    def allow(self, conflicts: int | None) -> None:
-        """After so many more conflicts, `solve` raises Undecided. None is no limit."""
-        self._most_conflicts = conflicts and self._solver.accum_stats()["conflicts"] + conflicts
+    def allow(self, work: int | None) -> None:
+        """After so many more conflicts and new variables, `solve` raises Undecided. None is no limit."""
+        self._most_work = work and self._work() + work
+
+    def _work(self) -> int:
+        return self._solver.accum_stats()["conflicts"] + self.variables
 
     def new_variable(self) -> int:
         self.variables += 1
@@ -43,7 +46,7 @@ class Sat:
         self.monitor.counts["SAT calls"] += 1
         while True:
             self.monitor.poll()
-            if self._most_conflicts and self._solver.accum_stats()["conflicts"] > self._most_conflicts:
+            if self._most_work and self._work() > self._most_work:
                 raise undecided("the SAT solver gave up")
             self._solver.prop_budget(_PROPAGATIONS)
             self._solver.conf_budget(_CONFLICTS)
