@@ -42,7 +42,7 @@ class Best:
         question: Question = BEST,
         places: Mapping[str, Term] = {},
     ) -> None:
-        question.check(comparator, across)
+        question._replace(slack=None).check(comparator, across)  # an inner call may bring its own comparator
         if across:
             check_across(comparator)
         self._machine = machine

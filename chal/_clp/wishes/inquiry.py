@@ -25,7 +25,7 @@ from chal._hierarchy.questions.near import Baseline, plan_of
 from chal._hierarchy.questions.points import Point
 from chal._model.constraints import Model
 from chal._model.solutions import Change, Clash, SoftEntry
-from chal._model.unknowns import unknowns_in
+from chal._model.unknowns import replace_unknowns, unknowns_in
 from chal._prolog.engine.machine import Machine
 
 if TYPE_CHECKING:
@@ -53,14 +53,13 @@ class Inquiry:
 
     def __init__(self, machine: Machine, question: Question, shown: Mapping[str, Term]) -> None:
         self.question = question
-        self.baseline: Baseline | None = (
-            None  # of the latest hierarchy that was set against the plan; trailed
-        )
+        self.baseline: Baseline | None = None  # the plan, as the latest hierarchy met it; trailed
         self.refuted: Model | None = None  # the latest model that the question left with no solution
         self._machine = machine
         self._state = machine.extension(ConstraintState)
         self._shown = shown
-        self._stand_ins: dict[str, Term] = {}  # shown in place of what is not built until after labelling
+        self._stand_ins: dict[str, Term] = {}  # for what is not built until after labelling; trailed
+        self._is_fixed = False  # whether this derivation has been given a point; trailed
         self._older = self._state.unknowns.count
         self._unmatched = {"wish": list(question.keep), "required rule": list(question.relax)}
         self._names: dict[str, list[Term]] = {kind: [] for kind in self._unmatched}
@@ -108,6 +107,8 @@ class Inquiry:
         machine, question = self._machine, self.question
         if frame.unplanned or any(methods_in(call.term) is not None for call in posted):
             raise domain_error("question", "methods", _METHODS)
+        if posted:
+            question.check(frame.comparator, frame.across)
         self._has_read = True
         self._note(
             "wish", [one for one in question.keep if matching([one], posted)], [one.name for one in posted]
@@ -125,8 +126,9 @@ class Inquiry:
             question = self.question = question._replace(near=plan)
         shown = self._closed(posted) if compares else {}
         starts = self._open_unknowns(shown) if compares else []
-        if compares and self._has_point and not (starts or posted or disjunctive):
+        if self._is_fixed and not (starts or posted or disjunctive):
             return None
+        machine.trail.set_attribute(self, "_is_fixed", compares)
 
         def solve(model: Model, comparator: Comparator) -> Iterator[KeptSet]:
             known: Any = {one: (one.sort, one.value) for one in _unknowns(shown) if one.value is not None}
@@ -173,10 +175,15 @@ class Inquiry:
             if not any((label or unlabelled)()):
                 return None
             state.choose_point(_unknowns(shown))
-            bindings = {name: state.close(term) for name, term in shown.items()}
+            bindings = {name: self._current(term) for name, term in shown.items()}
             return plan_of(
                 bindings, [entry for solved in wishes.solved for entry in solved.verdict(state).soft]
             )
+
+    def _current(self, closed: Term) -> Term:
+        return replace_unknowns(
+            self._state.close(closed), lambda one: one if one.value is None else one.value
+        )
 
     def _closed(self, posted: Sequence[Posted]) -> dict[str, Term]:
         """What answers show, with named unknowns first."""
@@ -188,11 +195,20 @@ class Inquiry:
             name: unknowns.close(term, None, lambda one: one.sort is not None) for name, term in terms.items()
         }
         wished = set(term_variables(("wishes", *(call.term for call in posted))))
-        is_blank = not any(one.sort or one.term in wished for one in _unknowns(closed))
-        if is_blank and not (self._is_plan_given or self._has_point):
+        held = {name: _unknowns({name: term}) for name, term in closed.items()}
+        opened = [
+            name
+            for name in closed
+            if any(one.value is None and (one.sort or one.term in wished) for one in held[name])
+        ]
+        # A total alone, beside a variable that is still blank, says too little of the plan.
+        is_total = all(name in self._shown and type(closed[name]) is not tuple for name in opened)
+        is_unbuilt = any(one.sort is None and one.term not in wished for one in _unknowns(closed))
+        if (not opened or (is_total and is_unbuilt)) and not (self._is_plan_given or self._is_fixed):
             namer = state.namer()
             namer.study(one.first_use for one in unknowns.attached)
-            self._stand_ins = {namer.text(one): one for one in self._open_unknowns({})}
+            stand_ins = {namer.text(one): one for one in self._open_unknowns({})}
+            self._machine.trail.set_attribute(self, "_stand_ins", stand_ins)
             closed |= self._stand_ins
         return closed
 
@@ -206,7 +222,7 @@ class Inquiry:
     ) -> Change | None:
         if self.baseline is None:
             return None
-        stand_ins = {name: self._state.close(one) for name, one in self._stand_ins.items()}
+        stand_ins = {name: self._current(one) for name, one in self._stand_ins.items()}
         return self.baseline.change({**bindings, **stand_ins}, soft, wishes)
 
 
