@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from cmath import rect, tau
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
@@ -82,6 +83,20 @@ def test_hourias_example_has_one_winner():
 def test_the_window_shares_out_a_shortfall():
     [answer] = answers("layout", "window(700, S, E, P)", comparator="least_squares")
     assert dict(answer) == {"S": 122, "E": 400, "P": 162}
+
+
+def test_no_pose_of_the_linkage_is_nearer_than_the_one_that_it_takes():
+    [pose] = answers("linkage", "drag(2.5, 5)")
+    distances = []
+    for step in range(2000):
+        crank = rect(1, step * tau / 2000)
+        span = 4 - crank
+        along = (16 - 9 + abs(span) ** 2) / (2 * abs(span))
+        for side in (1, -1):
+            coupler = span / abs(span) * complex(along, side * (16 - along**2) ** 0.5)
+            distances.append(abs(crank + coupler * (1 + 1j) / 2 - (2.5 + 5j)) ** 2)
+    assert pose.optimal
+    assert min(distances) - 1e-4 < float(pose.cost[0]) <= min(distances)
 
 
 def test_the_loan_runs_both_ways():

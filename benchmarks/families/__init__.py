@@ -13,6 +13,7 @@ from benchmarks.families import (
     problem_files,
     prolog,
     schedules,
+    sketches,
 )
 from benchmarks.model import Benchmark, Scale
 
@@ -20,6 +21,7 @@ _FAMILIES = (
     examples,
     hierarchies,
     groebner,
+    sketches,
     celar,
     schedules,
     problem_files,
