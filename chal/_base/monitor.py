@@ -23,7 +23,9 @@ GRACE_SECONDS = 1.0
 def progress_text(costs: Iterable[int | Fraction]) -> str:
     """For `best_cost` and `best_bound`. Unlike `str`, Decimal writes any number of digits."""
     return ", ".join(
-        f"{Decimal(cost.numerator)}" + (f"/{Decimal(cost.denominator)}" if cost.denominator > 1 else "")
+        str(cost)
+        if not hasattr(cost, "numerator")
+        else f"{Decimal(cost.numerator)}" + (f"/{Decimal(cost.denominator)}" if cost.denominator > 1 else "")
         for cost in costs
     )
 

@@ -211,7 +211,7 @@ class Component:
         """No error is described as simply without one. Among integers a face takes a second search."""
         if not objective.needs_face or not (value or objective.offset.polynomial):
             return False
-        return objective.norm == "squares" or INTEGER not in self.sorts.values()
+        return getattr(objective, "norm", "squares") == "squares" or INTEGER not in self.sorts.values()
 
     def level_of(self, objective: Objective) -> int:
         return next(level for level, goal in self._goals.items() if goal.objective is objective)

@@ -79,6 +79,11 @@ def test_the_nearest_points_of_a_circle(comparator, target, expected):
     assert shown(goal, comparator=comparator) == [expected]
 
 
+def test_the_best_of_two_curves():
+    goal = "{X^2 + Y^2 = 1 ; (X - 3)^2 + Y^2 = 3}, soft(maximize(X + Y), 0)"
+    assert [cost for _, cost in shown(goal)] == ["sqrt(6) + 3"]
+
+
 def test_weaker_levels_choose_among_irrational_ties():
     goal = "soft(X*X = 2, 0), soft(X = -5, 1), {Y^2 = 3}, soft(Y = 5, 1)"
     (answer,) = answers(goal, comparator="weighted_sum_metric")

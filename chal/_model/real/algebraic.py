@@ -41,7 +41,7 @@ class AlgebraicNumber(Root):
         if name not in ("name", "closed_form", "digits"):
             raise AttributeError(name)
         ball, minimal = self._accurate(), self.minimal()
-        is_readable = minimal and (minimal.degree() == 2 or minimal.numer().height_bits() <= _READABLE_BITS)
+        is_readable = minimal is not None and _has_short_form(minimal)
         with ctx.workprec(256):
             Root.__init__(
                 self, closed_form(minimal, acb(ball), Monitor()) if is_readable else None, digits_of(ball)
@@ -188,6 +188,15 @@ def simplest_between(low: Number, high: Number) -> Number:
     for whole in reversed(wholes):
         value = whole + 1 / value
     return value
+
+
+def _has_short_form(minimal: Univariate) -> bool:
+    """Whether it is at most quadratic in a power of x + c. Cardano's and Ferrari's forms fill a page."""
+    degree = minimal.degree()
+    if degree > 2 and minimal.numer().height_bits() > _READABLE_BITS:
+        return False
+    centred = minimal(VARIABLE - minimal[degree - 1] / minimal[degree] / degree)
+    return all(2 * power % degree == 0 for power, value in enumerate(centred.coeffs()) if value)
 
 
 def _size(ball: Ball) -> int:
