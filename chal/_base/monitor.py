@@ -90,4 +90,4 @@ class Monitor:
         """Allow, once, a moment in which to turn the best found so far into an answer."""
         if not self.overtime:
             self.overtime = True
-            self.deadline = monotonic() + GRACE_SECONDS
+            self.deadline = max(monotonic(), self.deadline or 0) + GRACE_SECONDS

@@ -44,13 +44,13 @@ class Portfolio:
         self._seconds_to_leave = 0.0
         self._is_over = False
 
-    def minimise(self, share: float, only_required: bool) -> bool:
-        """Whether there is a solution. With one in hand it takes only this share of the time that is left.
+    def minimise(self, seconds_to_leave: float, only_required: bool) -> bool:
+        """Whether there is a solution. With one in hand it stops so many seconds before the deadline.
 
         `only_required` says that the model asks nothing beyond the required constraints.
         """
         model, best = self._model, self._best
-        self._seconds_to_leave = (1 - share) * (self._monitor.remaining() or 0)
+        self._seconds_to_leave = min(seconds_to_leave, (self._monitor.remaining() or 0) / 2)
         if len(model.unknowns) <= SMALL and best.objective.terms:
             self._better_prover(0.05)
         if not best.solution:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
+from time import monotonic
 from typing import Any
 
 from chal._backends.contract import Goal, NoOptimum, Problem, Result
@@ -16,7 +17,7 @@ from chal._backends.cpsat.operations import conditions_of
 from chal._backends.cpsat.portfolio import Portfolio
 from chal._backends.integer_problem import IntegerProblem
 from chal._base.errors import TimeUp
-from chal._base.monitor import Monitor, progress_text
+from chal._base.monitor import GRACE_SECONDS, Monitor, progress_text
 from chal._base.terms import Rational, rational
 from chal._model.integer.bounds import lone_unknown
 from chal._model.integer.constraints import IntegerObjective, Member
@@ -24,12 +25,15 @@ from chal._model.integer.expressions import Sum
 from chal._model.integer.intervals import INF, span
 from chal._model.unknowns import Unknown
 
-SHARE_BEFORE_LATER_GOALS = 0.85  # of the time left, so that a time-out leaves no goal unattended
+SHARE_FOR_LATER_GOALS = 0.15  # of the time left, so that a time-out leaves no goal unattended
+# Making an answer of a large solution outlasts the grace after a deadline, so the search has to stop earlier.
+ANSWER_TO_ENCODING = 3  # about how many times longer it takes than encoding the problem did
 CORE = "num_workers: 1 max_deterministic_time: 1"
 
 
 class CpSatSolver:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
+        start = monotonic()
         self.problem = IntegerProblem(problem)
         self.monitor = monitor
         self.encoding = Encoding(self.problem.finite_domains, monitor)
@@ -39,6 +43,7 @@ class CpSatSolver:
             if not (isinstance(part, Member) and lone_unknown(part.expression))
         ]
         self.encoding.require(self.required)
+        self.seconds_to_answer = ANSWER_TO_ENCODING * (monotonic() - start) - GRACE_SECONDS / 2
 
     def search(
         self, goals: Sequence[Goal] = (), assume: Collection[int] = (), hint: Mapping[Unknown, Rational] = {}
@@ -57,7 +62,7 @@ class _CpSatSearch:
         hint: Mapping[Unknown, Rational],
     ) -> None:
         self._problem, self._monitor, self._encoding = solver.problem, solver.monitor, solver.encoding
-        self._required = solver.required
+        self._required, self._seconds_to_answer = solver.required, solver.seconds_to_answer
         encoding, model = solver.encoding, solver.encoding.model
         self._assumed = {wish: encoding.literal(self._problem.wishes[wish]) for wish in sorted(assume)}
         self._costs = list(map(self._problem.cost, goals))
@@ -138,8 +143,10 @@ class _CpSatSearch:
             best.offer(self._solution)  # it meets all that is asked so far
         model.set_hint(dict(enumerate(self._solution)) or self._hint)
         only_required = not (self._assumed or self._clauses or self._limits)
-        share = 1 if place in (None, len(self._costs) - 1) else SHARE_BEFORE_LATER_GOALS
-        if not Portfolio(model, self._required, best, self._monitor).minimise(share, only_required):
+        to_leave = max(0, self._seconds_to_answer)
+        if place is not None and place < len(self._costs) - 1:
+            to_leave += SHARE_FOR_LATER_GOALS * (self._monitor.remaining() or 0)
+        if not Portfolio(model, self._required, best, self._monitor).minimise(to_leave, only_required):
             return None
         self._solution = best.solution
         return best.bound
