@@ -209,9 +209,11 @@ class Component:
 
     def _needs_face(self, objective: Any, value: Rational) -> bool:
         """No error is described as simply without one. Among integers a face takes a second search."""
+        if not hasattr(objective, "norm"):
+            return bool(objective.needs_face)
         if not objective.needs_face or not (value or objective.offset.polynomial):
             return False
-        return getattr(objective, "norm", "squares") == "squares" or INTEGER not in self.sorts.values()
+        return objective.norm == "squares" or INTEGER not in self.sorts.values()
 
     def level_of(self, objective: Objective) -> int:
         return next(level for level, goal in self._goals.items() if goal.objective is objective)
