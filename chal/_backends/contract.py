@@ -44,6 +44,7 @@ class Result(NamedTuple):
     values: Mapping[Unknown, Rational] = {}  # for every unknown of the problem, or else empty
     bound: tuple[Rational, ...] = ()  # if feasible: proven costs, then a lower bound on the next, if known
     core: frozenset[int] = frozenset()  # if infeasible: assumed wishes that suffice for that
+    forced: Mapping[Unknown, int] = {}  # if optimal: integers that are known to be the same in every optimum
     is_irreducible: bool = False  # whether it is known that no wish of the core can be spared
 
 

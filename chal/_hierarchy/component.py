@@ -18,7 +18,8 @@ from chal._hierarchy.stores.oracle import Oracle
 from chal._hierarchy.stores.solver import StoreSolver
 from chal._model.constraints import Constraint, Imposed, Model, Wish
 from chal._model.deviations import total_error
-from chal._model.formula import TRUE, Formula, Norm, Objective, has_disjunction, sorts_of
+from chal._model.expressions import fact
+from chal._model.formula import TRUE, Formula, Norm, Objective, all_of, has_disjunction, sorts_of
 from chal._model.solutions import Cost
 from chal._model.unknowns import INTEGER, REAL, Sort, Unknown
 from chal._syntax.operators import Operators
@@ -179,6 +180,9 @@ class Component:
                 owner = self.measured(self.level_of(goal.objective))
                 with self._on_behalf_of(owner):
                     bounds.append((owner, self._pin(goal.objective, value, result.satisfied, bounds)))
+        if result.forced:
+            last, facts = bounds[-1][0], all_of(fact(INTEGER, *pair) for pair in result.forced.items())
+            bounds.insert(0, (Constraint(facts, last.written, last.source, None, last.name), facts))
         return bounds
 
     def _pin(self, objective: Objective, value: Rational, held: Collection[int], bounds: Imposed) -> Formula:

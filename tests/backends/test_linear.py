@@ -101,6 +101,8 @@ class Case:
                 assert not self.is_possible(assume, *optimal, cost < self.in_z3(result.costs[-1]))
                 optimal.append(cost == self.in_z3(result.costs[-1]))
             assert self.is_possible(assume, *optimal, *point)
+            for unknown, whole in result.forced.items():
+                assert not self.is_possible(assume, *optimal, self.in_z3(("=\\=", unknown, whole)))
         return result.status
 
 

@@ -51,6 +51,7 @@ class Outcome(NamedTuple):
     value: Number = None
     bound: Number | None = None  # no solution costs less
     face: list[Range] | None = None
+    is_sole: bool = False  # whether it is proven that every optimum has the point's whole numbers
 
 
 class _Node(NamedTuple):
@@ -102,6 +103,9 @@ class BranchAndBound:
         self._set_aside: Number = None  # the least bound of the nodes that were closed by the cutoff
         self._face: list[Range] | None = None
         self._is_in_highs = False  # from then on nodes are solved in HiGHS, and cores are not traced
+        # While the tree is small, ties are explored too. That is far quicker than a second search for them.
+        self._wants_ties = bool(cost and relaxation.programme.integers and not self._monitor.gap)
+        self._is_sole = False  # whether no tie with the incumbent has been found or passed over
         self._pseudocosts = Pseudocosts()
         self._safe: SafeBounds | None = None
         self._latest: tuple[tuple[Range, ...], Box | None] = (), None  # the last node's ranges, and its box
@@ -123,7 +127,15 @@ class BranchAndBound:
         bounds = [self._value, *(node.bound for *_, node in self._open)]
         bounds += [] if self._set_aside is None else [self._set_aside]
         bound = None if (least := weakest(bounds)) is None else least + self._constant
-        return Outcome("solved", core, self._best, self._value + self._constant, bound, self._face)
+        return Outcome(
+            "solved",
+            core,
+            self._best,
+            self._value + self._constant,
+            bound,
+            self._face,
+            self._is_sole and not self._open,
+        )
 
     def _solve(self, hint: Vector | None, is_patient: bool) -> None:
         programme, box = self._relaxation.programme, self._box
@@ -139,6 +151,9 @@ class BranchAndBound:
         if programme.integers:
             self._move_to_highs()
             if self._spend(_PLAIN_EFFORT):
+                return
+            self._wants_ties = self._is_sole = False
+            if self._search(0):
                 return
             estimate = self._call_in_highs()
         is_vouched_for = self._best is not None and estimate >= _slightly_below(self._cutoff)
@@ -237,7 +252,12 @@ class BranchAndBound:
     def _is_beaten(self, bound: Number | None) -> bool:
         if self._best is not None and not self._cost:
             bound = ZERO
-        if self._best is None or bound is None or bound < self._cutoff:
+        if (
+            self._best is None
+            or bound is None
+            or bound < self._cutoff
+            or (self._is_sole and bound == self._cutoff)
+        ):
             return False
         self._set_aside = bound if self._set_aside is None else min(bound, self._set_aside)
         return True
@@ -329,11 +349,28 @@ class BranchAndBound:
             return [node.child(option) for option in chosen[0].options]
         if vertex.status == "unbounded":
             raise _Unbounded
-        self._best, self._value = point, value
+        if self._best is not None and value == self._value:
+            integers = self._relaxation.programme.integers
+            self._is_sole &= all(point.get(one, ZERO) == self._best.get(one, ZERO) for one in integers)
+            return self._ties(node, vertex)
+        self._best, self._value, self._is_sole = point, value, self._wants_ties
         self._cutoff = value - number(self._monitor.gap or 0) * abs(parts(value + self._constant)[0])
         if not node.ranges and not self._is_in_highs:
             self._face = [Range(one, point.get(one, ZERO), point.get(one, ZERO)) for one in vertex.proof]
-        return []
+        return self._ties(node, vertex)
+
+    def _ties(self, node: _Node, vertex: Vertex) -> list[_Node]:
+        """Nodes for the optima with other whole numbers. An integer with a reduced cost cannot move."""
+        children: list[_Node] = []
+        for column in self._relaxation.programme.integers if self._is_sole else ():
+            if column not in vertex.proof:
+                value = vertex.point.get(column, ZERO)
+                children += (
+                    node.child([one])
+                    for one in (Range(column, None, value - 1), Range(column, value + 1, None))
+                )
+                node = node.child([Range(column, value, value)])
+        return children
 
 
 def weakest(bounds: list[Number]) -> Number | None:

@@ -79,6 +79,7 @@ class _LinearSearch(SatSearch):
                 {one: UNIT * self._point.get(one, ZERO).floor() for one in self._programme.integers}
             )
         self._bound: tuple[Rational, ...] | None = None  # once a goal has been left unproven
+        self._forced: dict[Unknown, int] = {}
         self._latest_core: set[int] | None = None
         self._is_patient = True
 
@@ -99,7 +100,11 @@ class _LinearSearch(SatSearch):
         result = super().next()
         if result.status == "infeasible":
             return result._replace(is_irreducible=not self._selector and self._is_circuit(result.core))
-        return result if self._bound is None else result._replace(status="feasible", bound=self._bound)
+        return (
+            result._replace(forced=self._forced)
+            if self._bound is None
+            else result._replace(status="feasible", bound=self._bound)
+        )
 
     def _is_circuit(self, core: frozenset[int]) -> bool:
         """Whether the core is one row of a tableau, with a wish for each variable and nothing beside them.
@@ -208,6 +213,11 @@ class _LinearSearch(SatSearch):
             optimal = list(best.face)
         else:
             optimal = self._programme.between(cost.form, None, best.value - cost.constant)
+        if best.is_sole and best.core <= set(self._given):
+            wholes = {column: best.point.get(column, ZERO) for column in self._programme.integers}
+            optimal += (Range(column, whole, whole) for column, whole in wholes.items())
+            columns = self._solver.translation.columns
+            self._forced = {one: int(wholes[column]) for one, column in columns.items() if column in wholes}
         self._given.append(self._switch(cost.restrictions + optimal))
         return as_rational(value)
 
