@@ -205,19 +205,16 @@ class Component:
             goal.objective for goal in self._goals.values() if goal.objective is not None
         ]
         return all(
-            one.norm != "squares"
-            if one.needs_face
-            else one.sort is REAL and not has_disjunction(one.compared("=", 0))
+            _is_linear_norm(one)
+            or (one.sort is REAL and not one.needs_face and not has_disjunction(one.compared("=", 0)))
             for one in objectives
         )
 
     def _needs_face(self, objective: Any, value: Rational) -> bool:
         """No error is described as simply without one. Among integers a face takes a second search."""
-        if not hasattr(objective, "norm"):
-            return bool(objective.needs_face)
-        if not objective.needs_face or not (value or objective.offset.polynomial):
+        if hasattr(objective, "norm") and not (value or objective.offset.polynomial):
             return False
-        return objective.norm == "squares" or INTEGER not in self.sorts.values()
+        return objective.needs_face and not (_is_linear_norm(objective) and INTEGER in self.sorts.values())
 
     def level_of(self, objective: Objective) -> int:
         return next(level for level, goal in self._goals.items() if goal.objective is objective)
@@ -291,6 +288,10 @@ class Component:
                     fault.ball = error(formal, f"{text} cannot be optimised. {reason.text}").ball
                     fault.where = wish.source
             raise
+
+
+def _is_linear_norm(objective: Objective) -> bool:
+    return getattr(objective, "norm", None) in ("sum", "max")
 
 
 def unfit(wish: Wish, shown: Term, kind: str, message: str) -> PrologError:
