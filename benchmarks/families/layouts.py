@@ -47,6 +47,58 @@ def benchmarks(scale: Scale) -> Iterator[Benchmark]:
                 Side("CHAL", partial(chal_costs, comparator, layout, edits)),
                 tuple(peers),
             )
+    for boxes, given, seconds in (
+        (scale.pick(30, 4), ["window"], 2),
+        (scale.pick(10, 3), ["window", "gap"], 5),
+    ):
+        layout = _with_inputs(strip(5 * boxes), given)
+        yield Benchmark(
+            f"layout-given-{len(given)}",
+            f"every case of a strip of {boxes} boxes, with {' and '.join(f'`{one}`' for one in given)} given",
+            Side("CHAL", partial(chal_cases, layout, given), under(seconds)),
+            (Side("kiwisolver, at 20 values", partial(kiwi_samples, layout, given), module="kiwisolver"),),
+        )
+
+
+def _with_inputs(layout: list[Linear], given: list[str]) -> list[Linear]:
+    """The strip's window, and perhaps the gap that it prefers, as unknowns."""
+
+    def freed(one: Linear, name: str) -> Linear:
+        return one._replace(terms={**one.terms, name: -1}, constant=0)
+
+    layout = [layout[0], freed(layout[1], "window"), *layout[2:]]
+    is_gap = {place for place, one in enumerate(layout) if one.level == _WEAK and len(one.terms) == 3}
+    layout = [freed(one, "gap") if "gap" in given and at in is_gap else one for at, one in enumerate(layout)]
+    return [*layout, *(Linear({name: 1}, ">=", 0) for name in given)]
+
+
+def _samples(layout: list[Linear], given: list[str]) -> list[dict[str, int]]:
+    random, highest = Random(3), {"window": 25 * len(layout), "gap": 20}
+    return [{name: random.randint(0, highest[name]) for name in given} for _ in range(20)]
+
+
+def chal_cases(layout: list[Linear], given: list[str], watch: Stopwatch) -> list[list[float]]:
+    """Times all the cases, and then looks up the costs of the samples in them."""
+    loaded(strip(15)).query_once("given(left1), problem", comparator=_METRIC)
+    program = loaded(layout)
+    with watch.timing():
+        cases = list(program.query(f"given([{', '.join(given)}]), problem", comparator=_METRIC))
+
+    def costs(sample: dict[str, int]) -> Iterator[list[float]]:
+        values = [f"{{{name} = {value}}}" for name, value in sample.items()]
+        for case in cases:
+            named = [f"{{cost({level}) = {cost}}}" for level, cost in case.cost.items()]
+            if found := program.query_once(", ".join([*values, *case.conditions, *named])):
+                yield _rounded({level: found[f"cost({level})"] for level in case.cost})
+
+    return [next(costs(sample)) for sample in _samples(layout, given)]
+
+
+def kiwi_samples(layout: list[Linear], given: list[str], watch: Stopwatch) -> list[list[float]]:
+    fixed = (
+        [Linear({name: 1}, "=", value) for name, value in one.items()] for one in _samples(layout, given)
+    )
+    return [kiwi_costs([*values, *layout], [], watch) for values in fixed]
 
 
 def strip(size: int) -> list[Linear]:

@@ -20,7 +20,7 @@ from chal._base.errors import ChalError
 from chal._base.monitor import Monitor
 from chal._base.terms import Named, Term
 from chal._clp.regions import Region
-from chal._model.solutions import Cost, Solution
+from chal._model.solutions import Cost, CostExpression, Solution
 from chal._model.unknowns import Unknown
 from chal._syntax.operators import Operators
 from chal._views.explanations import explanation
@@ -113,6 +113,11 @@ class Answer(Mapping[str, Any]):
         return [self._notation.constraint(term) for term in self._solution.constraints]
 
     @property
+    def conditions(self) -> list[str]:
+        """What the constraints say of the given unknowns alone: when this case applies."""
+        return [self._notation.constraint(term) for term in self._solution.conditions]
+
+    @property
     def hidden(self) -> list[str]:
         """Constraints on the program's internal variables that could not be eliminated."""
         return [self._notation.constraint(term) for term in self._solution.hidden]
@@ -129,8 +134,11 @@ class Answer(Mapping[str, Any]):
 
     @property
     def cost(self) -> dict[int, Cost]:
-        """Each level's figure, strongest first."""
-        return dict(self._solution.cost)
+        """Each level's figure, strongest first. One that depends on the given unknowns is a Term."""
+        costs: dict[int, Any] = self._solution.cost
+        return {
+            level: to_python(one.term) if type(one) is CostExpression else one for level, one in costs.items()
+        }
 
     @property
     def optimal(self) -> bool:
@@ -140,7 +148,7 @@ class Answer(Mapping[str, Any]):
     @property
     def bound(self) -> dict[int, Cost]:
         """What no answer can beat, up to the first level that is still open. If it is optimal, its cost."""
-        return dict(self._solution.cost if self._solution.optimal else self._solution.bound)
+        return self.cost if self._solution.optimal else dict(self._solution.bound)
 
     def pick(self) -> Answer:
         """One point of it, with a value for each unknown: the same on every run, and rational if possible."""

@@ -15,10 +15,10 @@ from chal._clp.required.unknowns import LiveUnknown
 from chal._hierarchy.questions.ranges import ranges_in
 from chal._hierarchy.selection import outcome_at
 from chal._model.constraints import read_wish
-from chal._model.expressions import Literally, read
+from chal._model.expressions import Literally, read, read_objective
 from chal._model.formula import conjuncts, sorts_of
-from chal._model.solutions import SoftEntry, Solution
-from chal._model.unknowns import HERBRAND, Unknown, natural_key, replace_unknowns, unknowns_in
+from chal._model.solutions import CostExpression, SoftEntry, Solution
+from chal._model.unknowns import HERBRAND, REAL, Unknown, natural_key, replace_unknowns, unknowns_in
 from chal._theories.stores import Stores, native_sort
 
 
@@ -40,8 +40,8 @@ class Region:
         self._sorts = sorts_of(formulas)
         for unknown, sort in self._sorts.items():
             unknown.sort = sort
-        for part in (part for formula in formulas for part in conjuncts(formula)):
-            self._stores.add(native_sort(part) or HERBRAND, part)
+        parts = (part for formula in formulas for part in conjuncts(formula))
+        self.is_empty = not all(self._stores.add(native_sort(part) or HERBRAND, part) for part in parts)
 
     def _closed(self, term: Term) -> Term:
         """With its value or its unknown for each variable and each name."""
@@ -62,6 +62,13 @@ class Region:
             return self._unknowns[name]
 
         return fold(term, lambda node: node[1:] if type(node) is tuple and not name_of(node) else None, built)
+
+    @property
+    def open_names(self) -> list[str]:
+        return list(self._unknowns)
+
+    def is_real(self, name: str) -> bool:
+        return self._sorts.get(self._unknowns[name]) is REAL
 
     def has(self, name: str) -> bool:
         return name in self._unknowns or name in self._solution.unknowns
@@ -88,6 +95,11 @@ class Region:
         def is_open(goal: Term) -> bool:
             return any(one not in values for one in unknowns_in(self._closed(goal)))
 
+        def figure(cost: Any) -> Any:
+            if type(cost) is not CostExpression:
+                return cost
+            return read_objective(REAL, self._closed(cost.term), Literally()).value(values)
+
         shown = {one.name: value for one, value in values.items() if not one.name.startswith("_")}
         bindings = {name: at_point(value) for name, value in solution.bindings.items()}
         return solution._replace(
@@ -97,6 +109,8 @@ class Region:
             soft=[self._judged(entry, values) if entry.varies else entry for entry in solution.soft],
             ranges=None,
             relations=(),
+            cost={level: figure(cost) for level, cost in solution.cost.items()},
+            conditions=(),
         )
 
     def _judged(self, entry: SoftEntry, values: dict[Unknown, Any]) -> SoftEntry:

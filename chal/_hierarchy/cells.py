@@ -9,7 +9,7 @@ with Rational Objective Functions", and it lets every comparator run unchanged.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from chal._backends.contract import Result, Search
@@ -31,7 +31,7 @@ from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Sort, Unknown
 from chal._theories.contract import Judge, Minimum
 from chal._theories.stores import Stores, native_sort
 
-Key = frozenset[Formula]
+Key = frozenset[Hashable]
 _VALUE = helper_unknown(-1)
 
 
@@ -70,6 +70,7 @@ class CellOracle(Oracle):
         self._cell = cell
         self._judge = judge
         self._stated: dict[Guarded, Formula] = {}
+        self._keys: dict[Guarded, Key] = {}
 
     def guarded(self, formula: Formula, split: bool = False) -> Guarded:
         self._stated[guarded := super().guarded(formula, split)] = formula
@@ -105,14 +106,14 @@ class CellOracle(Oracle):
         if parts:
             raise Split([self._cell.part(inside), *parts])
 
-    def _key(self, guards: Iterable[Guarded]) -> Key:
-        return frozenset(
-            part
-            for one in guards
-            for part in (
-                conjuncts(self._stated[one]) if one in self._stated else (unit for _, unit in one.units)
-            )
-        )
+    def _key(self, guards: Sequence[Guarded]) -> Key:
+        """The same in every cell, even for relations that a comparator makes anew each time."""
+        for guarded in guards:
+            if guarded not in self._keys:
+                stated = self._stated.get(guarded)
+                parts = (unit for _, unit in guarded.units) if stated is None else conjuncts(stated)
+                self._keys[guarded] = frozenset(getattr(part, "likeness", part) for part in parts)
+        return frozenset().union(*map(self._keys.__getitem__, guards))
 
     def require_feasible(self, formulas: Iterable[Formula]) -> None:
         """Of constraints that can hold somewhere in the cell: split it unless they can throughout."""

@@ -91,7 +91,10 @@ def _form(oracle: Oracle, case: Prefix, visible: Mapping[Unknown, Sort]) -> _For
     if projection.hidden or projection.values:
         return _Form(case, keys, key, None)
     constraints = [fact(visible[unknown], unknown, value) for unknown, value in values.items()]
-    for goal in projection.constraints:
-        sort = REAL if goal[0] == "{}" else visible[unknowns_in(goal)[0]]  # an integer may stand in braces
-        constraints.append(read_relation(sort, goal, Literally()))
+    constraints += (read_back(goal, visible) for goal in projection.constraints)
     return _Form(case, keys, key, constraints)
+
+
+def read_back(goal: Term, sorts: Mapping[Unknown, Sort]) -> Formula:
+    sort = REAL if goal[0] == "{}" else sorts[unknowns_in(goal)[0]]  # an integer may stand in braces
+    return read_relation(sort, goal, Literally())

@@ -4,9 +4,9 @@ and Wilson, "Constraint Hierarchies".
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from math import inf
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from chal._hierarchy.comparators.base import Comparator
 from chal._hierarchy.component import Component
 from chal._hierarchy.decomposition import decompose
 from chal._hierarchy.explanation import Explainer
+from chal._hierarchy.forms import read_back, reduced_form
 from chal._hierarchy.kept_set import KeptSet
 from chal._hierarchy.lazy import Lazy, lazy_product
 from chal._hierarchy.linear import check_linear, integers_among_reals, objective_of
@@ -51,14 +52,31 @@ def given_kept_sets(model: Model, comparator: Comparator, monitor: Monitor) -> I
         )
         for part in parts
     ]
-    explainer, gap = Explainer(model, monitor), monitor.gap
-    monitor.gap = None
+    gap, monitor.gap = monitor.gap, None
     try:
         has_any = all(factor.has(0) for factor in factors)
     finally:
         monitor.gap = gap
     for selections in lazy_product(factors) if has_any else ():
-        yield KeptSet(model, comparator, selections, explainer)
+        confined = model._replace(premises=cache(partial(_premises, model, selections)))
+        yield KeptSet(model, comparator, selections, Explainer(confined, monitor))
+
+
+def _premises(model: Model, selections: Sequence[Selection]) -> list[Constraint]:
+    """The required constraints, and those of a case on the given unknowns, which can rule a wish out too."""
+    premises = list(model.premises() if model.premises else model.required)
+    for selection in selections:
+        if given := selection.component.given:
+            oracle = selection.component.oracle
+            cell = [
+                formula for formula in _conditions(selection) if given.keys() >= set(unknowns_of(formula))
+            ]
+            values, projection = reduced_form(oracle, oracle.definite(list(map(oracle.guarded, cell))), given)
+            premises += (
+                Constraint(fact(given[one], one, value), ("=", one, value)) for one, value in values.items()
+            )
+            premises += (Constraint(read_back(goal, given), goal) for goal in projection.constraints)
+    return premises
 
 
 def _best(component: Component, comparator: Comparator) -> Iterator[Selection]:

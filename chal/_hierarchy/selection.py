@@ -93,7 +93,7 @@ class Selection:
             has_disjunction(component.wishes[number].formula) for number in self.kept
         ):
             return True
-        return not component.has_convex_optima and any(
+        return (self.piece or not component.has_convex_optima) and any(
             has_disjunction(formula) for _, formula in self.unsplit.imposed
         )
 

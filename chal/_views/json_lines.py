@@ -42,6 +42,9 @@ class JsonStream:
         }
         if not solution.optimal:
             record["bound"] = {str(level): notation.cost(bound) for level, bound in solution.bound.items()}
+        if solution.given:
+            record["given"] = list(solution.given)
+            record["conditions"] = [notation.constraint(term) for term in solution.conditions]
         if solution.ranges is not None:
             record["ranges"] = {
                 name: [

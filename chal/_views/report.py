@@ -87,6 +87,11 @@ class _Section:
 
     def _regions(self) -> Markup | None:
         solutions = self._digest.listed()
+        if len(given := solutions[0].given) == 1:
+            from chal._views.plane.graphs import graphs
+
+            if figures := graphs(solutions, self._digest.outcome.answers, given[0], self._prefix):
+                return markup(tag("h3", "As a function of ", code(given[0])), figures)
         axes = axes_of(solutions)
         if axes is None:
             return None

@@ -8,6 +8,7 @@ from fractions import Fraction
 from chal._model.root import Root
 from chal._model.solutions import Solution
 from chal._syntax.quoting import SYMBOL_CHARACTERS
+from chal._views.cases import case_goals
 from chal._views.changes import changed_values, question_notes
 from chal._views.explanations import VARYING, doubt, explanation, failure_explanation, score
 from chal._views.notation import Notation, counted
@@ -25,12 +26,11 @@ _ENDINGS = {"limit": "there may be more", "timeout": "time ran out", "error": "t
 def answer_text(solution: Solution, notation: Notation, page: Page, mark: str = "") -> str:
     """The values and the constraints that remain, followed by the mark."""
     change = solution.change
-    *others, last = (notation.goals(solution) if change is None else changed_values(change, notation)) or [
-        "true"
-    ]
+    when, goals = case_goals(solution, notation) if change is None else ("", changed_values(change, notation))
+    *others, last = goals or ["true"]
     if mark == ".":
         mark = _full_stop(last)
-    return page.fill([*(goal + "," for goal in others), last + mark])
+    return page.fill([*([when + ":"] if when else []), *(goal + "," for goal in others), last + mark])
 
 
 def _full_stop(text: str) -> str:

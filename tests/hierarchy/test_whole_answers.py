@@ -23,6 +23,7 @@ SEEDS = range(int(os.environ.get("CHAL_TEST_SEEDS", "16")))
 VALUES = {"I": [0, 1, 2], "R": [0, 1, 3], "S": ["a", "b"], "T": ["f(a)", "f(b)", "c"]}
 COMPARISONS = {"=": operator.eq, "\\=": operator.ne, "=<": operator.le, ">=": operator.ge, "<": operator.lt}
 PROGRAM = chal.loads("")
+pytestmark = pytest.mark.filterwarnings("ignore:.*leaves no answer")
 
 
 class Wish(NamedTuple):

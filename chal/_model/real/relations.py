@@ -53,6 +53,11 @@ class Relation(Atomic):
     def unknowns(self) -> Collection[Unknown]:
         return self.named.values()
 
+    @property
+    def likeness(self) -> str:
+        """Relations that were made in the same way have the same."""
+        return f"{self.polynomial} {self.operator}"
+
     def holds(self, values: Mapping[Unknown, Any]) -> bool:
         point = {index: number(values[unknown]) for index, unknown in self.named.items()}
         return holds(value_at(self.polynomial, point), self.operator)

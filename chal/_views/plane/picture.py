@@ -35,18 +35,7 @@ def regions_figure(
     traces = {index: found for index, region in regions.items() if any(found := trace(region, window))}
     if not traces:
         return markup()
-    badges: list[Point] = []
-    frame = {"x": _LEFT, "y": _TOP, "width": _WIDTH, "height": _HEIGHT}
-    picture = tag(
-        "svg",
-        _axes(window, axes),
-        tag("svg", (_ink(found, index, prefix) for index, found in traces.items()), **frame),
-        tag("rect", class_="frame", **frame),
-        (_badge(found, index, badges) for index, found in traces.items()),
-        viewBox=f"0 0 {_LEFT + _WIDTH + 24} {_TOP + _HEIGHT + 46}",
-        role="img",
-        aria_label=f"The answers in the plane of {axes[0]} and {axes[1]}",
-    )
+    picture = drawing(traces, window, axes, prefix)
     key = []
     for index, solution in enumerate(shown):
         absent = " (has no real point in view)" if index in regions else " (cannot be drawn)"
@@ -61,6 +50,22 @@ def regions_figure(
     return tag("figure", picture, tag("figcaption", tag("ol", key), tag("p", note, class_="quiet")))
 
 
+def drawing(traces: dict[int, Trace], window: Window, axes: tuple[str, str], prefix: str) -> Markup:
+    """The traces on their axes, each marked with its number from 1."""
+    badges: list[Point] = []
+    frame = {"x": _LEFT, "y": _TOP, "width": _WIDTH, "height": _HEIGHT}
+    return tag(
+        "svg",
+        _axes(window, axes),
+        tag("svg", (_ink(found, index, prefix) for index, found in traces.items()), **frame),
+        tag("rect", class_="frame", **frame),
+        (_badge(found, index, badges) for index, found in traces.items()),
+        viewBox=f"0 0 {_LEFT + _WIDTH + 24} {_TOP + _HEIGHT + 46}",
+        role="img",
+        aria_label=f"The answers in the plane of {axes[0]} and {axes[1]}",
+    )
+
+
 def _window(regions: list[PlaneRegion]) -> Window:
     """Wide enough for every corner and turn, with room around to see what goes on for ever."""
     points = []
@@ -68,7 +73,7 @@ def _window(regions: list[PlaneRegion]) -> Window:
         points += region.corners + region.turns or region.intercepts()
     xs, ys = zip(*(points or [(0.0, 0.0)]), strict=True)
     fallback = max(max(xs) - min(xs), max(ys) - min(ys))
-    (left, width), (bottom, height) = _span(xs, fallback), _span(ys, fallback)
+    (left, width), (bottom, height) = span(xs, fallback), span(ys, fallback)
     if not 1 / 3 < (width / _WIDTH) / (height / _HEIGHT) < 3:
         return Window(left, bottom, width, height)
     # The two scales are close, so make them equal: circles come out round.
@@ -77,7 +82,7 @@ def _window(regions: list[PlaneRegion]) -> Window:
     return Window(left - (wide - width) / 2, bottom - (high - height) / 2, wide, high)
 
 
-def _span(values: Sequence[float], fallback: float) -> tuple[float, float]:
+def span(values: Sequence[float], fallback: float) -> tuple[float, float]:
     low, high = min(values), max(values)
     size = max(abs(low), abs(high))
     margin = (high - low) / 4 if high - low > size * 1e-9 else max(fallback / 2 or 3, size / 2)

@@ -12,6 +12,7 @@ from chal._model.real.polynomials import (
     UNIT,
     Polynomial,
     accumulate,
+    constant,
     difference,
     indexes_in,
     product,
@@ -20,19 +21,22 @@ from chal._model.real.polynomials import (
 from chal._model.real.relations import AT_MOST, BELOW, EQUAL, ORDERS, UNEQUAL, Relation
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Judge, Minimum, ParametricMinimum
+from chal._theories.real.linear.simplex import Simplex
 from chal._theories.real.parametric.complementarity import (
     CriticalRegion,
     Programme,
     critical_regions,
     inner_point,
 )
-from chal._theories.real.parametric.polyhedra import Conditions, Polyhedron, relation, sides_of
+from chal._theories.real.parametric.polyhedra import Conditions, Polyhedron, can_join, relation, sides_of
 from chal._theories.real.parametric.varying import varying
 from chal._theories.real.system import System
 
 
 def feasible_for(system: System, given: Mapping[int, Unknown]) -> list[Formula]:
     """Where a disequality is in the way, it keeps to one side."""
+    if len(given) == 1 and not system.simplex.nonzero:
+        return [relation(end, given) for end in _ends(system.simplex, *given)]
     while True:
         polyhedron = Polyhedron(system.simplex, list(given))
         conditions = polyhedron.projection(given)
@@ -52,6 +56,18 @@ def feasible_for(system: System, given: Mapping[int, Unknown]) -> list[Formula]:
             [(side, AT_MOST) for side in _signed(form)] if operator == EQUAL else [(form, operator)]
         )
     ]
+
+
+def _ends(simplex: Simplex, index: int) -> Conditions:
+    """The projection on one unknown, which needs no elimination."""
+    ends, is_closed = [], simplex.is_closed()
+    for form in _signed({index: UNIT}):
+        if (least := simplex.infimum(form)) is not None:
+            shortfall = difference(constant(least), form)
+            ends.append(
+                (shortfall, AT_MOST if is_closed or can_join(simplex, [(shortfall, EQUAL)]) else BELOW)
+            )
+    return ends
 
 
 def _signed(form: Polynomial) -> list[Polynomial]:
