@@ -29,7 +29,7 @@ from chal._model.expressions import fact
 from chal._model.formula import Formula, Objective, any_of, conjuncts, negation
 from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Sort, Unknown
 from chal._theories.contract import Judge, Minimum
-from chal._theories.stores import Stores, native_sort
+from chal._theories.stores import Stores, native_sort, varying
 
 Key = frozenset[Hashable]
 _VALUE = helper_unknown(-1)
@@ -187,7 +187,7 @@ class CellOracle(Oracle):
         """An objective that may have cases of its own is minimised as an unknown that bounds it."""
         if not objective.needs_face:
             if objective not in self._cell.formulas:
-                value = self.checker.stores_at(self.checker.root).reals.varying(_VALUE)
+                value = varying(_VALUE)
                 self._cell.formulas[objective] = objective.compared("=<", value)
             lifted = [*guards, self.guarded(self._cell.formulas[objective])]
             if self._key(guards) in self._cell.feasible:

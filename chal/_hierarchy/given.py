@@ -24,6 +24,7 @@ from chal._hierarchy.kept_set import KeptSet
 from chal._hierarchy.lazy import Lazy, lazy_product
 from chal._hierarchy.linear import check_linear, integers_among_reals, objective_of
 from chal._hierarchy.merging import merged, same_costs
+from chal._hierarchy.progressions import with_progressions
 from chal._hierarchy.selection import Selection
 from chal._model.constraints import Constraint, Model
 from chal._model.expressions import fact
@@ -144,7 +145,7 @@ class _Cases:
         curved = [piece for piece in pieces if any(map(is_curved, _conditions(piece)))]
         straight = sorted((piece for piece in pieces if piece not in curved), key=self._order)
         pieces = [*merged(whole, straight, self._may_join), *filter(self._has_points, curved)]
-        yield from sorted(pieces, key=self._order)
+        yield from sorted(with_progressions(whole, sorted(pieces, key=self._order)), key=self._order)
 
     def _holds(self, condition: Formula) -> bool:
         return self._current.cell_oracle.holds(condition)

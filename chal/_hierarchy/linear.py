@@ -30,7 +30,7 @@ def _parts(component: Component) -> Iterator[tuple[Constraint, Any]]:
     """Each atomic constraint and objective, with its owner."""
     for owner, formula in (*component.required, *((wish, wish.formula) for wish in component.wishes)):
         yield from ((owner, atomic) for atomic in atomics(formula))
-    yield from ((wish, wish.quantity.objective) for wish in component.wishes if wish.quantity)
+    yield from ((wish, wish.measure) for wish in component.wishes if wish.measure is not None)
 
 
 def check_linear(component: Component, task: str) -> None:

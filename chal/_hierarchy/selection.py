@@ -15,11 +15,11 @@ from chal._hierarchy.lazy import Lazy
 from chal._hierarchy.splitting import Splitter
 from chal._hierarchy.stores.checker import Prefix
 from chal._model.constraints import Constraint, Imposed, Wish
-from chal._model.expressions import fact
+from chal._model.expressions import Literally, fact, read_objective
 from chal._model.formula import TRUE, Formula, all_of, has_disjunction, negation, satisfies, sorts_of
 from chal._model.root import Root
 from chal._model.solutions import Cost, Varying
-from chal._model.unknowns import REAL, Unknown, natural_key
+from chal._model.unknowns import INTEGER, REAL, Unknown, natural_key
 from chal._theories.contract import Projection
 from chal._theories.stores import Stores
 
@@ -228,8 +228,14 @@ class Case:
         cost: dict[int, Any] = dict(self.selection.cost)
         for level, figure in cost.items():
             if isinstance(figure, Varying):
-                cost[level] = (stores or self.stores()).reals.simplified(figure)
+                cost[level] = self._simplified(figure, stores or self.stores())
         return cost
+
+    def _simplified(self, figure: Any, stores: Stores) -> Any:
+        if REAL in (self.selection.component.sorts.get(one, REAL) for one in figure.unknowns):
+            return stores.reals.simplified(figure)
+        value = stores.constant(read_objective(INTEGER, figure.term(), Literally()))
+        return figure if value is None else value
 
     def outcomes(self, stores: Stores | None = None) -> list[WishOutcome]:
         """For each wish, judged in stores that hold this case and perhaps more, or else in its own."""

@@ -10,7 +10,7 @@ from chal._base.source import Position
 from chal._base.terms import Named, Rational, Term
 from chal._model.deviations import Deviation, Quantity, deviation_of
 from chal._model.expressions import Expr, Literally, read, read_objective
-from chal._model.formula import TRUE, Formula, unknowns_of
+from chal._model.formula import TRUE, Formula, Objective, unknowns_of
 from chal._model.unknowns import Scope, Sort, Unknown, replace_unknowns
 
 
@@ -77,11 +77,16 @@ class Wish(Constraint):
         self.sign = 1
 
     @property
-    def unknowns(self) -> Collection[Unknown]:
+    def measure(self) -> Objective | None:
+        """The number that it optimises, or whose deviation is its error."""
         quantity = self.quantity or (self.deviation and self.deviation.quantity)
-        if quantity is None:
+        return None if quantity is None else quantity.objective
+
+    @property
+    def unknowns(self) -> Collection[Unknown]:
+        if (measure := self.measure) is None:
             return unknowns_of(self.formula)
-        return list(dict.fromkeys([*unknowns_of(self.formula), *quantity.objective.unknowns]))
+        return list(dict.fromkeys([*unknowns_of(self.formula), *measure.unknowns]))
 
 
 Imposed = Sequence[tuple[Constraint, Formula]]

@@ -122,9 +122,6 @@ class ErrorSet(Protocol):
 class ParametricStore(Store, Protocol):
     """What the real store adds. It heeds linear constraints only, so any others must be on given unknowns."""
 
-    def varying(self, unknown: Unknown) -> Any:
-        """The unknown as a Varying number."""
-
     def simplified(self, number: Any) -> Any:
         """A Varying number with the known values put in, or a rational if it is the same throughout."""
 

@@ -53,6 +53,13 @@ def rough_conflict(formulas: Sequence[Formula], monitor: Monitor) -> list[Formul
     return conflict_in_blocks(formulas, monitor)
 
 
+def varying(unknown: Unknown) -> Any:
+    """The unknown as a Varying number."""
+    from chal._theories.real.parametric.varying import varying_unknown
+
+    return varying_unknown(unknown)
+
+
 def needs_search(sort: Sort) -> bool:
     """Whether its store's `add` leaves anything for `solvable` to decide."""
     return sort is INTEGER

@@ -161,9 +161,16 @@ def test_neighbours_with_one_formula_are_merged():
 
 def test_a_border_between_sums_of_squares_is_curved():
     goal = "given(p), {p >= 0}, soft({x = p}, 0), soft(all_or_nothing({x = 0}), 0, 2)"
-    assert cases(goal, "least_squares") == [
-        "{p >= 0, p^2 < 2}: x = 0",
-    ]
+    assert cases(goal, "least_squares")[::3] == ["{p >= 0, p^2 < 2}: x = 0", "{p >= 0, p^2 > 2}: x = p"]
+
+
+def test_integer_cases_that_move_in_equal_steps_are_one_formula():
+    goal = "[S,B,W] ins 0..30, S + B #= W, S #>= 3, B #>= 5, given(W), soft(B #>= 12, 0), soft(S #= 9, 1)"
+    found = answers(goal, "weighted_sum_metric")
+    assert [one.conditions for one in found] == [["W in 8..15"], ["W in 16..20"], ["W in 21..30"]]
+    assert value_of(found[0].cost[0], "{W = 10}") == 5
+    labelled = answers(f"{goal}, label([W,S,B])", "weighted_sum_metric")
+    assert [one.cost[0] for one in labelled] == [max(0, 15 - width) for width in range(8, 31)]
 
 
 def test_boolean_inputs():

@@ -15,9 +15,9 @@ from chal._hierarchy.merging import merged
 from chal._hierarchy.selection import Selection, Values
 from chal._hierarchy.splitting import Splitter
 from chal._model.constraints import Constraint, Imposed, Wish
-from chal._model.formula import Formula, Objective, all_of, any_of, conjuncts, has_disjunction, negation
+from chal._model.formula import Formula, all_of, any_of, conjuncts, has_disjunction, negation
 from chal._model.unknowns import REAL, Unknown
-from chal._theories.stores import native_sort
+from chal._theories.stores import native_sort, varying
 
 
 class LocallyMetricBetter(LocallyPredicateBetter):
@@ -54,25 +54,20 @@ class LocallyMetricBetter(LocallyPredicateBetter):
             kept = [number for number in component.predicates(level) if number in result.satisfied]
             values = result.values or _point(component, [*before.held, *kept], component.pinned(rest, result))
             wishes = [component.wishes[number] for number in numbers if number not in kept]
-            errors = [(wish, _error_at(wish, values)) for wish in wishes if _measure(wish)]
+            errors = [(wish, _error_at(wish, values)) for wish in wishes if wish.measure]
             bounds = [*before.bounds, *((wish, _at_most(wish, error)) for wish, error in errors)]
             step = Restriction((*before.held, *kept), bounds, (), {**before.cost, level: result.costs[0]})
             if not component.given or component.optimum(step):  # which makes sure of every given value
                 yield step
-            better = [wish.formula for wish in wishes if not _measure(wish)]
-            better += (_below(wish, error) for wish, error in errors if error or wish.quantity)
+            better = [wish.formula for wish in wishes if not wish.measure]
+            better += (_at_most(wish, error, "<") for wish, error in errors if error or wish.quantity)
             if not better:
                 return
             rest = rest._replace(bounds=[*rest.bounds, (wishes[0], any_of(better))])
 
 
-def _measure(wish: Wish) -> Objective | None:
-    quantity = wish.quantity or (wish.deviation and wish.deviation.quantity)
-    return None if quantity is None else quantity.objective
-
-
 def _trades_reals(component: Component, level: int) -> bool:
-    measures = [_measure(component.wishes[number]) for number in component.levels[level]]
+    measures = [component.wishes[number].measure for number in component.levels[level]]
     return len(measures) > 1 and any(one and one.sort is REAL and one.unknowns for one in measures)
 
 
@@ -85,23 +80,16 @@ def _error(wish: Wish, measured: Any) -> Any:
 
 
 def _error_at(wish: Wish, values: Values) -> Any:
-    measure = _measure(wish)
+    measure = wish.measure
     assert measure is not None
     return _error(wish, measure.value(values))
 
 
-def _at_most(wish: Wish, error: Any) -> Formula:
-    if wish.quantity is None:
-        assert wish.deviation is not None
-        return wish.deviation.within(error)
-    return (wish.quantity.objective if wish.sign > 0 else -wish.quantity.objective).compared("=<", error)
-
-
-def _below(wish: Wish, error: Any) -> Formula:
-    if wish.quantity is None:
-        assert wish.deviation is not None
-        return wish.deviation.within(error, "<")
-    return (wish.quantity.objective if wish.sign > 0 else -wish.quantity.objective).compared("<", error)
+def _at_most(wish: Wish, error: Any, relation: str = "=<") -> Formula:
+    if wish.deviation is not None:
+        return wish.deviation.within(error, relation)
+    assert wish.measure is not None
+    return (wish.measure if wish.sign > 0 else -wish.measure).compared(relation, error)
 
 
 class _EfficientFaces:
@@ -118,7 +106,6 @@ class _EfficientFaces:
         self._levels = levels
         self._fresh = map(helper_unknown, count())
         self._errors = {n: next(self._fresh) for level in levels for n in component.levels[level]}
-        self._reals = component.oracle.checker.stores_at(component.oracle.checker.root).reals
         self._given = [one for one, sort in component.given.items() if sort is REAL]
         finite = [self._copied(one) for one, sort in component.given.items() if sort is not REAL]
         self._imposed = [
@@ -133,12 +120,12 @@ class _EfficientFaces:
 
     def _copied(self, unknown: Unknown) -> Formula:
         self._given.append(helper := next(self._fresh))
-        copy, options = self._reals.varying(helper), each_value(self._component, unknown)
+        copy, options = varying(helper), each_value(self._component, unknown)
         return any_of(all_of([formula, copy.compared("=", value)]) for value, formula in options)
 
     def _lower_bound(self, number: int) -> Formula:
-        wish, error = self._component.wishes[number], self._reals.varying(self._errors[number])
-        measure = _measure(wish)
+        wish, error = self._component.wishes[number], varying(self._errors[number])
+        measure = wish.measure
 
         def at_least(least: Any) -> Formula:
             return negation(error.compared("<", least))

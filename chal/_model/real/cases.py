@@ -300,6 +300,7 @@ class RadicalRelation(Atomic):
 
     __slots__ = ("parts", "relation")
     sort = REAL
+    linear = False
 
     def __init__(self, parts: Parts, relation: Relation) -> None:
         self.parts = parts

@@ -11,7 +11,7 @@ from chal._base.trail import Trail
 from chal._model.formula import Atomic, Formula, Objective
 from chal._model.real.cases import RealAtomic, RealObjective
 from chal._model.real.errors import ErrorNorm
-from chal._model.real.polynomials import UNIT, Polynomial, as_rational, indexes_in, is_linear, with_values
+from chal._model.real.polynomials import Polynomial, as_rational, indexes_in, is_linear, with_values
 from chal._model.real.relations import Relation
 from chal._model.unknowns import Unknown
 from chal._theories.contract import ErrorSet, Judge, Minimum, ParametricMinimum, Projection
@@ -117,11 +117,6 @@ class RealStore:
 
         with self._trail.tentatively():
             return point(self.system, unknowns)
-
-    def varying(self, unknown: Unknown) -> Any:
-        from chal._theories.real.parametric.varying import varying
-
-        return varying({unknown.index: UNIT}, {unknown.index: unknown})
 
     def simplified(self, number: Any) -> Any:
         from chal._theories.real.parametric.varying import varying

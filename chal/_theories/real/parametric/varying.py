@@ -37,6 +37,10 @@ def varying(polynomial: Polynomial, named: Mapping[int, Unknown], judge: Judge |
     return _VaryingPolynomial(polynomial, parts, judge)
 
 
+def varying_unknown(unknown: Unknown) -> Any:
+    return varying({unknown.index: UNIT}, {unknown.index: unknown})
+
+
 class _VaryingPolynomial(RealObjective, Varying):
     __slots__ = ("_judge",)
 
