@@ -104,7 +104,7 @@ def _range(stores: Stores, unknown: Unknown, sort: Sort) -> tuple[Any, ...]:
     return -inf if low is None else low, inf if high is None else -high
 
 
-class _Extent(NamedTuple):
+class _Footprint(NamedTuple):
     """What a case says of the given unknowns alone, and the range that this leaves each."""
 
     stores: Stores
@@ -118,7 +118,7 @@ class _Cases:
         self._model = model
         self._whole = whole
         self._comparator = comparator
-        self._extent = cache(self._extent_of)
+        self._footprint = cache(self._footprint_of)
         whole.cell = Constraint(TRUE, ("given", make_list(whole.given)))
 
     def listed(self) -> Iterator[Selection]:
@@ -175,7 +175,7 @@ class _Cases:
         oracle = self._whole.oracle
         return oracle.admits([oracle.guarded(formula) for _, formula in piece.unsplit.imposed], ())
 
-    def _extent_of(self, piece: Selection) -> _Extent:
+    def _footprint_of(self, piece: Selection) -> _Footprint:
         given, stores = self._whole.given, Stores(Trail(), self._whole.monitor)
         conditions = [
             (sort, part)
@@ -188,15 +188,15 @@ class _Cases:
         if curves := [part for _, part in conditions if is_curved(part)]:
             with suppress(Undecided), stores.trail.tentatively():  # a point is enough to put it in its place
                 all(stores.add(REAL, curve) for curve in curves)
-                return _Extent(stores, [(_approximate(one),) * 2 for one in stores.point(given).values()])
-        return _Extent(stores, [_range(stores, unknown, sort) for unknown, sort in given.items()])
+                return _Footprint(stores, [(_approximate(one),) * 2 for one in stores.point(given).values()])
+        return _Footprint(stores, [_range(stores, unknown, sort) for unknown, sort in given.items()])
 
     def _order(self, piece: Selection) -> list[tuple[Any, ...]]:
-        return self._extent(piece).ranges
+        return self._footprint(piece).ranges
 
     def _may_join(self, one: Selection, other: Selection) -> bool:
         """Whether they touch, and one's costs are the other's throughout that one."""
-        first, second = self._extent(one), self._extent(other)
+        first, second = self._footprint(one), self._footprint(other)
         for sort, (low, high), (start, end) in zip(
             self._whole.given.values(), first.ranges, second.ranges, strict=True
         ):

@@ -173,6 +173,18 @@ def test_integer_cases_that_move_in_equal_steps_are_one_formula():
     assert [one.cost[0] for one in labelled] == [max(0, 15 - width) for width in range(8, 31)]
 
 
+def test_a_dense_programme_keeps_all_its_inequalities():
+    rng, names = random.Random(1), [f"x{number}" for number in range(18)]
+    rows = [" + ".join(f"{rng.randint(1, 9)}*{name}" for name in names) for _ in range(20)]
+    bounds = [*(f"{{{name} >= 0}}" for name in names), "{p >= 0, p =< 3}"]
+    wishes = [f"soft({{{row} = {rng.randint(40, 60)}}}, 0)" for row in rows]
+    goal = ", ".join([*bounds, f"{{{' + '.join(names)} =< p}}", *wishes])
+    last = answers(f"given(p), {goal}", "weighted_sum_metric")[-1]
+    assert (
+        value_of(last.cost[0], "{p = 3}") == answers(f"{{p = 3}}, {goal}", "weighted_sum_metric")[0].cost[0]
+    )
+
+
 def test_boolean_inputs():
     goal = "given([a,b]), bool:(x -> a), soft(bool:x, 0), soft(bool:(y = b), 0), soft(bool: ~x, 1)"
     assert cases(goal) == ["a = 0: x = 0, bool:y = b", "a = 1: x = 1, bool:y = b"]

@@ -35,7 +35,7 @@ class RegionallyPredicateBetter(LocallyPredicateBetter):
         best: Iterator[tuple[Restriction, Values]] = iter([(restriction, result.values)])
         for has_predicates, levels in groupby(component.levels, lambda one: bool(component.predicates(one))):
             if has_predicates:
-                best = _Contest(component, [step for step, _ in best], list(levels)).unbeaten()
+                best = _Tournament(component, [step for step, _ in best], list(levels)).unbeaten()
             for level in () if has_predicates else levels:
                 best = _optimal(component, [step for step, _ in best], level)
         for step, values in best:
@@ -61,7 +61,7 @@ def _optimal(
     return (optimum for optimum in optima if optimum[0].cost[level] <= least)
 
 
-class _Contest:
+class _Tournament:
     """Among the solutions of some restrictions, over a run of levels.
 
     The order is not transitive, so a set that is beaten can still beat others. But a set beats all that its

@@ -8,8 +8,8 @@ as a projection or a nonlinear constraint, brings the inequalities back first.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from chal._base.errors import Undecided
@@ -145,6 +145,16 @@ class LargeRealStore(RealStore):
             if visible:
                 self._bring_back()
             return super().project(visible, as_basis)
+
+    def simplified(self, number: Any) -> Any:
+        self.deduce()
+        return super().simplified(number)
+
+    @contextmanager
+    def _whole_system(self) -> Iterator[System]:
+        with self._trail.tentatively():
+            self._bring_back()
+            yield self.system
 
     def point(self, unknowns: Sequence[Unknown]) -> dict[Unknown, Term]:
         return super().point(unknowns) if self._polyhedron is None else self._polyhedron.point(unknowns)

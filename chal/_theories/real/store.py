@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from chal._base.monitor import Monitor
@@ -126,20 +127,28 @@ class RealStore:
             return as_rational(row.constant)
         return varying(polynomial, number.parts.named)
 
+    @contextmanager
+    def _whole_system(self) -> Iterator[System]:
+        """With every constraint in it. Changes to it are undone."""
+        with self._trail.tentatively():
+            yield self.system
+
     def feasible_for(self, given: Sequence[Unknown]) -> list[Formula]:
         from chal._theories.real.parametric.minima import feasible_for
 
-        with self._trail.tentatively():
-            return feasible_for(self.system, {unknown.index: unknown for unknown in given})
+        with self._whole_system() as system:
+            return feasible_for(system, {unknown.index: unknown for unknown in given})
 
     def minima(self, objective: Objective, given: Sequence[Unknown], judge: Judge) -> list[ParametricMinimum]:
         from chal._theories.real.parametric.minima import minima
 
         assert isinstance(objective, ErrorNorm | RealObjective)
-        return minima(self.system, self.named, objective, given, judge)
+        with self._whole_system() as system:
+            return minima(system, self.named, objective, given, judge)
 
     def error_set(self, levels: Sequence[Sequence[Unknown]], given: Sequence[Unknown]) -> ErrorSet:
         from chal._theories.real.parametric.efficient import ConvexErrorSet
 
         named = self.named | {unknown.index: unknown for unknown in given}
-        return ConvexErrorSet(self.system.simplex, named, levels, given)
+        with self._whole_system() as system:
+            return ConvexErrorSet(system.simplex, named, levels, given)

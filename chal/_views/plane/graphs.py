@@ -61,9 +61,9 @@ def graphs(solutions: Sequence[Solution], total: int, given: str, prefix: str) -
 
 def _range(region: Region, name: str) -> tuple[Any, Any] | None:
     """None unless it is a number of this answer, with ends that can be drawn."""
-    ends = region.range(Named(name))
+    ends: Any = region.range(Named(name))
     is_plain = ends and all(
-        end is None or isinstance(end, int | Fraction) and abs(end) < _HUGE for end in ends
+        end is None or isinstance(end, int | Fraction) and -_HUGE < end < _HUGE for end in ends
     )
     return ends if is_plain else None
 

@@ -28,7 +28,7 @@ from chal._theories.real.parametric.polyhedra import Conditions, can_join, outsi
 Point = dict[int, Number]
 
 
-class Programme(NamedTuple):
+class ConvexProgramme(NamedTuple):
     """Minimise `cost` plus the weighted squares, where no constraint is positive. All forms are linear."""
 
     constraints: Sequence[Polynomial]
@@ -45,7 +45,9 @@ class CriticalRegion(NamedTuple):
     tight: set[int]  # the places of the constraints that have a multiplier, and so are zero at every optimum
 
 
-def critical_regions(programme: Programme, start: Point, monitor: Monitor) -> list[CriticalRegion] | None:
+def critical_regions(
+    programme: ConvexProgramme, start: Point, monitor: Monitor
+) -> list[CriticalRegion] | None:
     """Closed regions of full dimension that cover the feasible parameters, of which `start` gives one point.
 
     The result is None if the programme is unbounded. The exploration is that of Bemporad, Morari, Dua and
@@ -122,7 +124,7 @@ class _Bases:
     parameters at `_point`, no basic one is negative. An artificial parameter makes that so at the start.
     """
 
-    def __init__(self, programme: Programme, start: Point, monitor: Monitor) -> None:
+    def __init__(self, programme: ConvexProgramme, start: Point, monitor: Monitor) -> None:
         self._monitor = monitor
         self._tableau = tableau = Tableau(Trail())
         self._point = dict(start)

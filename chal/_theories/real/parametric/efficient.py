@@ -15,7 +15,7 @@ from chal._theories.contract import EfficientFace
 from chal._theories.real.linear.simplex import Simplex
 from chal._theories.real.parametric.polyhedra import (
     Conditions,
-    Polyhedron,
+    Coordinates,
     outside,
     projections,
     relation,
@@ -39,9 +39,9 @@ class ConvexErrorSet:
         self._levels = [[error.index for error in level] for level in levels]
         self._errors = [error for level in self._levels for error in level]
         self._monitor = simplex.monitor
-        polyhedron = Polyhedron(simplex, [*self._given, *self._errors], named)
-        self._equations: Conditions = [(equation, EQUAL) for equation in polyhedron.equations.values()]
-        self._conditions = polyhedron.conditions
+        coordinates = Coordinates(simplex, [*self._given, *self._errors], named)
+        self._equations: Conditions = [(equation, EQUAL) for equation in coordinates.equations.values()]
+        self._conditions = coordinates.conditions
 
     def undominated(self, rivals: Sequence[Any], shown: Sequence[Unknown]) -> Iterator[EfficientFace]:
         kept = [unknown.index for unknown in shown if unknown.index in self._named]
@@ -62,8 +62,8 @@ class ConvexErrorSet:
     def _errors_on(self, face: Conditions, kept: Sequence[int]) -> list[Any]:
         simplex = simplex_of(face, self._monitor)
         assert simplex is not None
-        polyhedron = Polyhedron(simplex, [*self._given, *kept], self._errors)
-        return [varying(polyhedron.reduced({error: UNIT}), self._named) for error in self._errors]
+        coordinates = Coordinates(simplex, [*self._given, *kept], self._errors)
+        return [varying(coordinates.reduced({error: UNIT}), self._named) for error in self._errors]
 
     @cached_property
     def dominated(self) -> list[Conditions]:

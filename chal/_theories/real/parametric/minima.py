@@ -23,12 +23,12 @@ from chal._model.unknowns import Unknown
 from chal._theories.contract import Judge, Minimum, ParametricMinimum
 from chal._theories.real.linear.simplex import Simplex
 from chal._theories.real.parametric.complementarity import (
+    ConvexProgramme,
     CriticalRegion,
-    Programme,
     critical_regions,
     inner_point,
 )
-from chal._theories.real.parametric.polyhedra import Conditions, Polyhedron, can_join, relation, sides_of
+from chal._theories.real.parametric.polyhedra import Conditions, Coordinates, can_join, relation, sides_of
 from chal._theories.real.parametric.varying import varying
 from chal._theories.real.system import System
 
@@ -38,11 +38,11 @@ def feasible_for(system: System, given: Mapping[int, Unknown]) -> list[Formula]:
     if len(given) == 1 and not system.simplex.nonzero:
         return [relation(end, given) for end in _ends(system.simplex, *given)]
     while True:
-        polyhedron = Polyhedron(system.simplex, list(given))
-        conditions = polyhedron.projection(given)
+        coordinates = Coordinates(system.simplex, list(given))
+        conditions = coordinates.projection(given)
         if conditions is not None and all(operator != UNEQUAL for _, operator in conditions):
             break
-        for hole in (form for form, operator in polyhedron.conditions if operator == UNEQUAL):
+        for hole in (form for form, operator in coordinates.conditions if operator == UNEQUAL):
             named = {index: Unknown(index, "_") for index in indexes_in(hole)}
             mark, (below, above) = system.trail.mark(), sides_of(hole)
             if not system.add(relation(below, named)):
@@ -83,9 +83,9 @@ def minima(
 ) -> list[ParametricMinimum]:
     named = {**named, **{unknown.index: unknown for unknown in (*objective.unknowns, *given)}}
     indexes = [unknown.index for unknown in given]
-    polyhedron = Polyhedron(system.simplex, indexes, (unknown.index for unknown in objective.unknowns))
-    lifted = _Lifted(polyhedron, objective, named)
-    parameters = [index for index in indexes if index not in polyhedron.equations]
+    coordinates = Coordinates(system.simplex, indexes, (unknown.index for unknown in objective.unknowns))
+    lifted = _Lifted(coordinates, objective, named)
+    parameters = [index for index in indexes if index not in coordinates.equations]
     start = inner_point([(form, BELOW) for form in lifted.inequalities], parameters, system.monitor)
     assert start is not None
     regions = critical_regions(lifted.programme, start, system.monitor)
@@ -93,7 +93,7 @@ def minima(
         return [ParametricMinimum([], Minimum(None, False))]
     is_closed = all(
         operator == AT_MOST or set(indexes_in(form)) <= set(parameters)
-        for form, operator in polyhedron.conditions
+        for form, operator in coordinates.conditions
     )
     found = []
     for region in regions:
@@ -110,36 +110,36 @@ class _Lifted:
     """An objective as a programme, in which each greatest of some forms is a new unknown above them all."""
 
     def __init__(
-        self, polyhedron: Polyhedron, objective: ErrorNorm | RealObjective, named: Mapping[int, Unknown]
+        self, coordinates: Coordinates, objective: ErrorNorm | RealObjective, named: Mapping[int, Unknown]
     ) -> None:
         self._named = named
         self._squared: list[Relation] = []
         self._maxima: list[dict[int, Polynomial]] = []  # the forms of each, by their constraints' places
-        self.inequalities = [form for form, operator in polyhedron.conditions if operator in ORDERS]
+        self.inequalities = [form for form, operator in coordinates.conditions if operator in ORDERS]
         constraints, squares = list(self.inequalities), []
 
         def greatest(forms: Sequence[Polynomial]) -> Polynomial:
             self._maxima.append(dict(enumerate(forms, len(constraints))))
             above = {-len(self._maxima): UNIT}
-            constraints.extend(difference(polyhedron.reduced(form), above) for form in forms)
+            constraints.extend(difference(coordinates.reduced(form), above) for form in forms)
             return above
 
         self._offset = (
             objective.offset.polynomial if isinstance(objective, ErrorNorm) else objective.polynomial
         )
-        cost, worst = polyhedron.reduced(self._offset), list[Polynomial]()
+        cost, worst = coordinates.reduced(self._offset), list[Polynomial]()
         for error, weight in objective.errors if isinstance(objective, ErrorNorm) else ():
             assert isinstance(objective, ErrorNorm)
             form, is_equation = error.polynomial, error.operator == EQUAL
             if objective.norm == "squares":
                 self._squared.append(error)
-                squares.append((polyhedron.reduced(form) if is_equation else greatest([form]), weight))
+                squares.append((coordinates.reduced(form) if is_equation else greatest([form]), weight))
             elif objective.norm == "max":
                 worst += _signed(scaled(form, weight)) if is_equation else [{}, scaled(form, weight)]
             else:
                 form = scaled(form, weight)
                 cost |= greatest(_signed(form) if is_equation else [{}, form])
-        self.programme = Programme(constraints, cost | greatest(worst) if worst else cost, squares)
+        self.programme = ConvexProgramme(constraints, cost | greatest(worst) if worst else cost, squares)
 
     def face(self, region: CriticalRegion) -> Conditions:
         """It fixes the objective without the store's help. The tight inequalities only save work."""

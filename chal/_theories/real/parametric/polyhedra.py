@@ -17,7 +17,7 @@ from chal._theories.real.linear.view import View
 Conditions = list[Condition]
 
 
-class Polyhedron:
+class Coordinates:
     """What a simplex says of some unknowns and all that is connected to them.
 
     `conditions` are over independent coordinates, in which they leave a set of full dimension. The first
@@ -66,7 +66,7 @@ def projections(conditions: Conditions, kept: Sequence[int], monitor: Monitor) -
     """Convex sets whose union is exactly the projection."""
     if (simplex := simplex_of(conditions, monitor)) is None:
         return
-    if (found := Polyhedron(simplex, kept).projection(kept)) is not None:
+    if (found := Coordinates(simplex, kept).projection(kept)) is not None:
         yield found
         return
     place = next(place for place, (_, operator) in enumerate(conditions) if operator == UNEQUAL)
