@@ -164,7 +164,7 @@ def test_a_large_roster_is_solved_by_blocks_and_neighbourhoods(seconds):
     monitor.workers = 2
     result = optimum(roster(30, 35), monitor=monitor)
     assert (result.status, result.costs) == ("optimal", (35,))
-    assert monitor.counts["neighbourhoods searched"] and monitor.counts["CP-SAT calls"] > 30
+    assert monitor.counts["neighbourhoods searched"] and monitor.counts["CP-SAT calls"] > 8
 
 
 def test_without_a_deadline_every_run_is_alike():

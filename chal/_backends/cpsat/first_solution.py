@@ -18,6 +18,7 @@ _WAYS = (
     "linearization_level: 2 add_lp_constraints_lazily: false extra_subsolvers: 'max_lp'",  # for pigeonholes
 )
 _AS_HINTED = "fix_variables_to_their_hinted_value: true num_workers: 1 max_deterministic_time: 1"
+FEWEST_IN_BATCH = 100  # constraints, since each run of CP-SAT takes milliseconds to start
 FIRST_EFFORT = 0.1  # in CP-SAT's deterministic time
 
 
@@ -34,7 +35,7 @@ class SolutionFinder:
         `blocks` are sets of required constraints that share no unknown, such as each person's own rules.
         Solved one by one they take a fraction of the time.
         """
-        if len(blocks) > 2:
+        if len(blocks := _batched(blocks)) > 2:
             hint = dict(zip(model.proto.solution_hint.vars, model.proto.solution_hint.values, strict=True))
             for block in blocks:
                 domains = {one: model.domains[one] for part in block for one in part.unknowns}
@@ -64,3 +65,12 @@ class SolutionFinder:
             if not presolve:  # by now it is likelier to be a hard proof than a lucky find
                 self._ways = [way for way in self._ways if way in (_WAYS[0], _WAYS[-1])]
             effort, workers, presolve = 4 * effort, thread_count(self._monitor), ""
+
+
+def _batched(blocks: Sequence[Sequence[IntegerConstraint]]) -> list[list[IntegerConstraint]]:
+    batches: list[list[IntegerConstraint]] = []
+    for block in blocks:
+        if not batches or len(batches[-1]) >= FEWEST_IN_BATCH:
+            batches.append([])
+        batches[-1] += block
+    return batches

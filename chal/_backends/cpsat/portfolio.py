@@ -30,6 +30,7 @@ SEQUENCING = {"jobs": "linearization_level: 0 extra_subsolvers: 'no_lp'", "tour"
 SMALL = 1000  # variables; with no more, a proof is tried before anything else
 FEWEST_DECISIONS = 30  # for neighbourhoods to be of use
 PATIENCE = 20  # steps without an improvement
+MOST_IMPROVERS = 8  # threads; each has a copy of the model, and needs Python's lock between steps
 EXACT_FLOATS = 2**50
 
 
@@ -83,7 +84,7 @@ class Portfolio:
         """Neighbourhoods are searched until they stall, and then the whole problem, for ever longer."""
         searches = [
             NeighbourhoodSearch(self._model, self._neighbourhoods, self._best, seed, self._monitor)
-            for seed in range(self._threads)
+            for seed in range(min(self._threads, MOST_IMPROVERS))
         ]
         searches[0].step(self._is_done)
         variables = len(self._model.unknowns)  # the fewer, the likelier a proof is to come soon

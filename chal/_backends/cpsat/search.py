@@ -28,7 +28,7 @@ from chal._model.unknowns import Unknown
 SHARE_FOR_LATER_GOALS = 0.15  # of the time left, so that a time-out leaves no goal unattended
 # Making an answer of a large solution outlasts the grace after a deadline, so the search has to stop earlier.
 ANSWER_TO_ENCODING = 3  # about how many times longer it takes than encoding the problem did
-CORE = "num_workers: 1 max_deterministic_time: 1"
+CORE_SETTINGS = "num_workers: 1 max_deterministic_time: 1"
 
 
 class CpSatSolver:
@@ -165,7 +165,7 @@ class _CpSatSearch:
         if len(core) > 1 and self._monitor.remaining() != 0:
             model = self._model(())
             model.proto.assumptions.extend(sorted(core))
-            response = run(model.proto, CORE, self._monitor)
+            response = run(model.proto, CORE_SETTINGS, self._monitor)
             if response.status == Status.INFEASIBLE:
                 core = set(response.sufficient_assumptions_for_infeasibility)
         return Result(
