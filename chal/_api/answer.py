@@ -11,8 +11,8 @@ from typing import Any
 
 from chal._api.conflicts import MinimalConflict, Written, conflict_of
 from chal._api.errors import BadType, Missing, readable_errors
-from chal._api.evaluation import value_of
-from chal._api.expressions import Constraint, Expression
+from chal._api.evaluation import has_helpers, value_of
+from chal._api.expressions import COUNTED, Constraint, Expression, Symbol
 from chal._api.families import Family
 from chal._api.pickling import pickled
 from chal._api.term import to_python
@@ -161,6 +161,13 @@ class Answer(Mapping[str, Any]):
             raise Missing(f"this answer says nothing of {key}")
         if not isinstance(key, str | Expression):
             raise BadType(f"range takes a name, an unknown or an expression, not {type(key).__name__}")
+        if isinstance(key, Expression):
+            if key in self and type(value := self[key]) in (int, Fraction, bool):
+                return value, value
+            if isinstance(key, Constraint | Symbol) or key._kinds & COUNTED or has_helpers(key):
+                raise BadType(
+                    f"{key._brief()} has no range here. Declare a number, and require the two to be equal"
+                )
         with readable_errors(self._notation.operators):
             ends = self._region.range(Named(key) if isinstance(key, str) else key._term)
         if ends is None:

@@ -12,6 +12,7 @@ from chal._api.expressions import (
     INTEGERS,
     REALS,
     ROUNDING,
+    Arithmetic,
     Condition,
     Constraint,
     Expression,
@@ -34,7 +35,7 @@ class Preference:
     """What only `prefer` takes: an objective, or a wish with an error of 0 or 1."""
 
     def __init__(self, name: str, term: Term, over: Expression) -> None:
-        self._whole = Expression((name, term), over._kinds, over._editor)
+        self._whole = Arithmetic((name, term), over._kinds, over._editor)
 
     def __repr__(self) -> str:
         return repr(self._whole)
@@ -217,7 +218,7 @@ class _Goal:
     """Collects the arguments of a global constraint. After a symbol, other values may be its values."""
 
     def __init__(self) -> None:
-        self.whole = Expression(None, INTEGERS, None)  # the hierarchy and the kinds of the arguments so far
+        self.whole = Arithmetic(None, INTEGERS, None)  # the hierarchy and the kinds of the arguments so far
         self.items: list[Any] = []
         self._symbol: Symbol | None = None
 
@@ -238,7 +239,7 @@ class _Goal:
     def operand(self, value: Any) -> Term:
         if self._symbol is None or isinstance(value, Expression) or type(key_term(value)) is int:
             return self._noted(operand(value))
-        return self._noted(Expression(self._symbol._code(value), CONSTANTS, self._symbol._editor))
+        return self._noted(Arithmetic(self._symbol._code(value), CONSTANTS, self._symbol._editor))
 
     def operands(self, items: Iterable[Any]) -> Term:
         self.items = _listed(items)

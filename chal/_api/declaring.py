@@ -19,6 +19,7 @@ from chal._api.expressions import (
     COUNTED,
     INTEGERS,
     REALS,
+    Arithmetic,
     Constraint,
     Expression,
     Parameter,
@@ -131,7 +132,7 @@ class Declarer:
                 ]
                 for relation in bounds or [("=<", unknown, unknown)]:  # which only says that it is real
                     declaration.confine(("{}", relation))
-        return declaration.result(lambda unknown: Expression(unknown, kinds, editor))
+        return declaration.result(lambda unknown: Arithmetic(unknown, kinds, editor))
 
     def _bound(
         self, declaration: _Declaration, unknown: LiveUnknown, kinds: int, bound: Any, open_end: float
@@ -141,7 +142,7 @@ class Declarer:
             return bound
         if not isinstance(bound, Expression):
             return None if bound == open_end else exact_number(bound)
-        own = Expression(unknown, kinds, self._editor)
+        own = Arithmetic(unknown, kinds, self._editor)
         shared(own, bound)
         constraint = own <= bound if open_end > 0 else own >= bound
         if constraint._kinds & COUNTED:

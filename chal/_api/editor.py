@@ -27,6 +27,7 @@ from chal._syntax.writer import format_constraint
 from chal._views.notation import counted
 
 DEFINITION = "$definition"  # the name of each constraint that only says what a helper stands for
+_OWN_MODULES = ("chal._", "contextlib")
 _LARGEST_DENOMINATOR = 100_000
 
 
@@ -43,7 +44,7 @@ class Editor:
     def caller(self) -> Position:
         """The line of the host program that is being run."""
         frame = sys._getframe(2)
-        while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
+        while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith(_OWN_MODULES):
             frame = frame.f_back
         name = frame.f_code.co_filename
         source = self._sources.get(name) or self._sources.setdefault(name, Source(name, ""))

@@ -11,7 +11,7 @@ from chal._base.terms import Term, split_list
 from chal._clp.required.translation import Translator, tagged_sort
 from chal._model.expressions import Literally, read, read_objective
 from chal._model.formula import satisfies
-from chal._model.unknowns import INTEGER, REAL, Sort, replace_unknowns
+from chal._model.unknowns import INTEGER, REAL, Sort, replace_unknowns, unknowns_in
 
 
 def value_of(expression: Expression, bindings: Mapping[str, Term]) -> Any:
@@ -45,6 +45,12 @@ def value_of(expression: Expression, bindings: Mapping[str, Term]) -> Any:
         raise Missing(
             f"{expression._brief()} has no value in this answer, since it divides by zero"
         ) from None
+
+
+def has_helpers(expression: Expression) -> bool:
+    """Whether it has leaves that answers know nothing of."""
+    declared = expression._editor.declarations.by_name if expression._editor else {}
+    return any(unknown.name not in declared for unknown in unknowns_in(expression._term))
 
 
 def _number(sort: Sort, ground: Term) -> Any:

@@ -56,7 +56,7 @@ def _comparison(name: str) -> Callable[[Expression, Operand], Constraint]:
 
 
 class Expression:
-    """A number that depends on unknowns."""
+    """A value that depends on unknowns."""
 
     __slots__ = ("_editor", "_kinds", "_term")
     __array_ufunc__ = None  # so that NumPy's numbers leave their operations to us
@@ -90,19 +90,19 @@ class Expression:
     def __pow__(self, exponent: Operand) -> Expression:
         if isinstance(exponent, float | Fraction) and 2 * exponent == 1:
             own = self._number()
-            return Expression(("sqrt", own._term), own._kinds | REALS, own._editor)
+            return Arithmetic(("sqrt", own._term), own._kinds | REALS, own._editor)
         return applied("**", self, exponent)
 
     def __neg__(self) -> Expression:
         own = self._number()
-        return Expression(("-", own._term), own._kinds, own._editor)
+        return Arithmetic(("-", own._term), own._kinds, own._editor)
 
     def __pos__(self) -> Expression:
         return self._number()
 
     def __abs__(self) -> Expression:
         own = self._number()
-        return Expression(("abs", own._term), own._kinds, own._editor)
+        return Arithmetic(("abs", own._term), own._kinds, own._editor)
 
     def __eq__(self, other: Operand | str) -> Constraint:  # type: ignore[override]
         return NotImplemented if other is None else self._equals(other, True)
@@ -163,6 +163,12 @@ class Expression:
         )
 
 
+class Arithmetic(Expression):
+    """A plain number. Were it the base of the others, Python would turn `x <= width` into `width >= x`."""
+
+    __slots__ = ()
+
+
 class Constraint(Expression):
     """A Boolean unknown is one too. As a number, it is 1 if it holds and 0 if not."""
 
@@ -184,10 +190,10 @@ class Constraint(Expression):
 
     def _number(self) -> Expression:
         if self._is_unknown():
-            return Expression(self._term, INTEGERS | COUNTED, self._editor)
+            return Arithmetic(self._term, INTEGERS | COUNTED, self._editor)
         own = self._numeric()
         if not own._kinds & REALS:
-            return Expression(own._term, own._kinds & ~(FRACTIONS | PARTIAL) | ROUNDING, own._editor)
+            return Arithmetic(own._term, own._kinds & ~(FRACTIONS | PARTIAL) | ROUNDING, own._editor)
         goal = own._term
         return helper(
             own, goal, lambda one: (";", (",", ("#=", one, 1), goal), (",", ("#=", one, 0), ("\\+", goal)))
@@ -296,7 +302,7 @@ def number(value: object) -> Expression:
     if isinstance(value, Expression):
         return value._number()
     exactly = exact_number(value)
-    return Expression(exactly, 0 if type(exactly) is int else FRACTIONS, None)
+    return Arithmetic(exactly, 0 if type(exactly) is int else FRACTIONS, None)
 
 
 def condition(value: object) -> Constraint:
@@ -319,12 +325,12 @@ def shared(first: Expression, second: Expression) -> Editor | None:
 
 
 def applied(name: str, left: Any, right: Any) -> Expression:
-    first = left if type(left) is Expression else number(left)
-    second = right if type(right) is Expression else number(right)
+    first = left if type(left) is Arithmetic else number(left)
+    second = right if type(right) is Arithmetic else number(right)
     kinds, editor = first._kinds | second._kinds, first._editor
     if name not in "+-*":
         kinds |= _kinds_of(name, kinds, second._term)
-    return Expression(
+    return Arithmetic(
         (name, first._term, second._term),
         kinds,
         editor if editor is second._editor else shared(first, second),
@@ -358,7 +364,7 @@ def for_reals(expression: Expression) -> Term:
         return expression._term
     kinds = expression._kinds & ~(REALS | FRACTIONS)
     return rounded_parts(
-        expression._term, lambda part: operand(Expression(part, kinds, expression._editor))._term
+        expression._term, lambda part: operand(Arithmetic(part, kinds, expression._editor))._term
     )
 
 
@@ -398,7 +404,7 @@ def helper(over: Expression, shown: Term, definition: Callable[[Unknown], Term])
     assert editor is not None
     if over._kinds & COUNTED:
         editor.count_booleans()
-    return Expression(editor.helper(shown, definition), INTEGERS, editor)
+    return Arithmetic(editor.helper(shown, definition), INTEGERS, editor)
 
 
 def connected(connective: str, parts: Iterable[Condition], empty: bool) -> Constraint:

@@ -131,27 +131,38 @@ class Hierarchy:
         handles = handle if isinstance(handle, Iterable) and not isinstance(handle, str) else [handle]
         self._editor.edit((), list(dict.fromkeys(map(self._editor.statement_of, handles))))
 
-    def answers(self, *, timeout: float | None = None, **questions: Unpack[Questions]) -> Answers:
-        """Every best answer of the hierarchy as it stands now, lazily. `timeout` is in seconds from now."""
+    def answers(
+        self, *, timeout: float | None = None, given: Any = (), **questions: Unpack[Questions]
+    ) -> Answers:
+        """Every best answer of the hierarchy as it stands now, lazily. `timeout` is in seconds from now.
+
+        With `given` parameters or unknowns, the answers are the cases for all the values that those can have.
+        """
         editor = self._editor
         with readable_errors(editor.operators):
-            search = HierarchySearch(editor, questions)
+            search = HierarchySearch(editor, questions, given)
         return Answers("a hierarchy", search, self._monitor, as_seconds(timeout), Notation(editor.operators))
 
     def solve(self, *, timeout: float | None = None, **questions: Unpack[Questions]) -> Answer:
         """One best answer, in which every unknown has a value. If time runs out, the best found so far."""
-        editor = self._editor
-        if not questions:
-            with readable_errors(editor.operators), self._monitor.within(as_seconds(timeout)):
-                point = editor.model.best_point()
-            if point is not None:
-                values = {one.name: value for one, value in point.values.items() if one.name[0] != "_"}
-                return Answer(point.solution, editor.operators, bindings=values)
+        if not questions and (answer := self._from_basis(timeout)):
+            return answer
+        if questions.get("keep") is not None and questions.get("near") is None and not questions.get("relax"):
+            questions["near"] = self._from_basis(timeout)  # so that moves count from what solve() shows
         questions.setdefault("pick", True)
         answers = self.answers(timeout=timeout, **questions)
         if (answer := next(answers, None)) is None:
             raise answers.conflict or MinimalConflict(f"{self._comparator} leaves no best answer", [])
         return answer
+
+    def _from_basis(self, timeout: float | None) -> Answer | None:
+        editor = self._editor
+        with readable_errors(editor.operators), self._monitor.within(as_seconds(timeout)):
+            point = editor.model.best_point()
+        if point is None:
+            return None
+        values = {one.name: value for one, value in point.values.items() if one.name[0] != "_"}
+        return Answer(point.solution, editor.operators, bindings=values)
 
     def __repr__(self) -> str:
         return f"<Hierarchy: {self._editor.summary()}, under {self._comparator}>"
@@ -160,7 +171,7 @@ class Hierarchy:
         from chal._views.notebook import constraints_html
 
         statements: Any = self._editor.model.constraints
-        handles = [self._editor.handle(one) for one in statements if not self._editor.is_implicit(one)]
+        handles = [Handle(one, self._editor) for one in statements if not self._editor.is_implicit(one)]
         return constraints_html(f"{self._editor.summary()}, under {self._comparator}", handles)
 
     def _add(self, given: Any, level: int | None, weight: Rational, name: Any, inputs: Inputs) -> Any:

@@ -7,9 +7,13 @@ from typing import Any
 
 from chal._api.answer import Wish
 from chal._api.editor import DEFINITION, Editor, Handle
+from chal._api.errors import BadType
+from chal._api.expressions import Expression
+from chal._api.families import Family
 from chal._api.questions import question_of
 from chal._base.terms import Term
 from chal._hierarchy.questions import Pattern, Plan
+from chal._model.constraints import Model
 from chal._model.solutions import Clash, Solution
 from chal._model.unknowns import natural_key
 
@@ -17,7 +21,7 @@ from chal._model.unknowns import natural_key
 class HierarchySearch:
     """Later edits do not disturb it."""
 
-    def __init__(self, editor: Editor, keywords: Mapping[str, Any]) -> None:
+    def __init__(self, editor: Editor, keywords: Mapping[str, Any], given: Any = ()) -> None:
         self._editor = editor
         self._declarations = editor.declarations
         question = question_of(keywords, editor.operators, self._pattern)
@@ -25,8 +29,8 @@ class HierarchySearch:
             question = question._replace(near=self._encoded(question.near))
         # A Boolean that no constraint mentions is in no component.
         self._defaults = [one.name for one in editor.declarations.booleans] if question.wants_points else []
-        self._solutions = editor.model.solutions(question)
-        self._failure = editor.model.failure_of(question)
+        self._model, self._question = self._model_given(given), question
+        self._solutions = editor.model.solutions(self._model, question)
 
     def __iter__(self) -> Iterator[Solution]:
         return map(self._decoded, self._solutions)
@@ -35,8 +39,21 @@ class HierarchySearch:
         self._solutions = iter(())
 
     def failure(self) -> Clash | None:
-        clash = self._failure()
+        clash = self._editor.model.failure(self._model, self._question)
         return clash and _without_definitions(clash)
+
+    def _model_given(self, given: Any) -> Model:
+        editor, unknowns = self._editor, []
+        for item in given if isinstance(given, list | tuple | set) else [given]:
+            for one in item if isinstance(item, Family) else [item]:
+                if not (isinstance(one, Expression) and one._is_unknown() and one._editor is editor):
+                    raise BadType(f"given takes parameters and unknowns of this hierarchy, not {one!r:.60}")
+                unknowns.append(one._term)
+        if not unknowns:
+            return editor.model.model()
+        parameters = dict.fromkeys(one for one in unknowns if one in editor.equations)
+        equations = dict.fromkeys(map(editor.equations.get, parameters))
+        return editor.model.given(unknowns, {**editor.statements.without_values(parameters), **equations})
 
     def _pattern(self, rule: object) -> Pattern:
         constraints = self._editor.model.constraints

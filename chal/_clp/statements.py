@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -76,6 +76,19 @@ class Statements:
 
     def texts_with(self, unknowns: Iterable[LiveUnknown]) -> list[Statement]:
         return list({text: None for unknown in unknowns for text in self._users.get(unknown, ())})
+
+    def without_values(self, parameters: Collection[LiveUnknown]) -> dict[Statement, Constraint]:
+        """The statements that hold the values of these parameters, read with them as unknowns instead."""
+        constants = self._declarations.constants
+        values = {one: constants.pop(one) for one in parameters}
+        held = {statement: statement.constants for one in parameters for statement in self.dependents(one)}
+        try:
+            texts = self._read(self._neighbourhood([one for one in held if one.variables is not None], []))
+            return {one: texts[one].constraint if one in texts else self._expression(one) for one in held}
+        finally:
+            constants.update(values)
+            for statement, before in held.items():
+                statement.constants = before
 
     def edit(self, coming: Sequence[Statement], going: Sequence[Statement] = (), check: bool = True) -> None:
         """Add statements or read them again, and remove others. It changes nothing if it raises."""

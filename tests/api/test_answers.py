@@ -132,3 +132,35 @@ def test_a_kernel_displays_tables(tmp_path, monkeypatch):
     finally:
         client.stop_channels()
         kernel.shutdown_kernel(now=True)
+
+
+def test_questions_take_handles_wishes_names_and_answers(roster):
+    hierarchy, shift, answer = roster["h"], roster["shift"], roster["answer"]
+    (wish,) = answer.dropped
+    for rule in (wish, wish.name, [("day_off", "<Bo>", 1)], "day_off('<Bo>',_)"):
+        assert hierarchy.solve(keep=rule).cost == {2: 3, 3: 0}
+    with pytest.raises(chal.Conflict) as caught:
+        hierarchy.solve(keep="day_off")
+    assert {str(one.name) for one in caught.value} == {"cover", str(wish.name), "day_off(ann,1)"}
+    assert hierarchy.solve(keep="day_off", relax=roster["cover"]).cost[-1] == 1
+    hours = hierarchy.parameter("hours", 1)
+    answer = hierarchy.solve()
+    hierarchy.prefer(shift["ann", 0] == 0, 0)
+    hours.value = 2
+    assert hierarchy.solve(near=answer, max_moves=0)[shift] == answer[shift]
+
+
+@pytest.mark.parametrize("comparator", ["weighted_sum_metric", "weighted_sum_predicate"])
+@pytest.mark.parametrize("kind", ["real", "integer"])
+def test_given_parameters_give_the_answer_for_each_value(comparator, kind):
+    hierarchy = chal.Hierarchy(comparator)
+    room, size = hierarchy.parameter("room", 2), getattr(hierarchy, kind)("size", 0, 9)
+    hierarchy.require([size <= room, room <= 6])
+    hierarchy.prefer(size == 4)
+    hierarchy.prefer(chal.minimize(size), 1)
+    cases = list(hierarchy.answers(given=[room]))
+    for room.value in range(7):
+        best = hierarchy.solve()[size]
+        holding = [case for case in cases if case.range(room)[0] <= room.value <= case.range(room)[1]]
+        assert any(case.range(size)[0] <= best <= case.range(size)[1] for case in holding)
+    assert [case.range(size) for case in cases if case.range(room)[1] == 6] == [(4, 4)]

@@ -148,14 +148,15 @@ def test_require_refuses_just_what_cannot_hold(seed):
     assert all(test(point) for test in rules.values())
 
 
-def test_long_sums_and_many_requirements():
+@pytest.mark.parametrize("order", [operator.lt, operator.gt])
+def test_long_sums_and_many_requirements(order):
     hierarchy = chal.Hierarchy()
-    items = list(hierarchy.integer("x", 0, 5000, index=range(3000)))
+    items = list(hierarchy.integer("x", 0, 5000, index=range(1500)))
     for earlier, later in itertools.pairwise(items):
-        hierarchy.require(earlier < later)
+        hierarchy.require(order(earlier, later))
     total = sum(items * 10)
     hierarchy.require(total >= 0)
-    assert repr(total).endswith("x(2998) + x(2999)")
+    assert repr(total).endswith("x(1498) + x(1499)")
 
 
 def test_texts_share_unknowns_by_name():

@@ -16,7 +16,7 @@ from chal._hierarchy.decomposition import Cache
 from chal._hierarchy.explanation import Explainer
 from chal._hierarchy.incremental.required import Required
 from chal._hierarchy.kept_set import KeptSet
-from chal._hierarchy.questions import BEST, Question
+from chal._hierarchy.questions import Question
 from chal._hierarchy.selection import Selection
 from chal._hierarchy.solver import check_wishes
 from chal._model.constraints import Constraint, Model, Wish
@@ -78,7 +78,7 @@ class IncrementalModel:
             self._check_wishes(wishes, going)
         if not self._replace(list(going.values()), list(changes.values()), check):
             keys = {one: key for key, one in {**constraints, **changes}.items() if key not in removed}
-            conflict = Explainer(Model(_required(keys), ()), self._monitor).infeasibility()
+            conflict = Explainer(self._model(_required(keys)), self._monitor).infeasibility()
             raise Refused([keys[member] for member in conflict or ()])
         for key, constraint in going.items():
             if isinstance(constraint, Wish):
@@ -130,14 +130,18 @@ class IncrementalModel:
         wishes = [wish for wish in constraints if isinstance(wish, Wish)]
         return Model(_required(constraints), wishes, {}, self._scope, self._scope)
 
-    def solutions(self, question: Question = BEST) -> Iterator[Solution]:
-        return solutions(self.model(), self._comparator, self._monitor, question, self._cache)
+    def given(self, unknowns: Collection[Unknown], changes: Mapping[Any, Constraint | None]) -> Model:
+        """A model with these inputs, in which some constraints are replaced, or left out where None."""
+        constraints = list(filter(None, {**self.constraints, **changes}.values()))
+        return self._model(constraints)._replace(given=unknowns)
 
-    def failure_of(self, question: Question) -> Callable[[], Clash | None]:
-        """What says why the question has no answer, whatever edits follow."""
-        if not question.changes_model:
-            return lambda: None
-        return partial(failure, self.model(), self._comparator, self._monitor, question)
+    def solutions(self, model: Model, question: Question) -> Iterator[Solution]:
+        """Of a model that this one has given."""
+        return solutions(model, self._comparator, self._monitor, question, {} if model.given else self._cache)
+
+    def failure(self, model: Model, question: Question) -> Clash | None:
+        """Why the question has no answer."""
+        return failure(model, self._comparator, self._monitor, question) if question.changes_model else None
 
     def best_point(self) -> BestPoint | None:
         """From a simplex basis that outlives edits, if the model is a linear programme with an optimum."""

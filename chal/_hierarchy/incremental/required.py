@@ -12,11 +12,13 @@ from chal._hierarchy.stores.guards import Guarded
 from chal._hierarchy.stores.oracle import Oracle
 from chal._model.components import components
 from chal._model.constraints import Constraint
-from chal._model.formula import Atomic, atomics
+from chal._model.formula import Atomic, all_of, atomics
 from chal._model.unknowns import HERBRAND, INTEGER, Sort, Unknown
 
 if TYPE_CHECKING:
     from chal._hierarchy.incremental.witness import Witness
+
+_MANY = 2000  # constraints that come at once share a guard, since sets of guards are bit sets
 
 Fixed = dict[Unknown, tuple[Sort, Term]]
 
@@ -27,7 +29,8 @@ class _RequiredComponent:
     def __init__(self, monitor: Monitor) -> None:
         self.members: list[Constraint] = []
         self._monitor = monitor
-        self._guards: list[Guarded] = []  # of the first members
+        self._guards: list[Guarded] = []
+        self._guarded_members = 0
         self._fixed: Fixed | None = None
 
     @cached_property
@@ -35,7 +38,9 @@ class _RequiredComponent:
         return Oracle((), self._monitor)
 
     def _guarded(self) -> list[Guarded]:
-        self._guards += [self._oracle.guarded(one.formula) for one in self.members[len(self._guards) :]]
+        formulas = [one.formula for one in self.members[self._guarded_members :]]
+        self._guards += map(self._oracle.guarded, [all_of(formulas)] if len(formulas) > _MANY else formulas)
+        self._guarded_members = len(self.members)
         return self._guards
 
     def solvable(self) -> bool:
@@ -48,7 +53,7 @@ class _RequiredComponent:
     def empty(self) -> None:
         if self._oracle.is_cluttered(len(self.members)):
             del self._oracle
-        self.members, self._guards = [], []
+        self.members, self._guards, self._guarded_members = [], [], 0
 
     def fixed(self) -> Fixed:
         """Each unknown that the constraints fix at a number, with its sort and that number."""

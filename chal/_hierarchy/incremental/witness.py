@@ -8,6 +8,7 @@ Search Methods to Solve Vehicle Routing Problems", made complete by letting the 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -25,7 +26,7 @@ from chal._model.unknowns import HERBRAND, INTEGER, Sort, Unknown
 
 _TRIES = 64  # changes of single values before a search, and one more for each term of a sum
 _NEAR = (1, -1, 2, -2, 3, -3)
-_BUSY = 8  # an unknown in more constraints than this moves further than it must, so that it moves seldom
+_FAR = 1 << 20
 _HOPELESS = 32  # so many broken constraints need a wide search anyway
 _GROWTH = 4
 
@@ -134,18 +135,16 @@ class Witness:
         """Change one value at a time, each of which brings the constraint nearer and breaks nothing."""
         values, users = self._values, self.users
         is_sum = type(broken) is Member and broken.values and broken.expression.is_total
-        factors = (
-            {leaf: factor for factor, leaf in broken.expression.terms}
-            if is_sum and broken.expression.is_linear
-            else {}
-        )
+        factors = _factors(broken) if is_sum else {}
         # Any other constraint counts as its truth value.
         measure, wanted = (broken.expression.value, broken.values) if is_sum else (broken.holds, ((1, 1),))
         total, tries = measure(values), _TRIES + len(factors)
         gap = _nearest(wanted, total) - total
-        for unknown in sorted(broken.unknowns, key=lambda one: (len(users[one]), -one.index)):
+        order = sorted(broken.unknowns, key=lambda one: (len(users[one]), -one.index))
+        for unknown in order:
             before, factor = values[unknown], factors.get(unknown)
-            for value in self._moves(unknown, factor, gap):
+            # If the freest unknown would not do, the last goes as far as it can, so that it moves seldom.
+            for value in self._moves(unknown, factor, gap, unknown is order[-1] is not order[0]):
                 tries -= 1
                 values[unknown], is_kept = value, False
                 try:
@@ -164,19 +163,39 @@ class Witness:
                 break
         return not gap
 
-    def _moves(self, unknown: Unknown, factor: int | None, gap: int) -> Iterator[int]:
+    def _moves(self, unknown: Unknown, factor: int | None, gap: int, goes_far: bool) -> Iterator[int]:
         users, value = self.users[unknown], self._values[unknown]
         first, steps, domain = next(iter(users)), list(_NEAR), EVERYTHING
         if type(first) is Member and first.values and first.expression == (((1, unknown),), 0):
             domain = first.values
         if factor:
-            step = -(-abs(gap) // abs(factor)) * (1 if (gap > 0) == (factor > 0) else -1)
-            steps[:0] = [step * len(users), step] if len(users) > _BUSY else [step]
+            steps.insert(0, step := _step(gap, factor))
+            if goes_far:
+                steps.insert(0, self._room(unknown, step * _FAR))
         tried = {value}
         for step in steps:
             if (moved := _nearest(domain, value + step)) not in tried:
                 tried.add(moved)
                 yield moved
+
+    def _room(self, unknown: Unknown, step: int) -> int:
+        """So much of the step as the unknown's linear constraints allow."""
+        for part in self.users[unknown]:
+            if type(part) is Member and part.values and (factor := _factors(part).get(unknown)):
+                with suppress(KeyError):
+                    reached = part.expression.value(self._values) + factor * step
+                    step += _step(_nearest(part.values, reached) - reached, factor)
+        return step
+
+
+def _factors(member: Member) -> dict[Any, int]:
+    """None at all, unless it is linear."""
+    return {leaf: factor for factor, leaf in member.expression.terms} if member.expression.is_linear else {}
+
+
+def _step(gap: int, factor: int) -> int:
+    """The shortest move of an unknown with this factor that closes the gap."""
+    return -(-abs(gap) // abs(factor)) * (1 if (gap > 0) == (factor > 0) else -1)
 
 
 def _nearest(values: Intervals, value: int) -> int:
