@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import inf
@@ -11,7 +11,7 @@ from typing import Any
 
 from chal._api.conflicts import MinimalConflict, Written, conflict_of
 from chal._api.errors import BadType, Missing, readable_errors
-from chal._api.evaluation import has_helpers, value_of
+from chal._api.evaluation import has_helpers, value_of, with_free_values
 from chal._api.expressions import COUNTED, Constraint, Expression, Symbol
 from chal._api.families import Family
 from chal._api.pickling import pickled
@@ -57,9 +57,14 @@ class Answer(Mapping[str, Any]):
         solution: Solution | Callable[[], Solution],
         operators: Operators,
         level_names: Mapping[int, str] | None = None,
+        declared: Sequence[str] = (),
         bindings: Mapping[str, Term] = {},
     ) -> None:
-        """If the solution is not made until it is needed, its `bindings` come apart."""
+        """`declared` names a hierarchy's unknowns, which `pick` gives values even if nothing constrains them.
+
+        If the solution is not made until it is needed, its `bindings` come apart.
+        """
+        self._declared = declared
         self._source = solution
         self._bindings = solution.bindings if isinstance(solution, Solution) else bindings
         self._notation = Notation(operators, level_names)
@@ -153,7 +158,8 @@ class Answer(Mapping[str, Any]):
     def pick(self) -> Answer:
         """One point of it, with a value for each unknown: the same on every run, and rational if possible."""
         with readable_errors(self._notation.operators):
-            return Answer(self._region.point(), self._notation.operators, self._notation.level_names)
+            point = with_free_values(self._region.point(), self._declared)
+            return Answer(point, self._notation.operators, self._notation.level_names)
 
     def range(self, key: str | Expression) -> tuple[Any, Any]:
         """The infimum and the supremum of a number within this answer, with `math.inf` for no bound."""
@@ -251,7 +257,12 @@ class Answer(Mapping[str, Any]):
     def __reduce__(self) -> tuple[Any, ...]:
         notation = self._notation
         with readable_errors(notation.operators):
-            return Answer, (pickled(self._solution), notation.operators, dict(notation.level_names))
+            return Answer, (
+                pickled(self._solution),
+                notation.operators,
+                dict(notation.level_names),
+                self._declared,
+            )
 
     def _conflict(self, place: int) -> MinimalConflict | None:
         soft = self._solution.soft

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from time import monotonic
 from typing import Protocol
 
@@ -35,9 +35,16 @@ class Answers(Iterator[Answer]):
     """Displaying it in a notebook looks ahead, but uses up no answer."""
 
     def __init__(
-        self, query: str, search: Search, monitor: Monitor, timeout: float | None, notation: Notation
+        self,
+        query: str,
+        search: Search,
+        monitor: Monitor,
+        timeout: float | None,
+        notation: Notation,
+        declared: Sequence[str] = (),
     ) -> None:
         self._query = query
+        self._declared = declared
         self._search = search
         self._monitor = monitor
         self._notation = notation
@@ -59,7 +66,9 @@ class Answers(Iterator[Answer]):
 
     def __next__(self) -> Answer:
         if self._ahead or self._look_ahead():
-            return Answer(self._ahead.popleft(), self._notation.operators, self._notation.level_names)
+            return Answer(
+                self._ahead.popleft(), self._notation.operators, self._notation.level_names, self._declared
+            )
         error, self._error = self._error, None
         raise error or StopIteration
 

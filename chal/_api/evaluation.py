@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from chal._api.errors import Missing
@@ -11,7 +11,8 @@ from chal._base.terms import Term, split_list
 from chal._clp.required.translation import Translator, tagged_sort
 from chal._model.expressions import Literally, read, read_objective
 from chal._model.formula import satisfies
-from chal._model.unknowns import INTEGER, REAL, Sort, replace_unknowns, unknowns_in
+from chal._model.solutions import Solution
+from chal._model.unknowns import INTEGER, REAL, Sort, natural_key, replace_unknowns, unknowns_in
 
 
 def value_of(expression: Expression, bindings: Mapping[str, Term]) -> Any:
@@ -45,6 +46,15 @@ def value_of(expression: Expression, bindings: Mapping[str, Term]) -> Any:
         raise Missing(
             f"{expression._brief()} has no value in this answer, since it divides by zero"
         ) from None
+
+
+def with_free_values(point: Solution, declared: Iterable[str]) -> Solution:
+    """With 0 for each declared unknown that the point leaves out, since nothing constrains it."""
+    bindings = point.bindings
+    if not (free := [name for name in declared if name not in bindings and name[0] != "_"]):
+        return point
+    names = sorted([*bindings, *free], key=natural_key)
+    return point._replace(bindings={name: bindings.get(name, 0) for name in names})
 
 
 def has_helpers(expression: Expression) -> bool:

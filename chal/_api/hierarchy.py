@@ -141,11 +141,18 @@ class Hierarchy:
         editor = self._editor
         with readable_errors(editor.operators):
             search = HierarchySearch(editor, questions, given)
-        return Answers("a hierarchy", search, self._monitor, as_seconds(timeout), Notation(editor.operators))
+        return Answers(
+            "a hierarchy",
+            search,
+            self._monitor,
+            as_seconds(timeout),
+            Notation(editor.operators),
+            list(editor.declarations.by_name),
+        )
 
     def solve(self, *, timeout: float | None = None, **questions: Unpack[Questions]) -> Answer:
         """One best answer, in which every unknown has a value. If time runs out, the best found so far."""
-        if not questions and (answer := self._from_basis(timeout)):
+        if all(value is None for value in questions.values()) and (answer := self._from_basis(timeout)):
             return answer
         if questions.get("keep") is not None and questions.get("near") is None and not questions.get("relax"):
             questions["near"] = self._from_basis(timeout)  # so that moves count from what solve() shows
@@ -200,7 +207,7 @@ class Hierarchy:
         if isinstance(given, Preference):
             if level is None:
                 raise BadType(f"{given!r} cannot be required. Pass it to prefer")
-            whole = given._whole
+            whole: Any = given._whole
             statement = Statement(self._own(whole), source, level, weight, rule)
         elif isinstance(given, Expression) and not isinstance(given, Constraint):
             raise BadType(f"{given._brief()} is no constraint. Compare it, or prefer chal.minimize of it")

@@ -8,6 +8,7 @@ from typing import Any
 from chal._api.answer import Wish
 from chal._api.editor import DEFINITION, Editor, Handle
 from chal._api.errors import BadType
+from chal._api.evaluation import with_free_values
 from chal._api.expressions import Expression
 from chal._api.families import Family
 from chal._api.questions import question_of
@@ -15,7 +16,6 @@ from chal._base.terms import Term
 from chal._hierarchy.questions import Pattern, Plan
 from chal._model.constraints import Model
 from chal._model.solutions import Clash, Solution
-from chal._model.unknowns import natural_key
 
 
 class HierarchySearch:
@@ -82,11 +82,7 @@ class HierarchySearch:
         )
 
     def _decoded(self, solution: Solution) -> Solution:
-        bindings, change = solution.bindings, solution.change
-        if missing := [name for name in self._defaults if name not in bindings and name[0] != "_"]:
-            bindings = {
-                name: bindings.get(name, 0) for name in sorted([*bindings, *missing], key=natural_key)
-            }
+        bindings, change = with_free_values(solution, self._defaults).bindings, solution.change
         if change is not None:
             by_name, constants = self._declarations.by_name, self._declarations.constants
             new = [name for name in change.new if by_name.get(name) not in constants]

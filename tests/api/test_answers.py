@@ -164,3 +164,13 @@ def test_given_parameters_give_the_answer_for_each_value(comparator, kind):
         holding = [case for case in cases if case.range(room)[0] <= room.value <= case.range(room)[1]]
         assert any(case.range(size)[0] <= best <= case.range(size)[1] for case in holding)
     assert [case.range(size) for case in cases if case.range(room)[1] == 6] == [(4, 4)]
+
+
+def test_a_point_gives_every_declared_unknown_a_value():
+    hierarchy = chal.Hierarchy()
+    (first, second, idle), free = hierarchy.boolean("b", index=range(3)), hierarchy.real("x")
+    hierarchy.require(first ^ second)
+    region = next(hierarchy.answers())
+    assert idle not in region and region.range(free + 1) == (-numpy.inf, numpy.inf)
+    for point in (region.pick(), hierarchy.solve()):
+        assert point[first + second] == 1 and list(point) == ["b(0)", "b(1)", "b(2)", "x"]
