@@ -12,6 +12,7 @@ from benchmarks.families import (
     planning,
     problem_files,
     prolog,
+    questions,
     schedules,
     sketches,
 )
@@ -24,6 +25,7 @@ _FAMILIES = (
     sketches,
     celar,
     schedules,
+    questions,
     problem_files,
     linear_models,
     prolog,

@@ -17,7 +17,7 @@ _WAYS = (
     "use_ls_only: true",  # feasibility jump, for tight sums
     "linearization_level: 2 add_lp_constraints_lazily: false extra_subsolvers: 'max_lp'",  # for pigeonholes
 )
-_AS_HINTED = "fix_variables_to_their_hinted_value: true num_workers: 1 max_deterministic_time: 1"
+AS_HINTED = "fix_variables_to_their_hinted_value: true num_workers: 1 max_deterministic_time: 1"
 FEWEST_IN_BATCH = 100  # constraints, since each run of CP-SAT takes milliseconds to start
 FIRST_EFFORT = 0.1  # in CP-SAT's deterministic time
 
@@ -47,7 +47,7 @@ class SolutionFinder:
                     return []
                 hint.update({whole: solution[own] for own, whole in places.items()})
             model.set_hint(hint)
-            response = run(model.proto, f"{_CLAUSES} {LIGHT_PRESOLVE} {_AS_HINTED}", self._monitor)
+            response = run(model.proto, f"{_CLAUSES} {LIGHT_PRESOLVE} {AS_HINTED}", self._monitor)
             if response.status == Status.OPTIMAL:
                 return list(response.solution)
         return self._solve(model)

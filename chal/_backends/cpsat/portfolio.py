@@ -13,7 +13,7 @@ from functools import cached_property
 from math import ceil, inf
 
 from chal._backends.cpsat.calls import LIGHT_PRESOLVE, Status, run, thread_count
-from chal._backends.cpsat.first_solution import SolutionFinder
+from chal._backends.cpsat.first_solution import AS_HINTED, SolutionFinder
 from chal._backends.cpsat.improving import Incumbent, NeighbourhoodSearch
 from chal._backends.cpsat.model import CpModel
 from chal._backends.cpsat.neighbourhoods import Neighbourhoods
@@ -52,6 +52,8 @@ class Portfolio:
         """
         model, best = self._model, self._best
         self._seconds_to_leave = min(seconds_to_leave, (self._monitor.remaining() or 0) / 2)
+        if not best.solution and model.proto.solution_hint.vars:
+            self._try_hint()
         if len(model.unknowns) <= SMALL and best.objective.terms:
             self._better_prover(0.05)
         if not best.solution:
@@ -69,6 +71,13 @@ class Portfolio:
         else:
             self._improve_and_prove()
         return True
+
+    def _try_hint(self) -> None:
+        """A search only leans toward its hint, so a plan that is still feasible would be lost."""
+        self._model.set_objective(self._best.objective)
+        response = run(self._model.proto, AS_HINTED, self._monitor)
+        if response.status in (Status.OPTIMAL, Status.FEASIBLE):
+            self._best.offer(list(response.solution))
 
     def _is_done(self) -> bool:
         best, remaining = self._best, self._monitor.remaining()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from math import inf
 
@@ -17,7 +17,7 @@ from chal._hierarchy.questions import Question
 from chal._hierarchy.questions.diverse import Spread
 from chal._hierarchy.questions.keep import keeping
 from chal._hierarchy.questions.near import Baseline
-from chal._hierarchy.questions.points import first_point, undivided
+from chal._hierarchy.questions.points import Point, first_point, undivided
 from chal._hierarchy.questions.slack import with_runners_up
 from chal._hierarchy.questions.tie_breaks import TieBreaker
 from chal._model.constraints import Model, Wish
@@ -25,15 +25,19 @@ from chal._model.solutions import Solution
 
 # The farthest kept set can take a look at every one, where no cost tells which are best.
 _PATIENCE = 64
+_FEW_PLACES = 100  # a larger plan is repaired first, which gives the search a start that is near it
+_REPAIR = 12  # moves beyond the least, within which the best repair is sought
 
 
 @contextmanager
 def half_the_time(monitor: Monitor) -> Iterator[None]:
     """For a search that only prepares the one that gives the answer."""
     overtime = monitor.overtime
-    with monitor.sharing(2):
-        yield
-    monitor.overtime = overtime
+    try:
+        with monitor.sharing(2):
+            yield
+    finally:
+        monitor.overtime = overtime
 
 
 class Asking:
@@ -79,21 +83,26 @@ class Asking:
         return islice(self._points(), question.diverse or 1)
 
     def _points(self) -> Iterator[KeptSet]:
-        baseline, monitor, proven = self.baseline, self._monitor, True
-        if baseline is not None and self._question.max_moves == "least":
+        baseline, monitor, proven, point = self.baseline, self._monitor, True, None
+        moves, is_large = self._question.max_moves, baseline is not None and len(baseline.stays) > _FEW_PLACES
+        if baseline is not None and (moves == "least" or is_large):
             nearest = self.model._replace(wishes=baseline.wishes(0))
             with half_the_time(monitor):
-                point = first_point(nearest, comparator_named("satisfied_count"), monitor)
-            if point is None:
+                closest = first_point(nearest, comparator_named("satisfied_count"), monitor)
+            if closest is None:
                 return
-            moves, proven = sum(wish not in point.kept for wish in nearest.wishes), point.proven
-            self.model = baseline.within(self.model, moves)._replace(hint=point.values)
+            least = sum(wish not in closest.kept for wish in nearest.wishes)
+            self.model = self.model._replace(hint=closest.values)
+            if moves == "least":
+                self.model, proven = baseline.within(self.model, least), closest.proven
+            elif moves is None and self._comparator.adds and self._question.slack is None:
+                point = self._best_close_by(baseline, least + _REPAIR)
         breaker = TieBreaker(self.model, self._comparator, monitor, self._question.slack)
         spread = Spread(self.model, self._shown, self._sorts)
         if baseline is None:
             point = first_point(self.model, self._comparator, monitor)
         else:
-            point = breaker.choose(Model((), baseline.wishes(0)))
+            point = point or breaker.choose(Model((), baseline.wishes(0)))
         while point is not None and spread.is_new(point):
             point.proven &= proven
             yield point.answer_of(self._stated, monitor)
@@ -101,6 +110,21 @@ class Asking:
                 raise TimeUp("time ran out")
             spread.points.append(point)
             point = breaker.choose(spread.ties(), _PATIENCE)
+
+    def _best_close_by(self, baseline: Baseline, moves: int) -> Point | None:
+        """The answer, if it is within so many moves. Among so few plans the nearest is soon proven."""
+        comparator, monitor = self._comparator, self._monitor
+        breaker = TieBreaker(baseline.within(self.model, moves), comparator, monitor, None)
+        with suppress(TimeUp), half_the_time(monitor):
+            if (point := breaker.choose(Model((), baseline.wishes(0)))) is None or not point.proven:
+                return None
+            self.model = self.model._replace(hint=point.values)
+            if (best := first_point(self.model, comparator, monitor)) is None:
+                return None
+            if best.proven and best.kept_set.penalty.items() <= point.kept_set.penalty.items():
+                return point
+            self.model = self.model._replace(hint=best.values)
+        return None
 
 
 def as_many_as_asked(solutions: Iterator[Solution], question: Question) -> Iterator[Solution]:
