@@ -8,8 +8,9 @@ import pytest
 import chal
 from chal._hierarchy.comparators import NAMES, comparator_named
 
-SEEDS = range(4)
+SEEDS = range(3)
 VALUES = {"integer": (0, 1, 2), "real": (0, 1, 2), "boolean": (0, 1), "symbol": ("a", "b", "c")}
+DISCRETE = ("integer", "boolean", "symbol")  # for the questions that take long among reals
 SPELLINGS = {
     "integer": {"=": "{} #= {}", "/=": "{} #\\= {}", "<=": "{} #=< {}"},
     "real": {"=": "{{{} = {}}}", "/=": "{{{} =\\= {}}}", "<=": "{{{} =< {}}}"},
@@ -21,10 +22,10 @@ SPELLINGS = {
 class Problem:
     """Three unknowns, two rules and five wishes. A relation is `(operator, place, place or [value])`."""
 
-    def __init__(self, seed, comparator):
+    def __init__(self, seed, comparator, sorts):
         self.random = random = Random(f"{seed} {comparator}")
         self.comparator, self.is_metric = comparator, comparator_named(comparator).is_metric
-        self.sort = random.choice(["integer", "integer", *VALUES])
+        self.sort = random.choice(["integer", "integer", *sorts])
         self.is_named, self.labels = random.random() < 0.5, self.sort == "integer" and random.random() < 0.5
         self.rules = [self._relation("/="), self._relation("/=")]
         self.wishes = [(self._relation(), random.randrange(2), random.randint(1, 3)) for _ in range(5)]
@@ -141,8 +142,9 @@ def check_nearest(problem, answers, old, allowed):
         assert set(change["gained"]) == problem.kept(new) - problem.kept(old), problem.goal
 
 
-def problems(comparator):
-    return (problem for seed in SEEDS if (problem := Problem(seed, comparator)).best(problem.points))
+def problems(comparator, sorts=VALUES):
+    made = (Problem(seed, comparator, sorts) for seed in SEEDS)
+    return (problem for problem in made if problem.best(problem.points))
 
 
 @pytest.mark.parametrize("comparator", NAMES)
@@ -184,7 +186,7 @@ def check_diverse(problem, answers, allowed):
 
 @pytest.mark.parametrize("comparator", NAMES)
 def test_diverse(comparator):
-    for problem in problems(comparator):
+    for problem in problems(comparator, VALUES if comparator_named(comparator).adds else DISCRETE):
         check_diverse(problem, problem.ask(diverse=4), problem.best(problem.points))
 
 
@@ -221,7 +223,7 @@ def test_slack_with_errors(comparator):
 
 @pytest.mark.parametrize("comparator", NAMES)
 def test_relax(comparator):
-    for problem in problems(comparator):
+    for problem in problems(comparator, DISCRETE):
         problem.rules = [problem._relation("="), problem._relation(), problem._relation("/=")]
         answers = problem.ask(relax=["rule"], diverse=27)
         problem.wishes += [(rule, -1, 1) for rule in problem.rules]

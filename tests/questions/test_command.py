@@ -1,10 +1,13 @@
 """The questions as the command, the REPL and best/2 ask them."""
 
+from math import inf
 from pathlib import Path
 
 import pytest
 
+from chal import ChalError
 from tests.cli.conftest import chal  # noqa: F401
+from tests.constraints.answers import ask as answers
 from tests.constraints.answers import forms, refusal, table
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -95,14 +98,14 @@ def test_questions_that_have_no_meaning(ask, tmp_path, flags, message):
 def test_a_problem_file(ask, tmp_path):
     (tmp_path / "a.wcnf").write_text("h 1 2 0\nh -1 -2 0\n3 1 0\n2 2 0\n1 3 -3 0\n")
 
-    def answers(*flags):
+    def records(*flags):
         return [one for one in ask("a.wcnf", "--json", *flags).records if one["type"] == "answer"]
 
-    assert [one["change"]["moved"] for one in answers("--keep", "a.wcnf:4")] == [["x(1)", "x(2)"]]
-    assert [one["cost"]["0"] for one in answers("--slack", "1")] == ["2", "3"]
-    assert [one["cost"]["0"] for one in answers("--diverse", "5")] == ["2", "2"]
+    assert [one["change"]["moved"] for one in records("--keep", "a.wcnf:4")] == [["x(1)", "x(2)"]]
+    assert [one["cost"]["0"] for one in records("--slack", "1")] == ["2", "3"]
+    assert [one["cost"]["0"] for one in records("--diverse", "5")] == ["2", "2"]
     assert [
-        one["cost"] for one in answers("--relax", "a.wcnf:2", "--keep", "a.wcnf:3", "--keep", "a.wcnf:4")
+        one["cost"] for one in records("--relax", "a.wcnf:2", "--keep", "a.wcnf:3", "--keep", "a.wcnf:4")
     ] == [{"-1": "1", "0": "0"}]
 
 
@@ -136,3 +139,29 @@ def test_what_the_solver_cannot_see_is_refused():
     assert "cannot see" in refusal("X in 1..3, labeling([max(X)], [X])", diverse=2)
     assert "before labelling" in refusal("X in 1..3, label([X]), X > 1", near={"X": 1})
     assert "is an objective" in refusal("X in 1..3, named(low, soft(minimize(X), 0))", keep="low")
+
+
+@pytest.mark.parametrize("changed", [3, 40])
+def test_a_large_plan_whose_best_repair_is_close_by_or_far_off(changed):
+    """One of each pair is on. The plan has the odd ones, and now the first few pairs wish for the even."""
+    program = f"""
+    pair(N) :- unknown(odd(N), A), unknown(even(N), B), [A, B] ins 0..1, A + B #= 1,
+        ( N =< {changed} -> soft(B #= 1, 0) ; true ).
+    """
+    plan = {f"{side}({n})": int(side == "odd") for n in range(1, 61) for side in ("odd", "even")}
+    [answer] = answers(
+        "numlist(1, 60, _Ns), maplist(pair, _Ns)", program, near=plan, comparator="satisfied_count"
+    )
+    assert (answer.cost, len(answer.to_dict()["change"]["moved"])) == ({0: 0}, 2 * changed)
+
+
+def test_a_point_and_the_ranges_of_an_answer_in_hand():
+    [answer] = answers(
+        "{X >= 0, Y > X}, soft(X = 3, 0), soft(X = 8, 0), S = a", comparator="weighted_sum_metric"
+    )
+    point = answer.pick()
+    assert (answer.range("X"), answer.range("Y")) == ((3, 8), (3, inf))
+    assert 3 <= point["X"] < point["Y"] and not point.constraints
+    assert sum(wish.error for wish in point.dropped) == 5
+    with pytest.raises(ChalError, match="no real number"):
+        answer.range("S")
