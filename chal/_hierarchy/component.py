@@ -206,15 +206,22 @@ class Component:
         ]
         return all(
             _is_linear_norm(one)
-            or (one.sort is REAL and not one.needs_face and not has_disjunction(one.compared("=", 0)))
+            or (
+                one.sort is REAL
+                and not one.needs_face
+                and one.linear
+                and not has_disjunction(one.compared("=", 0))
+            )
             for one in objectives
         )
 
     def _needs_face(self, objective: Any, value: Rational) -> bool:
         """No error is described as simply without one. Among integers a face takes a second search."""
-        if hasattr(objective, "norm") and not (value or objective.offset.polynomial):
+        if not objective.needs_face:  # where a curved one is least, linear equations may say the same
+            return objective.sort is REAL and not objective.linear
+        if not (value or objective.offset.polynomial):
             return False
-        return objective.needs_face and not (_is_linear_norm(objective) and INTEGER in self.sorts.values())
+        return not (_is_linear_norm(objective) and INTEGER in self.sorts.values())
 
     def level_of(self, objective: Objective) -> int:
         return next(level for level, goal in self._goals.items() if goal.objective is objective)

@@ -13,6 +13,7 @@ import chal
 from chal._model.formula import AllOf, AnyOf
 from chal._model.real.algebraic import AlgebraicNumber, ends
 from chal._model.real.polynomials import powers
+from chal._model.real.relations import Locus
 from tests.algebra.bench import SEEDS, Bench
 
 
@@ -107,6 +108,8 @@ def in_z3(formula, variables):
     if isinstance(formula, AllOf | AnyOf):
         join = z3.And if isinstance(formula, AllOf) else z3.Or
         return join([in_z3(part, variables) for part in formula.parts])
+    if isinstance(formula, Locus):
+        return z3.And([in_z3(part, variables) for part in formula.relations])
     total = z3.RealVal(0)
     for monomial, value in formula.polynomial.items():
         factors = [

@@ -47,6 +47,7 @@ from chal._model.real.relations import (
     ORDERS,
     UNEQUAL,
     Condition,
+    Locus,
     Relation,
     holds,
     opposite,
@@ -342,7 +343,7 @@ class RadicalRelation(Atomic):
         return [*relations, Relation(last.polynomial, last.operator, last.named | relation.named, last.real)]
 
 
-RealAtomic = Relation | ConvexBound | RadicalRelation
+RealAtomic = Relation | Locus | ConvexBound | RadicalRelation
 
 
 def defining(value: Polynomial, function: str, arguments: list[Polynomial]) -> list[Condition]:
@@ -373,6 +374,7 @@ class RealObjective:
 
     __slots__ = ("parts", "polynomial")
     sort = REAL
+    needs_face = False
 
     def __init__(self, polynomial: Polynomial, parts: Parts) -> None:
         self.polynomial = polynomial
@@ -385,11 +387,6 @@ class RealObjective:
     @property
     def linear(self) -> bool:
         return self.parts.is_linear(self.polynomial)
-
-    @property
-    def needs_face(self) -> bool:
-        """Where a curved objective equals its minimum, linear equations may say the same."""
-        return not is_linear(self.polynomial) or bool(self.parts.radicands)
 
     def __neg__(self) -> RealObjective:
         return RealObjective(scaled(self.polynomial, -UNIT), self.parts)

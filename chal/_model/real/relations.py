@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from chal._model.formula import Atomic
+from chal._model.formula import Atomic, Formula, any_of
 from chal._model.real.polynomials import (
     UNIT,
     ZERO,
@@ -68,3 +68,25 @@ class Relation(Atomic):
     def restated(self, polynomial: Polynomial, operator: str) -> Relation:
         """Another relation over the same unknowns, which makes them real."""
         return Relation(polynomial, operator, self.named, True)
+
+
+class Locus(Atomic):
+    """Relations that a store takes at once, since some of them alone are far harder to decide than all."""
+
+    __slots__ = ("named", "relations")
+    sort = REAL
+    linear = False
+
+    def __init__(self, relations: list[Relation]) -> None:
+        self.relations = relations
+        self.named = {index: one for relation in relations for index, one in relation.named.items()}
+
+    @property
+    def unknowns(self) -> Collection[Unknown]:
+        return self.named.values()
+
+    def holds(self, values: Mapping[Unknown, Any]) -> bool:
+        return all(relation.holds(values) for relation in self.relations)
+
+    def negated(self) -> Formula:
+        return any_of(relation.negated() for relation in self.relations)

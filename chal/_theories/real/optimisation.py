@@ -49,7 +49,7 @@ def minimum(system: System, objective: RealObjective | ErrorNorm, named: Mapping
 def _sum_of_squares(system: System, objective: RealObjective) -> ErrorNorm | None:
     """The same function, if it is a constant plus weighted squares of linear forms."""
     named = objective.parts.named
-    if not objective.needs_face or not objective.parts.is_plain:
+    if objective.linear or not objective.parts.is_plain:
         return None
     values = system.values(named)
     if degree_of(polynomial := with_values(objective.polynomial, values)) != 2:

@@ -28,7 +28,7 @@ from chal._model.real.polynomials import (
     powers,
     with_values,
 )
-from chal._model.real.relations import EQUAL, ORDERS, UNEQUAL, Relation
+from chal._model.real.relations import EQUAL, ORDERS, UNEQUAL, Locus, Relation
 from chal._theories.real.linear.simplex import Simplex
 from chal._theories.real.linear.view import View
 
@@ -63,6 +63,7 @@ class System:
         self.helpers: dict[int, tuple[str, list[Polynomial]]] = {}  # the function and arguments of each
         self._shared: dict[str, int] = {}  # the helpers that equal their functions, by those
         self.blame = 0
+        self._is_checking = True  # but for the midst of a Locus
         self._waiting: _Waiting | None = None
         self._touched: list[int] = []  # a member of each nonlinear component that was changed, in order
         self._searched = 0  # so many of those have been searched for constants
@@ -73,6 +74,8 @@ class System:
             for index, arguments in helpers.items():
                 self.trail.set_item(self.helpers, index, ("max", arguments))
             return all(self.add(one, reason) for one in relations)
+        if isinstance(relation, Locus):
+            return self._add_at_once(relation, reason)
         if isinstance(relation, RadicalRelation):
             return all(self.add(one, reason) for one in relation.with_helpers(self._helper))
         waiting = self._waiting
@@ -82,6 +85,16 @@ class System:
             return self.wake() and self._add(relation, reason, True)
         untouched = waiting.result not in relation.named and waiting.factor not in relation.named
         return self._add(relation, reason, False) and (untouched or self.wake())
+
+    def _add_at_once(self, locus: Locus, reason: int) -> bool:
+        self._is_checking = False
+        try:
+            if not (all(self.add(relation, reason) for relation in locus.relations) and self.wake()):
+                return False
+        finally:
+            self._is_checking = True
+        touched = dict.fromkeys(self.components[index] for index in locus.named if index in self.components)
+        return all(map(self._check, touched))
 
     def _helper(self, function: str, arguments: list[Polynomial]) -> tuple[int, bool]:
         """The unknown that stands for a function's value, and whether it is new."""
@@ -148,7 +161,7 @@ class System:
         self._post(nonlinear, polynomial, relation.operator)
         if self.simplex.tightenings != tightenings:
             self._share_equations(nonlinear)
-        return self._check(nonlinear)
+        return not self._is_checking or self._check(nonlinear)
 
     def _plainly_fails(self, equation: Polynomial, indexes: list[int], reason: int) -> bool:
         """A test that changes nothing. What the simplex sees at once is left to it, since it blames less."""

@@ -15,13 +15,14 @@ from chal._model.real.polynomials import (
     difference,
     indexes_in,
 )
-from chal._model.real.relations import AT_MOST, BELOW, EQUAL, Condition, Relation
+from chal._model.real.relations import AT_MOST, BELOW, EQUAL, Condition, Locus, Relation
 from chal._model.unknowns import Unknown
 from chal._theories.contract import Minimum
 from chal._theories.real.optima.programmes import programme_of
 from chal._theories.real.optima.solving import ProgrammeSolver
 from chal._theories.real.system import System
 
+_FEW_CURVED = 3  # relations of a face that may be added one by one
 _MAX_POINTS = 1024
 
 
@@ -80,7 +81,9 @@ class NonlinearCase:
             for one, operator in (*self._known, *conditions)
             if one
         ]
-        return all_of([Relation({}, AT_MOST, self._objective.parts.named, True), *relations])
+        relations.insert(0, Relation({}, AT_MOST, self._objective.parts.named, True))
+        is_hard = sum(not one.linear for one in relations) > _FEW_CURVED
+        return Locus(relations) if is_hard else all_of(relations)
 
     def _among_points(self, value: int, definition: RealAtomic) -> Minimum | None:
         """Where blocks give all the solutions, the least is found without a basis."""

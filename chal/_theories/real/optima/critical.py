@@ -17,18 +17,28 @@ from chal._base.monitor import Monitor
 from chal._base.trail import Trail
 from chal._model.real.algebraic import Real, isolating_bounds, minimal_polynomial, root_value
 from chal._model.real.isolation import real_roots
-from chal._model.real.polynomials import ONE, ZERO, RingElement, completed_squares, is_constant
+from chal._model.real.polynomials import (
+    ONE,
+    UNIT,
+    ZERO,
+    RingElement,
+    accumulate,
+    completed_squares,
+    is_constant,
+    product,
+)
 from chal._model.real.relations import AT_MOST, BELOW, EQUAL
 from chal._theories.real.linear.simplex import Simplex
 from chal._theories.real.nonlinear.groebner import Basis, OverBudget
 from chal._theories.real.nonlinear.ideals import has_few_solutions, minimal_factors, unlimited_slots
 from chal._theories.real.nonlinear.orbits import composed, orbits_of, univariate
 from chal._theories.real.nonlinear.real_points import RealPoint, points_of
-from chal._theories.real.nonlinear.rings import slots_in, square_free, support
+from chal._theories.real.nonlinear.rings import BlockRing, slots_in, square_free, support
 from chal._theories.real.optima.programmes import Conditions, PolynomialProgramme
 
 _MAX_DEGREES = 128  # the product of the equations' degrees
 _MAX_CRITICAL_POINTS = 128  # in one set, complex ones included
+_FEW_MINORS = 4
 _MAX_SETS = 20_000
 _BUDGET = 3 * 10**7  # for one basis: some seconds
 
@@ -147,6 +157,36 @@ class _CriticalSets:
                 return [ring.element(one, slots) for one in (rest, *(form for _, form in squares))]
         return []
 
+    def _inside(self, basis: Basis, equations: list[RingElement], minors: Minors) -> Iterator[CriticalSet]:
+        """Where the minors are many, Lagrange's multipliers are quicker, but miss the singular points."""
+        conditions = [list(_with_row(minors, self._programme.objective).values())]
+        if len(equations) > 1 and len(conditions[0]) > _FEW_MINORS and len(basis.nonlinear.elements) > 1:
+            conditions = [self._stationary(equations), list(minors.values())]
+        for own in conditions:
+            dependent = [one for one in map(basis.normal_form, own) if one]
+            yield CriticalSet(equations + dependent, basis.extended(dependent, self._monitor, _BUDGET))
+
+    def _stationary(self, equations: list[RingElement]) -> list[RingElement]:
+        """What Lagrange's equations say once the multipliers are eliminated."""
+        programme, size = self._programme, self._programme.ring.size
+        owners = [*range(size, size + len(equations)), *range(size)]
+        block, places = BlockRing(len(equations), len(owners)), {one: at for at, one in enumerate(owners)}
+        generators = list(map(programme.polynomial, equations))
+        for slot in range(size):
+            generators.append(slope := programme.polynomial(programme.objective.derivative(slot)))
+            for multiplier, equation in enumerate(equations, size):
+                accumulate(
+                    slope, product({multiplier: UNIT}, programme.polynomial(equation.derivative(slot))), UNIT
+                )
+        full = Basis(block).extended(
+            [block.element(one, places) for one in generators], self._monitor, _BUDGET
+        )
+        kept = [one for one in full.elements if not any(block.exponents(one)[: len(equations)])]
+        return [
+            programme.ring.element(block.polynomial(one, owners), {at: at for at in range(size)})
+            for one in kept
+        ]
+
     def _within(
         self, basis: Basis, equations: list[RingElement], minors: Minors, first: int
     ) -> Iterator[CriticalSet]:
@@ -161,11 +201,7 @@ class _CriticalSets:
         if implied := self._real_consequences(basis, equations):
             yield from self._afresh(implied + equations, first)
             return
-        dependent = [
-            one for one in map(basis.normal_form, _with_row(minors, programme.objective).values()) if one
-        ]
-        if not (critical := basis.extended(dependent, monitor, _BUDGET)).is_unit:
-            yield CriticalSet(equations + dependent, critical)
+        yield from (one for one in self._inside(basis, equations, minors) if not one.basis.is_unit)
         for place, border in enumerate(self._borders[first:], first + 1):
             mark, tight = self._trail.mark(), square_free(border)
             if basis.normal_form(tight) and (
