@@ -9,9 +9,10 @@ import argparse
 import statistics
 import time
 from itertools import combinations
+from math import inf
 from random import Random
 
-from chal import Method, Planner
+from chal import ChalError, Method, Planner
 from chal._planner.running import CRITERIA
 
 
@@ -30,13 +31,17 @@ def random_problem(seed, size, arity, levels=3, heaviest=5):
     return problem
 
 
-def seconds_to_plan(problem, comparator):
+def seconds_to_plan(problem, comparator, timeout=None):
+    """Infinite if no plan is proven best in time."""
     start = time.process_time()
     planner = Planner(comparator)
     for arguments in problem:
         planner.add(*arguments)
-    next(planner.plans())
-    return time.process_time() - start
+    try:
+        is_proven = next(planner.plans(timeout)).optimal
+    except ChalError:
+        is_proven = False
+    return time.process_time() - start if is_proven else inf
 
 
 def main():
@@ -49,19 +54,23 @@ def main():
     parser.add_argument("--problems", type=int, default=50, help="of each size")
     parser.add_argument("--levels", type=int, default=3)
     parser.add_argument("--heaviest", type=int, default=5, help="weights are drawn from 1 to this")
+    parser.add_argument("--timeout", type=float, help="seconds on the clock for each problem")
     options = parser.parse_args()
-    print(f"{'comparator':24}{'arity':>6}{'size':>7}{'median s':>10}{'worst s':>10}")
+    print(f"{'comparator':24}{'arity':>6}{'size':>7}{'median s':>10}{'worst s':>10}{'unproven':>10}")
     for comparator in options.comparators:
         for arity in options.arities:
             for size in options.sizes:
                 times = [
                     seconds_to_plan(
-                        random_problem(seed, size, arity, options.levels, options.heaviest), comparator
+                        random_problem(seed, size, arity, options.levels, options.heaviest),
+                        comparator,
+                        options.timeout,
                     )
                     for seed in range(options.problems)
                 ]
                 print(
-                    f"{comparator:24}{arity:6}{size:7}{statistics.median(times):10.3f}{max(times):10.3f}",
+                    f"{comparator:24}{arity:6}{size:7}{statistics.median(times):10.3f}{max(times):10.3f}"
+                    f"{times.count(inf):10}",
                     flush=True,
                 )
 

@@ -77,7 +77,8 @@ def test_the_adder_is_diagnosed():
 
 
 def test_hourias_example_has_one_winner():
-    assert [dict(answer) for answer in answers("houria", "choice(A, B, C)")] == [{"A": 8, "B": 4, "C": 0}]
+    for goal in "choice(A, B, C)", "planned_choice(A, B, C)":
+        assert [dict(answer) for answer in answers("houria", goal)] == [{"A": 8, "B": 4, "C": 0}]
 
 
 def test_the_window_shares_out_a_shortfall():

@@ -14,6 +14,7 @@ from benchmarks.families import (
     prolog,
     questions,
     schedules,
+    semirings,
     sketches,
 )
 from benchmarks.model import Benchmark, Scale
@@ -24,6 +25,7 @@ _FAMILIES = (
     groebner,
     sketches,
     celar,
+    semirings,
     schedules,
     questions,
     problem_files,

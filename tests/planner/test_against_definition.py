@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pytest
 
+from benchmarks.planner import random_problem
 from chal._base.errors import Conflict
 from chal._planner.planner import Method, Planner
 from chal._planner.running import CRITERIA
@@ -124,3 +125,14 @@ def test_any_series_of_edits(comparator):
                     found.append(frozenset(calls))
                 assert len(found) == len(set(found))
                 assert set(found) == best_plans(comparator, entries)
+
+
+def test_many_weighted_constraints_on_few_variables():
+    """Here the first plan comes from the forward search, and those that enforce other sets from MaxSAT."""
+    for seed in range(6):
+        planner, entries = Planner("weighted_sum_predicate"), {}
+        for methods, level, weight in random_problem(seed, 14, 3, levels=1):
+            shapes = [(method._inputs, method._outputs) for method in methods]
+            entries[planner.add(methods, level, weight)] = Entry(shapes, level, weight)
+        expected = {frozenset(dict(plan)) for plan in best_plans("weighted_sum_predicate", entries)}
+        assert {plan.enforced for plan in planner.plans()} == expected
