@@ -8,7 +8,10 @@ from typing import NamedTuple
 import pytest
 
 from benchmarks.planner import random_problem
+from chal._backends.planning.encoding import PlanClauses
 from chal._base.errors import Conflict
+from chal._base.monitor import Monitor
+from chal._model.functional import FunctionalConstraint, Way
 from chal._planner.planner import Method, Planner
 from chal._planner.running import CRITERIA
 
@@ -136,3 +139,24 @@ def test_many_weighted_constraints_on_few_variables():
             entries[planner.add(methods, level, weight)] = Entry(shapes, level, weight)
         expected = {frozenset(dict(plan)) for plan in best_plans("weighted_sum_predicate", entries)}
         assert {plan.enforced for plan in planner.plans()} == expected
+
+
+@pytest.mark.parametrize("most_triangles", [0, 1000])
+def test_the_clauses_have_just_the_plans_as_models(most_triangles):
+    for seed in range(10):
+        random = Random(seed)
+        entries = {key: Entry(random_shapes(random, seed % 5), 0, 1) for key in range(5)}
+        clauses = PlanClauses({}, Monitor(), most_triangles)
+        for key, entry in entries.items():
+            ways = [Way(*(tuple(map(ord, names)) for names in shape), shape) for shape in entry.shapes]
+            clauses.add({FunctionalConstraint(key, ways, dict.fromkeys(map(ord, NAMES))): ways})
+        found = set()
+        while clauses.solve():
+            plan = clauses.plan()
+            found.add(frozenset((one.number, way.action) for one, way in plan.items()))
+            clauses.sat.add_clause(
+                -literal if plan.get(one) is way else literal
+                for one, literals in clauses.chosen.items()
+                for way, literal in literals
+            )
+        assert found == {frozenset(plan.items()) for plan in all_plans(entries)}

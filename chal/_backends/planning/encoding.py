@@ -11,7 +11,7 @@ from chal._backends.sat.solver import Sat
 from chal._base.monitor import Monitor
 from chal._model.functional import FunctionalConstraint, Orientation, Way, suppliers
 
-MOST_TRIANGLES = 200_000
+MOST_TRIANGLES = 12_000
 MOST_PAIRED = 12  # literals of which every two get a clause
 
 
@@ -23,24 +23,43 @@ class PlanClauses:
     Using Vertex Elimination"). Where that would take too many clauses, `solve` cuts cycles as it meets them.
     """
 
-    def __init__(self, ways: Mapping[FunctionalConstraint, Sequence[Way]], monitor: Monitor) -> None:
-        self.sat = sat = Sat(monitor)
-        self.enforced = {constraint: sat.new_variable() for constraint in ways}
-        self.chosen = {
-            constraint: [(way, sat.new_variable()) for way in ways[constraint]] for constraint in ways
-        }
+    def __init__(
+        self,
+        ways: Mapping[FunctionalConstraint, Sequence[Way]],
+        monitor: Monitor,
+        most_triangles: int = MOST_TRIANGLES,
+    ) -> None:
+        self.sat = Sat(monitor)
+        self._most_triangles = most_triangles
+        self.enforced: dict[FunctionalConstraint, int] = {}
+        self.chosen: dict[FunctionalConstraint, list[tuple[Way, int]]] = {}
+        self._written: dict[int, int] = {}
         self._order: dict[tuple[int, int], int] = {}
-        self._writers: dict[int, list[int]] = {}
-        for constraint, literals in self.chosen.items():
-            self._define_any(self.enforced[constraint], [literal for _, literal in literals])
+        self._edges: dict[tuple[int, int], None] = {}
+        self._triangles: set[frozenset[int]] = set()
+        self._is_acyclic = True
+        self.add(ways)
+
+    def add(self, ways: Mapping[FunctionalConstraint, Sequence[Way]]) -> None:
+        """Take in more constraints. Until they are needed, they would only slow the solver down."""
+        if not ways:
+            return
+        sat = self.sat
+        writers: dict[int, list[int]] = {}
+        for constraint in ways:
+            literals = self.chosen[constraint] = [(way, sat.new_variable()) for way in ways[constraint]]
+            self.enforced[constraint] = self.any_of([literal for _, literal in literals])
             self._at_most_one([literal for _, literal in literals])
             for way, literal in literals:
                 for output in way.outputs:
-                    self._writers.setdefault(output, []).append(literal)
+                    writers.setdefault(output, []).append(literal)
                     for source in way.inputs:
+                        self._edges[source, output] = None
                         sat.add_clause((-literal, self._before(source, output)))
-        for rivals in self._writers.values():
-            self._at_most_one(list(rivals))
+        for variable, rivals in writers.items():
+            rivals += filter(None, [self._written.get(variable)])
+            self._written[variable] = self.any_of(rivals)
+            self._at_most_one(rivals)
         self._is_acyclic = self._eliminate_variables()
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
@@ -65,6 +84,14 @@ class PlanClauses:
             if model[literal - 1] > 0
         }
 
+    def backbone(self, candidates: list[FunctionalConstraint]) -> list[FunctionalConstraint]:
+        """Those that every plan enforces. The solver is told so."""
+        while candidates and self.solve([self.any_of([-self.enforced[one] for one in candidates])]):
+            plan = self.plan()
+            candidates = [one for one in candidates if one in plan]
+        self.require(candidates)
+        return candidates
+
     def forbid(self, plan: Orientation) -> None:
         self.sat.add_clause(-literal for one in plan for way, literal in self.chosen[one] if way is plan[one])
 
@@ -74,23 +101,17 @@ class PlanClauses:
 
     def require_inputs(self) -> None:
         """Of the constraints that need them."""
-        written: dict[int, int] = {}
         for constraint, literals in self.chosen.items():
             for way, literal in literals if constraint.needs_inputs else ():
                 for source in way.inputs:
-                    if source not in written:
-                        written[source] = self.any_of(self._writers.get(source, ()))
-                    self.sat.add_clause((-literal, written[source]))
+                    self.sat.add_clause(filter(None, (-literal, self._written.get(source))))
 
     def any_of(self, literals: Sequence[int]) -> int:
         result = self.sat.new_variable()
-        self._define_any(result, literals)
-        return result
-
-    def _define_any(self, result: int, literals: Sequence[int]) -> None:
         self.sat.add_clause((-result, *literals))
         for literal in literals:
             self.sat.add_clause((-literal, result))
+        return result
 
     def _at_most_one(self, literals: list[int]) -> None:
         while len(literals) > MOST_PAIRED:
@@ -110,7 +131,7 @@ class PlanClauses:
     def _eliminate_variables(self) -> bool:
         """Fewest neighbours first. Returns whether it got through all of them."""
         neighbours: dict[int, set[int]] = {}
-        for first, second in self._order:
+        for first, second in self._edges:
             neighbours.setdefault(first, set()).add(second)
             neighbours.setdefault(second, set()).add(first)
         queue = [(len(others), variable) for variable, others in neighbours.items()]
@@ -122,10 +143,13 @@ class PlanClauses:
                 continue
             self.sat.monitor.poll()
             triangles += degree * (degree - 1) // 2
-            if triangles > MOST_TRIANGLES:
+            if triangles > self._most_triangles:
                 return False
             others = neighbours.pop(variable)
             for first, second in combinations(sorted(others), 2):
+                if (triangle := frozenset((variable, first, second))) in self._triangles:
+                    continue
+                self._triangles.add(triangle)
                 cycle = (
                     self._before(variable, first),
                     self._before(first, second),

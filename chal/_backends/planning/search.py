@@ -118,9 +118,9 @@ class _PlanningSearch:
     def _by_maxsat(self) -> Iterator[Orientation]:
         is_monotone, wishes = self._is_monotone, self._solver.wishes
         last, rest = peel(self._ranking) if is_monotone else ({}, self._ranking)
-        rest = sorted(rest, key=lambda one: one.number)
+        ways = {one: one.essential if is_monotone else one.ways for one in rest}
         clauses = PlanClauses(
-            {one: one.essential if is_monotone else one.ways for one in rest}, self._monitor
+            {one: ways[one] for one in rest if one in self._fixed or not is_monotone}, self._monitor
         )
         clauses.require(one for one in rest if one in self._fixed)
         clauses.require_inputs()
@@ -141,9 +141,10 @@ class _PlanningSearch:
             if not clauses.solve():
                 return
             self._incumbent = clauses.plan()
-        optimal = self._optimised(clauses, last)
+        self._optimise(clauses, last)
+        clauses.add({one: ways[one] for one in rest if one not in clauses.enforced})
         add_blocks()
-        while clauses.solve(optimal):
+        while clauses.solve():
             plan = clauses.plan()
             if is_monotone:
                 plan = plan_for(self._grown([*plan, *last], self._monitor), self._monitor) or {}
@@ -151,31 +152,30 @@ class _PlanningSearch:
                 for one in self._ranking:
                     if one not in plan and plan_for([*plan, one], self._monitor) is not None:
                         kept = [clauses.enforced[member] for member in (*plan, one)]
-                        plan = clauses.plan() if clauses.solve([*optimal, *kept]) else plan
+                        plan = clauses.plan() if clauses.solve(kept) else plan
             yield plan
             add_blocks()
 
-    def _optimised(self, clauses: PlanClauses, last: Orientation) -> list[int]:
-        """Assumptions that leave just the plans that are best at every stage."""
+    def _optimise(self, clauses: PlanClauses, last: Orientation) -> None:
+        """Leave just the plans that are best at every stage."""
         settled = [one for one in self._fixed if one not in last]  # how many of these hold is known
-        weaker = dict.fromkeys(one for one in clauses.enforced if one not in self._fixed)
-        optimal: list[int] = []
         for stage in self._stages:
             weights = {one: stage[one] for one in stage if one not in last and one not in self._fixed}
             if weights:
+                clauses.add({one: one.essential for one in weights if one not in clauses.enforced})
                 # Adding a constant changes no optimum, and lets the counts see which variables are taken.
                 counted = Counter(dict.fromkeys(settled, max(weights.values())))
+                is_new = counted.keys().isdisjoint(weights)
                 counted.update(weights)
-                if len(set(weights.values())) == 1 and weights.keys() <= weaker.keys():
-                    settled += weights
-                weaker = {one: None for one in weaker if one not in weights}
-                without = [-clauses.enforced[one] for one in weaker if self._is_monotone]
-                optimal += maxsat.minimise(
-                    clauses.sat, _losses(clauses, counted), optimal + without, clauses.solve
-                )
+                optimal = maxsat.minimise(clauses.sat, _losses(clauses, counted), (), clauses.solve)
                 self._incumbent = clauses.plan() | last
+                for literal in optimal:
+                    clauses.sat.add_clause((literal,))
+                if is_new and len(set(weights.values())) == 1:
+                    settled += weights
+                elif is_new and stage is not self._stages[-1]:
+                    settled += clauses.backbone([one for one in weights if one in self._incumbent])
             self._proven += 1
-        return optimal
 
     def _grown(self, kept: Collection[FunctionalConstraint], monitor: Monitor) -> list[FunctionalConstraint]:
         """The kept constraints, with others until no more fit."""
