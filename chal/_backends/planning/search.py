@@ -21,6 +21,8 @@ from chal._base.terms import Rational
 from chal._model.functional import FunctionalConstraint, Orientation, cannot_mix, has_its_inputs, writers_in
 from chal._model.unknowns import Unknown
 
+FEWEST_FOR_BACKBONE = 50  # constraints of a stage; with fewer, the next stage is easy anyway
+
 
 class PlanningSolver:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
@@ -173,7 +175,7 @@ class _PlanningSearch:
                     clauses.sat.add_clause((literal,))
                 if is_new and len(set(weights.values())) == 1:
                     settled += weights
-                elif is_new and stage is not self._stages[-1]:
+                elif is_new and len(weights) >= FEWEST_FOR_BACKBONE and stage is not self._stages[-1]:
                     settled += clauses.backbone([one for one in weights if one in self._incumbent])
             self._proven += 1
 

@@ -95,7 +95,10 @@ class _Grid:
     def _numbers(self, expression: Sum) -> list[int]:
         total: Iterable[int] = repeat(expression.constant, self._size)
         for coefficient, leaf in expression.terms:
-            total = list(map(operator.add, total, map(coefficient.__mul__, self._column(leaf))))
+            column = self._column(leaf)
+            if abs(coefficient) != 1:
+                column = map(abs(coefficient).__mul__, column)
+            total = list(map(operator.add if coefficient > 0 else operator.sub, total, column))
         return list(total)
 
     def _column(self, leaf: Leaf) -> Iterable[int]:
