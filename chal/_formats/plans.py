@@ -22,6 +22,7 @@ from chal._base.terms import Term, exact, is_number, rational
 from chal._base.walks import is_ground
 from chal._hierarchy.questions import Plan, Rounded
 from chal._hierarchy.questions.places import paths_in, place_name
+from chal._model.root import Root
 from chal._model.solutions import Solution
 from chal._syntax.decoding import data_source, read_bytes
 from chal._syntax.numbers import Number
@@ -177,6 +178,9 @@ def _json_plan(line: str, where: Position, cells: _Cells) -> Plan | None:
         if record.get("type", "answer") != "answer":
             return None
         bindings = {name: cells.term(str(text)) for name, text in record["bindings"].items()}
+        for name, digits in record.get("digits", {}).items():
+            complex(digits.replace("*I", "j").replace(" ", ""))  # or it is no number
+            bindings[name] = Root(record["bindings"][name], digits)
         soft = [(one.get("name", one["constraint"]), bool(one["kept"])) for one in record.get("soft", ())]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise error(("syntax_error", "plan"), f"this line is no answer. {_ADVICE}", where) from None

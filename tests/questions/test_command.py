@@ -165,3 +165,14 @@ def test_a_point_and_the_ranges_of_an_answer_in_hand():
     assert sum(wish.error for wish in point.dropped) == 5
     with pytest.raises(ChalError, match="no real number"):
         answer.range("S")
+
+
+def test_irrational_values_move_and_stay_as_others_do(ask, tmp_path):
+    goal = "{x^2 = 2, y^2 = 3}, named(up, soft({x > 0}, 0)), named(down, soft({x < 0}, 1))"
+    kept = ask("-g", goal, "--keep", "down", "--json")
+    assert kept.records[0]["change"]["moved"] == ["x"]
+    (tmp_path / "old.jsonl").write_text(kept.out.replace('"y": "-', '"y": "'))
+    answer = ask("-g", goal, "--near", "old.jsonl", "--json").records[0]
+    assert (answer["bindings"], answer["change"]["moved"]) == ({"x": "sqrt(2)", "y": "sqrt(3)"}, ["x"])
+    others = ask("-g", goal, "--diverse", "3", "--json").records[:-1]
+    assert sorted(one["bindings"]["y"] for one in others) == ["-sqrt(3)", "sqrt(3)"]

@@ -174,15 +174,16 @@ class Inquiry:
             machine.trail.set_attribute(wishes, "unproven", wishes.unproven)
             if not any((label or unlabelled)()):
                 return None
-            state.choose_point(_unknowns(shown))
-            bindings = {name: self._current(term) for name, term in shown.items()}
+            roots: dict[Any, Term] = {}
+            state.choose_point(_unknowns(shown), roots)
+            bindings = {name: self._current(term, roots) for name, term in shown.items()}
             return plan_of(
                 bindings, [entry for solved in wishes.solved for entry in solved.verdict(state).soft]
             )
 
-    def _current(self, closed: Term) -> Term:
+    def _current(self, closed: Term, roots: Mapping[Any, Term] = {}) -> Term:
         return replace_unknowns(
-            self._state.close(closed), lambda one: one if one.value is None else one.value
+            self._state.close(closed), lambda one: roots.get(one, one) if one.value is None else one.value
         )
 
     def _closed(self, posted: Sequence[Posted]) -> dict[str, Term]:

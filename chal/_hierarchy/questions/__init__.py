@@ -18,10 +18,11 @@ one Constraint itself. See `names.py`."""
 
 
 class Rounded:
-    """A number that a table has to so many decimals. Any value that rounds to it has not moved."""
+    """A number that is known to so many decimals. Any value that rounds to it has not moved."""
 
-    def __init__(self, value: Rational, decimals: int) -> None:
+    def __init__(self, value: Rational, decimals: int, shown: Term = None) -> None:
         self.value: Any = value
+        self.shown = value if shown is None else shown
         self.margin = Fraction(1, 2 * 10**decimals)
 
 

@@ -6,11 +6,12 @@ from collections.abc import Collection, Mapping, Sequence
 
 from chal._base.terms import Term
 from chal._hierarchy.questions.counting import Tally, at_least
+from chal._hierarchy.questions.near import has_value
 from chal._hierarchy.questions.places import places
 from chal._hierarchy.questions.points import Point, requiring
 from chal._model.constraints import Model, Wish
 from chal._model.deviations import Quantity
-from chal._model.expressions import Literally, fact, read_objective
+from chal._model.expressions import Literally, read_objective
 from chal._model.formula import TRUE, Formula, any_of, negation
 from chal._model.unknowns import INTEGER, Sort, Unknown, unknowns_in
 
@@ -60,6 +61,6 @@ class Spread:
     def _other_values(self, point: Point) -> Sequence[Formula]:
         def differs(place: Collection[Unknown]) -> Formula:
             known = (one for one in place if one in point.values)
-            return any_of(negation(fact(self._sorts[one], one, point.values[one])) for one in known)
+            return any_of(negation(has_value(self._sorts[one], one, point.values[one])) for one in known)
 
         return list(map(differs, self._places))

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from chal._base.errors import PrologError, domain_error
+from chal._base.errors import PrologError, domain_error, undecided
 from chal._base.rationals import exact_value
 from chal._base.terms import Named, Term, Var, deref
 from chal._base.walks import compare, is_ground
@@ -19,10 +21,13 @@ from chal._hierarchy.questions.places import is_known, places
 from chal._model.constraints import Constraint, Model, Wish
 from chal._model.expressions import Literally, fact, read, read_relation
 from chal._model.formula import FALSE, TRUE, Formula, all_of, satisfies, unknowns_of
+from chal._model.root import Root
 from chal._model.solutions import Change, SoftEntry
 from chal._model.unknowns import BOOLEAN, HERBRAND, INTEGER, REAL, Sort, Unknown, unknowns_in
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_constraint, format_term
+
+_DIGITS = 12  # of an irrational value, after its first
 
 
 def plan_of(bindings: Mapping[str, Term], soft: Sequence[SoftEntry]) -> Plan:
@@ -40,6 +45,25 @@ def _labelled(entries: Sequence[SoftEntry]) -> Iterator[tuple[str, SoftEntry]]:
             else format_term(entry.name, operators),
             entry,
         )
+
+
+def has_value(sort: Sort, unknown: Unknown, value: Term) -> Formula:
+    """FALSE for a value of another sort."""
+    if isinstance(value := _rounded(value), Rounded):
+        ends = (",", (">=", unknown, value.value - value.margin), ("=<", unknown, value.value + value.margin))
+        return read_relation(REAL, ("{}", ends), Literally()) if sort is REAL else FALSE
+    kinds = {INTEGER: (int,), BOOLEAN: (int,), REAL: (int, Fraction)}
+    fits = sort not in kinds or (type(value) in kinds[sort] and (sort is not BOOLEAN or value in (0, 1)))
+    return fact(sort, unknown, value) if fits else FALSE
+
+
+def _rounded(value: Term) -> Term:
+    """No constraint can state an irrational value, so its certified digits stand for it."""
+    if not isinstance(value, Root):
+        return value
+    if not value.is_real:
+        raise undecided(f"plans cannot be compared by a complex value such as {value.name}. Try --roots")
+    return Rounded(Fraction(value.digits), max(0, _DIGITS - Decimal(value.digits).adjusted()), value)
 
 
 class Baseline:
@@ -90,14 +114,7 @@ class Baseline:
         self.values[term] = old
         if term in self._model.fixed:
             return self._unmoved(self._model.fixed[term][1], old)
-        if isinstance(old, Rounded):
-            ends = (",", (">=", term, old.value - old.margin), ("=<", term, old.value + old.margin))
-            return read_relation(REAL, ("{}", ends), Literally()) if sort is REAL else FALSE
-        fits = {INTEGER: type(old) is int, BOOLEAN: old in (0, 1), REAL: type(old) not in (str, tuple)}
-        with suppress(PrologError):
-            if sort is not None and fits.get(sort, True):
-                return fact(sort, term, old)
-        return FALSE
+        return FALSE if sort is None else has_value(sort, term, old)
 
     @property
     def hint(self) -> dict[Unknown, Any]:
@@ -126,7 +143,7 @@ class Baseline:
             ):
                 continue
             if name in self.stays:
-                moved[name] = old.value if isinstance(old, Rounded) else old, new
+                moved[name] = old.shown if isinstance(old, Rounded) else old, new
             else:
                 others[name] = new
         recorded = dict(_numbered(self.plan.soft))
@@ -145,7 +162,7 @@ class Baseline:
             if wish.expression is not None:
                 formula = read(wish.expression, self._model.general_scope, True)
             known = (self.values.get(one) for one in unknowns_of(formula))
-            if not any(value is None or isinstance(value, Rounded) for value in known):
+            if not any(value is None or isinstance(value, Rounded | Root) for value in known):
                 return satisfies(self.values, formula)
         return None
 
@@ -170,8 +187,8 @@ def _pairs(term: Term, old: Term) -> Iterator[tuple[Term, Term]]:
 
 
 def _is_same(new: Term, old: Term) -> bool:
-    number = exact_value(new)
-    if isinstance(old, Rounded):
+    number = _rounded(new).value if isinstance(new, Root) else exact_value(new)
+    if isinstance(old := _rounded(old), Rounded):
         return number is not None and abs(number - old.value) <= old.margin
     if number is not None:
         return number == exact_value(old)

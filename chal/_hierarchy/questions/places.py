@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from chal._base.terms import CONS, NIL, Named, Term, is_number, split_list
 from chal._base.walks import is_cyclic, variant_key
+from chal._model.root import Root
 from chal._syntax.operators import Operators
 from chal._syntax.writer import format_term
 
@@ -44,7 +45,7 @@ def is_known(term: Term) -> bool:
     for part in pending:
         if type(part) is tuple:
             pending += part[1:]
-        elif isinstance(part, Named):
+        elif isinstance(part, Named) and not isinstance(part, Root):
             return False
     return True
 

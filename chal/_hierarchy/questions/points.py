@@ -16,6 +16,7 @@ from chal._hierarchy.solver import kept_sets
 from chal._model.constraints import Constraint, Imposed, Model
 from chal._model.expressions import fact
 from chal._model.formula import Formula, sorts_of
+from chal._model.root import Root
 
 
 def requiring(model: Model, formulas: Sequence[Formula]) -> Model:
@@ -55,7 +56,7 @@ class Point:
             return [pair for selection in found.selections for pair in selection.bounds if pair[0] in own]
 
         selection = _OnePoint(component, kept, found.penalty, bounds, values, proven=self.proven)
-        if len(values) < len(component.sorts):
+        if len(values) < len(component.sorts) or any(isinstance(one, Root) for one in values.values()):
             selection.choices = [
                 (owner, formula)
                 for case in self.cases
@@ -74,7 +75,7 @@ def first_point(model: Model, comparator: Comparator, monitor: Monitor) -> Point
 
 
 class _OnePoint(Selection):
-    choices: Imposed = ()  # what is known of the symbols that have no value
+    choices: Imposed = ()  # what is known of irrational values, and of symbols that have none
 
     @cached_property
     def unsplit(self) -> Case:
