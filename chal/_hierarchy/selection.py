@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Literal, NamedTuple
 
 from chal._base.terms import Named, Rational, Term
@@ -243,7 +243,7 @@ class Case:
 
     @cached_property
     def _own_outcomes(self) -> list[WishOutcome]:
-        return self._outcomes(self.stores)
+        return self._outcomes(cache(self.stores))  # asking again would undo what they have deduced
 
     def _outcomes(self, stores: Callable[[], Stores]) -> list[WishOutcome]:
         selection = self.selection
