@@ -184,6 +184,7 @@ class Answerer:
         if len(verdicts) != len(self._verdicts) or any(map(is_not, verdicts, self._verdicts)):
             self._verdicts = verdicts
             self._soft, self._explain = _merged([solved.posted for solved in wishes.solved], verdicts)
+        costs = added_costs(verdict.cost for verdict in verdicts)
         kept_sets = [solved.kept_set for solved in wishes.solved]
         optimal = not wishes.unproven and all(kept_set.proven for kept_set in kept_sets)
         return Solution(
@@ -195,7 +196,7 @@ class Answerer:
             [*map(detached, residue.hidden)],
             [*residue.remarks, *(remark for kept_set in kept_sets for remark in kept_set.remarks)],
             self._soft,
-            shown_costs(added_costs(verdict.cost for verdict in verdicts), detached),
+            shown_costs(costs, lambda leaf: visible.get(leaf) or state.name_of(leaf)),
             optimal,
             kept_sets[-1].comparator.name if kept_sets else self._comparator,
             last,

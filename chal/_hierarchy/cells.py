@@ -35,7 +35,7 @@ Key = frozenset[Hashable]
 _VALUE = helper_unknown(-1)
 
 
-class Cell(NamedTuple):
+class GivenCell(NamedTuple):
     """Its conditions, and what is known to be true throughout it and so of its parts."""
 
     conditions: tuple[Formula, ...]
@@ -43,8 +43,10 @@ class Cell(NamedTuple):
     minima: dict[tuple[Objective, Key], Minimum]  # under each conjunction
     formulas: dict[Any, Formula]  # those made for an objective, which must be the same in every cell
 
-    def part(self, conditions: Iterable[Formula]) -> Cell:
-        return Cell((*self.conditions, *conditions), set(self.feasible), dict(self.minima), self.formulas)
+    def part(self, conditions: Iterable[Formula]) -> GivenCell:
+        return GivenCell(
+            (*self.conditions, *conditions), set(self.feasible), dict(self.minima), self.formulas
+        )
 
 
 def is_curved(condition: Any) -> bool:
@@ -53,7 +55,7 @@ def is_curved(condition: Any) -> bool:
 
 
 class Split(Exception):
-    def __init__(self, parts: list[Cell]) -> None:
+    def __init__(self, parts: list[GivenCell]) -> None:
         super().__init__()
         self.parts = parts
 
@@ -62,7 +64,12 @@ class CellOracle(Oracle):
     """The least of a real objective is a function of the given reals."""
 
     def __init__(
-        self, required: Imposed, monitor: Monitor, given: Mapping[Unknown, Sort], cell: Cell, judge: Judge
+        self,
+        required: Imposed,
+        monitor: Monitor,
+        given: Mapping[Unknown, Sort],
+        cell: GivenCell,
+        judge: Judge,
     ) -> None:
         super().__init__((formula for _, formula in required), monitor)
         self.reals = [unknown for unknown, sort in given.items() if sort is REAL]
@@ -218,7 +225,7 @@ class CellOracle(Oracle):
 class CellComponent(Component):
     """A component whose given unknowns are confined to a cell. Its searches may raise Split."""
 
-    def __init__(self, model: Model, whole: Component, more: Imposed, cell: Cell, judge: Judge) -> None:
+    def __init__(self, model: Model, whole: Component, more: Imposed, cell: GivenCell, judge: Judge) -> None:
         required = [
             *whole.required,
             *more,

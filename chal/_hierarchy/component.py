@@ -275,8 +275,8 @@ class Component:
             assert objective is not None
             raise self.no_optimum(self.level_of(objective), fault.reason) from None
 
-    def no_optimum(self, level: int, reason: str) -> PrologError:
-        wish, oracle = self.measured(level), self.oracle
+    def no_optimum(self, level: int, reason: str, culprit: Wish | None = None) -> PrologError:
+        wish, oracle = culprit or self.measured(level), self.oracle
         if wish.quantity is None:
             wishes = (self.wishes[number] for number in self.levels[level])
             wish = next((one for one in wishes if not oracle.admits([oracle.guarded(one.formula)], ())), wish)

@@ -14,7 +14,7 @@ from chal._base.errors import Undecided, undecided
 from chal._base.monitor import Monitor
 from chal._base.terms import make_list
 from chal._base.trail import Trail
-from chal._hierarchy.cells import Cell, CellComponent, Split, is_curved
+from chal._hierarchy.cells import CellComponent, GivenCell, Split, is_curved
 from chal._hierarchy.comparators.base import Comparator
 from chal._hierarchy.component import Component
 from chal._hierarchy.decomposition import decompose
@@ -126,7 +126,7 @@ class _Cases:
         if REAL in whole.given.values():
             check_linear(whole, "given/1 can solve for every real value only")
         more = [(whole.cell, formula) for formula in integers_among_reals(whole)]
-        pending, pieces = [Cell((), {frozenset()}, {}, {})], list[Selection]()
+        pending, pieces = [GivenCell((), {frozenset()}, {}, {})], list[Selection]()
         self._current = CellComponent(self._model, whole, more, pending[0], self._holds)
         if not self._current.oracle.admits((), ()):
             return
@@ -165,7 +165,7 @@ class _Cases:
         name = format_constraint(self._model.show(Constraint(TRUE, unknown)), Operators())
         return undecided(f"given/1 takes reals, Booleans and integers with finite ranges, and {name} {fault}")
 
-    def _confined(self, found: Selection, cell: Cell) -> Selection:
+    def _confined(self, found: Selection, cell: GivenCell) -> Selection:
         bounds = [*found.bounds, (self._whole.cell, all_of(sorted(cell.conditions, key=is_curved)))]
         return Selection(
             self._whole, found.kept, found.cost, bounds.copy, found.values, found.open, piece=True

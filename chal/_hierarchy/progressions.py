@@ -15,12 +15,12 @@ from chal._theories.stores import varying
 _SHORTEST = 3  # any two points lie on a line
 
 
-class _Solved(NamedTuple):
+class _SolePoint(NamedTuple):
     piece: Selection
     at: int
     figures: list[Any]  # the value of each unknown, and then the cost of each level
 
-    def step_to(self, other: _Solved) -> list[Any]:
+    def step_to(self, other: _SolePoint) -> list[Any]:
         return [after - before for before, after in zip(self.figures, other.figures, strict=True)]
 
 
@@ -30,7 +30,7 @@ def with_progressions(component: Component, pieces: Sequence[Selection]) -> list
         return list(pieces)
     (given,) = component.given
     found: list[Selection] = []
-    runs: list[list[_Solved]] = []
+    runs: list[list[_SolePoint]] = []
     for piece in pieces:
         if (point := _only_point(piece, given)) is None:
             found.append(piece)
@@ -46,7 +46,7 @@ def with_progressions(component: Component, pieces: Sequence[Selection]) -> list
     return [*found, *(piece for run in runs for piece in _joined(component, given, run))]
 
 
-def _only_point(piece: Selection, given: Unknown) -> _Solved | None:
+def _only_point(piece: Selection, given: Unknown) -> _SolePoint | None:
     component, costs = piece.component, list(piece.cost.values())
     if piece.open or any(isinstance(cost, tuple) for cost in costs):
         return None
@@ -56,10 +56,10 @@ def _only_point(piece: Selection, given: Unknown) -> _Solved | None:
         values = piece.unsplit.stores().point(component.sorts)
     if oracle.admits(guards, [oracle.guarded(negation(all_of(Case(piece, (), values).facts())))]):
         return None
-    return _Solved(piece, values[given], [*map(values.__getitem__, component.sorts), *costs])
+    return _SolePoint(piece, values[given], [*map(values.__getitem__, component.sorts), *costs])
 
 
-def _joined(component: Component, given: Unknown, run: Sequence[_Solved]) -> Iterator[Selection]:
+def _joined(component: Component, given: Unknown, run: Sequence[_SolePoint]) -> Iterator[Selection]:
     if len(run) < _SHORTEST:
         yield from (point.piece for point in run)
         return

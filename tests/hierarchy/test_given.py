@@ -185,6 +185,24 @@ def test_a_dense_programme_keeps_all_its_inequalities():
     )
 
 
+def test_two_inputs_whose_regions_leave_empty_parts():
+    goal = "given([p,q]), {p >= -9, q >= -9, x >= -4, x =< 6}, "
+    goal += "soft({p - q = -2}, 0), soft({q + 2*x >= 3}, 0), soft({x = q}, 0)"
+    found = answers(f"best(({goal})), {{p = 0, q = 10}}", "worst_case_metric")
+    assert {one.cost[0] for one in found} == {8}
+
+
+def test_a_cost_names_an_input_that_the_answer_does_not_show():
+    assert str(answers("given(_P), {x >= _P}, soft(minimize(x), 0)")[0].cost[0]) == "_P"
+
+
+def test_boxes_that_share_a_shortfall_are_one_efficient_face():
+    goals = [f"{{w({n}) >= 10}}, soft({{w({n}) = {50 + n}}}, 0)" for n in range(12)]
+    total = " + ".join(f"w({n})" for n in range(12))
+    (face,) = answers(", ".join([*goals, f"{{{total} = 500}}"]), "locally_metric_better")
+    assert face.cost == {0: 166}
+
+
 def test_boolean_inputs():
     goal = "given([a,b]), bool:(x -> a), soft(bool:x, 0), soft(bool:(y = b), 0), soft(bool: ~x, 1)"
     assert cases(goal) == ["a = 0: x = 0, bool:y = b", "a = 1: x = 1, bool:y = b"]

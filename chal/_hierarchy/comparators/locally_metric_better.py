@@ -15,7 +15,7 @@ from chal._hierarchy.merging import merged
 from chal._hierarchy.selection import Selection, Values
 from chal._hierarchy.splitting import Splitter
 from chal._model.constraints import Constraint, Imposed, Wish
-from chal._model.formula import Formula, all_of, any_of, conjuncts, has_disjunction, negation
+from chal._model.formula import Formula, Objective, all_of, any_of, conjuncts, has_disjunction, negation
 from chal._model.unknowns import REAL, Unknown
 from chal._theories.stores import native_sort, varying
 
@@ -88,8 +88,12 @@ def _error_at(wish: Wish, values: Values) -> Any:
 def _at_most(wish: Wish, error: Any, relation: str = "=<") -> Formula:
     if wish.deviation is not None:
         return wish.deviation.within(error, relation)
+    return _minimised(wish).compared(relation, error)
+
+
+def _minimised(wish: Wish) -> Objective:
     assert wish.measure is not None
-    return (wish.measure if wish.sign > 0 else -wish.measure).compared(relation, error)
+    return wish.measure if wish.sign > 0 else -wish.measure
 
 
 class _EfficientFaces:
@@ -135,7 +139,9 @@ class _EfficientFaces:
         if measure.sort is not REAL:
             options = each_value(self._component, measure)
             return any_of(all_of([formula, at_least(_error(wish, value))]) for value, formula in options)
-        return _at_most(wish, error) if wish.quantity else all_of([at_least(0), _at_most(wish, error)])
+        if wish.deviation is None or wish.deviation.low == wish.deviation.high:
+            return _at_most(wish, error)
+        return all_of([at_least(0), _at_most(wish, error)])
 
     def selections(self) -> Iterator[Selection]:
         found = self._undominated(self._levels)
@@ -144,12 +150,12 @@ class _EfficientFaces:
             return
         oracle, levels = self._component.oracle, self._levels
         level = next(one for at, one in enumerate(levels) if not any(self._undominated(levels[: at + 1])))
-        objective = self._component.goal(level).objective
-        assert objective is not None
-        least = oracle.minimum(objective, [oracle.guarded(one) for _, one in self._start.unsplit.imposed])
-        raise self._component.no_optimum(
-            level, "unbounded" if least and least.value is None else "unattained"
-        )
+        guards = [oracle.guarded(formula) for _, formula in self._start.unsplit.imposed]
+        for wish in (self._component.wishes[number] for number in self._component.levels[level]):
+            least = wish.quantity and oracle.minimum(_minimised(wish), guards)
+            if least and least.value is None:
+                raise self._component.no_optimum(level, "unbounded", wish)
+        raise self._component.no_optimum(level, "unattained")
 
     def _undominated(self, levels: Sequence[int]) -> Iterator[Selection]:
         component, start = self._component, self._start

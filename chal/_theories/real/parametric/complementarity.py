@@ -61,9 +61,9 @@ def critical_regions(
     found: list[tuple[Hashable, CriticalRegion]] = []
     pending: list[Conditions] = [[]]
     while pending:
-        part = irredundant(pending.pop(), monitor)
-        if (point := inner_point(part, start, monitor)) is None:
+        if (point := inner_point(part := pending.pop(), start, monitor)) is None:
             continue
+        part = irredundant(part, monitor)
         region = next((one for _, one in reversed(found) if _is_within(point, one.conditions)), None)
         if region is None:
             if (necessary := bases.move_to(point)) is not None:
@@ -71,7 +71,7 @@ def critical_regions(
                 continue
             found.append(bases.region())
             region = found[-1][1]
-        pending += map(_interior, outside(part, region.conditions, monitor))
+        pending += map(_interior, outside(part, [region.conditions], monitor))
     alike: dict[Hashable, list[tuple[CriticalRegion, Point]]] = {}
     for dual, region in found:
         if (point := inner_point(_interior(region.conditions), start, monitor)) is not None:

@@ -8,8 +8,8 @@ from typing import Any
 
 from chal._base.trail import Trail
 from chal._model.formula import all_of
-from chal._model.real.polynomials import ONE, UNIT, ZERO, Polynomial, indexes_in
-from chal._model.real.relations import AT_MOST, BELOW, EQUAL, ORDERS, Condition
+from chal._model.real.polynomials import ONE, UNIT, Polynomial, indexes_in
+from chal._model.real.relations import AT_MOST, BELOW, EQUAL, ORDERS
 from chal._model.unknowns import Unknown
 from chal._theories.contract import EfficientFace
 from chal._theories.real.linear.simplex import Simplex
@@ -52,8 +52,8 @@ class ConvexErrorSet:
             ]
             parts = [[*self._equations, *sorted(face, key=lambda condition: condition[1] != EQUAL)]]
             for rival in rivals:
-                for beaten in rival.dominated if parts and rival is not self else ():
-                    parts = [rest for part in parts for rest in outside(part, beaten, self._monitor)]
+                if parts and rival is not self:
+                    parts = [rest for part in parts for rest in outside(part, rival.dominated, self._monitor)]
             for part in parts:
                 errors = self._errors_on(part, kept)
                 for conditions in projections(part, kept, self._monitor):
@@ -97,6 +97,7 @@ class _FaceSearch:
     def __init__(self, errors: ConvexErrorSet) -> None:
         trail, monitor = Trail(), errors._monitor
         self._trail = trail
+        self._levels = errors._levels
         self._forms = {
             place: form for place, (form, operator) in enumerate(errors._conditions) if operator in ORDERS
         }
@@ -107,41 +108,67 @@ class _FaceSearch:
         still = list(errors._given)
         for level in errors._levels:
             self._directions.append(cone := Simplex(trail, monitor))
-            conditions: list[Condition] = [({index: UNIT}, EQUAL) for index in still]
-            conditions += [({error: UNIT}, AT_MOST) for error in level]
-            for condition in (*conditions, (dict.fromkeys([*level, ONE], UNIT), EQUAL)):
-                cone.add(*condition)
+            for index in (*still, *level):
+                cone.add({index: UNIT}, AT_MOST if index in level else EQUAL)
             still += level
         self.faces: list[frozenset[int]] = []
-        self._search(0, frozenset())
+        self._search(0, frozenset(), frozenset())
 
-    def _search(self, level: int, known: frozenset[int]) -> None:
-        """No stronger level can improve here, and this one's directions keep to the `known` conditions."""
+    def _search(self, level: int, known: frozenset[int], slack: frozenset[int]) -> None:
+        """No stronger level can improve here, and this one's directions keep to the `known` conditions.
+
+        The `slack` ones are those of earlier branches, which can no longer be tight.
+        """
         points, forms = self._points, self._forms
         points.monitor.poll()
         rows = {place: points.tableau.express(form) for place, form in forms.items() if place not in known}
         tight = known.union(place for place, row in rows.items() if not (row.terms or row.constant))
         if any(face <= tight for face in self.faces):
             return
+        loose = [place for place, row in rows.items() if row.terms and place not in slack]
         while level < len(self._directions):
-            if all(self._directions[level].add(_slope(forms[one]), AT_MOST) for one in sorted(tight - known)):
+            for place in sorted(tight - known):
+                self._directions[level].add(_slope(forms[place]), AT_MOST)
+            if (blocking := self._blocking(level, tight, slack, loose)) is not None:
                 break
             level, known = level + 1, frozenset()
         else:
             self.faces = [*(face for face in self.faces if not tight <= face), tight]
             return
-        cone = self._directions[level]
-        blocking = [
-            forms[place]
-            for place, row in rows.items()
-            if row.terms and cone.evaluate(cone.tableau.express(_slope(forms[place])))[0] > ZERO
-        ]
-        for form in blocking:
+        for place in blocking:
             with self._trail.tentatively():
-                if points.add(form, EQUAL):
-                    self._search(level, tight)
-            if not points.add(form, BELOW):
+                if points.add(forms[place], EQUAL):
+                    self._search(level, tight, slack)
+            if not points.add(forms[place], BELOW):
                 return
+            slack |= {place}
+
+    def _blocking(
+        self, level: int, tight: frozenset[int], slack: frozenset[int], loose: list[int]
+    ) -> list[int] | None:
+        """The loose conditions in the way of a direction that improves the level, if there is one.
+
+        It prefers to lower the errors that the search has met, and to leave the others alone. To branch on
+        those would go through every combination of their signs.
+        """
+        cone, errors, forms = self._directions[level], self._levels[level], self._forms
+        at_bound, off_bound = (
+            [e for e in errors if any(e in forms[one] for one in met)] for met in (tight, slack)
+        )
+        unmet = set(errors).difference(at_bound, off_bound)
+        order = sorted(loose, key=lambda place: unmet.isdisjoint(forms[place]))
+        for lowered in ([error for error in off_bound if error not in at_bound], at_bound, errors):
+            with self._trail.tentatively():
+                if lowered and cone.add(dict.fromkeys([*lowered, ONE], UNIT), EQUAL):
+                    return [place for place in order if not self._avoids(cone, forms[place])]
+        return None
+
+    def _avoids(self, cone: Simplex, form: Polynomial) -> bool:
+        """Keep to the directions that this condition does not stand in the way of, if there are any."""
+        mark = self._trail.mark()
+        if not (is_possible := cone.add(_slope(form), AT_MOST)):
+            self._trail.undo(mark)
+        return is_possible
 
 
 def _slope(form: Polynomial) -> Polynomial:

@@ -74,15 +74,19 @@ def projections(conditions: Conditions, kept: Sequence[int], monitor: Monitor) -
         yield from projections([*conditions[:place], side, *conditions[place + 1 :]], kept, monitor)
 
 
-def outside(region: Conditions, removed: Conditions, monitor: Monitor) -> list[Conditions]:
-    """The region less another, as disjoint parts that are not empty."""
-    simplex = simplex_of(region, monitor)
-    if simplex is None or not can_join(simplex, removed):
-        return [region] if simplex else []
+def outside(region: Conditions, removed: Sequence[Conditions], monitor: Monitor) -> list[Conditions]:
+    """The region less some others, as disjoint parts that are not empty."""
+    if (simplex := simplex_of(region, monitor)) is None:
+        return []
+    monitor.poll()
+    first = next((place for place, other in enumerate(removed) if can_join(simplex, other)), None)
+    if first is None:
+        return [region]
     parts, inside = [], list(region)
-    for condition in removed:
+    for condition in removed[first]:
         if can_join(simplex, [broken := opposite(*condition)]):
-            parts.append([*inside, broken])
+            part, others = [*inside, broken], removed[first + 1 :]
+            parts += outside(part, others, monitor) if others else [part]
             inside.append(condition)
             simplex.add(*condition)
     return parts
