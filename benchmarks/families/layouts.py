@@ -98,7 +98,12 @@ def kiwi_samples(layout: list[Linear], given: list[str], watch: Stopwatch) -> li
     fixed = (
         [Linear({name: 1}, "=", value) for name, value in one.items()] for one in _samples(layout, given)
     )
-    return [kiwi_costs([*values, *layout], [], watch) for values in fixed]
+    costs, seconds = [], 0.0
+    for values in fixed:
+        costs.append(kiwi_costs([*values, *layout], [], watch))
+        seconds += watch.seconds
+    watch.seconds = seconds
+    return costs
 
 
 def strip(size: int) -> list[Linear]:

@@ -83,6 +83,10 @@ class CellOracle(Oracle):
         self._stated[guarded := super().guarded(formula, split)] = formula
         return guarded
 
+    def admits(self, fixed: Sequence[Guarded], guards: Sequence[Guarded]) -> bool:
+        """No split makes an empty part, so what can hold throughout the cell needs no stores."""
+        return self._key([*fixed, *guards]) in self._cell.feasible or super().admits(fixed, guards)
+
     def allows(self, conditions: Sequence[Formula]) -> bool:
         """Whether they may hold in the cell. Curved ones are judged apart from the constraints, for speed."""
         if not self.admits([self.guarded(one) for one in conditions if not is_curved(one)], ()):
@@ -168,8 +172,9 @@ class CellOracle(Oracle):
             raise undecided(
                 "with given unknowns, least_squares cannot square an error that has abs, min or max"
             )
-        best: list[Minimum] = []
-        for case in self._cases(objective, guards):
+        known = self._cell.minima.get((objective, self._key(guards)))
+        best = [known] if known and known.attained and objective.needs_face else []
+        for case in () if best else self._cases(objective, guards):
             found = self._least_in(objective, case)
             if found.value is None:
                 return found

@@ -128,7 +128,7 @@ class _Cases:
         more = [(whole.cell, formula) for formula in integers_among_reals(whole)]
         pending, pieces = [GivenCell((), {frozenset()}, {}, {})], list[Selection]()
         self._current = CellComponent(self._model, whole, more, pending[0], self._holds)
-        if not self._current.oracle.admits((), ()):
+        if self._current.oracle.core(()) is not None:
             return
         pending = [pending[0].part(self._limits())]
         while pending:
