@@ -61,11 +61,15 @@ What else is there?
   --diverse K             K best answers, each far from the earlier ones
   --slack COST            also those that cost up to COST more at the weakest level
 
-What to show:
+Hand it over:
+  --report FILE.html      write a page of the plan, its score and its reasons
+  --table FILE            write the plan as a spreadsheet, .xlsx or .csv
+  --decimals N            round text and tables, with ~ before what is rounded
+
+For programs and specialists:
   --json                  write JSON Lines
   --basis                 print Boolean answers as reduced Groebner bases
   --roots                 split an answer with finitely many points into them
-  --report FILE.html      write a page of the trade-offs, answers and reasons
   --search-tree FILE.svg  draw the labelling tree
   --stats                 print times and solver calls
   --version, --help
@@ -103,6 +107,8 @@ class Arguments(NamedTuple):
     basis: bool = False
     roots: bool = False
     report: str | None = None
+    table: str | None = None
+    decimals: int | None = None
     search_tree: str | None = None
     stats: bool = False
     version: bool = False
@@ -136,6 +142,8 @@ def parse(words: Sequence[str]) -> Arguments:
         parser.add_argument("--diverse", type=_count),
         parser.add_argument("--slack", type=_cost),
         parser.add_argument("--report"),
+        parser.add_argument("--table", type=_table),
+        parser.add_argument("--decimals", type=_decimals),
         parser.add_argument("--search-tree"),
     ]
     for flag in ("across", "pick", "ranges", "explain", "json", "basis", "roots", "stats", "version"):
@@ -149,6 +157,7 @@ def parse(words: Sequence[str]) -> Arguments:
             names = [name for option in options for name in option.option_strings]
             raise CommandError(f"there is no option {word}. {did_you_mean(word, names)}See chal --help.")
     found.explain |= bool(found.why)
+    found.pick |= found.table is not None
     return Arguments(files=[*files, *words[end + 1 :]], program_words=program_words, **vars(found))
 
 
@@ -176,6 +185,18 @@ def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
     return int(text)
+
+
+def _decimals(text: str) -> int:
+    if not text.isdecimal() or len(text) > 3:
+        raise argparse.ArgumentTypeError(f"expected a whole number from 0 to 999, not {text!r}")
+    return int(text)
+
+
+def _table(text: str) -> str:
+    if not text.lower().endswith((".xlsx", ".csv")):
+        raise argparse.ArgumentTypeError(f"expected a name that ends in .xlsx or .csv, not {text!r}")
+    return text
 
 
 def _moves(text: str) -> int | str:

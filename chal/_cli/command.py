@@ -33,8 +33,7 @@ def run_command(arguments: Arguments, console: Console, watchdog: Watchdog, star
         result = workspace.run_halt_hooks() or result
     finally:
         workspace.finish()
-    for note in workspace.pictures.write():
-        console.complain(note)
+    workspace.write_documents()
     return max(result, workspace.least_status)
 
 

@@ -13,6 +13,7 @@ from chal._base.errors import Halt, PrologError
 from chal._base.terms import CONS, Term, joined, operands
 from chal._cli import status
 from chal._cli.arguments import did_you_mean, parse
+from chal._cli.documents import Documents
 from chal._cli.output_file import OutputFile
 from chal._cli.status import CommandError
 from chal._cli.typed_text import COMMAND, piped_entries
@@ -171,7 +172,7 @@ class _Repl:
         words = []
         for flag in re.split(r"\s+(?=--[a-z])", f"--{verb} {text.removesuffix('.')}".strip()):
             name, _, value = flag.partition(" ")
-            value = value.strip().strip("'\"") if name == "--near" else value.strip()
+            value = value.strip().strip("'\"") if name in ("--near", "--table", "--report") else value.strip()
             words.append(f"{name}={value}" if value else name)
         if _COMMANDS[verb][0] and "=" not in words[0]:
             raise CommandError(f"write :{verb} {_COMMANDS[verb][0]}")
@@ -179,10 +180,17 @@ class _Repl:
         workspace.arguments = before._replace(
             **{key: value for key, value in asked.items() if value != unset[key]}
         )
+        documents = workspace.documents
         try:
-            return workspace.ask(workspace.latest.query, self._wants_more)
+            own = {key: asked[key] for key in ("report", "table", "search_tree")}
+            if any(own.values()):
+                workspace.documents = Documents(workspace.arguments._replace(**own))
+            result = workspace.ask(workspace.latest.query, self._wants_more)
+            if workspace.documents is not documents:
+                workspace.write_documents()
+            return result
         finally:
-            workspace.arguments = before
+            workspace.arguments, workspace.documents = before, documents
 
     def _all_what_ifs(self) -> Sentence:
         return WhatIfQuery(self._what_ifs, self._workspace.read("true"))

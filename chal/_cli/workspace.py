@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from copy import copy
 from fractions import Fraction
 from time import monotonic, process_time
 from typing import TYPE_CHECKING, TextIO, cast
@@ -15,7 +16,7 @@ from chal._base.terms import make_list
 from chal._cli import status
 from chal._cli.arguments import Arguments
 from chal._cli.console import Console, Releasing, UnwritableAnswers, describe_fault
-from chal._cli.pictures import Pictures
+from chal._cli.documents import Documents
 from chal._cli.questions import question_of
 from chal._cli.status import CommandError
 from chal._cli.trial import Trial
@@ -25,6 +26,7 @@ from chal._hierarchy.questions import BEST, Question
 from chal._model.solutions import Solution, Status
 from chal._prolog.builtins.halt_hooks import HaltHooks
 from chal._prolog.builtins.io.streams import Streams
+from chal._prolog.engine.goals import has_functor
 from chal._prolog.loading import new_runtime
 from chal._syntax.messages import describe_error, describe_warning
 from chal._syntax.reader import Sentence, read_goal
@@ -53,7 +55,7 @@ class Workspace:
         self.deadline = deadline
         self.runtime = new_runtime()
         self.runtime.flags["argv"] = make_list(arguments.program_words)
-        self.pictures = Pictures(arguments)
+        self.documents = Documents(arguments)
         self.latest: Trial | None = None
         self.echoes = False  # whether a query is shown above its answers
         self.hint = "--explain"
@@ -67,7 +69,7 @@ class Workspace:
         monitor = Monitor(self.arguments.timeout)
         monitor.deadline = self.deadline or monitor.deadline
         monitor.gap, monitor.workers = self.arguments.gap, self.arguments.workers
-        monitor.search_tree = self.pictures.search_tree
+        monitor.search_tree = self.documents.search_tree
         monitor.warn = lambda message, where: self.tell(describe_warning(message, where))
         monitor.report = self._report_directive
         monitor.paused = lambda: self._paused(monitor)
@@ -84,11 +86,14 @@ class Workspace:
         arguments = self.arguments
         if not isinstance(query, Sentence):
             return query.run(arguments.comparator, monitor, question)
+        if question.diverse is not None and has_functor(query.term, "once", 1):
+            query = copy(query)  # a file's query asks for one plan in this way, and the flag asks for more
+            query.term = query.term[1]
         options = Options(arguments.comparator, arguments.across or None, arguments.basis, question)
         return Run(self.runtime, query, options, monitor)
 
     def notation_of(self, run: Run | FileRun) -> Notation:
-        return Notation(self.runtime.operators, run.level_names)
+        return Notation(self.runtime.operators, run.level_names, self.arguments.decimals)
 
     def read(self, text: str, name: str = "<goal>") -> Sentence:
         """A goal, which may start with `?-` as in a file."""
@@ -104,6 +109,10 @@ class Workspace:
         except (Exception, KeyboardInterrupt) as stop:
             return self._report_stop(stop)[0]
         return status.ANSWERED
+
+    def write_documents(self) -> None:
+        for note in self.documents.write():
+            self.console.complain(note)
 
     def finish(self) -> None:
         """The process may end without Python's own clean-up, so the program's files are closed here."""
@@ -154,7 +163,7 @@ class Workspace:
         if self.echoes and not arguments.json:
             self._show("\n" * (self.latest is not None) + f"?- {query.text}.\n")
         notation = self.notation_of(run)
-        trial = self.latest = Trial(run, monitor, notation, self.pictures.start_query(notation))
+        trial = self.latest = Trial(run, monitor, notation, self.documents.start_query(notation))
         trial.query = query
         stream = self._stream(notation)
         message = clash = halt = None
@@ -197,6 +206,7 @@ class Workspace:
                     self._show_answer(text, stream.endings if may_hold else None)
                     self.watchdog.count_answer()
                     trial.count(solution)
+                    self.documents.add(solution)
             if clashes and any(clash.missing == "timeout" for clash in clashes.values()):
                 raise TimeUp("time ran out")
             if solution.last or (not solution.optimal and trial.monitor.is_out_of_time()):
@@ -269,7 +279,7 @@ class Workspace:
             return TextStream(notation, self.console.page())
         from chal._views.json_lines import JsonStream
 
-        return JsonStream(notation)
+        return JsonStream(Notation(notation.operators))
 
     def _show(self, text: str) -> None:
         if text:

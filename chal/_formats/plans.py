@@ -10,7 +10,6 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from math import isfinite
 from typing import Any
@@ -20,6 +19,8 @@ from chal._base.monitor import Monitor
 from chal._base.source import Position
 from chal._base.terms import Term, exact, is_number, rational
 from chal._base.walks import is_ground
+from chal._formats.families import Family, families_of
+from chal._formats.rounding import decimal_text
 from chal._hierarchy.questions import Plan, Rounded
 from chal._hierarchy.questions.places import paths_in, place_name
 from chal._model.root import Root
@@ -57,35 +58,23 @@ def plan_table(
 
 
 def _sheets(answer: Solution, number: int, cells: _Cells) -> Iterator[tuple[str, list[list[Cell]]]]:
-    families: dict[tuple[str, str], dict[tuple[Cell, ...], Cell]] = {}
-    single: list[list[Cell]] = []
-    for name, whole in answer.bindings.items():
-        term = answer.unknowns.get(name)
-        for path, value in paths_in(whole):
-            if path and type(term) is not tuple:
-                family = name, name + "[_]" * len(path)
-            elif type(term) is tuple and not path:
-                blanks, path = ",".join("_" * (len(term) - 1)), term[1:]
-                family = term[0], f"{format_term(term[0], cells.operators)}({blanks})"
-            else:
-                single.append([place_name(name, path), cells.written(value)])
-                continue
-            families.setdefault(family, {})[tuple(map(cells.index, path))] = cells.written(value)
+    families, single = families_of(answer, cells.operators)
     later = f" in answer {number}" * (number > 1)
-    for (title, heading), members in families.items():
-        yield title + later, _family_rows(heading + later, members)
+    for family in families:
+        yield family.title + later, _family_rows(family.heading + later, family, cells)
     if single:
-        yield "unknowns" + later, [["unknown", "value" + later], *single]
+        rows = ([member.name, cells.written(member.value)] for member in single)
+        yield "unknowns" + later, [["unknown", "value" + later], *rows]
 
 
-def _family_rows(heading: str, members: dict[tuple[Cell, ...], Cell]) -> list[list[Cell]]:
-    if (arity := len(next(iter(members)))) != 2:
+def _family_rows(heading: str, family: Family, cells: _Cells) -> list[list[Cell]]:
+    values = {index: cells.written(member.value) for index, member in family.members.items()}
+    if (arity := family.arity) != 2:
         indexes = ["index"] if arity == 1 else [f"index {place + 1}" for place in range(arity)]
-        return [[*indexes, heading], *([*index, value] for index, value in members.items())]
-    rows, columns = (list(dict.fromkeys(index[side] for index in members)) for side in (0, 1))
-    if not any(isinstance(column, str) for column in columns):
-        columns.sort()
-    return [[heading, *columns], *([row, *(members.get((row, one), "") for one in columns)] for row in rows)]
+        return [[*indexes, heading], *([*map(cells.index, index), value] for index, value in values.items())]
+    rows, columns = family.axes()
+    body = ([cells.index(row), *(values.get((row, one), "") for one in columns)] for (row,) in rows)
+    return [[heading, *map(cells.index, columns)], *body]
 
 
 def _dropped(answers: Sequence[Solution], cells: _Cells) -> Iterator[list[Cell]]:
@@ -108,10 +97,8 @@ class _Cells:
         self._read: dict[str, Term] = {}
 
     def written(self, value: Term) -> Cell:
-        if type(value) is Fraction and self._decimals is not None and round(value, self._decimals) != value:
-            rounded = Decimal(f"{round(value * 10**self._decimals)}e-{self._decimals}")
-            return f"~{rounded:f}"
-        return self.index(value)
+        text = None if self._decimals is None else decimal_text(value, self._decimals)
+        return text if text and text.startswith("~") else self.index(value)
 
     def index(self, value: Term) -> Cell:
         if type(value) is Fraction and abs(value) < 1e15 and Fraction(f"{float(value):.15g}") == value:

@@ -98,7 +98,8 @@ def _solutions(
         for kept_set in best:
             if not kept_set.proven:
                 cache.clear()
-            shown = (one for part in kept_set.selections for one in part.component.sorts if _is_visible(one))
+            unknowns = (one for part in kept_set.selections for one in part.component.sorts)
+            shown = sorted(filter(_is_visible, unknowns), key=lambda one: one.index)
             terms = {one.name: one.term for one in shown if type(one.term) in (str, tuple)}
             for cases in kept_set.answers(_is_visible, extent):
                 forms = [case.form(_is_visible) for case in cases]

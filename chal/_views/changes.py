@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from chal._model.solutions import Change, Solution
 from chal._views.notation import Notation, counted
-
-_NAMED = 12  # wishes in one note
+from chal._views.scores import listed
 
 
 def changed_values(change: Change, notation: Notation) -> list[str]:
@@ -23,12 +22,8 @@ def question_notes(solution: Solution, notation: Notation) -> list[str]:
         moves = counted(len(change.moved), "unknown")
         notes.append(f"moves {moves}; the rest stay as they were" if change.moved else "nothing moves")
         for verb, indexes in (("gains", change.gained), ("loses", change.lost)):
-            entries = (solution.soft[index] for index in indexes)
-            names = [
-                *{notation.wish(one) if one.name is None else notation.value(one.name): 0 for one in entries}
-            ]
-            more = f" and {len(names) - _NAMED:,} more" * (len(names) > _NAMED)
-            notes += [f"{verb} {', '.join(names[:_NAMED])}{more}"] if names else []
+            names = listed((solution.soft[index] for index in indexes), notation)
+            notes += [f"{verb} {names}"] if names else []
     for name, (low, high) in (solution.ranges or {}).items():
         ends = "-inf" if low is None else notation.value(low), "inf" if high is None else notation.value(high)
         notes.append(f"{name} ranges from {ends[0]} to {ends[1]}")

@@ -39,6 +39,7 @@ class Cited(NamedTuple):
 class Reason(NamedTuple):
     """Why one wish was dropped. The verdict continues "The wish ...", and leads to the culprits."""
 
+    entry: int  # its index into the list of soft entries
     verb: str  # what the answer does with the wish
     wish: Cited
     verdict: str
@@ -102,7 +103,7 @@ def reasons(solution: Solution, clashes: Clashes, notation: Notation) -> list[Re
             verdicts.append("clashes with" if blamed else "can never hold")
         verb = "does not always keep" if entry.varies else "drops"
         cited = _cited(entry, _rank(entry, notation), clash and clash.moves.get(index), notation)
-        found.append(Reason(verb, cited, " and ".join(verdicts), blamed))
+        found.append(Reason(index, verb, cited, " and ".join(verdicts), blamed))
     return found
 
 
@@ -150,7 +151,7 @@ def _cited(entry: RequiredEntry | SoftEntry, role: str, move: Move | None, notat
         else notation.constraint(_abridged(entry.constraint))
     )
     if entry.name is not None:
-        text = notation.constraint(entry.name) + f": {text}" * bool(move)
+        text = notation.term(entry.name) + f": {text}" * bool(move)
     if move:
         distance = "more than " * (not move.enough) + notation.value(move.distance)
         role += f", clears if its constant moves by {distance}"

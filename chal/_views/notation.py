@@ -40,26 +40,44 @@ def is_objective(entry: SoftEntry) -> bool:
 
 
 class Notation:
-    """Writes terms with one program's operators and level names."""
+    """Writes terms with one program's operators and level names, and values to `decimals` if it is given."""
 
-    def __init__(self, operators: Operators, level_names: Mapping[int, str] | None = None) -> None:
+    def __init__(
+        self, operators: Operators, level_names: Mapping[int, str] | None = None, decimals: int | None = None
+    ) -> None:
         self.operators = operators
+        self.decimals = decimals
         self.level_names = {} if level_names is None else level_names
         # Answers share their wishes' terms. Holding each term keeps its id from being reused.
         self._wishes: dict[int, tuple[Term, str]] = {}
 
-    def value(self, term: Term, priority: int = 1200) -> str:
-        """As writeq would, but a value that is itself a rational as `8/3`."""
+    def term(self, term: Term, priority: int = 1200) -> str:
+        """As writeq would, but a rational by itself as `8/3`."""
         if type(term) is Fraction:
-            return f"{self.value(term.numerator)}/{self.value(term.denominator)}"
+            return f"{self.term(term.numerator)}/{self.term(term.denominator)}"
         return format_term(term, self.operators, priority=priority)
+
+    def value(self, term: Term, priority: int = 1200) -> str:
+        return self.term(self._rounded(term), priority)
+
+    def label(self, term: Term) -> str:
+        """For a table, in which words need no quotes."""
+        is_plain = type(term) is str and term.isprintable() and term == term.strip() and term[:1].isalpha()
+        return term if is_plain else self.value(term, 699)
+
+    def _rounded(self, term: Term, is_constraint: bool = False) -> Term:
+        if self.decimals is None:
+            return term
+        from chal._formats.rounding import with_decimals
+
+        return with_decimals(term, self.decimals, is_constraint)
 
     def constraint(self, term: Term) -> str:
         return format_constraint(term, self.operators)
 
     def conjunct(self, term: Term) -> str:
         """A constraint that can stand between commas."""
-        return format_constraint(term, self.operators, priority=1000)
+        return format_constraint(self._rounded(term, True), self.operators, priority=1000)
 
     def wish(self, entry: SoftEntry) -> str:
         known = self._wishes.get(id(entry.constraint))
@@ -68,6 +86,10 @@ class Notation:
                 self._wishes.clear()
             known = self._wishes[id(entry.constraint)] = entry.constraint, self.constraint(entry.constraint)
         return known[1]
+
+    def rule(self, entry: SoftEntry) -> str:
+        """A wish goes by its name, if it has one."""
+        return self.wish(entry) if entry.name is None else self.term(entry.name)
 
     def cost(self, cost: Cost) -> str:
         if isinstance(cost, tuple):

@@ -28,7 +28,7 @@ def answer_html(solution: Solution, notation: Notation) -> str:
     dropped = [
         (
             notation.wish(entry),
-            "" if entry.name is None else notation.value(entry.name),
+            "" if entry.name is None else notation.term(entry.name),
             notation.level(entry.level).removeprefix("level "),
             notation.value(entry.weight),
             "" if entry.error is None else notation.value(entry.error),

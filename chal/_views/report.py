@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from chal._views.citations import Citations
 from chal._views.digest import Digest
 from chal._views.explanations import Cited, Reason, culprits, failure_heading, score
+from chal._views.handout import Handout, is_plan
 from chal._views.markup import Content, Markup, markup, tag
 from chal._views.notation import counted
 from chal._views.overview import overview
@@ -20,6 +21,7 @@ _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
     """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
 )
+_MOST_PLANS = 5
 _OPEN_CARDS = 3
 _MOST_REASONS = 200
 _OPEN_REASONS = 3
@@ -27,12 +29,15 @@ _OPEN_REASONS = 3
 
 def report_page(title: str, digests: Sequence[Digest]) -> str:
     citations = Citations()
-    sections = [
-        tag("section", _Section(digest, citations, f"q{index}").parts())
-        for index, digest in enumerate(digests)
-    ]
+    sections = [_Section(digest, citations, f"q{index}") for index, digest in enumerate(digests)]
+    handouts = [tag("section", section.handouts(len(sections) > 1)) for section in sections if section.plans]
+    details = markup((tag("section", section.parts()) for section in sections), citations.listing())
+    if handouts:
+        is_open = len(handouts) < len(sections)
+        summary = tag("summary", "The solver's view")
+        details = tag("details", summary, details, class_="solver", open="" if is_open else None)
     head = tag("head", _HEAD, tag("title", f"{title}: best answers"), tag("style", COMPONENTS, PAGE))
-    body = tag("body", tag("main", tag("h1", title), sections, citations.listing()), class_="chal")
+    body = tag("body", tag("main", tag("h1", title), handouts, details), class_="chal")
     return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
 
 
@@ -44,6 +49,27 @@ class _Section:
         self._notation = digest.notation
         self._citations = citations
         self._prefix = prefix
+        # One answer of each trade-off comes before the second of any.
+        ranked = [(rank, *found) for found in digest.answers.items() for rank in range(len(found[1]))]
+        chosen = sorted(ranked, key=lambda one: one[:2])[:_MOST_PLANS]
+        self.plans = [(number, answers[rank]) for rank, number, answers in chosen]
+        if self.plans and not is_plan(self.plans[0][1], self._notation):
+            self.plans = []
+
+    def handouts(self, names_query: bool) -> Iterator[Content]:
+        digest, total = self._digest, self._digest.outcome.answers
+        for count, (number, solution) in enumerate(self.plans, 1):
+            is_first = solution is digest.answers[number][0]
+            # Under a metric comparator, another answer of the trade-off may miss a wish for another reason.
+            reasons = digest.reasons.get(number) if solution.soft is digest.answers[number][0].soft else None
+            query = [" ", quiet(code(f"?- {digest.outcome.query}."))] if names_query else None
+            yield tag(
+                "article",
+                tag("h2", f"Plan {count} of {total:,}" if total > 1 else "The plan", query),
+                tag("pre", digest.printed[number]) if is_first and digest.printed[number] else None,
+                Handout(solution, reasons, self._notation, f"{self._prefix}-p{count}").parts(),
+            )
+        yield cut_short(len(self.plans), total, "plans are laid out; the rest are in the solver's view")
 
     def parts(self) -> Iterator[Content]:
         digest, outcome = self._digest, self._digest.outcome

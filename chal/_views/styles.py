@@ -61,6 +61,23 @@ pre{font:13px/1.4 ui-monospace,Menlo,Consolas,"DejaVu Sans Mono",monospace;backg
 .chal .lines th{color:var(--quiet);text-align:right;vertical-align:top;background:var(--wash)}
 .chal .lines b code{font-weight:700}.chal .lines th code{white-space:nowrap}
 .chal .lines tr>*{border:0;padding:2px 11px}
+article h2{font-size:20px}
+.note{margin:4px 0}.note::first-letter{text-transform:uppercase}
+article .scroll{max-height:none}
+.chal .plan tr>*+*{text-align:center;border-left:1px solid var(--line);white-space:nowrap}
+.chal .plan tr>th:first-child{position:sticky;left:0;font-weight:600;background:var(--wash)}
+.chal .plan thead th{z-index:auto;position:static}
+.groups{display:grid;grid-template-columns:repeat(auto-fill,minmax(130px,1fr));gap:10px;margin:8px 0}
+.groups>div{border:1px solid var(--line);border-radius:8px;overflow:hidden;overflow-wrap:anywhere}
+.groups b{display:block;padding:5px 11px;background:var(--wash);border-bottom:1px solid var(--line)}
+.groups ul{list-style:none;margin:0;padding:0}.groups li{padding:2px 11px}
+.chal .tinted{background:#fff5f0}.chal .marked,.chal .plan tr>th.marked{background:#fde0d6;font-weight:600}
+.marked a{background:#a8291d;color:#fff;font-size:11px;padding:1px 5px;border-radius:9px;text-decoration:none}
+article i{color:var(--link);font-size:13px;font-weight:400}
+.drops{padding-left:2.2em;margin:0;overflow-wrap:anywhere}.drops>li{padding:4px 0}
+.drops>li::marker{color:#a8291d;font-weight:700}.drops>li:target{background:#fffbea}
+.drops ul{margin:0;padding-left:20px;font-size:14px}
+.solver{margin-top:36px}.solver>summary{font-size:20px;font-weight:700}
 figure{display:flex;flex-wrap:wrap;gap:4px 24px;align-items:flex-start;margin:0}
 figure>svg{flex:1 1 320px;max-width:560px}
 figcaption{flex:1 1 260px;min-width:0}
@@ -68,6 +85,11 @@ svg text{font-size:12px;fill:var(--quiet)}
 svg .axis{font-size:13px;font-weight:700;fill:var(--ink)}
 svg .rule{stroke:#e7ebf0}svg .zero{stroke:#9aa3b1}svg .frame{fill:none;stroke:#9aa3b1}
 @media(max-width:640px){main{padding:16px 12px 40px}
- .chal th,.chal td{padding:5px 6px}.chal .grid td,.chal .grid thead th+th{min-width:14px}}
-@media print{.chal .scroll{max-height:none;overflow:visible}}
+ .chal .plan{font-size:13px}.chal th,.chal td{padding:5px}
+ .chal .grid td,.chal .grid thead th+th{min-width:14px}}
+@media print{main{padding:0}*{print-color-adjust:exact}
+ .chal .scroll,pre{max-height:none;overflow:visible}pre{white-space:pre-wrap}
+ .chal .plan tr>*{padding:3px 6px;white-space:normal}
+ .solver:not([open]){display:none}.solver,article+article{break-before:page}
+ h2,h3,h4{break-after:avoid}tr,.groups>div,.drops>li{break-inside:avoid}}
 """)

@@ -6,31 +6,38 @@ import sys
 from fractions import Fraction
 
 from chal._model.root import Root
-from chal._model.solutions import Solution
+from chal._model.solutions import SoftEntry, Solution
 from chal._syntax.quoting import SYMBOL_CHARACTERS
 from chal._views.cases import case_goals
 from chal._views.changes import changed_values, question_notes
 from chal._views.explanations import VARYING, doubt, explanation, failure_explanation, score
+from chal._views.grids import grid_text, large_families, layout_of, without
 from chal._views.notation import Notation, counted
 from chal._views.outcome import Clashes, Endings, Outcome
+from chal._views.scores import score_notes
 from chal._views.summary import SUMMARY_COLUMNS, summary
 from chal._views.tradeoffs import TradeOffs
 from chal._views.wrapping import Page
 
 _DROPS_NAMED = 3
+_FEW_WISHES = 12
 _HIDDEN_SHOWN = 8
 _READABLE_DENOMINATOR = 1000
 _ENDINGS = {"limit": "there may be more", "timeout": "time ran out", "error": "then the query stopped"}
 
 
 def answer_text(solution: Solution, notation: Notation, page: Page, mark: str = "") -> str:
-    """The values and the constraints that remain, followed by the mark."""
-    change = solution.change
-    when, goals = case_goals(solution, notation) if change is None else ("", changed_values(change, notation))
+    """Large families as grids, then the other values, the constraints that remain, and the mark."""
+    families = large_families(solution, notation) if solution.change is None else []
+    if solution.change is None:
+        when, goals = case_goals(without(solution, families), notation)
+    else:
+        when, goals = "", changed_values(solution.change, notation)
     *others, last = goals or ["true"]
     if mark == ".":
         mark = _full_stop(last)
-    return page.fill([*([when + ":"] if when else []), *(goal + "," for goal in others), last + mark])
+    grids = "".join(grid_text(layout_of(family, notation), page) for family in families)
+    return grids + page.fill([*([when + ":"] if when else []), *(goal + "," for goal in others), last + mark])
 
 
 def _full_stop(text: str) -> str:
@@ -52,16 +59,19 @@ def _closed_forms(solution: Solution) -> dict[str, Root]:
     return {name: root for name, root in found.items() if root.closed_form}
 
 
-def caveats(solution: Solution, notation: Notation) -> list[str]:
-    """What a reader needs to know about this one answer, beyond its goals."""
-    notes = [f"{name} is about {root.digits}" for name, root in _closed_forms(solution).items()]
-    notes += [
+def _approximations(solution: Solution) -> list[str]:
+    return [f"{name} is about {root.digits}" for name, root in _closed_forms(solution).items()] + [
         f"{name} is about {float(value):.10g}"
         for name, value in solution.bindings.items()
         if type(value) is Fraction
         and value.denominator > _READABLE_DENOMINATOR
         and sys.float_info.min < abs(value) < sys.float_info.max
     ]
+
+
+def caveats(solution: Solution, notation: Notation) -> list[str]:
+    """What a reader needs to know about this one answer, beyond its goals."""
+    notes = _approximations(solution) if notation.decimals is None else []
     if solution.hidden:
         shown = [notation.conjunct(term) for term in solution.hidden[:_HIDDEN_SHOWN]]
         if len(solution.hidden) > _HIDDEN_SHOWN:
@@ -74,19 +84,24 @@ def caveats(solution: Solution, notation: Notation) -> list[str]:
 
 
 def trade_off_notes(solution: Solution, notation: Notation, label: str = "") -> list[str]:
-    """What the answer keeps and costs, and the dropped wishes if they are few."""
+    """What the answer keeps and costs, and what it drops: wish by wish if that is little, or by family."""
     kept = score(solution, notation)
     notes = [kept + label] if kept else []
     dropped = [entry for entry in solution.soft if not entry.kept]
-    if len(dropped) <= _DROPS_NAMED:
-        for entry in dropped:
-            if entry.error:
-                notes.append(f"misses {notation.wish(entry)} by {notation.value(entry.error)}")
-            elif entry.varies:
-                notes.append(f"misses {notation.wish(entry)} {VARYING}")
-            else:
-                notes.append(f"drops {notation.wish(entry)}")
-    return notes
+    if solution.change is not None and len(solution.soft) > _FEW_WISHES:
+        return notes  # the change names what was gained and lost
+    is_named = any(entry.name is not None for entry in dropped)
+    if len(dropped) > _DROPS_NAMED or (is_named and len(solution.soft) > _FEW_WISHES):
+        return notes + (
+            score_notes(solution, notation) if is_named or len(solution.soft) > _FEW_WISHES else []
+        )
+    return notes + list(dict.fromkeys(_drop(entry, notation) for entry in dropped))
+
+
+def _drop(entry: SoftEntry, notation: Notation) -> str:
+    if entry.error:
+        return f"misses {notation.rule(entry)} by {notation.value(entry.error)}"
+    return f"misses {notation.rule(entry)} {VARYING}" if entry.varies else f"drops {notation.rule(entry)}"
 
 
 class TextStream:

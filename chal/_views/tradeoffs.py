@@ -9,7 +9,7 @@ from chal._views.notation import Notation
 
 
 class Wish:
-    """One soft constraint, recognised across answers by its text, level, weight and place."""
+    """One soft constraint, recognised across answers by its name or text, level, weight and place."""
 
     __slots__ = ("dropped_in", "entry", "kept_in", "number", "text")
 
@@ -38,7 +38,7 @@ class TradeOffs:
 
     def __init__(self, notation: Notation, limit: int) -> None:
         self.listed: list[TradeOff] = []
-        self._notation = notation
+        self._exact = Notation(notation.operators)
         self._limit = limit
         self._wishes: dict[tuple[object, ...], Wish] = {}
         self._numbers: dict[int, int] = {}
@@ -66,7 +66,7 @@ class TradeOffs:
     def _number_of(self, solution: Solution) -> int:
         wishes = self._recognise(solution.soft)
         marks = [(wish.number, entry.kept) for wish, entry in zip(wishes, solution.soft, strict=True)]
-        costs = [f"{level}:{self._notation.cost(cost)}" for level, cost in solution.cost.items()]
+        costs = [f"{level}:{self._exact.cost(cost)}" for level, cost in solution.cost.items()]
         fingerprint = hash((*marks, *costs))
         if fingerprint not in self._numbers:
             number = self._numbers[fingerprint] = len(self._numbers) + 1
@@ -80,8 +80,11 @@ class TradeOffs:
     def _recognise(self, entries: list[SoftEntry]) -> list[Wish]:
         wishes = []
         copies: Counter[tuple[object, ...]] = Counter()
-        for entry in entries:
-            text = self._notation.wish(entry)
+        rules = [self._exact.rule(entry) for entry in entries]
+        sizes = Counter(rules)
+        for entry, text in zip(entries, rules, strict=True):
+            if entry.name is not None and sizes[text] > 1:
+                text += f": {self._exact.wish(entry)}"
             likeness = text, entry.level, entry.weight, str(entry.where)
             copies[likeness] += 1
             key = likeness, copies[likeness]

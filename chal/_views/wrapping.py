@@ -10,6 +10,8 @@ from chal._syntax.width import columns
 
 # A line may end after a space or a comma, but not inside quotes.
 _PIECE = r"""(?:'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|[^ ,])*+[ ,]*+"""
+# A word may be empty, and a short quoted argument is part of its word.
+_WORD = re.compile(r"((?:(?<=[(,])'[^']{1,30}'|[^ ])*) ")
 
 
 def shortened(text: str, width: int) -> str:
@@ -42,7 +44,10 @@ class Page(NamedTuple):
     def comment(self, text: str, margin: str = "    % ") -> str:
         """A sentence, wrapped. Leading spaces indent all of its lines."""
         margin += text[: len(text) - len(text.lstrip())]
-        return self.fill(text.lstrip().replace("\n", " ").split(" "), margin, margin + "  ")
+        room, items = self.width - len(margin) - 2, list[str]()
+        for clause in re.split("(?<=;) ", text.lstrip().replace("\n", " ")):
+            items += [clause] if columns(clause) <= room else _WORD.findall(clause + " ")
+        return self.fill(items, margin, margin + "  ")
 
     def _pieces(self, items: Iterable[str], room: int) -> Iterator[str]:
         for item in items:

@@ -44,7 +44,7 @@ def test_a_workbook_that_was_edited(tmp_path):
     sheet = book["shift"]
     assert [[cell.value for cell in row] for row in sheet.rows][0] == ["shift(_,_)", 1, 2]
     sheet.insert_rows(1, 2)
-    sheet["A1"], sheet["C4"], sheet["B5"], sheet["A9"] = "Week 12", "0", None, "ask Ann"
+    sheet["A1"], sheet["C5"], sheet["B4"], sheet["A9"] = "Week 12", "0", None, "ask Ann"
     sheet.title = "This week"
     book.move_sheet(sheet, 9)
     book.create_sheet("notes", 0)["A1"] = "agreed on Monday"
