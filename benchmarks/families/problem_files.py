@@ -8,9 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.chal_command import json_answers
-from benchmarks.model import Benchmark, Scale, Side
+from benchmarks.model import Benchmark, Scale, Side, Target
 from benchmarks.stopwatch import Stopwatch
 
+_CLOSE = Target("within 3 times, plus 0.3 s", ratio=3, seconds=0.3)
 _FILES = (
     *(f"wcsp/{name}.wcsp" for name in ("warehouse", "example", "cap131")),
     *(f"wcnf/{name}.wcnf" for name in ("54.wcsp.log", "t3g3-5555.spn")),
@@ -24,7 +25,7 @@ def benchmarks(scale: Scale) -> Iterator[Benchmark]:
             f"file-{path.name.split('.')[0]}",
             f"the optimum of `{path.name}`, whole process",
             Side("CHAL", partial(chal_optimum, path)),
-            (Side("toulbar2", partial(toulbar2_optimum, path), executable="toulbar2"),),
+            (Side("toulbar2", partial(toulbar2_optimum, path), _CLOSE, executable="toulbar2"),),
             skipped=scale.lacks(name),
         )
 
