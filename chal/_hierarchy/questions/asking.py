@@ -24,7 +24,7 @@ from chal._model.constraints import Model, Wish
 from chal._model.solutions import Solution
 
 # The farthest kept set can take a look at every one, where no cost tells which are best.
-_PATIENCE = 64
+_PATIENCE = 16
 _FEW_PLACES = 100  # a larger plan is repaired first, which gives the search a start that is near it
 _REPAIR = 12  # moves beyond the least, within which the best repair is sought
 

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from itertools import islice
 
-from chal._base.monitor import Monitor
+from chal._base.monitor import GRACE_SECONDS, Monitor
 from chal._base.terms import Rational
 from chal._hierarchy.comparators import comparator_named
 from chal._hierarchy.comparators.base import Comparator, Staged
@@ -25,6 +25,7 @@ from chal._model.constraints import Model, Wish
 from chal._model.formula import Formula, all_of, any_of, satisfies
 
 _SUMS = "weighted_sum_predicate"
+_LISTED_PER_ROUND = 8  # kept sets that can be listed in the time of one refinement
 
 
 class TieBreaker:
@@ -43,7 +44,7 @@ class TieBreaker:
     def choose(self, ties: Model, patience: int | None = None) -> Point | None:
         """`ties` has wishes from level 0, and required constraints that rule out no point.
 
-        With `patience` it looks at only so many kept sets, and the point has a remark if there were more.
+        With `patience` it refines only so often, and the point has a remark if that was too few.
         """
         model, comparator = self._model, self._comparator
         if comparator.adds and self._slack is None:
@@ -51,7 +52,7 @@ class TieBreaker:
         self._candidates = self._candidates or self._wider_model()
         if self._candidates is None:
             listing = with_runners_up(model, comparator, self._monitor, self._slack)
-            return self._among(listing, ties, patience)
+            return self._among(listing, ties, patience and _LISTED_PER_ROUND * patience)
         first = len(self._met)
         while patience is None or len(self._met) - first <= patience:
             searched = _joined(self._candidates, ties)
@@ -66,7 +67,17 @@ class TieBreaker:
             if not (blocks := self._refutations(point)):
                 return point
             self._candidates = requiring(self._candidates, blocks)
+            if (remaining := self._monitor.remaining()) is not None and remaining < GRACE_SECONDS:
+                return self._last_met()
         return self._among(reversed(self._met), ties, patience)
+
+    def _last_met(self) -> Point | None:
+        """A best answer, when there is no time left to prove that the ties prefer none to it."""
+        self._monitor.grant_overtime()
+        if point := self._rated(Point(self._met[-1])):
+            point.proven = False
+            point.remarks = ["it is a best answer, but another may be nearer to what was asked"]
+        return point
 
     def _wider_model(self) -> Model | None:
         """None if there is nothing for it but to list the kept sets."""
