@@ -19,7 +19,6 @@ from chal._api.term import to_python
 from chal._base.errors import ChalError
 from chal._base.monitor import Monitor
 from chal._base.terms import Named, Term
-from chal._clp.regions import Region
 from chal._model.solutions import Cost, CostExpression, Solution
 from chal._model.unknowns import Unknown
 from chal._syntax.operators import Operators
@@ -181,7 +180,9 @@ class Answer(Mapping[str, Any]):
         return -inf if ends[0] is None else to_python(ends[0]), inf if ends[1] is None else to_python(ends[1])
 
     @cached_property
-    def _region(self) -> Region:
+    def _region(self) -> Any:
+        from chal._clp.regions import Region
+
         return Region(self._solution)
 
     def explain(self, *names: str) -> str:

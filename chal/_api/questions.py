@@ -15,7 +15,6 @@ from chal._api.term import to_prolog
 from chal._base.monitor import Monitor
 from chal._hierarchy.questions import BEST, Pattern, Plan, Question
 from chal._hierarchy.questions.names import read_pattern
-from chal._hierarchy.questions.near import plan_of
 from chal._syntax.operators import Operators
 
 
@@ -85,6 +84,8 @@ def _count(keyword: str, value: object, least: int) -> int | None:
 
 def _plan(earlier: object, operators: Operators) -> Plan:
     if isinstance(earlier, Answer):
+        from chal._hierarchy.questions.near import plan_of
+
         return plan_of(earlier._solution.bindings, earlier._solution.soft)
     if isinstance(earlier, str | os.PathLike):
         from chal._formats.plans import read_plan
