@@ -43,6 +43,16 @@ def benchmarks(scale: Scale) -> Iterator[Benchmark]:
             Side("CPMpy, handed to CP-SAT", partial(cpmpy_roster, staff, True), within(2), module="cpmpy"),
         ),
     )
+    size = scale.pick(10_000, 400)
+    yield Benchmark(
+        "build-pairs",
+        f"build {size:,} integers, and as many constraints on two of them",
+        Side("CHAL", partial(chal_pairs, size)),
+        (
+            Side("CPMpy", partial(cpmpy_pairs, size, False), within(2), module="cpmpy"),
+            Side("CPMpy, handed to CP-SAT", partial(cpmpy_pairs, size, True), within(2), module="cpmpy"),
+        ),
+    )
     staff = scale.pick(12, 6)
     yield Benchmark(
         "solve-roster",
@@ -215,6 +225,41 @@ def prolog_roster(staff: int, watch: Stopwatch) -> int:
     text = program(staff)
     with watch.timing():
         return chal.loads(text).query_once("roster(Plan)").cost[0]
+
+
+def _pairs(items: list[Any]) -> list[Any]:
+    random = Random(1)
+    return [
+        item + 2 * random.choice(items) <= 15 if place % 2 else item != items[place - 1]
+        for place, item in enumerate(items)
+    ]
+
+
+def chal_pairs(size: int, watch: Stopwatch) -> int:
+    from chal import Hierarchy
+
+    def run(count: int) -> int:
+        hierarchy = Hierarchy()
+        return len(hierarchy.require(_pairs(list(hierarchy.integer("x", 0, 9, index=range(count))))))
+
+    run(4)
+    with watch.timing():
+        return run(size)
+
+
+def cpmpy_pairs(size: int, handing_over: bool, watch: Stopwatch) -> int:
+    import cpmpy
+
+    def run(count: int) -> int:
+        rules = _pairs(list(cpmpy.intvar(0, 9, shape=count)))
+        model = cpmpy.Model(rules)
+        if handing_over:
+            cpmpy.SolverLookup.get("ortools", model)
+        return len(rules)
+
+    run(4)
+    with watch.timing():
+        return run(size)
 
 
 def chal_chain(calls: int, watch: Stopwatch) -> bool:

@@ -62,7 +62,13 @@ class _Declaration:
             [tuple(map(key_term, key if type(key) is tuple else [key])) for key in axis] for axis in self.axes
         ]
         texts = [
-            [",".join(format_term(part, editor.operators, priority=999) for part in key) for key in axis]
+            [
+                ",".join(
+                    str(part) if type(part) is int else format_term(part, editor.operators, priority=999)
+                    for part in key
+                )
+                for key in axis
+            ]
             for axis in terms
         ]
         head = quote_atom(name)

@@ -18,7 +18,7 @@ from chal._model.components import reachable
 from chal._model.constraints import Constraint, read_wish
 from chal._model.expressions import Expr, Literally, read
 from chal._model.formula import atomics
-from chal._model.unknowns import INTEGER, REAL, Scope, Sort, common_sort, unknowns_in
+from chal._model.unknowns import HERBRAND, INTEGER, REAL, Scope, Sort, common_sort, unknowns_in
 
 _LITERALLY = Literally()
 
@@ -202,10 +202,11 @@ class Statements:
         """The new meanings, without a look at the neighbours, if all that the edit touches has one sort.
 
         A neighbour such as `X = Y` stays real when what made it so is removed. It means the same either way.
+        Variables that are symbolic may be so only for want of arithmetic, so they are always read again.
         """
         variables = [one for statement in (*coming, *going) for one in _loose(statement)]
         known = {one: self._sort(one) for one in variables if self._users.get(one)}
-        if len(sorts := set(known.values())) > 1 or None in sorts or (going and sorts - {REAL}):
+        if len(sorts := set(known.values())) > 1 or sorts & {None, HERBRAND} or (going and sorts - {REAL}):
             return None
         trail = self._declarations.trail
         with suppress(PrologError), trail.tentatively():  # it may make sense only beside its neighbours

@@ -124,3 +124,28 @@ def test_after_each_edit_the_answers_are_those_of_a_query(comparator, seed):
             goals[hierarchy.prefer(text, level, weight)] = f"soft({text}, {level}, {weight})"
         goal = ", ".join(["true", *goals.values()])
         assert summary(hierarchy.answers()) == summary(ask(goal, comparator=comparator)), goal
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_untagged_relations_mean_what_they_do_in_a_query(seed):
+    rng, hierarchy, goals = random.Random(seed), chal.Hierarchy("weighted_sum_predicate"), {}
+    forms = [
+        "{0} in 0..3",
+        "2*{0} = 3",
+        "{0} = {1}",
+        "{0} + {1} = 1",
+        "2*{0} = {1}",
+        "{{{0} >= 0}}",
+        "{0} #> 0",
+    ]
+    for _ in range(12):
+        text = rng.choice(forms).format(*rng.sample("ABCD", 2))
+        if goals and rng.random() < 0.25:
+            hierarchy.remove(handle := rng.choice(list(goals)))
+            del goals[handle]
+        else:
+            weight = rng.randint(1, 9)
+            goals[hierarchy.prefer(text, 0, weight)] = f"soft({text}, 0, {weight})"
+        goal = ", ".join(["true", *goals.values()])
+        expected = ask(goal, comparator="weighted_sum_predicate")
+        assert {tuple(one.kept) for one in hierarchy.answers()} == {tuple(one.kept) for one in expected}, goal
