@@ -8,7 +8,7 @@ from math import floor, inf
 from chal._backends.linear.programme import Range
 from chal._model.real.polynomials import UNIT
 
-_RELIABLE = 2  # a mean of so many branchings is trusted
+_RELIABLE = 8  # a mean of so many branchings is trusted
 _PROBES = 8  # at one node
 _TINY = 1e-9
 
