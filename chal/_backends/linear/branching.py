@@ -150,7 +150,7 @@ class BranchAndBound:
         estimate = -inf
         if programme.integers:
             self._move_to_highs()
-            if self._spend(_PLAIN_EFFORT):
+            if not self._monitor.gap and self._spend(_PLAIN_EFFORT):
                 return
             self._wants_ties = self._is_sole = False
             if self._search(0):

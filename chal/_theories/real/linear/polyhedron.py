@@ -42,7 +42,7 @@ class Polyhedron:
         self._relaxation = Relaxation(self._translation.programme, monitor)
         self._entries: list[tuple[Relation, list[Restriction], int]] = []  # each with its reason
         self._point: Vector = {}
-        self.hint: Mapping[Unknown, Any] = {}  # a point to try once, before the next solve
+        self.hint: Mapping[Unknown, Any] = {}  # values to try before a solve
         self.blame = 0
 
     def add(self, *entries: tuple[Relation, int]) -> bool:
@@ -56,7 +56,6 @@ class Polyhedron:
         if self.hint:
             columns = self._translation.declare(self.hint)
             hinted = self._point | {columns[one]: number(value) for one, value in self.hint.items()}
-            self.hint = {}
             if self._holds(hinted, 0):
                 self._point = hinted
                 return True
