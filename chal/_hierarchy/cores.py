@@ -109,7 +109,9 @@ class CoreFinder:
         """A back end answers sooner without the constraints that are no longer in question."""
         if not _MOST_FOR_THE_STORES < len(formulas) < len(self._formulas) // 2:
             return self
-        return CoreFinder(list(filter(set(formulas).__contains__, self.required)), formulas, self.monitor)
+        narrower = CoreFinder(list(filter(set(formulas).__contains__, self.required)), formulas, self.monitor)
+        narrower._irreducible = self._irreducible
+        return narrower
 
     def is_quick(self, members: Collection[Formula]) -> bool:
         return not self._propagates or len(members) <= _MOST_FOR_THE_STORES
