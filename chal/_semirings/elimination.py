@@ -32,7 +32,8 @@ class _FrontTable(NamedTuple):
 
 
 class BucketElimination:
-    """Making one solves the problem. It raises Undecided if its tables would exceed `most_cells`.
+    """Making one solves the problem. It raises Undecided if its tables would exceed `most_cells`,
+    or one bucket `largest_bucket`.
 
     The `shown` unknowns are eliminated last, so that their best assignments come without backtracking.
     """
@@ -44,6 +45,7 @@ class BucketElimination:
         store: IntegerStore,
         shown: Collection[Unknown],
         most_cells: int,
+        largest_bucket: int,
     ) -> None:
         self._problem = problem
         self._monitor = store.monitor
@@ -52,7 +54,7 @@ class BucketElimination:
         int_vars = {unknown: store.var(unknown) for scope in (shown, *scopes) for unknown in scope}
         self._fixed = {unknown: var.low for unknown, var in int_vars.items() if var.size == 1}
         sizes = {unknown: var.size for unknown, var in int_vars.items() if var.size > 1}
-        self._order = _order(sizes, scopes, set(shown), most_cells)
+        self._order = _order(sizes, scopes, set(shown), most_cells, largest_bucket)
         self._shown = sum(unknown in shown for unknown in self._order)
         self._values = {unknown: list(int_vars[unknown].values()) for unknown in self._order}
         self._places = {unknown: place for place, unknown in enumerate(self._order)}
@@ -160,7 +162,11 @@ class BucketElimination:
 
 
 def _order(
-    sizes: dict[Unknown, int], scopes: list[tuple[Unknown, ...]], last: set[Unknown], most_cells: int
+    sizes: dict[Unknown, int],
+    scopes: list[tuple[Unknown, ...]],
+    last: set[Unknown],
+    most_cells: int,
+    largest_bucket: int,
 ) -> list[Unknown]:
     """Greedily, the unknown whose bucket is smallest."""
     neighbours: dict[Unknown, set[Unknown]] = {unknown: {unknown} for unknown in sizes}
@@ -189,7 +195,7 @@ def _order(
         unknown = unknowns[-entry[2]]
         if unknown in neighbours and entry == rank(unknown):
             most_cells -= entry[1]
-            if most_cells < 0:
+            if most_cells < 0 or entry[1] > largest_bucket:
                 raise undecided("the tables of bucket elimination would be too large")
             order.append(unknown)
             others = neighbours.pop(unknown) - {unknown}

@@ -27,6 +27,7 @@ from chal._theories.integer.store import IntegerStore
 SMALL = 5000  # assignments; so few are searched at once, and come out in ascending order
 CELLS_TO_ELIMINATE = 400_000
 CELLS_TO_ELIMINATE_IF_WEIGHTED = 40_000
+LARGEST_QUICK_BUCKET = 2000  # cells; with more, a back end is likely to be quicker
 
 
 class BestAssignment(NamedTuple):
@@ -60,12 +61,13 @@ class SoftSolver:
         problem, semiring = self._problem, self._problem.semiring
         if not self._is_consistent:
             return semiring.zero
-        if elimination := self._elimination(()):
+        if elimination := self._elimination((), LARGEST_QUICK_BUCKET):
             return semiring.sum(elimination.front)
         with suppress(Undecided, NoValue):
             if not self._suits_search(()):
                 return Abstraction(problem, self._required, self._store).best_level()
-        return self._sum(self._search(()))
+        elimination = self._elimination(())
+        return semiring.sum(elimination.front) if elimination else self._sum(self._search(()))
 
     def projection(self, unknowns: Sequence[Unknown]) -> Iterator[tuple[Assignment, Value]]:
         """In ascending order, with the zeros left out."""
@@ -86,27 +88,35 @@ class SoftSolver:
         unknowns = [unknown for _, unknown in named]
         if not self._is_consistent:
             return iter(())
-        if elimination := self._elimination(unknowns):
+        elimination = self._elimination(unknowns, LARGEST_QUICK_BUCKET)
+        with suppress(Undecided, NoValue):
+            if not (elimination or self._suits_search(unknowns)):
+                optima = Abstraction(self._problem, self._required, self._store).optima()
+                return self._recorded(named, self._best_of_optima(unknowns, optima))
+        if elimination := elimination or self._elimination(unknowns):
             return self._recorded(
                 named, (BestAssignment(*found, True) for found in elimination.best_assignments())
             )
-        with suppress(Undecided, NoValue):
-            if not self._suits_search(unknowns):
-                optima = Abstraction(self._problem, self._required, self._store).optima()
-                return self._recorded(named, self._best_of_optima(unknowns, optima))
         return self._best_by_search(named)
 
     def _suits_search(self, unknowns: Sequence[Unknown]) -> bool:
         everything = {*self._problem.unknowns, *unknowns}
         return self._allows is not None or prod(self._store.var(item).size for item in everything) <= SMALL
 
-    def _elimination(self, shown: Sequence[Unknown]) -> BucketElimination | None:
+    def _elimination(
+        self, shown: Sequence[Unknown], largest_bucket: int = CELLS_TO_ELIMINATE
+    ) -> BucketElimination | None:
         is_weighted = isinstance(self._problem.semiring, Weighted)
         most_cells = CELLS_TO_ELIMINATE_IF_WEIGHTED if is_weighted else CELLS_TO_ELIMINATE
         with suppress(Undecided, NoValue):
             if not self._suits_search(shown):
                 return BucketElimination(
-                    self._problem, self._required, self._store, dict.fromkeys(shown), most_cells
+                    self._problem,
+                    self._required,
+                    self._store,
+                    dict.fromkeys(shown),
+                    most_cells,
+                    largest_bucket,
                 )
         return None
 

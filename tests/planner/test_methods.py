@@ -150,6 +150,7 @@ def test_a_method_runs_in_the_module_that_wrote_it(tmp_path):
         ("methods([method([], [X], true)])", "gave X no value"),
         ("methods([method([X], [], X > 1)])", "is a test"),
         ("methods([method([], [X], X = Y)]), typed(Y, 1, 0)", "List it among"),
+        ("given([X]), typed(X, 1, 0)", "which is given"),
         ("methods([])", "one or more"),
         ("methods([f(x)])", "one or more"),
         ("soft((methods([method([], [X], X = 1)]) ; Y = 1), 0)", "whole constraint"),

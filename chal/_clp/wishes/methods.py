@@ -22,6 +22,7 @@ from chal._base.errors import (
     instantiation_error,
     permission_error,
     type_error,
+    undecided,
 )
 from chal._base.terms import Term, Var, deref
 from chal._base.walks import term_variables, variant_key
@@ -31,6 +32,7 @@ from chal._clp.required.rules import read_name
 from chal._clp.required.state import ConstraintState
 from chal._clp.required.unknowns import LiveUnknown, keep_all
 from chal._clp.wishes.frames import Wishes, methods_in
+from chal._clp.wishes.given import given_unknowns
 from chal._hierarchy.comparators import DEFAULT
 from chal._hierarchy.kept_set import KeptSet
 from chal._hierarchy.lazy import Lazy
@@ -61,6 +63,7 @@ class PostedMethods:
         self._machine = machine
         self._state = machine.extension(ConstraintState)
         self._posted = posted
+        self._given = set(given_unknowns(machine))
         soft = [call for call in posted if methods_in(call.term) is not None]
         if soft and comparator not in (DEFAULT, *CRITERIA):
             message = (
@@ -166,6 +169,10 @@ class PostedMethods:
                 "planner cannot see. Give it a value first, or state both with methods"
             )
             raise permission_error("mix", "constraint_domains", variable, message)
+        if live in self._given:
+            raise undecided(
+                f"methods/1 cannot run for every value of {self._text(variable)}, which is given. Bind it"
+            )
         self._unknowns.setdefault(live.index, Unknown(live.index, live.name))
         return live.index
 
