@@ -6,6 +6,7 @@ examples". A fuzzy problem becomes classical cuts, a probabilistic one weighted,
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple, cast
@@ -166,7 +167,8 @@ class Abstraction:
             for image, level in zip(images, problem.level, strict=True)
             for one in self._holding(image.cut(level))
         ]
-        goals = [Goal(image.weights) for image in images if image.weights]
+        # The least sum over the parts leads straight to the front.
+        goals = [Goal(sum((Counter(image.weights) for image in images), Counter[int]()))]
         front: dict[Value, _Solved] = {}
         try:
             while found := self._solved(self._solver(extra).search(goals).next()):

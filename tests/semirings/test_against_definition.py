@@ -178,3 +178,17 @@ def test_probabilities_that_rounding_cannot_tell_apart(second):
             valued(X #= 1, {text(half)}), valued(X #> 0, {text(half)}), valued(X #= 0, {text(quarter)}),
             {PADDINGS["abstraction"]}, findall(X, label_best([X]), Found), msort(Found, Best)"""
         assert solutions(goal)[0]["Best"] == text(best)
+
+
+def test_a_front_whose_logarithms_make_large_sums():
+    goal = f"""
+        All = [V0,V1,V2,V3], V0 in 0..3, V1 in 0..3, V2 in 0..2, V3 in 0..1,
+        semiring(product([probabilistic,weighted])), preference([V3,V2], [[0,2]-[3r4,1], [1,1]-[1,1],
+        [2,3]-[1r2,7], [0,0]-[3r4,7], [0,3]-[1r2,2], [3,1]-[3r4,inf], [1,2]-[0,inf]], [1,inf]),
+        preference([V1,V0], [[3,0]-[0,inf], [1,2]-[1r2,2], [0,3]-[3r4,7], [2,0]-[1r4,inf],
+        [0,0]-[3r4,5r2], [3,3]-[1r4,7], [2,1]-[1,7]], [3r4,1]), preference([V2,V0], [[2,2]-[1r4,0],
+        [2,1]-[3r4,5r2], [1,0]-[3r4,5r2], [0,1]-[1r2,2], [1,3]-[0,inf], [3,3]-[1r4,5r2], [3,1]-[3r4,2]],
+        [1r4,0]), preference([V0], [[0]-[1r4,1], [2]-[1r2,1], [1]-[0,5r2]], [3r4,2]), V0 + V2 #\\= 1,
+        {PADDINGS["abstraction"]},
+        findall(V, (label_best(All), once(label(_Pad)), valuation(V)), Found), sort(Found, Front)"""
+    assert solutions(goal)[0]["Front"] == "[[3r32,3],[27r256,4],[9r64,inf]]"

@@ -8,6 +8,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model_helper
 
+from chal._backends.cpsat.model import HAS_LARGE_SUMS
 from chal._backends.native import run_stoppably
 from chal._base.errors import undecided
 from chal._base.monitor import Monitor
@@ -51,6 +52,8 @@ def run(
     # With its default gap of 0.0001, compared in floats, it calls a wrong cost optimal when costs are large.
     if not parameters.parse_text_format(f"catch_sigint_signal: false absolute_gap_limit: 0 {settings}"):
         raise undecided("this version of OR-Tools lacks a parameter that CHAL sets")
+    if proto.name == HAS_LARGE_SUMS:
+        parameters.presolve_inclusion_work_limit = 0
     if (remaining := monitor.remaining()) is not None:
         parameters.max_time_in_seconds = min(remaining, parameters.max_time_in_seconds)
     solver = cp_model_helper.SolveWrapper()

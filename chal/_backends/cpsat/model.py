@@ -14,6 +14,9 @@ from chal._model.integer.intervals import Intervals, intersection, shifted
 from chal._model.unknowns import Unknown
 
 LARGEST = 2**56  # CP-SAT computes in 64 bits, and needs room above what a sum can reach
+# Where sums reach 2**32, presolve's search for one linear constraint within another can lose solutions.
+LARGEST_TO_COMPARE = 2**30
+HAS_LARGE_SUMS = "large sums"  # the name of such a model
 
 Terms = list[tuple[int, int]]  # coefficients and variables
 
@@ -117,7 +120,10 @@ class CpModel:
 
     def _write_terms(self, target: Any, terms: Terms) -> None:
         bounds = self._bounds
-        _check_size(sum([abs(factor) * max(-bounds[one][0], bounds[one][1], 1) for factor, one in terms]))
+        size = sum([abs(factor) * max(-bounds[one][0], bounds[one][1], 1) for factor, one in terms])
+        if size > LARGEST_TO_COMPARE:
+            _check_size(size)
+            self.proto.name = HAS_LARGE_SUMS
         target.vars.extend([variable for _, variable in terms])
         target.coeffs.extend([coefficient for coefficient, _ in terms])
 
