@@ -11,6 +11,7 @@ from heapq import heapify, heappop, heappush
 
 from chal._base.monitor import Monitor
 from chal._base.trail import Trail
+from chal._model.components import reachable
 from chal._model.real.polynomials import (
     ONE,
     UNIT,
@@ -101,6 +102,8 @@ def _distinct(conditions: list[Condition]) -> list[Condition]:
 def irredundant(inequalities: list[Condition], monitor: Monitor) -> list[Condition]:
     """The same region, with no inequality that follows from the others."""
     inequalities = _distinct(inequalities)
+    passed_on = _bounds_passed_on(inequalities)
+    inequalities = [one for place, one in enumerate(inequalities) if place not in passed_on]
     doubtful = _doubtful(inequalities)
     if not doubtful:
         return inequalities
@@ -109,6 +112,27 @@ def irredundant(inequalities: list[Condition], monitor: Monitor) -> list[Conditi
     if doubtful:
         _drop_implied(kept, doubtful, monitor)
     return list(kept.values())
+
+
+def _bounds_passed_on(inequalities: list[Condition]) -> set[int]:
+    """The places of bounds that follow from an inequality in two unknowns and a bound on the other one.
+
+    Along a chain a linear programme for each would fill the tableau. They are all reached from bounds that
+    stay, so none is its own reason.
+    """
+    terms = [[(index, value) for index, value in one.items() if index != ONE] for one, _ in inequalities]
+    bounds = {(row[0][0], row[0][1] > ZERO): place for place, row in enumerate(terms) if len(row) == 1}
+    follows = defaultdict(list)
+    for (polynomial, operator), row in zip(inequalities, terms, strict=True):
+        for (index, own), (other, factor) in (row, row[::-1]) if len(row) == 2 else ():
+            target, source = bounds.get((index, own > ZERO)), bounds.get((other, factor < ZERO))
+            if target is not None and source is not None:
+                (given, how), (wanted, need) = inequalities[source], inequalities[target]
+                offset = (polynomial.get(ONE, ZERO) + abs(factor) * given.get(ONE, ZERO)) / abs(own)
+                if (offset, BELOW in (operator, how)) >= (wanted.get(ONE, ZERO), need == BELOW):
+                    follows[source].append(target)
+    roots = sorted(set(follows).difference(*follows.values()))
+    return set(reachable(roots, follows.__getitem__)).difference(roots)
 
 
 def _drop_implied(inequalities: dict[int, Condition], doubtful: list[int], monitor: Monitor) -> None:

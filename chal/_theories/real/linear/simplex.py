@@ -189,14 +189,15 @@ class Simplex(Primal):
     def _urgency(self, variable: int) -> tuple[int, int]:
         return -len(self.tableau.rows[variable].terms), abs(variable)
 
-    def _push_through(self) -> tuple[Polynomial, int] | None:
+    def _push_through(self, loosens: bool = True) -> tuple[Polynomial, int] | None:
         """Try to pass a violation along a chain of short rows, where pivots would fill the tableau.
 
         If a long chain does not take it, give the sum of its rows, which is zero, and their reasons.
+        First it leaves room in each link of a long chain, or the next bound would push all of it again.
         """
         mark, suspects, rows = self.trail.mark(), set(self._suspects), self.tableau.rows
         path: dict[int, int] = {}  # each variable that was moved, with the row that it mended
-        last = None
+        last, room = None, ZERO
         while len(self._violations()) == 1:
             self.monitor.poll()
             (last,) = self._suspects
@@ -210,13 +211,18 @@ class Simplex(Primal):
             if not options or self.tableau.column_size(variable := min(options, key=self._cost)) > _SHORT_ROW:
                 break
             path[variable] = last
-            self._shift(variable, distance(self._values[last], limit.value, terms[variable]))
+            step, small = distance(self._values[last], limit.value, terms[variable])
+            if loosens and len(path) == _LONG_ROW:
+                room = abs(step)
+            self._shift(variable, (step + room if step > ZERO else step - room if step else step, small))
             if self._violated(variable) is not None:
                 break
         if not self._suspects and not any(map(self._violated, path)):
             return None
         self.trail.undo(mark)
         self._suspects = suspects
+        if room:
+            return self._push_through(False)
         return self._sum_along(path, last) if last is not None and len(path) > _LONG_ROW else None
 
     def _sum_along(self, path: dict[int, int], last: int) -> tuple[Polynomial, int]:
