@@ -8,7 +8,7 @@ adds lazily, and cannot hand over its optimum as assumptions for a weaker level.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import zip_longest
 
 from chal._backends.sat.solver import Sat
@@ -34,14 +34,19 @@ def merged(sat: Sat, weights: Mapping[int, int], exclusive: Sequence[int]) -> di
 
 
 def minimise(
-    sat: Sat, weights: Mapping[int, int], given: Sequence[int], solve: Callable[[list[int]], bool]
+    sat: Sat,
+    weights: Mapping[int, int],
+    given: Sequence[int],
+    solve: Callable[[list[int]], bool],
+    counts: Iterable[tuple[Sequence[int], int]] = (),
 ) -> list[int]:
     """Assumptions that, beside `given`, leave exactly the models whose false literals weigh least.
 
     `given` must be satisfiable. `solve` is `sat.solve`, or wraps it to add clauses until a model is
     acceptable. Invariant: every model costs the lower bound so far, plus the `remaining` weights of the
     literals that it falsifies, plus what the cores in `unrelaxed` will add; so a model that satisfies
-    all of them is optimal. The clauses added here only define new variables.
+    all of them is optimal. The clauses added here only define new variables. `counts` has disjoint sets of
+    literals, each with how many of them every acceptable model falsifies.
     """
     remaining = dict(weights)
     bounds: dict[int, tuple[Totalizer, int]] = {}
@@ -54,16 +59,21 @@ def minimise(
             bounds[literal] = counter, count
             remaining[literal] = remaining.get(literal, 0) + weight
 
+    def charge(core: Sequence[int]) -> int:
+        weight = min(remaining[literal] for literal in core)
+        for literal in core:
+            remaining[literal] -= weight
+            if not remaining[literal]:
+                del remaining[literal]
+        return weight
+
+    for literals, count in counts:
+        allow(Totalizer(sat, [-literal for literal in literals]), count, charge(literals))
     while True:
         assumed = [literal for literal, weight in remaining.items() if weight >= threshold]
         if not solve([*given, *assumed]):
             core = _trimmed_core(sat, given, set(assumed))
-            weight = min(remaining[literal] for literal in core)
-            for literal in core:
-                remaining[literal] -= weight
-                if not remaining[literal]:
-                    del remaining[literal]
-            unrelaxed.append((core, weight))
+            unrelaxed.append((core, charge(core)))
         elif unrelaxed:
             for core, weight in unrelaxed:
                 for literal in core:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from chal._backends.contract import Goal, NoOptimum, Result
 from chal._backends.sat import maxsat
@@ -14,6 +14,7 @@ from chal._hierarchy.stores.exclusion import exclusive_groups
 from chal._hierarchy.stores.guards import Guarded
 from chal._hierarchy.stores.oracle import Oracle
 from chal._model.formula import TRUE, Formula
+from chal._model.unknowns import REAL
 from chal._theories.contract import Minimum
 
 
@@ -85,6 +86,26 @@ class MapSearch(SatSearch):
             weights = maxsat.merged(self._sat, weights, [literals[guarded] for guarded in group])
         self._map.update()
         return weights
+
+    def _counts(self, weights: Mapping[int, int]) -> list[tuple[list[int], int]]:
+        oracle, guards, literals = self._map.oracle, self._map.guards, self._literals
+        wishes = {guards[wish]: wish for wish in self._in_play if literals[wish] in weights}
+        if (
+            REAL not in {sort for guarded in wishes for sort, _ in guarded.units}
+            or oracle.selectors.option_bits
+        ):
+            return []
+        from chal._hierarchy.stores.crowding import crowded_groups
+
+        earlier = [wish for wish in self._in_play if guards[wish] not in wishes]
+        forced = [wish for wish in earlier if not self._sat.solve([*self._given, -literals[wish]])]
+        counts = []
+        for group, count in crowded_groups(
+            oracle, [guards[wish] for wish in (*self._fixed, *forced)], wishes
+        ):
+            counts.append(([literals[wishes[guarded]] for guarded in group], count))
+            self._grow(list(dict.fromkeys([*earlier, *map(wishes.__getitem__, group), *self._free])))
+        return counts
 
     def _decided(self) -> None:
         for literal in self._given:
