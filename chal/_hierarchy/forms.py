@@ -34,7 +34,7 @@ def distinct_forms(
     """The cases whose projections are neither repeated nor, as far as they show, inside another."""
     cases = iter(cases)
     if not visible:
-        yield from islice(cases, 1)
+        yield from cases
         return
     seen: set[tuple[Any, ...]] = set()
     regions: list[_Form] = []  # a point contains nothing but itself, which `seen` catches
@@ -50,6 +50,15 @@ def distinct_forms(
         yield from (form.case for form in fresh)
         if any(region.constraints == [] for region in regions):
             return
+
+
+def are_fixed(oracle: Oracle, start: Prefix, visible: Mapping[Unknown, Sort]) -> bool:
+    """Whether the visible unknowns are reals that have their values before any disjunct is chosen."""
+    if set(visible.values()) != {REAL}:
+        return not visible
+    stores = oracle.checker.stores_at(start)
+    with stores.trail.tentatively():
+        return visible.keys() <= {unknown for unknown, _ in stores.of(REAL).take_determined()}
 
 
 def _inside(oracle: Oracle, form: _Form, region: _Form) -> bool:

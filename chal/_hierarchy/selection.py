@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Mapping
 from fractions import Fraction
 from functools import cache, cached_property
+from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 from chal._base.terms import Named, Rational, Term
 from chal._base.walks import variant_key
 from chal._hierarchy.component import Component
-from chal._hierarchy.forms import distinct_forms, reduced_form
+from chal._hierarchy.forms import are_fixed, distinct_forms, reduced_form
 from chal._hierarchy.lazy import Lazy
 from chal._hierarchy.splitting import Splitter
 from chal._hierarchy.stores.checker import Prefix
@@ -113,7 +114,9 @@ class Selection:
         sorts = sorts_of(formula for _, formula in (*component.required, *imposed))
         shown = {unknown: sort for unknown, sort in sorts.items() if visible(unknown)}
         cases = splitter.cases()
-        if len(shown) < len(sorts):
+        if len(shown) < len(sorts) and isinstance(splitter.start, Prefix):
+            if are_fixed(component.oracle, splitter.start, shown):
+                cases = islice(cases, 1)
             cases = distinct_forms(component.oracle, cases, shown)
         yield from (Case(self, splitter.imposed(case)) for case in cases)
 

@@ -48,7 +48,7 @@ class Splitter:
                 self._owners[guarded] = owner
                 self._undecided += guarded.disjunctions
                 start = oracle.checker.extend(start, guarded)
-        self._start = start
+        self.start = start  # what all cases share
 
     def imposed(self, case: Prefix) -> Imposed:
         """What the case chose of each constraint."""
@@ -59,14 +59,16 @@ class Splitter:
         return [(self._owners[whole], all_of(constraints_of(guards))) for whole, guards in chosen.items()]
 
     def cases(self) -> Iterator[Prefix]:
-        if not isinstance(self._start, Prefix):
+        if not isinstance(self.start, Prefix):
             return
+        for disjunction in self._undecided:  # now, since later the stores would have to undo a case for each
+            self._overlapping(disjunction)
         seen: set[int] = set()
-        for case in self._oracle.checker.cases(self._start, self._undecided, self._unless_entailed):
+        for case in self._oracle.checker.cases(self.start, self._undecided, self._unless_entailed):
             entailed = self._entailed_options(case)
             if entailed not in seen:
                 seen.add(entailed)
-                if entailed == case.mask or not self._inside_another(self._start, case, entailed):
+                if entailed == case.mask or not self._inside_another(self.start, case, entailed):
                     yield case
 
     def _overlapping(self, disjunction: Branching) -> bool:

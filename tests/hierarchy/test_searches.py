@@ -74,3 +74,47 @@ def test_many_values_wished_for_one_unknown(seed):
     goal = ", ".join(goals + [wish.goal() for wish in wishes])
     answers = chal.loads("").query(goal, comparator="weighted_sum_predicate")
     assert found_points(answers, kind) == best_points("weighted_sum_predicate", kind.points(), wishes)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_as_many_boxes_are_kept_as_fit(seed):
+    rng = random.Random(seed)
+    boxes = [(rng.randint(0, 2), rng.randint(3, 9), rng.choice([1, 1, 2])) for _ in range(12)]
+    room, sign = rng.randint(35, 55), rng.choice(["=", ">="])
+    goals = [f"{{x(0) = 0, x(12) =< {room}}}"]
+    for at, (least, wanted, weight) in enumerate(boxes):
+        width = f"x({at + 1}) - x({at})"
+        goals.append(f"{{{width} >= {least}}}, soft({{{width} {sign} {wanted}}}, 0, {weight})")
+    costs = [
+        sum(box[2] for box, kept in zip(boxes, keeps, strict=True) if not kept)
+        for keeps in itertools.product((0, 1), repeat=12)
+        if sum(box[kept] for box, kept in zip(boxes, keeps, strict=True)) <= room
+    ]
+    answer = chal.loads("").query_once(", ".join(goals), comparator="weighted_sum_predicate")
+    assert answer.cost[0] == min(costs)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_many_real_disjunctions_fail_and_are_optimised_as_their_orders_are(seed):
+    rng = random.Random(seed)
+    jobs = [(rng.randint(0, 9), rng.randint(1, 5), rng.randint(0, 9)) for _ in range(6)]
+
+    def end(order):
+        now = latest = 0
+        for release, length, tail in order:
+            now = max(now, release) + length
+            latest = max(latest, now + tail)
+        return latest
+
+    goals = [f"{{S{at} >= {job[0]}, End >= S{at} + {job[1] + job[2]}}}" for at, job in enumerate(jobs)]
+    goals += (
+        f"require(({{S{a} + {jobs[a][1]} =< S{b}}} ; {{S{b} + {jobs[b][1]} =< S{a}}}))"
+        for a, b in itertools.combinations(range(6), 2)
+    )
+    program, least = (
+        chal.loads(f"shop(End) :- {', '.join(goals)}."),
+        min(map(end, itertools.permutations(jobs))),
+    )
+    assert [one["End"] for one in program.query("shop(End), soft(minimize(End), 0)")] == [least]
+    assert program.query_once(f"\\+ ({{End < {least}}}, shop(End))") is not None
+    assert program.query_once(f"\\+ \\+ ({{End =< {least}}}, shop(End))") is not None

@@ -56,6 +56,11 @@ class MaxSatSolver:
 class _BooleanSearch(SatSearch):
     patience: int | None  # the work that one call may take
 
+    def block(self, holding: Collection[int], failing: Collection[int] = ()) -> None:
+        """A model with many of the wishes saves finding them one at a time."""
+        self._sat.prefer(self._literals[wish] for wish in holding)
+        super().block(holding, failing)
+
     def next(self) -> Result:
         self._sat.allow(self.patience)
         try:

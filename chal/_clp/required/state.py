@@ -39,6 +39,8 @@ from chal._syntax.writer import format_constraint
 from chal._theories.contract import Store
 from chal._theories.stores import Stores, native_sort
 
+_FEW_DISJUNCTIONS = 4
+
 
 class _Constrained(Attribute):
     def bound(self, machine: Machine, value: LiveUnknown, other: Term) -> bool:
@@ -78,6 +80,7 @@ class ConstraintState:
         self.log: Log = None
         self.disjunctive: list[Entry] = []  # the entries that answers have to split
         self.unchecked = 0  # how many of those have a disjunction that no live store holds
+        self._known_case: Any = None
         self.longest_log: Log = None
         self.longest_failure: Log = None  # of the logs whose last entry failed
         self.longest_test: Log = None  # the same for an integer test on known values, which no store sees
@@ -361,6 +364,8 @@ class ConstraintState:
         from chal._clp.required.disjunctions import decided_entries
 
         newest = [entry for entry in self.disjunctive[-1:] if self.log is not None and entry is self.log[0]]
+        if newest and self.unchecked > _FEW_DISJUNCTIONS and self._extends_known_case(newest[0]):
+            return True
         gathered = self.gathering().gather(entries=newest, starts=changed)
         decided = decided_entries(gathered, self._machine.monitor)
         for entry, formula in decided or ():
@@ -369,6 +374,18 @@ class ConstraintState:
             if not all(self._add(part.sort, part) for part in atomics(entry.active)):
                 return False
         return decided is not None and (not decided or self.publish())
+
+    def _extends_known_case(self, newest: Entry) -> bool:
+        if self.stores.mixed is not None or REAL not in self.stores.by_sort:
+            return False
+        from chal._clp.required.known_case import KnownCase, is_open
+
+        if not is_open(newest.active, self.stores):
+            return False
+        case = self._known_case or KnownCase(self._trail, self._machine.monitor)
+        holds = case.extend(self.stored, self.disjunctive)
+        self._trail.set_attribute(self, "_known_case", case if holds else None)
+        return holds
 
     def unified(self, unknown: LiveUnknown, other: Term) -> bool:
         """Take note that the unknown's variable has been bound to `other`."""

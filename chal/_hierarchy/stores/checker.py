@@ -176,13 +176,16 @@ class Checker:
         return options if self._lookahead is None else self._lookahead.likely_first(options)
 
     def _foreseen_conflict(self, prefix: Prefix, dead_ends: int) -> int | None:
-        if self._lookahead is None:
-            if dead_ends < _DEAD_ENDS_BEFORE_LOOKAHEAD:
-                return None
-            from chal._hierarchy.stores.lookahead import Lookahead
+        if self._lookahead is None and dead_ends < _DEAD_ENDS_BEFORE_LOOKAHEAD:
+            return None
+        return self.lookahead().conflict(prefix.mask)
 
-            self._lookahead = Lookahead(self._selectors, self._monitor)
-        return self._lookahead.conflict(prefix.mask)
+    def lookahead(self) -> Lookahead:
+        """From the first call on, it steers every search for a case."""
+        from chal._hierarchy.stores.lookahead import Lookahead
+
+        self._lookahead = self._lookahead or Lookahead(self._selectors, self._monitor)
+        return self._lookahead
 
     def cases(
         self, prefix: Prefix, undecided: Sequence[Branching], narrow: Narrowing | None = None

@@ -17,6 +17,8 @@ from chal._model.formula import TRUE, Formula
 from chal._model.unknowns import REAL
 from chal._theories.contract import Minimum
 
+_FEW_OPTIONS = 24  # of all disjunctions; among more, it pays to let Z3 find the best case
+
 
 class ConflictMap:
     """A SAT formula with a variable for each guarded constraint, which rules out every known conflict."""
@@ -166,7 +168,10 @@ class MapSearch(SatSearch):
         while True:
             assert self._latest is not None
             satisfied = self._latest.satisfied
-            case = oracle.case([guards[wish] for wish in (*self._fixed, *self._in_play) if wish in satisfied])
+            held = [guards[wish] for wish in (*self._fixed, *self._in_play) if wish in satisfied]
+            if objective.sort is REAL and oracle.selectors.option_bits.bit_count() > _FEW_OPTIONS:
+                oracle.aim(objective, held)
+            case = oracle.case(held)
             assert isinstance(case, Prefix)
             found = oracle.checker.stores_at(case).minimum(objective)
             if best is not None:

@@ -86,6 +86,10 @@ class Oracle:
         found = self.checker.first_case(prefix, undecided)
         return self._report(found) if isinstance(found, int) else found
 
+    def aim(self, objective: Objective, guards: Sequence[Guarded]) -> None:
+        """Let the next `case` of these constraints be one that is likely to minimise the objective."""
+        self.checker.lookahead().aim(objective, sum({self._base.bit, *(one.bit for one in guards)}))
+
     def admits(self, fixed: Sequence[Guarded], guards: Sequence[Guarded]) -> bool:
         """Whether all can hold. It is quick to ask again with the same fixed constraints, or more."""
         holding = self._holding(fixed)
