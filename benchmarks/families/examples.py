@@ -21,7 +21,7 @@ def benchmarks(scale: Scale) -> Iterator[Benchmark]:
         "gearbox",
         scale.pick("all 131 gearbox answers", "a gearbox with 3 wishes") + ", whole process",
         Side("CHAL", partial(chal_gearbox, goal)),
-        (Side("Appendix A on SymPy", partial(sympy_gearbox, gears), faster(10), module="sympy"),),
+        (Side("Appendix A on SymPy", partial(sympy_gearbox, gears), faster(20), module="sympy"),),
     )
     yield Benchmark(
         "meeting",

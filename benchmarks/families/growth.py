@@ -41,6 +41,10 @@ def benchmarks(scale: Scale) -> Iterator[Benchmark]:
     )
     for name in "equations", "inequalities":
         yield grown(name, f"a chain of {{:,}} linear {name}", 10_000, partial(counted, name), _LINEAR)
+    work = "a chain of {:,} inequalities with a wish on each unknown"
+    yield grown("wished-chain", work, 4000, partial(counted, "wished_chain"), _LINEAR)
+    work = "a chain of {:,} implications with two wishes on each unknown"
+    yield grown("implications", work, 4000, partial(counted, "implications"), _LINEAR)
     work = "{:,} integers ordered pair by pair, and labelled"
     yield grown("precedences", work, 20_000, partial(counted, "precedences"), _LINEAR)
     work = "posting a roster of {:,} variables"

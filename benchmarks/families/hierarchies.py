@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import combinations
+from pathlib import Path
 from random import Random
 from typing import Any
 
 from benchmarks.linear import Linear, loaded, names_in
-from benchmarks.model import NO_SLOWER, Benchmark, Scale, Side, faster
+from benchmarks.model import NO_SLOWER, Benchmark, Scale, Side, faster, under
+from benchmarks.peers import job_shops
 from benchmarks.stopwatch import Stopwatch
 
+_SHOP = "jobshop/ft06"
 _LEVELS = range(3)
 _FACTORS = -3, -2, -1, 1, 2, 3
 _EQUATIONS, _MIXED = ("=",), ("=", "=<", ">=")
 
 
 def benchmarks(scale: Scale) -> Iterator[Benchmark]:
-    for kind, relations in ("equations", _EQUATIONS), ("mixed", _MIXED):
+    for kind, relations, target in ("equations", _EQUATIONS, faster(3)), ("mixed", _MIXED, NO_SLOWER):
         for size in scale.pick((30, 45, 60), (15,)):
             for seed in scale.pick((1, 2), (1,)):
                 wishes = random_wishes(seed, size, size // 3, relations)
@@ -26,8 +30,20 @@ def benchmarks(scale: Scale) -> Iterator[Benchmark]:
                     f"all best answers of {size} random linear "
                     + ("equations" if relations == _EQUATIONS else "equations and inequalities"),
                     Side("CHAL", partial(chal_all_best, wishes)),
-                    (Side("Z3, grow and block", partial(z3_all_best, wishes), faster(3), module="z3"),),
+                    (Side("Z3, grow and block", partial(z3_all_best, wishes), target, module="z3"),),
                 )
+    yield Benchmark(
+        "boxes",
+        "20 boxes of which any 13 are too wide, under `satisfied_count`",
+        Side("CHAL", boxes, under(2), 8),
+    )
+    path = (scale.data or Path()) / _SHOP
+    yield Benchmark(
+        "real-job-shop",
+        f"the job shop `{path.name}` over reals, with required disjunctions",
+        Side("CHAL", partial(real_job_shop, path), under(1), 55),
+        skipped=scale.lacks(_SHOP),
+    )
     size = scale.pick(100, 24)
     for seed in scale.pick(range(1, 6), (1,)):
         wishes = random_wishes(seed, size, size // 3, _EQUATIONS)
@@ -35,8 +51,39 @@ def benchmarks(scale: Scale) -> Iterator[Benchmark]:
             f"first-optimum-{seed}",
             f"first optimum under `satisfied_count`: {size} equations over {size // 3} unknowns",
             Side("CHAL", partial(chal_optimum, wishes)),
-            (Side("Z3's optimiser", partial(z3_optimum, wishes), NO_SLOWER, module="z3"),),
+            (Side("Z3's optimiser", partial(z3_optimum, wishes), faster(2), module="z3"),),
         )
+
+
+def boxes(watch: Stopwatch) -> int:
+    import chal
+
+    widths = [f"w({box})" for box in range(20)]
+    goals = [f"{{{width} >= 0}}, soft({{{width} >= 10}}, 0)" for width in widths]
+    program = chal.loads(f"shelf :- {{{' + '.join(widths)} =< 125}}, {', '.join(goals)}.")
+    with watch.timing():
+        return len(program.query_once("shelf", comparator="satisfied_count").dropped)
+
+
+def real_job_shop(path: Path, watch: Stopwatch) -> int:
+    import z3  # noqa: F401  (its import is not part of the work)
+
+    import chal
+
+    goals, steps = [], []
+    for number, job in enumerate(job_shops.Instance(str(path)).jobs):
+        ready = "0"
+        for place, (machine, length) in enumerate(job):
+            goals.append(f"{{S{number}_{place} >= {ready}}}")
+            ready = f"S{number}_{place} + {length}"
+            steps.append((machine, f"S{number}_{place}", ready))
+        goals.append(f"{{End >= {ready}}}")
+    for first, second in combinations(steps, 2):
+        if first[0] == second[0]:
+            goals.append(f"require(({{{first[2]} =< {second[1]}}} ; {{{second[2]} =< {first[1]}}}))")
+    program = chal.loads(f"shop(End) :- {', '.join(goals)}, soft(minimize(End), 0).")
+    with watch.timing():
+        return program.query_once("shop(End)")["End"]
 
 
 def random_wishes(seed: int, count: int, unknowns: int, relations: Sequence[str]) -> list[Linear]:

@@ -14,11 +14,22 @@ from benchmarks.stopwatch import Stopwatch
 
 _FILE = "rosters/Instance3.txt"
 _SOUND = "a proven, legal plan that costs what is claimed"
+_EXPLAINED = "a clash in at most 10 lines"
 
 
 def benchmarks(scale: Scale) -> Iterator[Benchmark]:
     path = (scale.data or Path()) / _FILE
     benchmark = partial(Benchmark, long=True, skipped=scale.lacks(_FILE))
+    yield benchmark(
+        "roster-why",
+        f"why the best plan of `{path.name}` drops one request",
+        Side("CHAL", partial(why, path), under(2), _EXPLAINED),
+    )
+    yield benchmark(
+        "roster-infeasible",
+        f"why `{path.name}` has no plan if someone is sick every other day, with the failed solve",
+        Side("CHAL", partial(infeasible, path), under(5), _EXPLAINED),
+    )
     yield benchmark(
         "roster-keep",
         f"`keep` for a request that the best plan of `{path.name}` drops",
@@ -37,6 +48,23 @@ def first_solve(path: Path, watch: Stopwatch) -> str:
     with watch.timing():
         plan = program.query_once("roster([])", pick=True)
     return _checked(instance, plan)
+
+
+def why(path: Path, watch: Stopwatch) -> str:
+    plan = _loaded(path)[1].query_once("roster([])", pick=True)
+    name, *indexes = min(plan.dropped, key=lambda wish: wish.name[0] != "request").name
+    with watch.timing():
+        text = plan.explain(f"{name}{tuple(indexes)}")
+    return _EXPLAINED if "clashes with" in text and len(text.splitlines()) <= 10 else text
+
+
+def infeasible(path: Path, watch: Stopwatch) -> str:
+    instance, program = _loaded(path)
+    sick = ", ".join(f"0-{day}" for day in range(0, instance.days, 2))
+    with watch.timing():
+        answers = program.query(f"roster([{sick}])")
+        text = "a plan" if list(answers) else str(answers.conflict)
+    return _EXPLAINED if "sick(" in text and len(text.splitlines()) <= 10 else text
 
 
 def keep(path: Path, watch: Stopwatch) -> str:

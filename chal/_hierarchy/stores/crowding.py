@@ -39,7 +39,7 @@ def crowded_groups(
         for guarded in dict.fromkeys(chain(*conflicts)):
             for excess, greatest in _violations(oracle, fixed, guarded, parts):
                 accumulate(shares, parts.maximum(excess, {}), 1 / greatest)
-                worst[guarded] = min(greatest, worst.get(guarded, greatest))
+                worst.setdefault(guarded, greatest)
         least = oracle.minimum(RealObjective(shares, parts), fixed) if worst else None
         if least is not None and least.value is not None and least.value > 1:
             yield sorted(worst, key=worst.__getitem__), ceil(least.value)
