@@ -26,7 +26,7 @@ from chal._hierarchy.stores.guards import Guarded
 from chal._hierarchy.stores.oracle import Oracle
 from chal._model.constraints import Imposed, Model
 from chal._model.expressions import fact
-from chal._model.formula import Formula, Objective, any_of, conjuncts, negation
+from chal._model.formula import Formula, Objective, all_of, any_of, conjuncts, negation
 from chal._model.unknowns import BOOLEAN, INTEGER, REAL, Sort, Unknown
 from chal._theories.contract import Judge, Minimum
 from chal._theories.stores import Stores, native_sort, varying
@@ -155,10 +155,18 @@ class CellOracle(Oracle):
                 ):
                     low, high = (self.least(one) for one in (objective, -objective))
                     self._require([objective.compared("=<", (low - high) // 2)])
-        if conditions is not None:
+        if conditions is None:
+            point = self.checker.stores_at(case).point(self._finite)
+            conditions = [
+                fact(sort, one, point[one]) for one, sort in self._finite.items() if sort is BOOLEAN
+            ]
+        booleans = [one for one in conditions if native_sort(one) is BOOLEAN]
+        if len(booleans) < 2:
             return conditions
-        point = self.checker.stores_at(case).point(self._finite)
-        return [fact(sort, one, point[one]) for one, sort in self._finite.items() if sort is BOOLEAN]
+        from chal._model.boolean.proposition import Proposition, node_of
+
+        # As one proposition, they leave all the other values in one cell.
+        return [Proposition(node_of(all_of(booleans))), *(one for one in conditions if one not in booleans)]
 
     def least(self, objective: Objective) -> Any:
         """Over the whole cell. None if there is no bound."""

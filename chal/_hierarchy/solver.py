@@ -46,6 +46,7 @@ def check_wishes(model: Model, comparator: Comparator) -> None:
             message = (
                 f"the objective {{}} shares level {wish.level} with another wish. Give it a level of its "
                 "own, or choose a comparator that adds them up: weighted_sum_predicate or weighted_sum_metric"
+                ". locally_metric_better gives their Pareto front"
             )
             culprit = wish if wish.quantity else first
             raise unfit(culprit, model.show(culprit), "level_of_its_own", message)

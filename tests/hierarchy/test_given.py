@@ -206,6 +206,32 @@ def test_boxes_that_share_a_shortfall_are_one_efficient_face():
 def test_boolean_inputs():
     goal = "given([a,b]), bool:(x -> a), soft(bool:x, 0), soft(bool:(y = b), 0), soft(bool: ~x, 1)"
     assert cases(goal) == ["a = 0: x = 0, bool:y = b", "a = 1: x = 1, bool:y = b"]
+    assert len(cases("given([a,b,c]), bool:(x -> a /\\ b /\\ c), soft(bool:x, 0)")) == 2
+
+
+def test_boolean_inputs_against_each_value():
+    for seed in SEEDS:
+        rng = random.Random(seed)
+        clauses = [
+            " \\/ ".join(rng.choice(["", "~"]) + name for name in rng.sample("abcxy", 2)) for _ in range(7)
+        ]
+        goal = ", ".join(
+            [f"bool:({clauses[0]})", *(f"soft(bool:({one}), {rng.randrange(2)})" for one in clauses[1:])]
+        )
+        comparator = rng.choice(NAMES)
+
+        def points(text, comparator=comparator):
+            named = ", ".join(
+                f"member({name.upper()}, [0,1]), bool:({name} = {name.upper()})" for name in "abcxy"
+            )
+            return {
+                tuple(one[name] for name in "ABCXY")
+                for one in answers(f"best(({text})), {named}", comparator)
+            }
+
+        values = (f"bool:(a = {a}), bool:(b = {b}), bool:(c = {c})" for a, b, c in product((0, 1), repeat=3))
+        expected = {point for fixed in values for point in points(f"{fixed}, {goal}")}
+        assert points(f"given([a,b,c]), {goal}") == expected, (goal, comparator)
 
 
 def test_an_integer_input_beside_reals():

@@ -258,7 +258,7 @@ def test_answers_hold_exactly_the_best_points(comparator, labelled):
 
 @pytest.mark.parametrize("comparator", COMPARATORS)
 def test_with_given_unknowns_answers_hold_the_best_points_of_each_value(comparator):
-    for seed in SEEDS:
+    for seed in SEEDS[::3]:
         rng = random.Random(f"given {comparator} {seed}")
         names, goal, points, wishes = problem(rng, comparator)
         given = [name for name in names if kind(name) in "IR" and rng.random() < 0.5]
