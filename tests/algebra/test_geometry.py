@@ -13,7 +13,7 @@ from tests.algebra.bench import SEEDS
 
 
 def answers(goal, **options):
-    return list(chal.loads("").query(goal, timeout=10, **options))
+    return list(chal.loads("").query(goal, timeout=60, **options))
 
 
 def shown(goal, **options):

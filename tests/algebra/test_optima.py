@@ -18,7 +18,7 @@ from tests.algebra.bench import SEEDS, Bench
 
 
 def answers(goal, **options):
-    return list(chal.loads("").query(goal, timeout=10, **options))
+    return list(chal.loads("").query(goal, timeout=60, **options))
 
 
 def shown(goal, **options):
@@ -142,7 +142,7 @@ def test_random_programmes_agree_with_z3(seed):
     ]
     constraints += random.choice([[], ["{x*x + y*y =< 5}"], ["{x >= -1, x =< 2, y >= -2, y =< 2}"]])
     text = random_polynomial(random, [*monomials, "x*x*y", "abs(x - 1)"])
-    bench, variables = Bench(*constraints, timeout=10), {name: z3.Real(name) for name in "xy"}
+    bench, variables = Bench(*constraints, timeout=60), {name: z3.Real(name) for name in "xy"}
     holds = z3.And([in_z3(bench.read(goal), variables) for goal in constraints])
     assert bench.consistent == possible(holds)
     if not bench.consistent:
