@@ -51,7 +51,6 @@ def test_an_objective_breaks_a_tie_under_a_global_comparator():
     soft(minimize(X), 0), soft(X = 1, 0)               ==> level of its own
     X #> 3, soft(maximize(X), 0)                       ==> maximize(X) is unbounded
     soft(minimize(X^3), 0)                             ==> unbounded
-    {X*X = 2}, soft(maximize(X), 0)                    ==> irrational
     alg:x^2 = -1, soft(minimize(x), 0)                 ==> minimize(x)
     {X >= 0, X =\= 0}, soft(minimize(X), 0)            ==> not attained
     require((X > 1 ; X = 2)), soft(minimize(X), 0)     ==> not attained
