@@ -58,6 +58,7 @@ def test_known_optima(constraints, objective, answer, value):
         ("alg:x^2 + y^2 = 1, soft(minimize(x), 0)", "unbounded"),
         ("soft(minimize(X^3 - 3*X), 0)", "unbounded"),
         ("{X^2 + Y^2 < 2}, soft(minimize(X), 0)", "not attained"),
+        ("{Y^2 =< 2*X, Y + 3*X^2 - 2*X < 1}, soft(maximize(X^2 + Y^2), 0)", "not attained"),
         ("soft(minimize(X^2 + (X*Y - 1)^2), 0)", "not attained"),
     ],
 )

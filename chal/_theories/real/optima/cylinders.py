@@ -24,8 +24,10 @@ _MAX_POLYNOMIALS = 200
 _MAX_DEGREES, _MAX_TERMS = 400, 40_000  # products, for the two sides of a resultant: it cannot be interrupted
 
 
-def infimum(programme: PolynomialProgramme, monitor: Monitor) -> tuple[Real | None, bool]:
-    """With whether it is attained. It is None if the objective is unbounded."""
+def infimum(
+    programme: PolynomialProgramme, missed: Real | None, monitor: Monitor
+) -> tuple[Real | None, bool]:
+    """With whether it is attained. It is None if the objective is unbounded. No solution reaches `missed`."""
     objective = programme.objective
     breaks = sorted(
         root_value(root)
@@ -42,6 +44,8 @@ def infimum(programme: PolynomialProgramme, monitor: Monitor) -> tuple[Real | No
     if place == 0:
         return None, False
     value = breaks[place - 1]
+    if value == missed:
+        return value, False
     level = (composed(minimal_polynomial(value), objective), EQUAL)
     return value, programme.allows([level, *around(objective, value, monitor)], monitor)
 

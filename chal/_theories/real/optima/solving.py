@@ -8,6 +8,7 @@ from chal._base.monitor import Monitor
 from chal._model.real.algebraic import (
     AlgebraicNumber,
     Real,
+    ends,
     isolating_bounds,
     minimal_polynomial,
     separator,
@@ -32,6 +33,7 @@ from chal._theories.real.optima.critical import (
 )
 from chal._theories.real.optima.programmes import Conditions, PolynomialProgramme
 
+_FAR = 10**6
 _READABLE_DEGREE = 8  # up to which a face is cut down to the conjugates of the optimum
 
 
@@ -80,6 +82,11 @@ class ProgrammeSolver:
             return True
         if not isinstance(value, AlgebraicNumber):
             return not closed.allows([(objective - number(value), BELOW)], monitor)
+        # That nothing as low lies far out is a question of a lower degree than that nothing is lower.
+        far = _FAR**2 - sum(slot**2 for slot in closed.ring.generators[: closed.ring.size])
+        ceiling = ends(value.enclose(8))[1].ceil()
+        if not closed.allows([(objective - ceiling, AT_MOST), (far, BELOW)], monitor):
+            return True
         low = isolating_bounds(value, monitor)[0]
         if low is not None and closed.allows([(objective - low, AT_MOST)], monitor):
             return False
@@ -89,7 +96,7 @@ class ProgrammeSolver:
     def optimum(self, may_use_slots: bool) -> Optimum:
         """A face is in the objective's unknowns or, if it `may_use_slots`, in the owners of the slots too."""
         if not self._best:
-            return Optimum(*cylinders.infimum(self._programme, self._monitor), [])
+            return Optimum(*cylinders.infimum(self._programme, self.floor, self._monitor), [])
         value = self._best[0].value
         if may_use_slots and (face := self._critical_face()) is not None:
             return Optimum(value, True, [face])
