@@ -88,7 +88,9 @@ class SoftSolver:
         unknowns = [unknown for _, unknown in named]
         if not self._is_consistent:
             return iter(())
-        elimination = self._elimination(unknowns, LARGEST_QUICK_BUCKET)
+        # A front takes a back end one search for each of its points.
+        is_front = not self._problem.semiring.totally_ordered
+        elimination = self._elimination(unknowns, CELLS_TO_ELIMINATE if is_front else LARGEST_QUICK_BUCKET)
         with suppress(Undecided, NoValue):
             if not (elimination or self._suits_search(unknowns)):
                 optima = Abstraction(self._problem, self._required, self._store).optima()
