@@ -182,6 +182,14 @@ def test_the_diet_meets_every_goal_unless_money_is_short():
     assert short.optimal and short["price"] == Fraction(5, 2) and len(short.dropped) == 3
 
 
+def test_the_seating_plan_keeps_its_rules_and_has_real_alternatives():
+    plans = answers("seating", "seating", diverse=3)
+    assert len({tuple(plan.dropped) for plan in plans}) == 3
+    for plan in plans:
+        assert Counter(plan[name] for name in plan) == dict.fromkeys(range(1, 6), 8)
+        assert plan["table_of(vera)"] == plan["table_of(walt)"] != plan["table_of(dirk)"] == 1
+
+
 def test_the_roster_keeps_its_rules_and_lacks_two_heads():
     [answer] = answers("roster", "once(roster(_Rows)), pairs_values(_Rows, Grid)")
     grid = answer["Grid"]

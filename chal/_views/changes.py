@@ -22,7 +22,7 @@ def question_notes(solution: Solution, notation: Notation) -> list[str]:
         moves = counted(len(change.moved), "unknown")
         notes.append(f"moves {moves}; the rest stay as they were" if change.moved else "nothing moves")
         for verb, indexes in (("gains", change.gained), ("loses", change.lost)):
-            names = listed((solution.soft[index] for index in indexes), notation)
+            names = listed(notation.rule(solution.soft[index]) for index in indexes)
             notes += [f"{verb} {names}"] if names else []
     for name, (low, high) in (solution.ranges or {}).items():
         ends = "-inf" if low is None else notation.value(low), "inf" if high is None else notation.value(high)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from chal._base.terms import Term, is_number
-from chal._formats.families import Family, Member, families_of
+from chal._base.terms import is_number
+from chal._formats.families import Family, Index, Member, families_of
 from chal._model.solutions import Solution
 from chal._syntax.width import columns
 from chal._views.notation import Notation
@@ -36,21 +36,47 @@ def is_dense(family: Family) -> bool:
     return len(rows) * len(across) <= _SPARSEST * len(family.members)
 
 
-def layout_of(family: Family, notation: Notation) -> Layout:
-    members = family.members
-    if _is_assignment(family):
-        groups = [
-            (notation.label(value), [Cell(notation.label(one), members[one,]) for one in indexes])
-            for value, indexes in family.by_value().items()
-        ]
-        return Layout(family.heading, [], groups)
+def layouts_of(families: list[Family], notation: Notation, is_upright: bool = False) -> Iterator[Layout]:
+    """Families of the same one index, such as `start(_)` and `end(_)`, are the columns of one table. One
+    that is alone lies along a row, unless it is to be upright and is indexed by words.
+    """
+    tables: dict[object, list[Family]] = {}
+    for family in families:
+        tables.setdefault(frozenset(family.members) if family.arity == 1 else family.heading, []).append(
+            family
+        )
+    for first, *others in tables.values():
+        indexes = first.axes()[1]
+        if not others and _is_assignment(first):
+            yield _by_value(first, notation)
+        elif others or (is_upright and first.arity == 1 and not all(map(is_number, indexes))):
+            table = first, *others
+            rows = [(notation.label(at), [_cell(one, (at,), notation) for one in table]) for at in indexes]
+            yield Layout("", [one.heading for one in table], rows)
+        else:
+            yield _grid(first, notation)
 
-    def cell(*index: Term) -> Cell | None:
-        return Cell(notation.label(members[index].value), members[index]) if index in members else None
 
+def _by_value(family: Family, notation: Notation) -> Layout:
+    groups = [
+        (notation.label(value), [Cell(notation.label(one), family.members[one,]) for one in indexes])
+        for value, indexes in family.by_value().items()
+    ]
+    return Layout(family.heading, [], groups)
+
+
+def _grid(family: Family, notation: Notation) -> Layout:
     down, across = family.axes()
-    rows = [(" ".join(map(notation.label, row)), [cell(*row, column) for column in across]) for row in down]
+    rows = [
+        (" ".join(map(notation.label, row)), [_cell(family, (*row, column), notation) for column in across])
+        for row in down
+    ]
     return Layout(family.heading, [*map(notation.label, across)], rows)
+
+
+def _cell(family: Family, index: Index, notation: Notation) -> Cell | None:
+    member = family.members.get(index)
+    return None if member is None else Cell(notation.label(member.value), member)
 
 
 def _is_assignment(family: Family) -> bool:
@@ -68,10 +94,11 @@ def large_families(solution: Solution, notation: Notation) -> list[Family]:
     """Those that read better as grids. A list stays a list unless it is a plan: wishes led to it, and its
     places have keys or make up rows.
     """
+    bindings = solution.bindings
+    if len(bindings) <= _SMALL_ANSWER and not (solution.soft and tuple in map(type, bindings.values())):
+        return []
     if not solution.soft:
-        if len(solution.bindings) <= _SMALL_ANSWER:
-            return []
-        named = {name: value for name, value in solution.bindings.items() if name in solution.unknowns}
+        named = {name: value for name, value in bindings.items() if name in solution.unknowns}
         solution = solution._replace(bindings=named)
     families, single = families_of(solution, notation.operators)
     if len(single) + sum(len(family.members) for family in families) <= _SMALL_ANSWER:

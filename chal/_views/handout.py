@@ -9,7 +9,7 @@ from chal._base.terms import CONS, Named, Term
 from chal._formats.families import families_of
 from chal._model.solutions import SoftEntry, Solution
 from chal._views.explanations import Reason, score
-from chal._views.grids import Cell, Layout, is_dense, large_families, layout_of
+from chal._views.grids import Cell, Layout, is_dense, large_families, layouts_of
 from chal._views.markup import Content, Markup, markup, tag
 from chal._views.notation import Notation, is_objective
 from chal._views.scores import rule_scores
@@ -77,12 +77,13 @@ class Handout:
     def parts(self) -> Iterator[Content]:
         solution, notation = self._solution, self._notation
         yield (tag("p", note, class_="note") for note in caveats(solution, notation))
-        listed = list(self._single)
+        dense, listed = [], list(self._single)
         for family in self._families:
             if is_dense(family):
-                yield self._table(layout_of(family, notation))
+                dense.append(family)
             else:
                 listed += family.members.values()
+        yield map(self._table, layouts_of(dense, notation, is_upright=True))
         if listed:
             rows = [(one.name, [Cell(notation.label(one.value), one)]) for one in listed]
             yield self._table(Layout("", ["value"], rows))

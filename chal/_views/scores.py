@@ -83,13 +83,18 @@ def score_notes(solution: Solution, notation: Notation) -> list[str]:
 
 
 def _drops(entries: Iterable[SoftEntry], notation: Notation, indent: str = "") -> list[str]:
-    names = listed((entry for entry in entries if entry.name is not None), notation)
-    return [f"{indent}drops {names}"] if names else []
+    named = [entry for entry in entries if entry.name is not None]
+    if all(entry.error for entry in named) and any(entry.error != 1 for entry in named):
+        return [
+            f"{indent}misses "
+            + listed(f"{notation.rule(one)} by {notation.value(one.error)}" for one in named)
+        ]
+    return [f"{indent}drops {listed(map(notation.rule, named))}"] if named else []
 
 
-def listed(entries: Iterable[SoftEntry], notation: Notation) -> str:
-    """The first few rules, each once."""
-    names = list(dict.fromkeys(map(notation.rule, entries)))
+def listed(texts: Iterable[str]) -> str:
+    """The first few, each once."""
+    names = list(dict.fromkeys(texts))
     return ", ".join(names[:_MOST_NAMES]) + f" and {len(names) - _MOST_NAMES:,} more" * (
         len(names) > _MOST_NAMES
     )

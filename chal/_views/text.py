@@ -11,7 +11,7 @@ from chal._syntax.quoting import SYMBOL_CHARACTERS
 from chal._views.cases import case_goals
 from chal._views.changes import changed_values, question_notes
 from chal._views.explanations import VARYING, doubt, explanation, failure_explanation, score
-from chal._views.grids import grid_text, large_families, layout_of, without
+from chal._views.grids import grid_text, large_families, layouts_of, without
 from chal._views.notation import Notation, counted
 from chal._views.outcome import Clashes, Endings, Outcome
 from chal._views.scores import score_notes
@@ -36,7 +36,7 @@ def answer_text(solution: Solution, notation: Notation, page: Page, mark: str = 
     *others, last = goals or ["true"]
     if mark == ".":
         mark = _full_stop(last)
-    grids = "".join(grid_text(layout_of(family, notation), page) for family in families)
+    grids = "".join(grid_text(layout, page) for layout in layouts_of(families, notation))
     return grids + page.fill([*([when + ":"] if when else []), *(goal + "," for goal in others), last + mark])
 
 

@@ -51,6 +51,12 @@ def test_a_wide_grid_goes_on_below(chal, monkeypatch):  # noqa: F811
     assert indexes == [31 - int(word) for line in lines[1::2] for word in line.split()] == [*range(1, 31)]
 
 
+def test_families_of_one_index_share_a_table():
+    program = loads("job(I) :- End is I + 10, unknown(start(I), I), unknown(end(I), End).")
+    lines = str(program.query_once("foreach(between(1, 13, _I), job(_I))")).splitlines()
+    assert [line.split() for line in lines[:14:13]] == [["start(_)", "end(_)"], ["13", "13", "23"]]
+
+
 def test_things_that_share_places_are_listed_by_place():
     goal = "findall(g(a,_I)-_T, (between(1, 25, _I), _T is _I // 13), Seats), soft(_X #= 1, 0)"
     lines = str(loads("").query_once(goal)).splitlines()
