@@ -14,6 +14,7 @@ from chal._cli import status
 from chal._clp.run import Run
 from chal._model.solutions import Solution
 from chal._views.notation import Notation
+from chal._views.outcome import Clashes
 
 if TYPE_CHECKING:
     from chal._cli.transcript import Transcript
@@ -59,12 +60,12 @@ class Trial:
             if not solution.last:
                 self.monitor.poll()
 
-    def count(self, solution: Solution) -> None:
+    def count(self, solution: Solution, clashes: Clashes | None) -> None:
         self.answers += 1
         self.solution = solution
         self._dropped_any = self._dropped_any or not all(entry.kept for entry in solution.soft)
         if self.digest is not None and self._transcript is not None:
-            self.digest.add(solution, self._transcript.take())
+            self.digest.add(solution, self._transcript.take(), clashes)
 
     def explain_for_report(self) -> None:
         """Explanations come after the answers, and get only so long, since the page can do without."""

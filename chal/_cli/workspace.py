@@ -205,7 +205,7 @@ class Workspace:
                     may_hold = wants_more is None and self.runtime.on_new_machine is None  # no trace follows
                     self._show_answer(text, stream.endings if may_hold else None)
                     self.watchdog.count_answer()
-                    trial.count(solution)
+                    trial.count(solution, clashes)
                     self.documents.add(solution)
             if clashes and any(clash.missing == "timeout" for clash in clashes.values()):
                 raise TimeUp("time ran out")

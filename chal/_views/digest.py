@@ -7,7 +7,7 @@ from collections import defaultdict
 from chal._model.solutions import Solution
 from chal._views.explanations import Reason, reasons
 from chal._views.notation import Notation
-from chal._views.outcome import Outcome
+from chal._views.outcome import Clashes, Outcome
 from chal._views.tradeoffs import TradeOffs
 
 _MOST_TRADE_OFFS = 60
@@ -28,8 +28,8 @@ class Digest:
         self.outcome = Outcome("", 0, "error", "the query did not finish")
         self._goals = 0
 
-    def add(self, solution: Solution, printed: str = "") -> None:
-        """`printed` is what the program wrote on its way to this answer."""
+    def add(self, solution: Solution, printed: str = "", clashes: Clashes | None = None) -> None:
+        """`printed` is what the program wrote on its way to this answer. `clashes` may be known already."""
         if not self.answers:
             self.agreed = self.notation.goals(solution)
         elif self.agreed:
@@ -41,6 +41,8 @@ class Digest:
             return
         self.printed.setdefault(number, printed.strip("\n"))
         listed = self.answers[number]
+        if not listed and clashes is not None and self._has_room_for_reasons():
+            self.reasons[number] = reasons(solution, clashes, self.notation)
         if not listed or len(listed) < _MOST_ANSWERS_EACH and self._goals < _MOST_GOALS:
             listed.append(solution)
             self._goals += len(solution.bindings) + len(solution.constraints)
@@ -48,8 +50,11 @@ class Digest:
     def explain(self) -> None:
         """Find the reasons of each trade-off's first answer. Those that there is no time for say so."""
         for group in self.trade_offs.listed:
-            if sum(map(len, self.reasons.values())) < _MOST_REASONS:
+            if group.number not in self.reasons and self._has_room_for_reasons():
                 self.reasons[group.number] = reasons(group.first, group.first.explain(), self.notation)
+
+    def _has_room_for_reasons(self) -> bool:
+        return sum(map(len, self.reasons.values())) < _MOST_REASONS
 
     def listed(self) -> list[Solution]:
         return [solution for group in self.answers.values() for solution in group]

@@ -118,7 +118,7 @@ def unexplained(solution: Solution) -> Clashes:
 
 
 def culprits(clash: Clash, soft: Sequence[SoftEntry], notation: Notation) -> list[Cited]:
-    """Each rule once. Many of one family, or many unnamed constraints that one goal posted, share a line."""
+    """Each rule once. Those of one family, or many unnamed constraints that one goal posted, share a line."""
     members: list[tuple[RequiredEntry | SoftEntry, str, Move | None]]
     members = [(entry, _role(entry), entry.move) for entry in clash.required]
     for at in clash.soft:
@@ -133,13 +133,15 @@ def culprits(clash: Clash, soft: Sequence[SoftEntry], notation: Notation) -> lis
     found = []
     for alike in lines.values():
         distinct = list({cited.text: cited for _, cited in reversed(alike)}.values())[::-1]
-        if len(distinct) <= _FEW_ALIKE:
+        is_uniform = alike[0][0].name is not None and len({one.role for one in distinct}) == 1
+        if len(distinct) <= _FEW_ALIKE and not is_uniform:
             found += distinct
             continue
         listed = distinct[: 1 if alike[0][0].name is None else _NAMES_ON_A_LINE]
         rest = f" and {len(distinct) - len(listed):,} more like it" * (len(distinct) > len(listed))
         text = ", ".join(cited.text for cited in listed) + rest
-        found.append(Cited(text, listed[0].role.partition(",")[0], listed[0].where))
+        role = listed[0].role if is_uniform else listed[0].role.partition(",")[0]
+        found.append(Cited(text, role, listed[0].where))
     return found
 
 

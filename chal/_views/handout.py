@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from chal._base.terms import CONS, Named, Term
+from chal._base.terms import Named, Term
 from chal._formats.families import families_of
 from chal._model.solutions import SoftEntry, Solution
 from chal._views.explanations import Reason, score
@@ -43,6 +43,7 @@ class Handout:
         self._marks: dict[str, list[int]] = defaultdict(list)
         self._heading_marks: dict[str, list[int]] = defaultdict(list)
         self._tinted: set[str] = set()
+        self._functors = {term[0] for term in solution.unknowns.values() if type(term) is tuple}
         known = self._members_as_wishes_name_them()
         for number, index in enumerate(self._dropped, 1):
             self._mark(number, solution.soft[index], known)
@@ -50,7 +51,7 @@ class Handout:
     def _mark(self, number: int, entry: SoftEntry, known: dict[Term, str]) -> None:
         """A wish about a total mentions no cell. The arguments of its name then say where it belongs."""
         about = entry.name[1:] if type(entry.name) is tuple else ()
-        names = {known[part] for part in _parts(entry.constraint) if part in known}
+        names = {known[part] for part in _parts(entry.constraint, self._functors) if part in known}
         largest = max((family.members for family in self._families), key=len, default={})
         if not names and about in largest:
             names = {largest[about].name}
@@ -90,12 +91,14 @@ class Handout:
         if solution.constraints:
             yield goal_list([notation.conjunct(term) for term in solution.constraints])
         if self._tinted or self._heading_marks:
-            yield tag("p", "Shaded cells are in dropped wishes; red numbers say which.", class_="quiet")
+            yield tag("p", "Red numbers refer to the dropped wishes below.", class_="quiet")
         if solution.soft:
             yield tag("h3", "Score")
             yield self._score()
         if self._dropped:
             yield tag("h3", "Dropped wishes")
+            if len(self._reasons) < len(self._dropped):
+                yield tag("p", "Where no reason is given, --why asks for it.", class_="quiet")
             yield tag(
                 "ol", map(self._wish, range(1, min(len(self._dropped), _MOST_ROWS) + 1)), class_="drops"
             )
@@ -184,11 +187,11 @@ class Handout:
         return tag("li", said, id=f"{self._prefix}-w{number}")
 
 
-def _parts(term: Term) -> Iterator[Term]:
-    """Whatever in it may name an unknown. A list does not, and is slow to look up."""
+def _parts(term: Term, functors: set[str]) -> Iterator[Term]:
+    """Whatever in it may name an unknown. Other compounds, such as long sums, would be slow to look up."""
     pending = [term]
     for part in pending:
-        if type(part) is tuple:
-            pending += part[1:]
-        if not (type(part) is tuple and part[0] == CONS):
+        if type(part) is not tuple or part[0] in functors:
             yield part.name if isinstance(part, Named) else part
+        else:
+            pending += part[1:]

@@ -59,14 +59,15 @@ class _Section:
     def handouts(self, names_query: bool) -> Iterator[Content]:
         digest, total = self._digest, self._digest.outcome.answers
         for count, (number, solution) in enumerate(self.plans, 1):
-            is_first = solution is digest.answers[number][0]
-            # Under a metric comparator, another answer of the trade-off may miss a wish for another reason.
-            reasons = digest.reasons.get(number) if solution.soft is digest.answers[number][0].soft else None
+            first = digest.answers[number][0]
+            # Under a metric comparator, another answer of the trade-off may miss a wish by another amount.
+            is_alike = all(own.error == its.error for own, its in zip(solution.soft, first.soft, strict=True))
+            reasons = digest.reasons.get(number) if is_alike else None
             query = [" ", quiet(code(f"?- {digest.outcome.query}."))] if names_query else None
             yield tag(
                 "article",
                 tag("h2", f"Plan {count} of {total:,}" if total > 1 else "The plan", query),
-                tag("pre", digest.printed[number]) if is_first and digest.printed[number] else None,
+                tag("pre", digest.printed[number]) if solution is first and digest.printed[number] else None,
                 Handout(solution, reasons, self._notation, f"{self._prefix}-p{count}").parts(),
             )
         yield cut_short(len(self.plans), total, "plans are laid out; the rest are in the solver's view")

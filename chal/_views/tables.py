@@ -109,7 +109,9 @@ class Grid:
         entry = wish.entry
         weight = None if entry.weight == 1 else f"weight {self._notation.value(entry.weight)} "
         where = None if entry.where is None else self._cite(entry.where)
-        label = tag("th", tag("div", code(wish.text), " ", quiet(weight, where)), scope="row")
+        stated = self._notation.wish(entry)
+        text = wish.text if wish.text.endswith(stated) else f"{wish.text}: {stated}"
+        label = tag("th", tag("div", code(text), " ", quiet(weight, where)), scope="row")
         return tag("tr", label, (self._cell(group, wish) for group in self._groups))
 
     def _cell(self, group: TradeOff, wish: Wish) -> Markup:

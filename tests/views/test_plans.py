@@ -124,6 +124,11 @@ def test_the_report_marks_places_in_lists_and_keeps_text_as_text(chal, tmp_path)
     assert '<td>0</td><td class="marked">1<' in page and page.count('class="marked"') == 1
 
 
+def test_rules_of_one_family_share_a_line_of_a_clash(chal):  # noqa: F811
+    goal = "named(low(x), {X =< 1}), named(low(y), {Y =< 1}), named(sum, soft(X + Y >= 3, 0))"
+    assert "low(x), low(y)  (required" in chal("-g", goal, "--explain").out
+
+
 def test_a_wish_about_a_total_marks_the_row_that_its_name_mentions(duties, tmp_path):
     total = "unknowns(duty(cy, _), Xs), sum(Xs, #=, Sum), named(hours(cy), soft(Sum #> 99, 1))"
     duties(
