@@ -205,7 +205,7 @@ def _clashes(int_vars: Sequence[IntVar]) -> tuple[Counter[int], dict[int, int]]:
     return taken, least
 
 
-class Preference(SoftFunction):
+class PreferenceTable(SoftFunction):
     tuples_to_try = 400
 
     def __init__(

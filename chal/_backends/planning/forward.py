@@ -39,7 +39,7 @@ def heaviest_if_crowded(
     return None
 
 
-class _Move(NamedTuple):
+class _ForwardMove(NamedTuple):
     """A constraint, with sets of variables as bits."""
 
     constraint: FunctionalConstraint
@@ -70,13 +70,13 @@ class ForwardSearch:
         bits = {variable: 1 << place for place, variable in enumerate(variables)}
         prices = variable_prices(weights, monitor)
         self._prices = {bit: prices[variable] for variable, bit in bits.items()}
-        self._moves: list[_Move] = []
-        self._writers: dict[int, list[_Move]] = {bit: [] for bit in self._prices}  # heaviest first
+        self._moves: list[_ForwardMove] = []
+        self._writers: dict[int, list[_ForwardMove]] = {bit: [] for bit in self._prices}  # heaviest first
         for constraint in sorted(weights, key=lambda constraint: -weights[constraint]):
             weight, ways = weights[constraint], constraint.essential
             cheapest = min((sum(map(prices.__getitem__, way.outputs)) for way in ways), default=weight)
             two_cheapest = sum(sorted(map(prices.__getitem__, constraint.variables))[:2])
-            move = _Move(
+            move = _ForwardMove(
                 constraint,
                 sum(bits[variable] for variable in constraint.variables),
                 [sum(bits[variable] for variable in way.outputs) for way in ways],
@@ -93,7 +93,9 @@ class ForwardSearch:
             for move in self._moves
         }
         self._moves.sort(key=lambda move: move.wide_loss)
-        self._reached: dict[int, tuple[int, int, _Move | None]] = {0: (0, 0, None)}  # loss, and last step
+        self._reached: dict[int, tuple[int, int, _ForwardMove | None]] = {
+            0: (0, 0, None)
+        }  # loss, and last step
         self._queue = [(0, 0, 0, 0, UNSEEN)]  # least final loss, -depth, state, its loss, progress
 
     def heaviest_set(self) -> list[FunctionalConstraint] | None:
@@ -125,7 +127,7 @@ class ForwardSearch:
                     self._step(bound, touched, loss, move)
         return None
 
-    def _survey(self, touched: int) -> tuple[int, _Move | None, bool]:
+    def _survey(self, touched: int) -> tuple[int, _ForwardMove | None, bool]:
         """The prices that no open move can earn any more, a move that is safe, and whether none is open.
 
         The heaviest open writer of a variable is safe if it touches nothing else new: it can take the
@@ -145,7 +147,7 @@ class ForwardSearch:
                 shortfall += price
         return shortfall, safe, is_finished
 
-    def _step(self, bound: int, touched: int, loss: int, move: _Move) -> None:
+    def _step(self, bound: int, touched: int, loss: int, move: _ForwardMove) -> None:
         after, new = touched | move.variables, move.variables & ~touched
         loss -= move.weight
         while new:

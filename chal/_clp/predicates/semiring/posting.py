@@ -18,7 +18,7 @@ from chal._model.unknowns import INTEGER
 from chal._prolog.engine.machine import Machine
 from chal._prolog.engine.registry import builtin
 from chal._semirings.algebra import NAMED, Custom, ProductSemiring, Semiring
-from chal._semirings.functions import Computed, EqualPairs, LessThan, Preference, Row, Valued
+from chal._semirings.functions import Computed, EqualPairs, LessThan, PreferenceTable, Row, Valued
 from chal._semirings.restrictions import Filtered
 
 
@@ -142,7 +142,7 @@ def preference(machine: Machine, variables: Term, table: Term, default: Term = N
     otherwise = chosen.one if default is None else chosen.read(default)
     shown = items[0] if variables is not _as_list(variables) else make_list(items)
     goal = ("preference", shown, resolved(table), *([] if default is None else [resolved(default)]))
-    return soft.add(Preference(chosen, goal, items, rows, otherwise))
+    return soft.add(PreferenceTable(chosen, goal, items, rows, otherwise))
 
 
 def _as_list(term: Term) -> Term:
