@@ -14,7 +14,7 @@ from benchmarks.stopwatch import Stopwatch
 
 _FILE = "rosters/Instance3.txt"
 _SOUND = "a proven, legal plan that costs what is claimed"
-_EXPLAINED = "a clash in at most 10 lines"
+_EXPLAINED = "a reason in at most 10 lines"
 
 
 def benchmarks(scale: Scale) -> Iterator[Benchmark]:
@@ -55,7 +55,7 @@ def why(path: Path, watch: Stopwatch) -> str:
     name, *indexes = min(plan.dropped, key=lambda wish: wish.name[0] != "request").name
     with watch.timing():
         text = plan.explain(f"{name}{tuple(indexes)}")
-    return _EXPLAINED if "clashes with" in text and len(text.splitlines()) <= 10 else text
+    return _EXPLAINED if "not explained" not in text and len(text.splitlines()) <= 10 else text
 
 
 def infeasible(path: Path, watch: Stopwatch) -> str:

@@ -12,6 +12,8 @@ from chal._base.errors import Conflict
 from chal._model.solutions import Clash, RequiredEntry, SoftEntry
 from chal._views.notation import Notation
 
+_FEW = 9
+
 
 class RuleName(tuple[Any, ...]):
     """A compound name, such as `("day_off", "ann", 3)`. It prints as Prolog writes it."""
@@ -61,8 +63,7 @@ class MinimalConflict(Conflict):
     constraints: list[Any]
 
     def __init__(self, heading: str, constraints: Sequence[Any]) -> None:
-        lines = (f"\n  {one}" + ("" if one.name is None else f"  ({one.name})") for one in constraints)
-        super().__init__(heading + "".join(lines), list(constraints))
+        super().__init__("\n  ".join([heading, *_lines(constraints)]), list(constraints))
         self._heading = heading
 
     @property
@@ -86,6 +87,17 @@ class MinimalConflict(Conflict):
         from chal._views.notebook import constraints_html
 
         return constraints_html(self._heading, self.constraints)
+
+
+def _lines(constraints: Sequence[Any]) -> list[str]:
+    """Of a long conflict, the named constraints take a line for each family of rules."""
+    if len(constraints) <= _FEW:
+        return [f"{one}" + ("" if one.name is None else f"  ({one.name})") for one in constraints]
+    lines: dict[object, dict[str, None]] = {}
+    for place, one in enumerate(constraints):
+        family = place if one.name is None else str(one.name).partition("(")[0]
+        lines.setdefault(family, {})[str(one if one.name is None else one.name)] = None
+    return list(map(", ".join, lines.values()))
 
 
 def _detached(constraint: Any) -> Written:

@@ -78,6 +78,13 @@ def test_python_asks_about_one_wish():
         answer.explain("bigg")
 
 
+def test_a_long_conflict_prints_in_rule_names():
+    rules = ", ".join(f"named(step({at}), {{x({at + 1}) > x({at})}})" for at in range(12))
+    conflict = chal.loads("").query(f"{rules}, named(loop, {{x(0) > x(12)}})").conflict
+    assert len(conflict.constraints) == 13
+    assert str(conflict).splitlines()[1:] == ["  " + ", ".join(f"step({at})" for at in range(12)), "  loop"]
+
+
 BUDGET = "named(cap, {X + 2*Y =< 10}), named(low, {Y > 1}), named(big, soft(X >= 12, 0)), soft(Y = 0, 1)"
 
 
