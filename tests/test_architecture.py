@@ -80,3 +80,16 @@ def test_no_modules_import_each_other():
 @pytest.mark.parametrize("module", [module for module, text in SOURCES.items() if ">>> " in text])
 def test_the_examples_in_docstrings_run(module):
     assert doctest.testmod(import_module(module)).failed == 0
+
+
+def test_no_two_concepts_share_a_class_name():
+    """The Python library's classes are the public faces of the model's, and may have their names."""
+    names = [
+        node.name
+        for path in (ROOT / "chal").rglob("*.py")
+        if "_api" not in path.parts
+        for node in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    ]
+    assert len(names) > 100
+    assert sorted(name for name in set(names) if names.count(name) > 1) == []

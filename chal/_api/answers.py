@@ -22,7 +22,7 @@ _DISPLAYED_ANSWERS = 500
 _DISPLAY_SECONDS = 3.0
 
 
-class Search(Protocol):
+class SolutionSource(Protocol):
     def __iter__(self) -> Iterator[Solution]: ...
 
     def close(self) -> None: ...
@@ -37,7 +37,7 @@ class Answers(Iterator[Answer]):
     def __init__(
         self,
         query: str,
-        search: Search,
+        search: SolutionSource,
         monitor: Monitor,
         timeout: float | None,
         notation: Notation,

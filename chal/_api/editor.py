@@ -14,7 +14,7 @@ from chal._api.term import to_prolog
 from chal._base.monitor import Monitor
 from chal._base.source import Position, Source
 from chal._base.terms import Rational, Term, rational
-from chal._clp.declarations import Declarations
+from chal._clp.declarations import DeclaredUnknowns
 from chal._clp.required.unknowns import LiveUnknown
 from chal._clp.statements import Statement, Statements
 from chal._clp.wishes.settings import STOCK_LEVELS, level_number, positive_weight
@@ -34,7 +34,7 @@ _LARGEST_DENOMINATOR = 100_000
 class Editor:
     def __init__(self, comparator: Comparator, monitor: Monitor) -> None:
         self.operators = Operators()
-        self.declarations = Declarations(self.operators)
+        self.declarations = DeclaredUnknowns(self.operators)
         self.model = IncrementalModel(comparator, self.declarations.scope, monitor)
         self.statements = Statements(self.declarations, self.model, comparator.is_metric)
         self.equations: dict[Unknown, Statement] = {}  # that give the parameters their values

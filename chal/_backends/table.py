@@ -132,25 +132,27 @@ class Features:
         return widest <= 3 and len(nonlinear) >= WISHES_PER_UNKNOWN * unknowns
 
 
-class Row(NamedTuple):
+class BackEnd(NamedTuple):
     name: str
     fits: Callable[[Features], bool]
     opener: str = ""  # `module:function`, which is imported on first use
 
 
 TABLE = (
-    Row(PLANNING, lambda features: FUNCTIONAL in features.sorts, "planning.search:PlanningSolver"),
-    Row("linear", lambda features: features.is_linear_programme, "linear.search:LinearSolver"),
-    Row(STORES, lambda features: features.is_small),
-    Row("toulbar2", lambda features: features.is_dense_maxsat, "toulbar2.search:Toulbar2Solver"),
-    Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:impatient_solver"),
-    Row("toulbar2", lambda features: features.has_cost_tables, "toulbar2.search:Toulbar2Solver"),
-    Row("cp-sat", lambda features: features.is_discrete, "cpsat.search:CpSatSolver"),
+    BackEnd(PLANNING, lambda features: FUNCTIONAL in features.sorts, "planning.search:PlanningSolver"),
+    BackEnd("linear", lambda features: features.is_linear_programme, "linear.search:LinearSolver"),
+    BackEnd(STORES, lambda features: features.is_small),
+    BackEnd("toulbar2", lambda features: features.is_dense_maxsat, "toulbar2.search:Toulbar2Solver"),
+    BackEnd("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:impatient_solver"),
+    BackEnd("toulbar2", lambda features: features.has_cost_tables, "toulbar2.search:Toulbar2Solver"),
+    BackEnd("cp-sat", lambda features: features.is_discrete, "cpsat.search:CpSatSolver"),
     # The integer store still has CP-SAT prove what it can without the unknowns that are too wide for it.
-    Row(STORES, lambda features: features.is_over(INTEGER) and len(features.problem.wishes) <= FEW_WISHES),
-    Row("z3", lambda features: features.is_over(INTEGER), "z3.integers:Z3Solver"),
-    Row("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:MaxSatSolver"),
-    Row(STORES, lambda features: True),
+    BackEnd(
+        STORES, lambda features: features.is_over(INTEGER) and len(features.problem.wishes) <= FEW_WISHES
+    ),
+    BackEnd("z3", lambda features: features.is_over(INTEGER), "z3.integers:Z3Solver"),
+    BackEnd("maxsat", lambda features: features.is_over(BOOLEAN), "sat.boolean:MaxSatSolver"),
+    BackEnd(STORES, lambda features: True),
 )
 
 
@@ -180,7 +182,7 @@ class _TableSolver:
     ) -> Search:
         return _TableSearch(self, goals, assume, hint, maximal)
 
-    def candidates(self) -> Iterator[tuple[Row, Solver]]:
+    def candidates(self) -> Iterator[tuple[BackEnd, Solver]]:
         """The back ends that take the problem, each opened when it is first reached."""
         for row in self._rows:
             if not (self._is_chosen or row.fits(self.features)):
@@ -273,7 +275,7 @@ class _TableSearch:
             except (Undecided, RecursionError) as refusal:
                 self._give_up(refusal)
 
-    def _start(self, row: Row, solver: Any) -> Search:
+    def _start(self, row: BackEnd, solver: Any) -> Search:
         self._is_checked = row.name != STORES and self._table.features.is_discrete
         best = self._incumbent or self._first
         request = self._goals, self._assume, (best and best.values) or self._hint

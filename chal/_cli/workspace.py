@@ -32,7 +32,7 @@ from chal._syntax.messages import describe_error, describe_warning
 from chal._syntax.reader import Sentence, read_goal
 from chal._views.explanations import unexplained
 from chal._views.notation import Notation, counted, gap_text
-from chal._views.outcome import Endings, Outcome, Stream
+from chal._views.outcome import Endings, Outcome, QueryText
 from chal._views.text import TextStream
 
 if TYPE_CHECKING:
@@ -193,7 +193,7 @@ class Workspace:
             self.tell(hint)
         return trial.status
 
-    def _show_answers(self, trial: Trial, stream: Stream, wants_more: Callable[[], bool] | None) -> Status:
+    def _show_answers(self, trial: Trial, stream: QueryText, wants_more: Callable[[], bool] | None) -> Status:
         for solution in trial.solutions(self.arguments.roots):
             solution = self.asking_why(solution, self.arguments.why)
             clashes = unexplained(solution) if self.arguments.explain else None
@@ -236,7 +236,7 @@ class Workspace:
             output = cast(TextIO, Releasing(output, self.console))
         self._streams.redirect_output(output)
 
-    def _close_lone_answer(self, stream: Stream) -> bool:
+    def _close_lone_answer(self, stream: QueryText) -> bool:
         with self.watchdog.writing():
             if stream.endings is None or not self.console.withdraw():
                 return False
@@ -274,7 +274,7 @@ class Workspace:
             self.tell(f"chal: {message}")
         return status.ERROR, "error", message
 
-    def _stream(self, notation: Notation) -> Stream:
+    def _stream(self, notation: Notation) -> QueryText:
         if not self.arguments.json:
             return TextStream(notation, self.console.page())
         from chal._views.json_lines import JsonStream

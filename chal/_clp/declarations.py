@@ -27,7 +27,7 @@ _CONNECTIVES = {
 }
 
 
-class Declarations:
+class DeclaredUnknowns:
     """Symbols are integers here, so that they can be counted and go to the integer back ends.
 
     Booleans keep their own sort until one is used as a number. From then on all are integers from 0 to 1.

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from chal._base.errors import PrologError, blaming
 from chal._base.source import Position
 from chal._base.terms import Rational, Term
-from chal._clp.declarations import Declarations
+from chal._clp.declarations import DeclaredUnknowns
 from chal._clp.required.scopes import TrialScope
 from chal._clp.required.translation import Translator, tagged_sort
 from chal._clp.required.unknowns import LiveUnknown, two_sorts
@@ -61,7 +61,7 @@ class Meaning(NamedTuple):
 class Statements:
     """What an untagged relation means depends on its neighbours, so an edit can change their meanings."""
 
-    def __init__(self, declarations: Declarations, model: IncrementalModel, measuring: bool) -> None:
+    def __init__(self, declarations: DeclaredUnknowns, model: IncrementalModel, measuring: bool) -> None:
         self._declarations = declarations
         self._model = model
         self._measuring = measuring

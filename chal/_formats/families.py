@@ -14,7 +14,7 @@ from chal._syntax.writer import format_term
 Index = tuple[Term, ...]
 
 
-class Member(NamedTuple):
+class FamilyMember(NamedTuple):
     owner: str  # the answer's binding that holds it
     path: Index  # its place in that binding's lists, if any
     value: Term
@@ -24,10 +24,10 @@ class Member(NamedTuple):
         return place_name(self.owner, self.path)
 
 
-class Family(NamedTuple):
+class NamedFamily(NamedTuple):
     title: str
     heading: str
-    members: dict[Index, Member]
+    members: dict[Index, FamilyMember]
 
     @property
     def arity(self) -> int:
@@ -52,15 +52,15 @@ def _in_order(indexes: Iterable[Index]) -> list[Index]:
     return sorted(distinct) if all(is_number(part) for index in distinct for part in index) else distinct
 
 
-def families_of(answer: Solution, operators: Operators) -> tuple[list[Family], list[Member]]:
+def families_of(answer: Solution, operators: Operators) -> tuple[list[NamedFamily], list[FamilyMember]]:
     """The families, and the values that belong to none."""
-    families: dict[str, Family] = {}
-    single: list[Member] = []
+    families: dict[str, NamedFamily] = {}
+    single: list[FamilyMember] = []
     variables = (name for name in answer.bindings if name not in answer.unknowns)
     for name in (*variables, *(name for name in answer.unknowns if name in answer.bindings)):
         term = answer.unknowns.get(name)
         for path, value in paths_in(answer.bindings[name]):
-            member = Member(name, path, value)
+            member = FamilyMember(name, path, value)
             if path and type(term) is not tuple:
                 title, heading, index = name, name + "[_]" * len(path), path
             elif type(term) is tuple and not path:
@@ -69,5 +69,5 @@ def families_of(answer: Solution, operators: Operators) -> tuple[list[Family], l
             else:
                 single.append(member)
                 continue
-            families.setdefault(heading, Family(title, heading, {})).members[index] = member
+            families.setdefault(heading, NamedFamily(title, heading, {})).members[index] = member
     return list(families.values()), single

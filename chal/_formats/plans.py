@@ -19,7 +19,7 @@ from chal._base.monitor import Monitor
 from chal._base.source import Position
 from chal._base.terms import Term, exact, is_number, rational
 from chal._base.walks import is_ground
-from chal._formats.families import Family, families_of
+from chal._formats.families import NamedFamily, families_of
 from chal._formats.rounding import decimal_text
 from chal._hierarchy.questions import Plan, Rounded
 from chal._hierarchy.questions.places import paths_in, place_name
@@ -32,7 +32,7 @@ from chal._syntax.reader import read_goal
 from chal._syntax.writer import format_constraint, format_term
 from chal._tables.csv_rows import csv_grid
 from chal._tables.fields import number_in, unguarded
-from chal._tables.grid import Grid, Layout, Row
+from chal._tables.grid import Dialect, Grid, SheetRow
 from chal._tables.writing import csv_text, workbook_bytes
 
 Cell = Number | str
@@ -67,7 +67,7 @@ def _sheets(answer: Solution, number: int, cells: _Cells) -> Iterator[tuple[str,
         yield "unknowns" + later, [["unknown", "value" + later], *rows]
 
 
-def _family_rows(heading: str, family: Family, cells: _Cells) -> list[list[Cell]]:
+def _family_rows(heading: str, family: NamedFamily, cells: _Cells) -> list[list[Cell]]:
     values = {index: cells.written(member.value) for index, member in family.members.items()}
     if (arity := family.arity) != 2:
         indexes = ["index"] if arity == 1 else [f"index {place + 1}" for place in range(arity)]
@@ -139,14 +139,14 @@ def read_plan(path: str, operators: Operators, monitor: Monitor) -> Plan:
         from chal._tables.workbooks import Workbook
 
         book = Workbook(path, data)
-        grids = [book.grid(Layout(sheet=name), monitor) for name in book.sheet_names]
+        grids = [book.grid(Dialect(sheet=name), monitor) for name in book.sheet_names]
     elif (source := data_source(path, data, None, monitor.warn)).text.lstrip().startswith("{"):
         for number, line in enumerate(source.text.split("\n"), 1):
             if line.strip() and (plan := _json_plan(line, Position(source, number, 1), cells)):
                 return plan
         grids = []
     else:
-        grids = [csv_grid(path, data, Layout(even=False), monitor)]
+        grids = [csv_grid(path, data, Dialect(even=False), monitor)]
     bindings: dict[str, Term] = {}
     for grid in grids:
         for name, row, column in _named_cells(grid, cells):
@@ -174,7 +174,7 @@ def _json_plan(line: str, where: Position, cells: _Cells) -> Plan | None:
     return Plan({name: value for name, value in bindings.items() if value is not None}, soft)
 
 
-def _named_cells(grid: Grid, cells: _Cells) -> Iterator[tuple[str, Row, int]]:
+def _named_cells(grid: Grid, cells: _Cells) -> Iterator[tuple[str, SheetRow, int]]:
     """Where each unknown's value stands. People may have added titles and notes, and emptied cells."""
     for place, top in enumerate(grid.rows):
         body, words = grid.rows[place + 1 :], [field.casefold() for field in top.fields]
@@ -188,8 +188,8 @@ def _named_cells(grid: Grid, cells: _Cells) -> Iterator[tuple[str, Row, int]]:
 
 
 def _listed_cells(
-    grid: Grid, body: list[Row], words: list[str], cells: _Cells
-) -> Iterator[tuple[str, Row, int]]:
+    grid: Grid, body: list[SheetRow], words: list[str], cells: _Cells
+) -> Iterator[tuple[str, SheetRow, int]]:
     unknown, value = words.index("unknown"), words.index("value")
     body = [row for row in body if _has(row, unknown, value)]
     if "answer" in words:
@@ -206,9 +206,9 @@ def _listed_cells(
 
 
 def _family_cells(
-    grid: Grid, top: Row, column: int, body: list[Row], family: re.Match[str], cells: _Cells
-) -> Iterator[tuple[str, Row, int]]:
-    def name(*sources: tuple[Row, int]) -> str:
+    grid: Grid, top: SheetRow, column: int, body: list[SheetRow], family: re.Match[str], cells: _Cells
+) -> Iterator[tuple[str, SheetRow, int]]:
+    def name(*sources: tuple[SheetRow, int]) -> str:
         path = [_cell(grid, row, place, cells) for row, place in sources]
         if family[2].startswith("["):
             return place_name(family[1], path)
@@ -229,11 +229,11 @@ def _family_cells(
             yield name(*((row, place) for place in indexes)), row, column
 
 
-def _has(row: Row, *columns: int) -> bool:
+def _has(row: SheetRow, *columns: int) -> bool:
     return all(column < len(row.fields) and row.fields[column] for column in columns)
 
 
-def _cell(grid: Grid, row: Row, column: int, cells: _Cells) -> Term:
+def _cell(grid: Grid, row: SheetRow, column: int, cells: _Cells) -> Term:
     text = row.fields[column]
     if fault := grid.faults.get((row.line, column)):
         raise grid.error(row, column, ("domain_error", "plan", text), fault)

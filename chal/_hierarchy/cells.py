@@ -21,7 +21,7 @@ from chal._hierarchy.component import Component, Restriction
 from chal._hierarchy.forms import projected
 from chal._hierarchy.linear import helper_unknown, objective_of
 from chal._hierarchy.stores.checker import Prefix
-from chal._hierarchy.stores.exhaustive import BranchAndBound
+from chal._hierarchy.stores.exhaustive import WishBranching
 from chal._hierarchy.stores.guards import Guarded
 from chal._hierarchy.stores.oracle import Oracle
 from chal._model.constraints import Imposed, Model
@@ -285,4 +285,4 @@ class CellComponent(Component):
             return super()._search(restriction, maximal)
         formulas = [*(wish.formula for wish in self.wishes), *(one for _, one in restriction.bounds)]
         fixed = [*range(len(self.wishes), len(formulas)), *restriction.held]
-        return BranchAndBound(self.oracle, list(map(self.oracle.guarded, formulas)), restriction.goals, fixed)
+        return WishBranching(self.oracle, list(map(self.oracle.guarded, formulas)), restriction.goals, fixed)

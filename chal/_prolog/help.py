@@ -21,7 +21,7 @@ from chal._prolog.builtins.text import atomic_text
 from chal._prolog.catalogue import catalogue
 from chal._prolog.engine.goals import Key, has_functor
 from chal._prolog.engine.machine import Machine
-from chal._prolog.engine.procedures import Entry
+from chal._prolog.engine.procedures import LibraryEntry
 from chal._prolog.engine.registry import BUILTINS, rewrite
 
 WIDTH = 78
@@ -66,11 +66,11 @@ class Article(NamedTuple):
     paragraphs: list[str]
 
 
-def _public() -> dict[Key, Entry]:
+def _public() -> dict[Key, LibraryEntry]:
     return {key: entry for key, entry in catalogue().items() if not key[0].startswith("$")}
 
 
-def _text(key: Key, entry: Entry) -> str:
+def _text(key: Key, entry: LibraryEntry) -> str:
     if entry.in_prolog:
         return entry.text
     import_module(entry.home)
@@ -94,7 +94,7 @@ def _heading(signature: str) -> str:
     return f"{infix[3]} {infix[1] or infix[2]} {infix[4]}" if infix else signature
 
 
-def _articles(entries: Iterable[tuple[Key, Entry]]) -> list[Article]:
+def _articles(entries: Iterable[tuple[Key, LibraryEntry]]) -> list[Article]:
     articles: dict[tuple[str, str], Article] = {}
     for key, entry in entries:
         text = _text(key, entry)
@@ -144,7 +144,7 @@ def apropos(word: str) -> list[str]:
 
 def reference() -> str:
     """The Markdown of docs/predicates.md."""
-    parts: dict[str, dict[str, list[tuple[Key, Entry]]]] = {"Constraints": {}, "Prolog": {}}
+    parts: dict[str, dict[str, list[tuple[Key, LibraryEntry]]]] = {"Constraints": {}, "Prolog": {}}
     for key, entry in _public().items():
         part = "Constraints" if entry.home.startswith("chal._clp") else "Prolog"
         parts[part].setdefault(_topic(entry.home), []).append((key, entry))

@@ -13,7 +13,7 @@ from collections.abc import Collection, Sequence
 from chal._base.monitor import Monitor
 from chal._syntax.numbers import Number, number_value
 from chal._tables.fields import MARKS, number_in, unguarded
-from chal._tables.grid import Grid, Layout, Row
+from chal._tables.grid import Dialect, Grid, SheetRow
 
 Value = Number | str
 
@@ -37,9 +37,9 @@ def _joiner(text: str) -> str | None:
 class _Column:
     """`first` has each different field that is not stored as a number, with the first row that has it."""
 
-    def __init__(self, grid: Grid, rows: Sequence[Row], index: int) -> None:
+    def __init__(self, grid: Grid, rows: Sequence[SheetRow], index: int) -> None:
         self.index = index
-        self.first: dict[str, Row] = {}
+        self.first: dict[str, SheetRow] = {}
         self.stored: dict[str, Number] = {}
         for row in rows:
             if index < len(row.fields):
@@ -86,9 +86,9 @@ class _Column:
 
 def typed_rows(
     grid: Grid,
-    rows: Sequence[Row],
+    rows: Sequence[SheetRow],
     indexes: Sequence[int],
-    layout: Layout,
+    layout: Dialect,
     monitor: Monitor,
     may_start_with_heading: bool = False,
 ) -> list[list[Value]]:
@@ -108,7 +108,7 @@ def typed_rows(
         values[column.index].update(_numbers(grid, column, shown, layout))
     _warn_of_doubts(grid, open_columns, layout, monitor)
 
-    def value(row: Row, index: int) -> Value:
+    def value(row: SheetRow, index: int) -> Value:
         text = row.fields[index]
         if (row.line, index) in grid.numbers:
             is_text = columns[index].has_codes or index + 1 in layout.text
@@ -124,7 +124,7 @@ def typed_rows(
     return result
 
 
-def _numbers(grid: Grid, column: _Column, shown_in_file: set[str], layout: Layout) -> dict[str, Number]:
+def _numbers(grid: Grid, column: _Column, shown_in_file: set[str], layout: Dialect) -> dict[str, Number]:
     shown = column.shown_marks() or shown_in_file
     # Between commas a point is the usual mark, so other columns cannot make it one of thousands.
     point_is_open = grid.separator == "," and shown == {","} and not column.shown_marks()
@@ -145,7 +145,7 @@ def _numbers(grid: Grid, column: _Column, shown_in_file: set[str], layout: Layou
     return numbers
 
 
-def _warn_of_doubts(grid: Grid, columns: Sequence[_Column], layout: Layout, monitor: Monitor) -> None:
+def _warn_of_doubts(grid: Grid, columns: Sequence[_Column], layout: Dialect, monitor: Monitor) -> None:
     for column in columns:
         if layout.mark or column.index + 1 in layout.numbers:
             continue

@@ -15,7 +15,7 @@ from chal._base.monitor import Monitor
 from chal._base.source import Position, Source
 from chal._syntax.decoding import data_source
 from chal._tables.fields import PADDING, SEPARATORS, unpadded
-from chal._tables.grid import Grid, Layout, Row
+from chal._tables.grid import Dialect, Grid, SheetRow
 
 _SAMPLE_ROWS = 200
 
@@ -26,7 +26,7 @@ class _Dialect(NamedTuple):
     strip: bool = True
 
 
-def csv_grid(path: str, data: bytes, layout: Layout, monitor: Monitor, least_width: int = 1) -> Grid:
+def csv_grid(path: str, data: bytes, layout: Dialect, monitor: Monitor, least_width: int = 1) -> Grid:
     source = data_source(path, data, layout.codec, monitor.warn)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or "\0" in source.text:
         message = f"{path} is not a text file; save it as CSV, or as .xlsx with no password for load_table/2"
@@ -66,7 +66,7 @@ def _stripped(text: str, dialect: _Dialect) -> str:
     return re.sub(field, lambda found: found[1] or unpadded(found[2]), text)
 
 
-def _rows(source: Source, dialect: _Dialect, skip: int, end: int | None = None) -> Iterator[Row]:
+def _rows(source: Source, dialect: _Dialect, skip: int, end: int | None = None) -> Iterator[SheetRow]:
     """The rows after the first `skip` lines, without empty ones. The text may be cut short at `end`."""
     text = "".join(source.text[:end].split("\n", skip)[skip:])
     lines = (_stripped(text, dialect) if dialect.strip else text).split("\n")
@@ -81,32 +81,32 @@ def _rows(source: Source, dialect: _Dialect, skip: int, end: int | None = None) 
     try:
         for fields in reader:
             if lines[done].strip(dialect.separator):
-                yield Row(skip + done + 1, fields)
+                yield SheetRow(skip + done + 1, fields)
             done = reader.line_num
     except csv.Error:
         message = 'a quote in this row is never closed, or text follows it; inside quotes, write one as ""'
         raise _syntax_error(source, skip + done + 1, "csv_quote", message, '"') from None
 
 
-def _read_rows(source: Source, dialect: _Dialect, skip: int, least_width: int = 1) -> list[Row]:
+def _read_rows(source: Source, dialect: _Dialect, skip: int, least_width: int = 1) -> list[SheetRow]:
     """The rows, less the empty columns that a spreadsheet leaves to the right of a table."""
     rows = list(_rows(source, dialect, skip))
     if len(rows) > 1 and all(row.fields[-1] == "" for row in rows):
         spare = min(_bare_separators(source, row, dialect, least_width) for row in rows)
-        rows = [Row(row.line, row.fields[: len(row.fields) - spare]) for row in rows]
+        rows = [SheetRow(row.line, row.fields[: len(row.fields) - spare]) for row in rows]
     return rows
 
 
-def _bare_separators(source: Source, row: Row, dialect: _Dialect, least_width: int) -> int:
+def _bare_separators(source: Source, row: SheetRow, dialect: _Dialect, least_width: int) -> int:
     line = source.line(row.last_line)
     ending = line[len(line.rstrip(PADDING + dialect.separator)) :]
     return max(0, min(ending.count(dialect.separator), len(row.fields) - least_width))
 
 
-def _sample(source: Source, dialect: _Dialect, skip: int) -> list[Row]:
+def _sample(source: Source, dialect: _Dialect, skip: int) -> list[SheetRow]:
     """The first rows, as far as their quotes fit the separator."""
     end = source.text.find("\n", 1 << 16)
-    rows: list[Row] = []
+    rows: list[SheetRow] = []
     with suppress(PrologError):
         for row in islice(_rows(source, dialect, skip, None if end < 0 else end), _SAMPLE_ROWS):
             rows.append(row)

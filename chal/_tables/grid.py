@@ -12,7 +12,7 @@ from chal._base.terms import Term
 from chal._syntax.numbers import Number
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     line: int
     fields: list[str]
 
@@ -29,13 +29,13 @@ class Grid:
     """The rows that are not empty. Only a workbook has the last three, which go by (line, column)."""
 
     source: Source  # for a sheet, a line of text for each row, for messages to show
-    rows: list[Row]
+    rows: list[SheetRow]
     separator: str  # "" for a sheet
     numbers: dict[tuple[int, int], Number] = field(default_factory=dict)  # stored as numbers, not as text
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # why a cell has no value
     merged: set[tuple[int, int]] = field(default_factory=set)  # those that continue the cell to their left
 
-    def position(self, row: Row, column: int = 0) -> Position:
+    def position(self, row: SheetRow, column: int = 0) -> Position:
         line, start = self.source.line(row.line), 0
         for before in row.fields[:column]:
             start = max(start, line.find(before, start)) + len(before) + 1
@@ -43,7 +43,7 @@ class Grid:
             self.source, row.line, min(max(start, line.find(row.fields[column], start)), len(line)) + 1
         )
 
-    def error(self, row: Row, column: int, formal: Term, message: str) -> PrologError:
+    def error(self, row: SheetRow, column: int, formal: Term, message: str) -> PrologError:
         return error(formal, message, self.position(row, column))
 
     def has_gap_after(self, index: int) -> bool:
@@ -51,7 +51,7 @@ class Grid:
         row, following = self.rows[index : index + 2]
         return following.line > (row.last_line if self.separator else row.line) + 1
 
-    def check_width(self, rows: Sequence[Row], width: int) -> None:
+    def check_width(self, rows: Sequence[SheetRow], width: int) -> None:
         for row in rows:
             if len(row.fields) != width:
                 message = (
@@ -61,7 +61,7 @@ class Grid:
                 raise self.error(row, 0, ("domain_error", ("row_arity", width), len(row.fields)), message)
 
 
-class Layout(NamedTuple):
+class Dialect(NamedTuple):
     """What the user has said about a file. Whatever is None is detected."""
 
     codec: str | None = None

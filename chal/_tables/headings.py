@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._tables.fields import is_numeric
-from chal._tables.grid import Grid, Layout, Row
+from chal._tables.grid import Dialect, Grid, SheetRow
 
 _MOST_TITLE_ROWS = 20
 
@@ -18,7 +18,7 @@ def folded(name: object) -> str:
     return re.sub(r"(?<=\w)[\s_-]+(?=\w)", " ", str(name)).strip().casefold()
 
 
-def column_index(grid: Grid, heading: Row, name: str | int) -> int:
+def column_index(grid: Grid, heading: SheetRow, name: str | int) -> int:
     """A number that is no heading counts the columns from 1."""
     found = _matches(grid, heading, name)
     if len(found) > 1:
@@ -33,31 +33,31 @@ def column_index(grid: Grid, heading: Row, name: str | int) -> int:
     raise _no_column(grid, heading, name)
 
 
-def _matches(grid: Grid, row: Row, name: str | int) -> list[int]:
+def _matches(grid: Grid, row: SheetRow, name: str | int) -> list[int]:
     wanted = folded(name)
     found = [index for index in row.filled() if folded(row.fields[index].removeprefix("'")) == wanted]
     return [index for index in found if (row.line, index) not in grid.merged]
 
 
-def _no_column(grid: Grid, heading: Row, name: str | int) -> PrologError:
+def _no_column(grid: Grid, heading: SheetRow, name: str | int) -> PrologError:
     message = f"no column is headed {name}; the headings are {', '.join(filter(None, heading.fields[:50]))}"
     return grid.error(heading, 0, ("existence_error", "column", name), message)
 
 
-def is_in_order(grid: Grid, heading: Row, names: Sequence[str | int]) -> bool:
+def is_in_order(grid: Grid, heading: SheetRow, names: Sequence[str | int]) -> bool:
     """Whether there is one column for each name, and those that bear one stand in its place."""
     places = (_matches(grid, heading, name) in ([], [index]) for index, name in enumerate(names))
     return len(heading.filled()) == len(names) == heading.filled()[-1] + 1 and all(places)
 
 
-def with_numbered_columns(grid: Grid, heading: Row, layout: Layout) -> Layout:
+def with_numbered_columns(grid: Grid, heading: SheetRow, layout: Dialect) -> Dialect:
     def numbered(names: Sequence[str | int]) -> list[int]:
         return [name if isinstance(name, int) else column_index(grid, heading, name) + 1 for name in names]
 
     return layout._replace(text=numbered(layout.text), numbers=numbered(layout.numbers))
 
 
-def _own_cells(grid: Grid, row: Row) -> list[int]:
+def _own_cells(grid: Grid, row: SheetRow) -> list[int]:
     return [index for index in row.filled() if (row.line, index) not in grid.merged]
 
 
@@ -88,7 +88,7 @@ def has_headings(grid: Grid, names: Sequence[str | int]) -> bool:
     return any(all(_matches(grid, row, name) for name in words) for row in grid.rows[:_MOST_TITLE_ROWS])
 
 
-def heading_index(grid: Grid, names: Sequence[str | int], layout: Layout, monitor: Monitor) -> int:
+def heading_index(grid: Grid, names: Sequence[str | int], layout: Dialect, monitor: Monitor) -> int:
     """The first row that has the most of the names, or else the first that is no title."""
     if layout.skip is not None:
         return 0

@@ -16,7 +16,7 @@ from chal._syntax.decoding import read_bytes
 from chal._tables.columns import Value, typed_rows
 from chal._tables.csv_rows import csv_grid
 from chal._tables.fields import is_numeric, number_in, unguarded
-from chal._tables.grid import Grid, Layout, Row
+from chal._tables.grid import Dialect, Grid, SheetRow
 from chal._tables.headings import (
     column_index,
     has_headings,
@@ -32,7 +32,7 @@ _TOTAL = re.compile(r"(?i)(?:grand |sub-?)?totals?:?|sum:?")
 class Cell(NamedTuple):
     value: Value  # "" if it is empty
     grid: Grid
-    row: Row
+    row: SheetRow
     column: int
 
     @property
@@ -48,7 +48,7 @@ class Table(NamedTuple):
 def read_table(
     path: str,
     monitor: Monitor,
-    layout: Layout,
+    layout: Dialect,
     columns: Sequence[str | int] | None = None,
     positional: bool = False,
 ) -> Table:
@@ -66,7 +66,7 @@ def read_table(
 
 
 def _sheet_grid(
-    path: str, data: bytes, monitor: Monitor, layout: Layout, columns: Sequence[str | int]
+    path: str, data: bytes, monitor: Monitor, layout: Dialect, columns: Sequence[str | int]
 ) -> Grid:
     """Unless a sheet is named, the first that has the headings."""
     from chal._tables.workbooks import Workbook
@@ -85,7 +85,7 @@ def _sheet_grid(
 def headed_table(
     grid: Grid,
     monitor: Monitor,
-    layout: Layout,
+    layout: Dialect,
     columns: Sequence[str | int] | None = None,
     positional: bool = False,
 ) -> Table:
@@ -106,7 +106,7 @@ def headed_table(
         grid.check_width(body, len(heading.fields))
     width = max(len(row.fields) for row in (heading, *body))
     heading, *body = (
-        Row(row.line, row.fields + [""] * (width - len(row.fields))) for row in (heading, *body)
+        SheetRow(row.line, row.fields + [""] * (width - len(row.fields))) for row in (heading, *body)
     )
     if columns is None:
         indexes = _used_columns(grid, heading, body)
@@ -148,7 +148,7 @@ def _whole(value: Value) -> Value:
     return exact(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _data_rows(grid: Grid, heading: Row, body: list[Row], monitor: Monitor) -> list[Row]:
+def _data_rows(grid: Grid, heading: SheetRow, body: list[SheetRow], monitor: Monitor) -> list[SheetRow]:
     """The rows without section titles and repeated headings. Others that may be no data get a warning."""
     kept = []
     may_repeat = len(heading.filled()) > 1 and not all(map(is_numeric, heading.fields))
@@ -171,7 +171,7 @@ def _data_rows(grid: Grid, heading: Row, body: list[Row], monitor: Monitor) -> l
     return kept
 
 
-def _has_only_units(row: Row, below: list[Row]) -> bool:
+def _has_only_units(row: SheetRow, below: list[SheetRow]) -> bool:
     """Whether all that it has is words above numbers."""
     return all(
         not is_numeric(row.fields[index])
@@ -180,7 +180,7 @@ def _has_only_units(row: Row, below: list[Row]) -> bool:
     )
 
 
-def _used_columns(grid: Grid, heading: Row, body: list[Row]) -> list[int]:
+def _used_columns(grid: Grid, heading: SheetRow, body: list[SheetRow]) -> list[int]:
     """Only the first may lack a heading, as the corner of a matrix does."""
     used = sorted({index for row in (heading, *body) for index in row.filled()})
     for index in used[1:]:
@@ -194,7 +194,7 @@ def _used_columns(grid: Grid, heading: Row, body: list[Row]) -> list[int]:
     return used
 
 
-def _check_heading(grid: Grid, heading: Row, body: list[Row], monitor: Monitor) -> None:
+def _check_heading(grid: Grid, heading: SheetRow, body: list[SheetRow], monitor: Monitor) -> None:
     """Warn if a row may be lost as the heading, or the heading may be among the rows."""
     numbers = [number for text in heading.fields if (number := number_in(text, ".")) is not None]
     counts_up = len(numbers) > 1 and all(after == before + 1 for before, after in pairwise(numbers))
@@ -205,7 +205,7 @@ def _check_heading(grid: Grid, heading: Row, body: list[Row], monitor: Monitor) 
 
 
 def read_csv_rows(
-    path: str, monitor: Monitor, layout: Layout, width: int | None
+    path: str, monitor: Monitor, layout: Dialect, width: int | None
 ) -> list[tuple[int, list[Value]]]:
     """The line and values of every row, the heading too if there is one."""
     grid = csv_grid(path, read_bytes(path), layout, monitor, width or 1)

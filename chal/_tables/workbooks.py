@@ -17,7 +17,7 @@ from chal._base.terms import exact
 from chal._syntax.decoding import normalise
 from chal._syntax.numbers import Number, format_number
 from chal._tables.fields import unpadded
-from chal._tables.grid import Grid, Layout, Row
+from chal._tables.grid import Dialect, Grid, SheetRow
 from chal._tables.headings import folded
 
 
@@ -68,7 +68,7 @@ class Workbook:
             raise existence_error("sheet", wanted or 1, message)
         return found[0]
 
-    def grid(self, layout: Layout, monitor: Monitor) -> Grid:
+    def grid(self, layout: Dialect, monitor: Monitor) -> Grid:
         """The sheet that `layout` names, or else the first visible one that is not empty."""
         sheet, grid = self._sheet(layout.sheet), Grid(Source("", ""), [], "")
         lines: dict[int, dict[int, str]] = {}
@@ -84,7 +84,7 @@ class Workbook:
         _spread_merged_cells(sheet, lines, grid)
         texts = [""] * max(lines, default=0)
         for line, cells in sorted(lines.items()):
-            row = Row(line, [cells.get(column, "") for column in range(max(cells) + 1)])
+            row = SheetRow(line, [cells.get(column, "") for column in range(max(cells) + 1)])
             texts[line - 1] = " | ".join(row.fields).replace("\n", " ")
             if line > (layout.skip or 0):
                 grid.rows.append(row)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from chal._base.terms import is_number
-from chal._formats.families import Family, Index, Member, families_of
+from chal._formats.families import FamilyMember, Index, NamedFamily, families_of
 from chal._model.solutions import Solution
 from chal._syntax.width import columns
 from chal._views.notation import Notation
@@ -18,9 +18,9 @@ _SPARSEST = 4  # cells for each member
 _WIDEST_VALUE = 30
 
 
-class Cell(NamedTuple):
+class PlanCell(NamedTuple):
     text: str
-    member: Member
+    member: FamilyMember
 
 
 class Layout(NamedTuple):
@@ -28,19 +28,19 @@ class Layout(NamedTuple):
 
     heading: str
     columns: list[str]
-    rows: Sequence[tuple[str, Sequence[Cell | None]]]
+    rows: Sequence[tuple[str, Sequence[PlanCell | None]]]
 
 
-def is_dense(family: Family) -> bool:
+def is_dense(family: NamedFamily) -> bool:
     rows, across = family.axes()
     return len(rows) * len(across) <= _SPARSEST * len(family.members)
 
 
-def layouts_of(families: list[Family], notation: Notation, is_upright: bool = False) -> Iterator[Layout]:
+def layouts_of(families: list[NamedFamily], notation: Notation, is_upright: bool = False) -> Iterator[Layout]:
     """Families of the same one index, such as `start(_)` and `end(_)`, are the columns of one table. One
     that is alone lies along a row, unless it is to be upright and is indexed by words.
     """
-    tables: dict[object, list[Family]] = {}
+    tables: dict[object, list[NamedFamily]] = {}
     for family in families:
         tables.setdefault(frozenset(family.members) if family.arity == 1 else family.heading, []).append(
             family
@@ -57,15 +57,15 @@ def layouts_of(families: list[Family], notation: Notation, is_upright: bool = Fa
             yield _grid(first, notation)
 
 
-def _by_value(family: Family, notation: Notation) -> Layout:
+def _by_value(family: NamedFamily, notation: Notation) -> Layout:
     groups = [
-        (notation.label(value), [Cell(notation.label(one), family.members[one,]) for one in indexes])
+        (notation.label(value), [PlanCell(notation.label(one), family.members[one,]) for one in indexes])
         for value, indexes in family.by_value().items()
     ]
     return Layout(family.heading, [], groups)
 
 
-def _grid(family: Family, notation: Notation) -> Layout:
+def _grid(family: NamedFamily, notation: Notation) -> Layout:
     down, across = family.axes()
     rows = [
         (" ".join(map(notation.label, row)), [_cell(family, (*row, column), notation) for column in across])
@@ -74,12 +74,12 @@ def _grid(family: Family, notation: Notation) -> Layout:
     return Layout(family.heading, [*map(notation.label, across)], rows)
 
 
-def _cell(family: Family, index: Index, notation: Notation) -> Cell | None:
+def _cell(family: NamedFamily, index: Index, notation: Notation) -> PlanCell | None:
     member = family.members.get(index)
-    return None if member is None else Cell(notation.label(member.value), member)
+    return None if member is None else PlanCell(notation.label(member.value), member)
 
 
-def _is_assignment(family: Family) -> bool:
+def _is_assignment(family: NamedFamily) -> bool:
     """Whether it puts named things, such as guests, into fewer places."""
     values = [member.value for member in family.members.values()]
     return (
@@ -90,7 +90,7 @@ def _is_assignment(family: Family) -> bool:
     )
 
 
-def large_families(solution: Solution, notation: Notation) -> list[Family]:
+def large_families(solution: Solution, notation: Notation) -> list[NamedFamily]:
     """Those that read better as grids. A list stays a list unless it is a plan: wishes led to it, and its
     places have keys or make up rows.
     """
@@ -121,7 +121,7 @@ def large_families(solution: Solution, notation: Notation) -> list[Family]:
     return found
 
 
-def without(solution: Solution, families: list[Family]) -> Solution:
+def without(solution: Solution, families: list[NamedFamily]) -> Solution:
     """What is left to say once these are drawn."""
     drawn = {member.owner for family in families for member in family.members.values()}
     return solution._replace(

@@ -9,7 +9,7 @@ from chal._base.terms import Named, Term
 from chal._formats.families import families_of
 from chal._model.solutions import SoftEntry, Solution
 from chal._views.explanations import Reason, score
-from chal._views.grids import Cell, Layout, is_dense, large_families, layouts_of
+from chal._views.grids import Layout, PlanCell, is_dense, large_families, layouts_of
 from chal._views.markup import Content, Markup, markup, tag
 from chal._views.notation import Notation, is_objective
 from chal._views.scores import rule_scores
@@ -86,7 +86,7 @@ class Handout:
                 listed += family.members.values()
         yield map(self._table, layouts_of(dense, notation, is_upright=True))
         if listed:
-            rows = [(one.name, [Cell(notation.label(one.value), one)]) for one in listed]
+            rows = [(one.name, [PlanCell(notation.label(one.value), one)]) for one in listed]
             yield self._table(Layout("", ["value"], rows))
         if solution.constraints:
             yield goal_list([notation.conjunct(term) for term in solution.constraints])
@@ -131,7 +131,7 @@ class Handout:
         links = [(" ", tag("a", str(n), href=f"#{self._prefix}-w{n}")) for n in numbers if n <= _MOST_ROWS]
         return tag("small", links) if links else None
 
-    def _cell(self, element: str, cell: Cell | None) -> Markup:
+    def _cell(self, element: str, cell: PlanCell | None) -> Markup:
         if cell is None:
             return tag(element)
         name, change = cell.member.name, self._solution.change

@@ -15,7 +15,7 @@ from chal._views.notation import Notation, counted, place
 from chal._views.outcome import Outcome
 from chal._views.overview import overview
 from chal._views.styles import COMPONENTS
-from chal._views.tables import Grid, answers_table, code, cut_short, scrolling
+from chal._views.tables import TradeOffGrid, answers_table, code, cut_short, scrolling
 from chal._views.text import caveats
 
 _MOST_ROWS = 200
@@ -79,7 +79,7 @@ def answers_html(solutions: Iterable[Solution], outcome: Outcome, notation: Nota
     digest.outcome = outcome
     parts: list[Content] = [overview(digest)]
     if digest.trade_offs.wishes():
-        parts.append(Grid(digest.trade_offs, notation, place).html())
+        parts.append(TradeOffGrid(digest.trade_offs, notation, place).html())
     for group in digest.trade_offs.listed:
         listed = digest.answers[group.number]
         answers = answers_table(listed, notation), cut_short(len(listed), group.answers, "answers are shown")

@@ -22,7 +22,7 @@ class Endings(NamedTuple):
     lone: str  # takes the place of that and of the query's end
 
 
-class Stream(Protocol):
+class QueryText(Protocol):
     """Turns one query into text, piece by piece, as it runs."""
 
     @property

@@ -13,7 +13,7 @@ from chal._views.notation import counted
 from chal._views.overview import overview
 from chal._views.plane.axes import axes_of
 from chal._views.styles import COMPONENTS, PAGE
-from chal._views.tables import Grid, answers_table, code, cut_short, goal_list, notice, quiet
+from chal._views.tables import TradeOffGrid, answers_table, code, cut_short, goal_list, notice, quiet
 from chal._views.text import caveats
 from chal._views.tradeoffs import TradeOff
 
@@ -85,7 +85,9 @@ class _Section:
         groups = digest.trade_offs.listed
         if any(group.first.soft or group.first.cost for group in groups):
             yield tag("h3", "Trade-offs" if len(groups) > 1 else "Wishes")
-            yield Grid(digest.trade_offs, self._notation, self._citations.link, f"{self._prefix}-t").html()
+            yield TradeOffGrid(
+                digest.trade_offs, self._notation, self._citations.link, f"{self._prefix}-t"
+            ).html()
         if outcome.answers > 1:
             yield tag("h3", f"What all answers {'' if outcome.status == 'complete' else 'so far '}agree on")
             yield self._agreement()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from chal._syntax.width import columns
 from chal._views.notation import Notation, counted
-from chal._views.tradeoffs import TradeOff, TradeOffs, Wish
+from chal._views.tradeoffs import TradeOff, TradeOffs, WishColumn
 from chal._views.wrapping import shortened
 
 SUMMARY_COLUMNS = 12
@@ -44,6 +44,6 @@ def summary(trade_offs: TradeOffs, notation: Notation, width: int) -> list[str]:
     return lines
 
 
-def _mark(group: TradeOff, wish: Wish) -> str:
+def _mark(group: TradeOff, wish: WishColumn) -> str:
     entry = group.entries.get(wish)
     return "" if entry is None else "+" if entry.kept else "-"

@@ -11,7 +11,7 @@ from chal._views.explanations import VARYING
 from chal._views.markup import Content, Markup, markup, tag
 from chal._views.notation import Notation, counted, is_objective
 from chal._views.text import caveats
-from chal._views.tradeoffs import TradeOff, TradeOffs, Wish
+from chal._views.tradeoffs import TradeOff, TradeOffs, WishColumn
 from chal._views.wrapping import shortened
 
 _ALL_WISHES_FIT = 30
@@ -47,7 +47,7 @@ def cut_short(shown: int, total: int, what: str) -> Markup | None:
     return notice(f"Cut short: the first {shown:,} of {total:,} {what}.") if total > shown else None
 
 
-class Grid:
+class TradeOffGrid:
     """Trade-offs against wishes. `cite` shows a wish's place; `anchor` makes each heading a link."""
 
     def __init__(
@@ -95,7 +95,7 @@ class Grid:
     def _row(self, label: str, cells: Iterable[str], kind: str | None = None) -> Markup:
         return tag("tr", tag("th", label, scope="row"), (tag("td", cell) for cell in cells), class_=kind)
 
-    def _levels(self, rows: list[Wish]) -> Iterator[Markup]:
+    def _levels(self, rows: list[WishColumn]) -> Iterator[Markup]:
         by_level = {level: list(group) for level, group in groupby(rows, lambda wish: wish.entry.level)}
         for level in sorted({*by_level, *(level for group in self._groups for level in group.first.cost)}):
             costs = (group.first.cost.get(level) for group in self._groups)
@@ -105,7 +105,7 @@ class Grid:
             yield self._row(f"L{self._notation.level(level)[1:]}: {figure}", figures, "figure")
             yield from map(self._wish_row, wishes)
 
-    def _wish_row(self, wish: Wish) -> Markup:
+    def _wish_row(self, wish: WishColumn) -> Markup:
         entry = wish.entry
         weight = None if entry.weight == 1 else f"weight {self._notation.value(entry.weight)} "
         where = None if entry.where is None else self._cite(entry.where)
@@ -114,7 +114,7 @@ class Grid:
         label = tag("th", tag("div", code(text), " ", quiet(weight, where)), scope="row")
         return tag("tr", label, (self._cell(group, wish) for group in self._groups))
 
-    def _cell(self, group: TradeOff, wish: Wish) -> Markup:
+    def _cell(self, group: TradeOff, wish: WishColumn) -> Markup:
         entry = group.entries.get(wish)
         if entry is None:
             return tag("td", title="not wished for here")

@@ -8,7 +8,7 @@ from chal._model.solutions import SoftEntry, Solution
 from chal._views.notation import Notation
 
 
-class Wish:
+class WishColumn:
     """One soft constraint, recognised across answers by its name or text, level, weight and place."""
 
     __slots__ = ("dropped_in", "entry", "kept_in", "number", "text")
@@ -26,7 +26,7 @@ class TradeOff:
 
     __slots__ = ("answers", "entries", "first", "number")
 
-    def __init__(self, number: int, first: Solution, wishes: list[Wish]) -> None:
+    def __init__(self, number: int, first: Solution, wishes: list[WishColumn]) -> None:
         self.number = number
         self.first = first
         self.entries = dict(zip(wishes, first.soft, strict=True))
@@ -40,7 +40,7 @@ class TradeOffs:
         self.listed: list[TradeOff] = []
         self._exact = Notation(notation.operators)
         self._limit = limit
-        self._wishes: dict[tuple[object, ...], Wish] = {}
+        self._wishes: dict[tuple[object, ...], WishColumn] = {}
         self._numbers: dict[int, int] = {}
         self._previous: tuple[Solution, int] | None = None
 
@@ -59,7 +59,7 @@ class TradeOffs:
             self.listed[number - 1].answers += 1
         return number
 
-    def wishes(self) -> list[Wish]:
+    def wishes(self) -> list[WishColumn]:
         """Strongest first, and in posting order within a level."""
         return sorted(self._wishes.values(), key=lambda wish: wish.entry.level)
 
@@ -77,7 +77,7 @@ class TradeOffs:
                 self.listed.append(TradeOff(number, solution, wishes))
         return self._numbers[fingerprint]
 
-    def _recognise(self, entries: list[SoftEntry]) -> list[Wish]:
+    def _recognise(self, entries: list[SoftEntry]) -> list[WishColumn]:
         wishes = []
         copies: Counter[tuple[object, ...]] = Counter()
         rules = [self._exact.rule(entry) for entry in entries]
@@ -89,6 +89,6 @@ class TradeOffs:
             copies[likeness] += 1
             key = likeness, copies[likeness]
             if key not in self._wishes:
-                self._wishes[key] = Wish(len(self._wishes), text, entry)
+                self._wishes[key] = WishColumn(len(self._wishes), text, entry)
             wishes.append(self._wishes[key])
         return wishes

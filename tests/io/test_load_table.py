@@ -10,7 +10,7 @@ from chal._base.errors import PrologError
 from chal._base.monitor import Monitor
 from chal._prolog.loading import consult, consult_text, new_runtime
 from chal._syntax.messages import describe_error
-from chal._tables.grid import Layout
+from chal._tables.grid import Dialect
 from chal._tables.reading import read_table
 from chal._tables.writing import workbook_bytes
 from tests.support import answers, solutions
@@ -169,7 +169,7 @@ def test_a_written_workbook_keeps_text_and_exact_numbers():
     book = openpyxl.load_workbook("t.xlsx")
     assert [cell.data_type for cell in book["s"][2]] == ["s"] * 8
     assert "".join(cell.data_type for cell in book["n"][2]) == "nnnssss"
-    for layout, expected in (Layout(convert=False), texts), (Layout(sheet="n"), numbers):
+    for layout, expected in (Dialect(convert=False), texts), (Dialect(sheet="n"), numbers):
         assert [cell.value for cell in read_table("t.xlsx", Monitor(), layout).rows[0]] == expected
 
 

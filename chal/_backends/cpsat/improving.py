@@ -27,10 +27,10 @@ FIRST_SHARE = 0.1  # of the decisions
 GROWTH, SHRINKAGE = 1.08, 0.85
 
 
-class Incumbent:
+class SharedIncumbent:
     """The best solution so far and the best lower bound on a flat sum, which threads share."""
 
-    def __init__(self, model: CpModel, objective: Sum, on_change: Callable[[Incumbent], None]) -> None:
+    def __init__(self, model: CpModel, objective: Sum, on_change: Callable[[SharedIncumbent], None]) -> None:
         self.objective = objective
         self._terms = model.numbered(objective)
         self._on_change = on_change
@@ -63,7 +63,12 @@ class NeighbourhoodSearch:
     """One thread's search. Between steps, its copy of the model has every variable fixed as in `_fixed`."""
 
     def __init__(
-        self, model: CpModel, neighbourhoods: Neighbourhoods, best: Incumbent, seed: int, monitor: Monitor
+        self,
+        model: CpModel,
+        neighbourhoods: Neighbourhoods,
+        best: SharedIncumbent,
+        seed: int,
+        monitor: Monitor,
     ) -> None:
         self._model = model.copy()
         self._model.set_objective(best.objective)

@@ -14,7 +14,7 @@ from math import ceil, inf
 
 from chal._backends.cpsat.calls import LIGHT_PRESOLVE, Status, run, thread_count
 from chal._backends.cpsat.first_solution import AS_HINTED, SolutionFinder
-from chal._backends.cpsat.improving import Incumbent, NeighbourhoodSearch
+from chal._backends.cpsat.improving import NeighbourhoodSearch, SharedIncumbent
 from chal._backends.cpsat.model import CpModel
 from chal._backends.cpsat.neighbourhoods import Neighbourhoods
 from chal._base.monitor import Monitor
@@ -38,7 +38,7 @@ class Portfolio:
     """`required` is in normal form. The results go to `best`, whose cost is a flat sum of the model."""
 
     def __init__(
-        self, model: CpModel, required: Sequence[IntegerConstraint], best: Incumbent, monitor: Monitor
+        self, model: CpModel, required: Sequence[IntegerConstraint], best: SharedIncumbent, monitor: Monitor
     ) -> None:
         self._model, self._required, self._best, self._monitor = model, required, best, monitor
         self._threads = thread_count(monitor)

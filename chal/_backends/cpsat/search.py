@@ -11,7 +11,7 @@ from chal._backends.contract import Goal, NoOptimum, Problem, Result
 from chal._backends.cpsat.calls import Status, run
 from chal._backends.cpsat.convex_costs import without_cliques, without_ladders
 from chal._backends.cpsat.encoding import OVER, Encoding
-from chal._backends.cpsat.improving import Incumbent
+from chal._backends.cpsat.improving import SharedIncumbent
 from chal._backends.cpsat.model import LARGEST, CpModel
 from chal._backends.cpsat.operations import conditions_of
 from chal._backends.cpsat.portfolio import Portfolio
@@ -138,7 +138,7 @@ class _CpSatSearch:
         """Keep the best solution, and give a lower bound on the goal's numerator. None if there is none."""
         flat = Sum(()) if place is None else self._flats[place]
         model = self._model(self._assumed.values())
-        best = Incumbent(model, flat, lambda best: self._show(place, best))
+        best = SharedIncumbent(model, flat, lambda best: self._show(place, best))
         if self._solution and place is not None and not self._conditions[place]:
             best.offer(self._solution)  # it meets all that is asked so far
         model.set_hint(dict(enumerate(self._solution)) or self._hint)
@@ -151,7 +151,7 @@ class _CpSatSearch:
         self._solution = best.solution
         return best.bound
 
-    def _show(self, place: int | None, best: Incumbent) -> None:
+    def _show(self, place: int | None, best: SharedIncumbent) -> None:
         """A goal's progress, after the costs of the goals before it."""
         if place is not None and best.solution:
             done = [limit for _, limit in self._limits]

@@ -39,7 +39,7 @@ _EFFORT_PER_SECOND = 1_000_000
 _TOLERANCE = 1e-6
 
 
-class Outcome(NamedTuple):
+class TreeResult(NamedTuple):
     """`core` has the reasons that prove `bound`, or that there is no solution.
 
     If there was no need to branch, the solutions that cost `value` are just those that lie in `face`.
@@ -111,23 +111,23 @@ class BranchAndBound:
         self._latest: tuple[tuple[Range, ...], Box | None] = (), None  # the last node's ranges, and its box
         self._allowance = 0.0  # how many more nodes and probes the search may take
 
-    def run(self, hint: Vector | None = None, is_patient: bool = True) -> Outcome:
+    def run(self, hint: Vector | None = None, is_patient: bool = True) -> TreeResult:
         """The hint's whole numbers are tried first. Unless it is patient, a long search is Undecided."""
         self._push(self._root)
         try:
             self._solve(hint, is_patient)
         except _Unbounded:
-            return Outcome("unbounded", self._reasons)
+            return TreeResult("unbounded", self._reasons)
         except TimeUp:
             if self._best is None:
                 raise
         core = self._reasons if self._is_in_highs or self._open else self._core
         if self._best is None:
-            return Outcome("infeasible", core)
+            return TreeResult("infeasible", core)
         bounds = [self._value, *(node.bound for *_, node in self._open)]
         bounds += [] if self._set_aside is None else [self._set_aside]
         bound = None if (least := weakest(bounds)) is None else least + self._constant
-        return Outcome(
+        return TreeResult(
             "solved",
             core,
             self._best,

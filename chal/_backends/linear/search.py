@@ -12,7 +12,7 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
 from chal._backends.contract import Goal, NoOptimum, Problem, Result
-from chal._backends.linear.branching import BranchAndBound, Outcome, weakest
+from chal._backends.linear.branching import BranchAndBound, TreeResult, weakest
 from chal._backends.linear.deltas import parts, without_delta
 from chal._backends.linear.programme import Range, Restriction, Vector
 from chal._backends.linear.relaxation import Relaxation
@@ -133,7 +133,7 @@ class _LinearSearch(SatSearch):
         always = self._solver.required + self._solver.translation.definitions + cost.restrictions
         return {None: always, **{literal: self._switched[literal] for literal in literals}}
 
-    def _run(self, literals: Collection[int], cost: Cost = _NOTHING) -> Outcome:
+    def _run(self, literals: Collection[int], cost: Cost = _NOTHING) -> TreeResult:
         tree = BranchAndBound(
             self._solver.relaxation, self._restrictions(literals, cost), cost.form, cost.constant
         )
@@ -248,10 +248,10 @@ class _LinearSearch(SatSearch):
             self._switched.setdefault(-self._literals[wish], []).append(Range(column, UNIT, None))
         return Cost(form, cost.constant, restrictions)
 
-    def _least(self, place: int, cost: Cost) -> tuple[Outcome, Number | None]:
+    def _least(self, place: int, cost: Cost) -> tuple[TreeResult, Number | None]:
         """The best outcome over all choices, which is left as the latest solution, and a lower bound."""
         untried, bounds = self._sat.new_variable(), []
-        best: Outcome | None = None
+        best: TreeResult | None = None
         while self._sat.solve([*self._given, untried]):
             chosen = self._chosen(self._sat.model())
             outcome = self._run(chosen, cost)

@@ -91,7 +91,7 @@ class _Optimum(NamedTuple):
     costs: tuple[Rational, ...]
 
 
-class BranchAndBound(_Listing):
+class WishBranching(_Listing):
     """Takes one goal after another, and keeps or drops each of its wishes in turn (Land and Doig, "An
     Automatic Method of Solving Discrete Programming Problems").
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from chal._backends.contract import Goal, Search
 from chal._base.terms import Rational
-from chal._hierarchy.stores.exhaustive import BranchAndBound, SubsetSearch
+from chal._hierarchy.stores.exhaustive import SubsetSearch, WishBranching
 from chal._hierarchy.stores.guards import Guarded
 from chal._hierarchy.stores.oracle import Oracle
 from chal._model.formula import Formula
@@ -58,7 +58,7 @@ class StoreSolver:
             goal.weights or (goal.objective and goal.objective.needs_face) for goal in objectives
         )
         if is_beyond_cuts or (objectives and not free and not oracle.selectors.option_bits):
-            return BranchAndBound(oracle, guards, goals, fixed)
+            return WishBranching(oracle, guards, goals, fixed)
         from chal._hierarchy.stores.marco import ConflictMap, MapSearch
 
         if goals:  # a map of its own lets the search add what it decides as clauses, which is faster

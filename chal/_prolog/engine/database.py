@@ -10,7 +10,7 @@ from chal._base.source import Position
 from chal._base.terms import Term
 from chal._prolog.engine.clauses import Clause, ClauseStore
 from chal._prolog.engine.goals import Key, without_module
-from chal._prolog.engine.procedures import Entry, Procedure, static_procedure
+from chal._prolog.engine.procedures import LibraryEntry, Procedure, static_procedure
 from chal._prolog.engine.registry import Builtin
 
 USER = "user"
@@ -77,7 +77,7 @@ Snapshot: TypeAlias = tuple[dict[Procedure, Saved], dict[str, dict[str, Any]]]
 class Database:
     """Modules are known by their names, and made on first use."""
 
-    def __init__(self, catalogue: Mapping[Key, Entry]) -> None:
+    def __init__(self, catalogue: Mapping[Key, LibraryEntry]) -> None:
         self.catalogue = catalogue
         self.library: dict[Key, Procedure] = {}
         self.modules = {USER: Module(USER, USER), LIBRARY: Module(LIBRARY, USER)}

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _CONTEXTUAL = (("context_module", 1), ("listing", 0), ("main", 0))
 
 
-class Entry(NamedTuple):
+class LibraryEntry(NamedTuple):
     """Where the library defines a predicate."""
 
     signature: str
@@ -45,7 +45,7 @@ class Procedure:
         "module", "modes", "returns_from", "store",
     )  # fmt: skip
 
-    def __init__(self, key: Key, module: str, entry: Entry | None = None) -> None:
+    def __init__(self, key: Key, module: str, entry: LibraryEntry | None = None) -> None:
         self.key = key
         self.module = module  # where its clauses' goals are looked up
         self.entry = entry

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from chal._prolog.engine.database import USER, Database, Operator
 from chal._prolog.engine.flags import default_flags
 from chal._prolog.engine.goals import Key
-from chal._prolog.engine.procedures import Entry
+from chal._prolog.engine.procedures import LibraryEntry
 from chal._prolog.engine.registry import Builtin
 from chal._syntax.operators import Operators
 
@@ -23,7 +23,7 @@ class Declarations:
 
 
 class Runtime:
-    def __init__(self, catalogue: Mapping[Key, Entry]) -> None:
+    def __init__(self, catalogue: Mapping[Key, LibraryEntry]) -> None:
         self.source_module = USER  # the one that is being loaded
         self.operators = self._user_operators = Operators()  # those of the source module
         self.flags = default_flags()

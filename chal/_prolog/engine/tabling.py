@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from chal._prolog.engine.machine import Machine
 
 
-class Table:
+class AnswerTable:
     __slots__ = (
         "answers", "changes", "complete", "evaluating", "index", "key", "lowest", "offered", "places",
         "round", "used",
@@ -41,11 +41,11 @@ class Table:
         self.lowest: int | None = None  # the least index of an unfinished table that it depends on
         self.round = self.changes = 0  # the evaluation's counters when its clauses last began
         # By the tables that it calls: how many answers they had in this round, and how many it may skip.
-        self.offered: dict[Table, int] = {}
-        self.used: dict[Table, int] = {}
+        self.offered: dict[AnswerTable, int] = {}
+        self.used: dict[AnswerTable, int] = {}
 
 
-class CompleteTables(dict[Hashable, Table]):
+class CompleteTables(dict[Hashable, AnswerTable]):
     def __init__(self, runtime: Runtime) -> None:
         super().__init__()
 
@@ -55,14 +55,14 @@ class Evaluation:
 
     def __init__(self, machine: Machine) -> None:
         self.complete = machine.runtime.extension(CompleteTables)
-        self.tables: dict[Hashable, Table] = {}
-        self.unfinished: list[Table] = []  # oldest first
-        self.running: list[Table] = []  # innermost last
+        self.tables: dict[Hashable, AnswerTable] = {}
+        self.unfinished: list[AnswerTable] = []  # oldest first
+        self.running: list[AnswerTable] = []  # innermost last
         self.clock = 0
         self.changes = 0
         self.linear: dict[Procedure, bool] = {}  # known only while some table is unfinished
 
-    def answering(self, table: Table, goal: Term, continuation: Frame) -> Frame:
+    def answering(self, table: AnswerTable, goal: Term, continuation: Frame) -> Frame:
         """The frame that gives the table's answers to the running clause."""
         start = 0
         if self.running:
@@ -76,7 +76,7 @@ class Evaluation:
             caller = self.running[-1]
             caller.lowest = index if caller.lowest is None else min(caller.lowest, index)
 
-    def is_current(self, table: Table) -> bool:
+    def is_current(self, table: AnswerTable) -> bool:
         """Whether the table was evaluated in the present round of the loop that it is part of."""
         while not table.evaluating:
             if table.lowest is None or table.lowest >= table.index:
@@ -87,7 +87,7 @@ class Evaluation:
             table = leader
         return True
 
-    def release(self, leader: Table) -> list[Table]:
+    def release(self, leader: AnswerTable) -> list[AnswerTable]:
         """Take the table and all younger ones off the stack."""
         released = self.unfinished[leader.index :]
         del self.unfinished[leader.index :]
@@ -98,7 +98,7 @@ class Evaluation:
             self.linear.clear()
         return released
 
-    def abandon(self, table: Table) -> None:
+    def abandon(self, table: AnswerTable) -> None:
         self.running.pop()
         table.evaluating = False
         table.round = -1
@@ -117,7 +117,7 @@ def tabled_step(procedure: Procedure, clauses: Step) -> Step:
         evaluation = machine.extension(Evaluation)
         table = evaluation.tables.get(key) or evaluation.complete.get(key)
         if table is None:
-            table = evaluation.tables[key] = Table(key)
+            table = evaluation.tables[key] = AnswerTable(key)
             table.index = len(evaluation.unfinished)
             evaluation.unfinished.append(table)
         elif table.complete or evaluation.is_current(table):
@@ -177,7 +177,7 @@ def table_goal(goal: Term, modes: tuple[Term, ...] | None) -> Term:
     return (goal[0], *(part if mode is None else Var() for part, mode in zip(goal[1:], modes, strict=True)))
 
 
-def _add_answer(machine: Machine, table: Table, answer: Term, modes: tuple[Term, ...] | None) -> bool:
+def _add_answer(machine: Machine, table: AnswerTable, answer: Term, modes: tuple[Term, ...] | None) -> bool:
     key = variant_key(table_goal(answer, modes))
     place = table.places.get(key)
     if place is not None:

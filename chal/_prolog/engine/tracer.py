@@ -58,11 +58,11 @@ class Debugging:
         machine.extension(Tracer).switch(self if is_needed else None)
 
 
-class Box(NamedTuple):
+class TracedGoal(NamedTuple):
     procedure: Procedure
     arguments: tuple[Term, ...]
     depth: int
-    outer: Box | None
+    outer: TracedGoal | None
     mark: int  # of the trail at the call
     height: int  # the index of its choice point
 
@@ -73,8 +73,8 @@ class Tracer:
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self.debugging: Debugging | None = None
-        self.box: Box | None = None  # the innermost that is running; backtracking restores it
-        self.skipped: Box | None = None  # nothing shows until its next port
+        self.box: TracedGoal | None = None  # the innermost that is running; backtracking restores it
+        self.skipped: TracedGoal | None = None  # nothing shows until its next port
         self._hook: FrameHook = self._intercept
         self._rules: dict[Clause, Term] = {}
 
@@ -103,7 +103,9 @@ class Tracer:
         _, continuation, procedure, arguments = frame
         if self._is_shown(procedure):
             depth = 1 if self.box is None else self.box.depth + 1
-            box = Box(procedure, arguments, depth, self.box, len(machine.entries), len(machine.choices))
+            box = TracedGoal(
+                procedure, arguments, depth, self.box, len(machine.entries), len(machine.choices)
+            )
             machine.choices.append((box.mark, (self._fail, continuation, box)))
             machine.watch(partial(self._abandon, box))
             machine.trail.set_attribute(self, "box", box)
@@ -183,7 +185,7 @@ class Tracer:
         machine.watchers.pop()
         return self._port("fail", frame[2], frame[1])
 
-    def _abandon(self, box: Box, reason: Term) -> None:
+    def _abandon(self, box: TracedGoal, reason: Term) -> None:
         if self.skipped is box:
             self.skipped = None
         # A box that has exited is dropped in silence.
@@ -194,7 +196,7 @@ class Tracer:
             self.box = box
             self._port("exception", box, ())
 
-    def _port(self, port: str, box: Box, continuation: Frame) -> Frame | None:
+    def _port(self, port: str, box: TracedGoal, continuation: Frame) -> Frame | None:
         """Show the port, and obey the user. The result is a frame if the call is to start again."""
         machine, debugging = self.machine, self.debugging
         if self.skipped is box:
@@ -224,7 +226,7 @@ class Tracer:
         machine.trail.undo(box.mark)
         return (self.call, continuation, box.procedure, box.arguments)
 
-    def _text(self, box: Box) -> str:
+    def _text(self, box: TracedGoal) -> str:
         procedure, name = box.procedure, box.procedure.key[0]
         goal: Term = (name, *box.arguments) if box.arguments else name
         if name in _TAG_OF:

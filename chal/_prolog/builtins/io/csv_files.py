@@ -20,7 +20,7 @@ from chal._prolog.engine.database import USER
 from chal._prolog.engine.goals import without_module
 from chal._prolog.engine.loader import Loader
 from chal._prolog.engine.registry import builtin, choices
-from chal._tables.grid import Layout
+from chal._tables.grid import Dialect
 from chal._tables.reading import read_csv_rows, read_table
 from chal._tables.writing import csv_text
 
@@ -57,8 +57,8 @@ def _columns(options: OptionList, name: str) -> list[str | int]:
     return list(map(_name_or_number, expect.proper_list(options.get(name)))) if name in options else []
 
 
-def _layout(options: OptionList) -> Layout:
-    return Layout(
+def _layout(options: OptionList) -> Dialect:
+    return Dialect(
         codec=CODECS[options.choice("encoding", CODECS, "utf8")],
         separator=_given_separator(options),
         quotes=not options.flag("ignore_quotes"),

@@ -13,7 +13,7 @@ from chal._base.terms import Var
 from chal._prolog.engine.compiler.block import Block, Knowledge, dereferencing
 from chal._prolog.engine.compiler.inline import is_inline, write_inline, write_position
 from chal._prolog.engine.compiler.plan import Node
-from chal._prolog.engine.compiler.selection import Selection
+from chal._prolog.engine.compiler.selection import ClauseSelection
 from chal._prolog.engine.determinism import determinism_error
 from chal._prolog.engine.goals import key_of
 from chal._prolog.engine.library import deterministic_builtin
@@ -38,7 +38,7 @@ class Function:
         self.budget = budget
         self.loops_on = loops_on
         self.looped = False
-        self.selection = Selection(block)
+        self.selection = ClauseSelection(block)
         self.deferred: tuple[Node, Knowledge, str] | None = None  # a try, what held at it, and its mark
 
     def source(self, header: str, node: Node | None, parameters: list[str]) -> str:

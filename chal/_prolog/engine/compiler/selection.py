@@ -23,7 +23,7 @@ def _first_key(clause: Clause) -> object:
     return None if type(first) is Var else (type(first), repr(first) if type(first) is float else first)
 
 
-class Selection:
+class ClauseSelection:
     """Each test reads the arguments as they were before any head was unified.
 
     The function must begin by dereferencing the Python variables in `inspected`.

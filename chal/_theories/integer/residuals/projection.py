@@ -19,7 +19,7 @@ from chal._theories.integer.kernel import IntVar
 from chal._theories.integer.posting import CustomConstraint
 from chal._theories.integer.residuals.elimination import ResidualConstraints
 from chal._theories.integer.residuals.simplifying import Simplifier, with_unknowns
-from chal._theories.integer.residuals.writing import GoalWriter, write_domain
+from chal._theories.integer.residuals.writing import ResidualWriter, write_domain
 
 MOST_ASSIGNMENTS = 256  # of visible unknowns, that are tried one by one
 BUDGET = 500  # failures in all, of the searches that show some internal unknowns to be harmless
@@ -41,7 +41,7 @@ class _IntegerProjector:
         self.representatives = {self.int_vars[unknown]: unknown for unknown in reversed(self.visible)}
         self.domains: dict[Unknown, Intervals] = {}  # where narrower than the variable's
         self.simplifier = Simplifier(self.int_vars.__getitem__, complete.network.monitor)
-        self.writer = GoalWriter(self._stand_in, lambda unknown: self._domain(unknown) == ((0, 1),))
+        self.writer = ResidualWriter(self._stand_in, lambda unknown: self._domain(unknown) == ((0, 1),))
         self.budget = BUDGET
 
     def _stand_in(self, unknown: Unknown) -> Operand:

@@ -63,7 +63,7 @@ def spelled_out(member: Member) -> IntegerConstraint:
     return Connective("or", [spelled_out(Member(expression, (pair,))) for pair in values])
 
 
-class GoalWriter:
+class ResidualWriter:
     """`stand_in` gives the value of a fixed unknown, and the representative of any other."""
 
     def __init__(self, stand_in: Callable[[Unknown], Operand], is_boolean: Callable[[Unknown], bool]) -> None:

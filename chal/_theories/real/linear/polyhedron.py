@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from chal._backends.contract import Problem
-from chal._backends.linear.branching import BranchAndBound, Outcome
+from chal._backends.linear.branching import BranchAndBound, TreeResult
 from chal._backends.linear.deltas import parts, without_delta
 from chal._backends.linear.programme import Box, Programme, Range, Restriction, Vector, dot
 from chal._backends.linear.relaxation import Relaxation
@@ -74,7 +74,7 @@ class Polyhedron:
             for one in restrictions
         )
 
-    def _solve(self, cost: Cost) -> Outcome:
+    def _solve(self, cost: Cost) -> TreeResult:
         restrictions: dict[int | None, list[Restriction]] = {None: list(cost.restrictions)}
         for _, own, reason in self._entries:
             restrictions.setdefault(reason or None, []).extend(own)
@@ -98,7 +98,7 @@ class Polyhedron:
         )
         return Minimum(as_rational(value), not small, face)
 
-    def _face(self, norm: ErrorNorm, cost: Cost, outcome: Outcome) -> Iterator[Formula]:
+    def _face(self, norm: ErrorNorm, cost: Cost, outcome: TreeResult) -> Iterator[Formula]:
         """An error's column is zero throughout the optima, or else its relation is missed on that side."""
         if norm.norm == "max":
             for relation, weight in norm.errors:

@@ -23,7 +23,7 @@ from chal._theories.real.nonlinear.groebner import Basis
 from chal._theories.real.nonlinear.images import Images
 from chal._theories.real.nonlinear.real_points import RealPoint, has_point_near, real_points
 from chal._theories.real.nonlinear.rings import slots_in, support
-from chal._theories.real.nonlinear.witnesses import Witness, moved_inside, witnesses
+from chal._theories.real.nonlinear.witnesses import Enclosure, moved_inside, witnesses
 
 if TYPE_CHECKING:
     from chal._theories.real.nonlinear.reals import RealSystem
@@ -307,7 +307,7 @@ class NonlinearComponent:
     def real_images(self) -> list[RingElement]:
         return [self.images[index] for index in self.images.unknowns() if index in self._real]
 
-    def witnesses(self, attempts: int) -> Iterator[Witness]:
+    def witnesses(self, attempts: int) -> Iterator[Enclosure]:
         if not self._pending and len(self.keys(EQUAL)) > ideals.codimension_bound(self.basis):
             return iter(())  # Newton's method needs independent equations
         return witnesses(

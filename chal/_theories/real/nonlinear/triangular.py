@@ -34,7 +34,7 @@ from chal._model.real.polynomials import (
 from chal._model.real.relations import EQUAL, UNEQUAL, Condition, holds
 from chal._theories.real.nonlinear.blocks import MAX_SOLUTIONS, EquationBlock, square_subsystems
 from chal._theories.real.nonlinear.partial_points import PartialPoint
-from chal._theories.real.nonlinear.witnesses import Terms, Witness, newton_witnesses
+from chal._theories.real.nonlinear.witnesses import Enclosure, Terms, newton_witnesses
 
 _MAX_VISITS = 4000  # in one search, beyond those on the way down
 _LARGE = 40  # solutions
@@ -166,7 +166,7 @@ class TriangularSystem:
     def _loose_unknowns(self) -> list[int]:
         return self._unsolved({monomial: UNIT for polynomial, _ in self._loose for monomial in polynomial})
 
-    def _witnesses(self, point: PartialPoint, attempts: int) -> Iterator[Witness]:
+    def _witnesses(self, point: PartialPoint, attempts: int) -> Iterator[Enclosure]:
         """For the loose conditions. Each has a ball for each loose unknown, in order."""
         slots = {index: slot for slot, index in enumerate(self._loose_unknowns())}
         conditions = [(_terms(one, point, slots), operator) for one, operator in self._loose]
@@ -220,7 +220,7 @@ class TriangularSystem:
         """Find two witnesses that differ for each of these loose unknowns."""
         slots, seen = (
             [slot for slot, one in enumerate(self._loose_unknowns()) if one in indexes],
-            list[Witness](),
+            list[Enclosure](),
         )
         for witness in self._witnesses(point, 10) if slots else ():
             slots = [

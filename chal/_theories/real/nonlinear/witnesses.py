@@ -27,7 +27,7 @@ _ITERATIONS = 40
 _SCALES = (1.0, 0.3, 4.0, 0.02, 30.0)
 
 
-class Witness(NamedTuple):
+class Enclosure(NamedTuple):
     """A ball for each slot. They hold a solution that satisfies every inequality strictly."""
 
     balls: list[Any]
@@ -44,7 +44,7 @@ def witnesses(
     start: Sequence[complex],
     attempts: int,
     monitor: Monitor,
-) -> Iterator[Witness]:
+) -> Iterator[Enclosure]:
     """Solutions, real ones if asked: first from the given start, then from pseudo-random ones."""
     equations = [element for element, operator in conditions if operator == EQUAL]
     if len(equations) > joint_support(equations).bit_count():
@@ -62,7 +62,7 @@ def witnesses(
 
 def newton_witnesses(
     conditions: Sequence[tuple[Terms, str]], start: Sequence[complex], attempts: int, monitor: Monitor
-) -> Iterator[Witness]:
+) -> Iterator[Enclosure]:
     """Real solutions of conditions whose coefficients may be balls. `start` has a value for each slot."""
     if sum(operator == EQUAL for _, operator in conditions) > len(start):
         return iter(())
@@ -167,7 +167,7 @@ class _Newton:
         self.equations = [terms for terms, operator in rough if operator == EQUAL]
         self.inequalities = [terms for terms, operator in rough if operator in ORDERS]
 
-    def solutions(self, starts: Iterable[list[Any]]) -> Iterator[Witness]:
+    def solutions(self, starts: Iterable[list[Any]]) -> Iterator[Enclosure]:
         for point in starts:
             try:
                 witness = self._certified(point) if self._converge(point) else None
@@ -199,7 +199,7 @@ class _Newton:
             )
         return False
 
-    def _certified(self, point: list[Any]) -> Witness | None:
+    def _certified(self, point: list[Any]) -> Enclosure | None:
         balls = [acb(value) for value in point]
         if self.equations:
             found = self._enclosure(point, balls)
@@ -211,7 +211,7 @@ class _Newton:
                 value = acb(_value(terms, balls))
                 if not (value.real < 0 if operator in ORDERS else abs(value) > 0):
                     return None
-        return Witness(balls, point)
+        return Enclosure(balls, point)
 
     def _enclosure(self, point: list[Any], centre: list[Any]) -> list[Any] | None:
         """Show that y - f(point + inverse*y) contracts the ball |y| =< radius into itself."""
