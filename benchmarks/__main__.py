@@ -67,7 +67,11 @@ def _parser() -> argparse.ArgumentParser:
     add("--data", type=Path, metavar="DIR", help="the folder of the public instances")
     add("--limit", type=float, default=60, metavar="SECONDS", help="stop a side after so long (60)")
     add("--repeats", type=int, default=3, metavar="N", help="take the best of N runs of short work (3)")
-    add("--cpu", action="store_true", help="report CPU time, for a busy machine; limits stay on the clock")
+    add(
+        "--cpu",
+        action="store_true",
+        help="report CPU time, which other load affects less; limits stay on the clock",
+    )
     add("--profile", action="store_true", help="run only CHAL's side, under cProfile")
     return parser
 
