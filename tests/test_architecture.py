@@ -57,6 +57,15 @@ def theory(module):
     return module[1] if module[0] == "_theories" and module[1:] and module[1] in THEORIES else None
 
 
+def test_the_paths_that_the_docs_name_exist():
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`((?:_\w+|tests)/[\w./]*)`", page)
+    assert paths
+    assert [
+        path for path in paths if not (ROOT / "chal" / path).exists() and not (ROOT / path).exists()
+    ] == []
+
+
 def test_imports_point_one_way():
     rank = layers()
     assert breaches(lambda own, other: other[0] != own[0] and rank[other[0]] >= rank[own[0]]) == []
