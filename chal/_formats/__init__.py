@@ -1,4 +1,4 @@
-"""Reads the standard files of optimisation problems straight into a model."""
+"""Problem files, read straight into a model, and plans, written as tables and read back."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Integers: constraints as data, a propagating store with complete search, and optimisers."""
+"""Integers: a propagating store with complete search, and what an answer shows of it."""
