@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 GRACE_SECONDS = 1.0
 
 
-def progress_text(costs: Iterable[int | Fraction]) -> str:
+def progress_text(costs: Iterable[Any]) -> str:
     """For `best_cost` and `best_bound`. Unlike `str`, Decimal writes any number of digits."""
     return ", ".join(
         str(cost)

@@ -9,7 +9,7 @@ from math import prod
 from typing import NamedTuple
 
 from chal._base.errors import TimeUp, Undecided
-from chal._base.monitor import Monitor
+from chal._base.monitor import Monitor, progress_text
 from chal._base.search_tree import SearchNode
 from chal._base.terms import Term
 from chal._base.trail import Trail
@@ -154,7 +154,7 @@ class SoftSolver:
                 front = {kept: at for kept, at in front.items() if not semiring.at_least(value, kept)}
                 front[value] = point
                 if semiring.totally_ordered:
-                    self._monitor.best_cost = str(value)
+                    self._monitor.best_cost = progress_text([value])
         except TimeUp:
             if not front:
                 raise

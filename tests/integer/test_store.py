@@ -158,7 +158,7 @@ def test_projection_reads_back_as_the_same_solutions():
         visible = [
             unknown for unknown in rng.sample(UNKNOWNS, rng.randint(1, 4)) if store.var(unknown).size > 1
         ]
-        constraints, hidden, _ = store.project(visible)
+        constraints, hidden, *_ = store.project(visible)
         assert all(set(unknowns_of(read(goal))) <= set(visible) for goal in constraints)
         said = [as_constraint(read(goal)) for goal in constraints + hidden]
         mentioned = list(dict.fromkeys([*visible, *(unknown for part in said for unknown in part.unknowns)]))

@@ -11,6 +11,7 @@ from itertools import chain
 from typing import Any
 
 from chal._base.errors import TimeUp, domain_error, undecided
+from chal._base.monitor import progress_text
 from chal._base.source import Position
 from chal._base.terms import Rational, Term
 from chal._base.walks import is_ground
@@ -114,7 +115,7 @@ class _Contest:
         standing = self._against_best(total)
         if standing < 0:
             self._best = total
-            self._machine.monitor.best_cost = ", ".join(map(str, total.values()))
+            self._machine.monitor.best_cost = progress_text(total.values())
         return standing
 
     def admits(self, hierarchy: PostedHierarchy | None) -> bool:
