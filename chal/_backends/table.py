@@ -217,6 +217,7 @@ class _TableSearch:
         self._maximal = maximal
         self._must_grow = False  # whether `_search` gives results that need not be maximal
         self._goals, self._assume, self._hint = goals, frozenset(assume), hint
+        self._assume_in_order = assume  # the stores keep what successive searches begin with
         self._candidates = table.candidates()
         self._search: Search | None = None
         self._is_checked = False  # whether the results of `_search` are checked here
@@ -278,7 +279,7 @@ class _TableSearch:
     def _start(self, row: BackEnd, solver: Any) -> Search:
         self._is_checked = row.name != STORES and self._table.features.is_discrete
         best = self._incumbent or self._first
-        request = self._goals, self._assume, (best and best.values) or self._hint
+        request = self._goals, self._assume_in_order, (best and best.values) or self._hint
         search = solver.search(*request, self._maximal) if row.name in GROWING else solver.search(*request)
         weighted = {wish for goal in self._goals for wish in goal.weights}
         self._must_grow = row.name not in GROWING and not weighted.issuperset(self._maximal)
