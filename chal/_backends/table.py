@@ -88,9 +88,9 @@ class Features:
             len(part.unknowns) for part in self._parts[: len(self._parts) - len(self.problem.objectives)]
         ]
         formulas = (*self.problem.required, *self.problem.wishes)
-        return sum(length for length in lengths if length > SHORT_ROW) > FEW_ENTRIES and not any(
-            map(has_disjunction, formulas)
-        )
+        in_long_rows = sum(length for length in lengths if length > SHORT_ROW)
+        # A layout has a few sums among many short rows, and the stores keep their work through its edits.
+        return in_long_rows > max(FEW_ENTRIES, sum(lengths) // 3) and not any(map(has_disjunction, formulas))
 
     @cached_property
     def _unknown_count(self) -> int:
