@@ -178,7 +178,7 @@ class CellOracle(Oracle):
             return super()._least(objective, guards)
         if not objective.linear:
             raise undecided(
-                "with given unknowns, least_squares cannot square an error that has abs, min or max"
+                "With given unknowns, least_squares cannot square an error that has abs, min or max"
             )
         known = self._cell.minima.get((objective, self._key(guards)))
         best = [known] if known and known.attained and objective.needs_face else []
@@ -270,12 +270,11 @@ class CellComponent(Component):
     def _is_parametric(self, objective: Objective | None) -> bool:
         return objective is not None and objective.sort is REAL and bool(self.cell_oracle.reals)
 
-    def _pin(self, objective: Objective, value: Rational, held: Collection[int], bounds: Imposed) -> Formula:
+    def _pin(self, objective: Objective, value: Rational, formulas: Sequence[Formula]) -> Formula:
         if not self._is_parametric(objective):
-            return super()._pin(objective, value, held, bounds)
+            return super()._pin(objective, value, formulas)
         if not objective.needs_face:
             return self.cell_oracle.bound(objective, value)
-        formulas = [*(self.wishes[number].formula for number in sorted(held)), *(one for _, one in bounds)]
         least = self.oracle.minimum(objective, list(map(self.oracle.guarded, formulas)))
         assert least is not None and least.face is not None
         return least.face

@@ -170,6 +170,11 @@ class Component:
     def pinned(self, restriction: Restriction, result: Result) -> Imposed:
         """The restriction's bounds, and for each objective of its goals one at the result's value."""
         bounds = list(restriction.bounds)
+        # They say the same as the bounds, in the words of the search, whose minima the oracle remembers.
+        formulas = [
+            *(self.wishes[one].formula for one in sorted(result.satisfied)),
+            *(one for _, one in bounds),
+        ]
         self.oracle.checker.suggest(result.values)
         for goal, cost in zip(restriction.goals, result.costs, strict=False):
             if goal.objective is not None:
@@ -179,18 +184,15 @@ class Component:
                 value = cost - lost if lost else cost
                 owner = self.measured(self.level_of(goal.objective))
                 with self._on_behalf_of(owner):
-                    bounds.append((owner, self._pin(goal.objective, value, result.satisfied, bounds)))
+                    bounds.append((owner, self._pin(goal.objective, value, formulas)))
+                formulas.append(self.oracle.known_face(goal.objective, formulas) or bounds[-1][1])
         if result.forced:
             last, facts = bounds[-1][0], all_of(fact(INTEGER, *pair) for pair in result.forced.items())
             bounds.insert(0, (Constraint(facts, last.written, last.source, None, last.name), facts))
         return bounds
 
-    def _pin(self, objective: Objective, value: Rational, held: Collection[int], bounds: Imposed) -> Formula:
+    def _pin(self, objective: Objective, value: Rational, formulas: Sequence[Formula]) -> Formula:
         if self._needs_face(objective, value) or not isinstance(value, numbers.Rational):
-            formulas = [
-                *(self.wishes[number].formula for number in sorted(held)),
-                *(one for _, one in bounds),
-            ]
             least = self.oracle.minimum(objective, list(map(self.oracle.guarded, formulas)))
             if least is not None and least.face is not None:
                 return least.face

@@ -85,12 +85,7 @@ class SatSearch:
         if goal.objective is not None:
             self._values[place] = self._minimise_objective(place, goal)
             return
-        weights = self._weights(goal)
-        self._given += maxsat.minimise(self._sat, weights, self._given, self._solve, self._counts(weights))
-
-    def _counts(self, weights: Mapping[int, int]) -> list[tuple[list[int], int]]:
-        """Sets of these literals, each with how many are known to be false."""
-        return []
+        self._given += maxsat.minimise(self._sat, self._weights(goal), self._given, self._solve)
 
     def _weights(self, goal: Goal) -> dict[int, int]:
         """By literal; wishes can share one."""

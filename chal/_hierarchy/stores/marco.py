@@ -17,7 +17,12 @@ from chal._model.formula import TRUE, Formula
 from chal._model.unknowns import REAL
 from chal._theories.contract import Minimum
 
+_CONFLICTS_PER_WISH = 4
 _FEW_OPTIONS = 24  # of all disjunctions; among more, it pays to let Z3 find the best case
+
+
+class _ManyConflicts(Exception):
+    pass
 
 
 class ConflictMap:
@@ -61,6 +66,7 @@ class MapSearch(SatSearch):
         self._fixed = list(assume)
         self._free = free
         self._started = False
+        self._most_conflicts: int | None = None  # after so many, a goal starts again with `_counts`
         self._grown: frozenset[int] | None = None  # the last result that is maximal among all free wishes
         self._in_play: Sequence[int] = () if goals else free  # weaker wishes wait for their own goal
 
@@ -78,7 +84,18 @@ class MapSearch(SatSearch):
                 *self._in_play,
                 *(wish for wish in self._free if wish in goal.weights and wish not in earlier),
             ]
-        super()._optimise(place, goal)
+        oracle = self._map.oracle
+        if goal.objective is None and not oracle.selectors.option_bits and not oracle.selectors.needs_search:
+            self._most_conflicts = len(oracle.conflicts) + _CONFLICTS_PER_WISH * len(goal.weights)
+        try:
+            super()._optimise(place, goal)
+        except _ManyConflicts:
+            weights = self._weights(goal)
+            self._given += maxsat.minimise(
+                self._sat, weights, self._given, self._solve, self._counts(weights)
+            )
+        finally:
+            self._most_conflicts = None
 
     def _weights(self, goal: Goal) -> dict[int, int]:
         weights = super()._weights(goal)
@@ -90,24 +107,21 @@ class MapSearch(SatSearch):
         return weights
 
     def _counts(self, weights: Mapping[int, int]) -> list[tuple[list[int], int]]:
+        """Sets of these literals, each with how many are known to be false."""
         oracle, guards, literals = self._map.oracle, self._map.guards, self._literals
         wishes = {guards[wish]: wish for wish in self._in_play if literals[wish] in weights}
-        if (
-            REAL not in {sort for guarded in wishes for sort, _ in guarded.units}
-            or oracle.selectors.option_bits
-        ):
+        if REAL not in {sort for guarded in wishes for sort, _ in guarded.units}:
             return []
         from chal._hierarchy.stores.crowding import crowded_groups
 
         earlier = [wish for wish in self._in_play if guards[wish] not in wishes]
         forced = [wish for wish in earlier if not self._sat.solve([*self._given, -literals[wish]])]
-        counts = []
-        for group, count in crowded_groups(
-            oracle, [guards[wish] for wish in (*self._fixed, *forced)], wishes
-        ):
-            counts.append(([literals[wishes[guarded]] for guarded in group], count))
-            self._grow(list(dict.fromkeys([*earlier, *map(wishes.__getitem__, group), *self._free])))
-        return counts
+        fixed = [guards[wish] for wish in (*self._fixed, *forced)]
+        groups = list(crowded_groups(oracle, fixed, wishes))
+        if groups:
+            least_demanding = (wishes[guarded] for group, _ in groups for guarded in group)
+            self._grow(list(dict.fromkeys([*earlier, *least_demanding, *self._free])))
+        return [([literals[wishes[guarded]] for guarded in group], count) for group, count in groups]
 
     def _decided(self) -> None:
         for literal in self._given:
@@ -121,6 +135,9 @@ class MapSearch(SatSearch):
             self._grow(self._free)
         self._started = True
         while sat.solve(assumptions):
+            if self._most_conflicts is not None and len(self._map.oracle.conflicts) > self._most_conflicts:
+                self._most_conflicts = None
+                raise _ManyConflicts
             model = sat.model()
             seed = [wish for wish in self._in_play if model[literals[wish] - 1] > 0]
             if self._grown is not None and self._grown.issuperset(seed + self._fixed):

@@ -206,6 +206,13 @@ class Oracle:
             self._minima[key] = self._least(objective, guards)
         return self._minima[key]
 
+    def known_face(self, objective: Objective, formulas: Sequence[Formula]) -> Formula | None:
+        """That of `minimum`, if it has been asked for."""
+        least = (
+            self._minima.get((objective, frozenset(map(self.guarded, formulas)))) if self._minima else None
+        )
+        return least.face if least else None
+
     def _least(self, objective: Objective, guards: Sequence[Guarded]) -> Minimum | None:
         if (consistent := self._holding(guards)) is None:
             return None
