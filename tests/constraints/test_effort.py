@@ -1,5 +1,6 @@
 """How much work the solver does, by its own counters, and what it gives when time runs out."""
 
+import random
 from itertools import islice
 
 import pytest
@@ -65,3 +66,15 @@ def test_when_time_runs_out_the_best_so_far_is_unproven():
     assert (best["X"], best.cost, best.optimal) == (3, {0: 0}, False)
     with pytest.raises(chal.ChalError, match="time ran out"):
         next(answers)
+
+
+def test_an_unproven_answer_has_the_cost_and_the_kept_wishes_of_its_own_values():
+    rng = random.Random(1)
+    wishes = [(*rng.sample(range(60), 2), rng.randint(1, 9)) for _ in range(900)]
+    variables = ", ".join(f"X{at}" for at in range(60))
+    goals = ", ".join(f"soft(X{first} #\\= X{second}, 0, {weight})" for first, second, weight in wishes)
+    goal = f"[{variables}] ins 1..4, {goals}, label([{variables}])"
+    answer = next(chal.loads("").query(goal, comparator="weighted_sum_predicate", timeout=6))
+    missed = [weight for first, second, weight in wishes if answer[f"X{first}"] == answer[f"X{second}"]]
+    assert not answer.optimal
+    assert (answer.cost[0], [wish.weight for wish in answer.dropped]) == (sum(missed), missed)

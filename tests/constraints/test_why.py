@@ -114,3 +114,15 @@ def test_a_family_and_the_constraints_of_one_goal_share_a_line():
     )
     assert "and 5 more like it" in program.query_once("chained").explain().splitlines()[2]
     assert "floor(1), floor(2), floor(3), floor(4), floor(5)  (" in program.query_once("summed").explain()
+
+
+def test_a_conjunction_that_can_never_hold_is_its_own_clash():
+    assert "can never hold" in why("X #> X #/\\ Y #> 0", flags=["--explain"])
+    with pytest.raises(chal.Conflict):
+        chal.Hierarchy().require("X #> X #/\\ Y #> 0")
+
+
+def test_a_wish_on_a_long_list_is_solved_and_explained():
+    answer = chal.loads("").query_once("numlist(1, 1000, _L), soft(X = _L, 0), soft(X \\= _L, 1)")
+    assert len(answer["X"]) == 1000
+    assert "clashes with" in answer.explain()

@@ -82,3 +82,9 @@ def test_answers_to_a_full_disk_get_one_message(goal, flags):
         result = run("-g", goal, *flags, limit=0, stdout=answers)
     assert result.returncode == 2 and result.stderr.lower().count("file too large") == 1
     assert "cannot write" in result.stderr
+
+
+def test_json_to_a_full_disk_says_so():
+    with open("answers.jsonl", "w") as file:
+        result = run("-g", "true", "--json", limit=10, stdout=file)
+    assert result.returncode == 2 and "cannot write to standard output" in result.stderr
