@@ -178,7 +178,7 @@ class CellOracle(Oracle):
             return super()._least(objective, guards)
         if not objective.linear:
             raise undecided(
-                "With given unknowns, least_squares cannot square an error that has abs, min or max"
+                "With given unknowns, a level must minimise something linear, or squares of linear errors"
             )
         known = self._cell.minima.get((objective, self._key(guards)))
         best = [known] if known and known.attained and objective.needs_face else []
