@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
+from chal._base import expect
 from chal._base.errors import domain_error, instantiation_error, type_error
 from chal._base.terms import NIL, Rational, Term, Var, deref, operands, split_list
 from chal._model.integer import intervals as sets
@@ -24,10 +25,7 @@ def known(term: Term) -> Term:
 
 
 def read_integer(term: Term) -> int:
-    term = known(term)
-    if type(term) is not int:
-        raise type_error("integer", term)
-    return term
+    return expect.integer(known(term))
 
 
 def read_list(term: Term) -> list[Term]:
